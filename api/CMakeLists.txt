@@ -1,0 +1,6 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+file(GLOB examples CONFIGURE_DEPENDS examples/*.json)
+
+add_library(pn_api STATIC ${sources})
+pn_embed(pn_api pn_example_files ${CMAKE_CURRENT_SOURCE_DIR}/examples ${examples})
+target_link_libraries(pn_api PUBLIC pn_solver PkgConfig::CJSON PkgConfig::PNG)

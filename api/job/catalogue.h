@@ -1,0 +1,16 @@
+/* The documents that are built into the programs. */
+#ifndef PN_JOB_CATALOGUE_H
+#define PN_JOB_CATALOGUE_H
+
+#include "api/wire/embedded.h"
+
+/* api/examples/ID.json, each a job whose `name` is its title. */
+extern const pn_embedded pn_example_files[];
+
+/* {"examples": [{"id", "name", "job"}]}, for free(). */
+char *pn_examples_json(void);
+
+/* The OpenAPI description, in static storage. */
+const char *pn_openapi_json(void);
+
+#endif

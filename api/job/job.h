@@ -1,0 +1,56 @@
+/* From a job as a user saved it to a checked problem. These functions are thread-safe. They can
+ * take a few tenths of a second, so a server calls them off its loop. */
+#ifndef PN_JOB_JOB_H
+#define PN_JOB_JOB_H
+
+#include "api/wire/failure.h"
+#include "api/wire/json.h"
+#include "solver/solve.h"
+
+/* The limits of a description, by the names under which /v1/info states them. */
+#define PN_JOB_LIMITS(X)                       \
+    X(NESTING, "nesting", 32)                  \
+    X(FORMULA_LENGTH, "formula_length", 16000) \
+    X(NAME_LENGTH, "name_length", 1000)        \
+    X(PARAMETERS, "parameters", 256)           \
+    X(PROBES, "probes", 10000)                 \
+    X(LEVELS, "levels", 12)                    \
+    X(CONDITIONS, "conditions", 256)           \
+    X(CRACKS, "cracks", 256)                   \
+    X(CRACK_POINTS, "crack_points", 1000)      \
+    X(REGIONS, "regions", 128)                 \
+    X(WAVEVECTORS, "wavevectors", 1000)        \
+    X(SWEEP_JOBS, "sweep_jobs", 1000)
+
+enum {
+#define X(name, key, value) PN_LIMIT_##name = (value),
+    PN_JOB_LIMITS(X)
+#undef X
+};
+
+typedef struct pn_job {
+    char *name;        /* UTF-8; empty if none was given */
+    double time_limit; /* seconds; 0 for none */
+    pn_problem *problem;
+    char *text; /* the description as JSON, with every default filled in */
+} pn_job;
+
+/* Decodes and parses any request body, whatever its encoding. NULL, with a failure that names the
+ * cause and the line, if it is not JSON. */
+cJSON *pn_body_parse(const char *bytes, size_t size, pn_failure *failure);
+
+/* The member with this name in any letter case, or NULL. */
+const cJSON *pn_body_member(const cJSON *object, const char *name);
+
+/* Reads and checks a description. `root` is its JSON pointer in the request, such as "" or "/job",
+ * and begins the pointer of every fault. NULL on failure. */
+pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure *failure);
+
+/* pn_body_parse, then pn_job_from_json. */
+pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure);
+void pn_job_free(pn_job *job);
+
+/* The answer of /v1/estimate, for free(). */
+char *pn_estimate_json(const pn_estimate *estimate);
+
+#endif

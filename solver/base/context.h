@@ -1,0 +1,42 @@
+/* What every step of a solve is handed: threads, a line to the caller, and places for messages. */
+#ifndef PN_BASE_CONTEXT_H
+#define PN_BASE_CONTEXT_H
+
+#include "solver/base/error.h"
+#include "solver/base/team.h"
+
+typedef struct pn_progress {
+    const char *stage; /* "assemble", "factorize", "solve", "evaluate" or "store" */
+    double fraction;   /* of the whole job */
+    int level;         /* of a study, from 0 */
+    int64_t iteration; /* 0 outside an iterative solve */
+    double residual;   /* relative; meaningful when iteration > 0 */
+} pn_progress;
+
+/* Called on the solve's own thread, many times a second. Returning false cancels the solve. */
+typedef bool pn_monitor(void *data, const pn_progress *progress);
+
+typedef struct pn_context {
+    pn_team *team;
+    pn_monitor *monitor; /* may be NULL */
+    void *monitor_data;
+    pn_progress progress;
+    double level_start; /* this level's part of the job's fraction: [start, start + share] */
+    double level_share;
+    pn_notes warnings;
+    pn_error error;
+} pn_context;
+
+/* The caller zeroes the context, and may set `monitor`, before or after this. */
+void pn_context_open(pn_context *context, int threads);
+void pn_context_close(pn_context *context);
+
+/* Both tell the monitor, and return PN_CANCELLED if it says to stop. `fraction` is of this level.
+ * Call one of them at least every few tenths of a second, and never inside a team's loop. */
+pn_status pn_context_stage(pn_context *context, const char *stage, double fraction);
+pn_status pn_context_poll(pn_context *context);
+
+/* Seconds on a monotonic clock. */
+double pn_now(void);
+
+#endif

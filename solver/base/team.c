@@ -1,0 +1,121 @@
+#include "solver/base/team.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdlib.h>
+
+typedef struct loop {
+    int64_t count;
+    int64_t grain;
+    pn_loop_body *body;
+    void *data;
+    _Atomic int64_t next;
+} loop;
+
+struct pn_team {
+    pthread_mutex_t lock;
+    pthread_cond_t started;
+    pthread_cond_t finished;
+    loop *current; /* NULL once the caller has found it exhausted */
+    uint64_t generation;
+    int busy;
+    int named; /* workers that have taken their index */
+    int size;
+    bool closing;
+    pthread_t threads[PN_MAX_THREADS];
+};
+
+static void take_pieces(loop *work, int worker) {
+    for (;;) {
+        int64_t begin = atomic_fetch_add_explicit(&work->next, work->grain, memory_order_relaxed);
+        if (begin >= work->count) {
+            return;
+        }
+        int64_t end = work->count - begin > work->grain ? begin + work->grain : work->count;
+        work->body(work->data, begin, end, worker);
+    }
+}
+
+static void *serve(void *argument) {
+    pn_team *team = argument;
+    uint64_t seen = 0;
+    pthread_mutex_lock(&team->lock);
+    int worker = ++team->named;
+    while (!team->closing) {
+        if (!team->current || team->generation == seen) {
+            pthread_cond_wait(&team->started, &team->lock);
+            continue;
+        }
+        loop *work = team->current;
+        seen = team->generation;
+        team->busy++;
+        pthread_mutex_unlock(&team->lock);
+        take_pieces(work, worker);
+        pthread_mutex_lock(&team->lock);
+        if (--team->busy == 0) {
+            pthread_cond_signal(&team->finished);
+        }
+    }
+    pthread_mutex_unlock(&team->lock);
+    return NULL;
+}
+
+pn_team *pn_team_create(int threads) {
+    pn_team *team = threads > 1 ? calloc(1, sizeof *team) : NULL;
+    if (!team) {
+        return NULL;
+    }
+    pthread_mutex_init(&team->lock, NULL);
+    pthread_cond_init(&team->started, NULL);
+    pthread_cond_init(&team->finished, NULL);
+    team->size = 1;
+    while (team->size < threads && team->size < PN_MAX_THREADS &&
+           pthread_create(&team->threads[team->size], NULL, serve, team) == 0) {
+        team->size++;
+    }
+    return team;
+}
+
+void pn_team_free(pn_team *team) {
+    if (!team) {
+        return;
+    }
+    pthread_mutex_lock(&team->lock);
+    team->closing = true;
+    pthread_cond_broadcast(&team->started);
+    pthread_mutex_unlock(&team->lock);
+    for (int i = 1; i < team->size; i++) {
+        pthread_join(team->threads[i], NULL);
+    }
+    pthread_cond_destroy(&team->finished);
+    pthread_cond_destroy(&team->started);
+    pthread_mutex_destroy(&team->lock);
+    free(team);
+}
+
+int pn_team_size(const pn_team *team) {
+    return team ? team->size : 1;
+}
+
+void pn_team_for(pn_team *team, int64_t count, int64_t grain, pn_loop_body *body, void *data) {
+    loop work = {.count = count, .grain = grain > 0 ? grain : 1, .body = body, .data = data};
+    if (!team || count <= work.grain) {
+        take_pieces(&work, 0);
+        return;
+    }
+    pthread_mutex_lock(&team->lock);
+    team->current = &work;
+    team->generation++;
+    pthread_cond_broadcast(&team->started);
+    pthread_mutex_unlock(&team->lock);
+
+    take_pieces(&work, 0);
+
+    pthread_mutex_lock(&team->lock);
+    team->current = NULL;
+    while (team->busy > 0) {
+        pthread_cond_wait(&team->finished, &team->lock);
+    }
+    pthread_mutex_unlock(&team->lock);
+}

@@ -1,0 +1,80 @@
+/* libperinav solves the state-based peridynamic Navier equation on a box, in 2D and 3D.
+ *
+ * Describe a problem, solve it, and read fields from the solution. A function that can fail returns
+ * a status and fills in `error`. Strings and arrays are copied. Every *_free accepts NULL. There is
+ * no global state: threads may work on different objects, or read the same one. */
+#ifndef PERINAV_H
+#define PERINAV_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define PN_PUBLIC __attribute__((visibility("default")))
+
+typedef enum pn_status {
+    PN_OK = 0,
+    PN_INVALID,       /* the problem is wrong as described */
+    PN_NO_MEMORY,     /* an allocation failed */
+    PN_NOT_CONVERGED, /* the linear solve missed its tolerance */
+    PN_CANCELLED,     /* the caller asked to stop */
+    PN_INTERNAL,      /* a library or the system failed */
+} pn_status;
+
+typedef struct pn_error {
+    pn_status status;
+    char where[128]; /* the setting at fault, such as "/body_force/0"; may be empty */
+    char message[512];
+} pn_error;
+
+typedef struct pn_problem pn_problem;
+typedef struct pn_solution pn_solution;
+
+PN_PUBLIC const char *pn_version(void);
+
+/* `cells`, `min` and `max` have `dimension` entries; NULL bounds give the unit box. The horizon and
+ * the material have no default. The kernel starts as 1/r and the scheme as exact collocation. */
+PN_PUBLIC pn_status pn_problem_create(int dimension, const int64_t *cells, const double *min,
+                                      const double *max, pn_problem **problem, pn_error *error);
+PN_PUBLIC void pn_problem_free(pn_problem *problem);
+
+/* Both take names from the job format, with "/" between the levels of nesting.
+ *   numbers: "horizon/ratio", "horizon/length", "material/young", "material/poisson",
+ *            "material/lambda", "material/mu", "material/bulk", "material/shear",
+ *            "kernel/exponent", "quadrature_points", "solver/tolerance", "solver/max_iterations",
+ *            "parameters/NAME"
+ *   text:    "scheme", "kernel", "kernel/rho", "material/plane", "solver/method", "domain",
+ *            "horizon/length", "body_force" (a manufactured kind), and the components
+ *            "body_force/0", "constraint/0", "exact/0", and so on
+ * An unknown name fails here; values are checked together by pn_solve. */
+PN_PUBLIC pn_status pn_problem_set_number(pn_problem *problem, const char *name, double value,
+                                          pn_error *error);
+PN_PUBLIC pn_status pn_problem_set_text(pn_problem *problem, const char *name, const char *value,
+                                        pn_error *error);
+
+/* Checks and solves. The caller frees the solution, which does not refer to the problem. */
+PN_PUBLIC pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solution,
+                             pn_error *error);
+PN_PUBLIC void pn_solution_free(pn_solution *solution);
+
+/* The numbers per node of a field such as "displacement" or "stress"; 0 if there is none. */
+PN_PUBLIC int pn_solution_components(const pn_solution *solution, const char *field);
+
+/* Writes a field at all (cells + 1) nodes per axis, in C order, components last. */
+PN_PUBLIC pn_status pn_solution_field(const pn_solution *solution, const char *field,
+                                      double *values, pn_error *error);
+
+/* One of "unknowns", "horizon", "strain_energy", "peak/von_mises", "solver/iterations",
+ * "solver/relative_residual", "errors/l2", "errors/relative_l2" and "errors/max". */
+PN_PUBLIC pn_status pn_solution_number(const pn_solution *solution, const char *name, double *value,
+                                       pn_error *error);
+
+/* The warning with this index, owned by the solution; NULL past the last. */
+PN_PUBLIC const char *pn_solution_warning(const pn_solution *solution, int index);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,34 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  message(WARNING "cmocka was not found, so no test is built. `./run test` installs it.")
+  return()
+endif()
+
+# Each unit/test_*.c is a program; the other files there are helpers that all of them link.
+file(GLOB units CONFIGURE_DEPENDS unit/test_*.c)
+file(GLOB helpers CONFIGURE_DEPENDS unit/*.c)
+list(FILTER helpers EXCLUDE REGEX "/test_[^/]*$")
+add_library(pn_test_helpers STATIC ${helpers})
+target_link_libraries(pn_test_helpers PUBLIC pn_api PkgConfig::CMOCKA)
+foreach(source IN LISTS units)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(${name} PRIVATE pn_test_helpers)
+  add_test(NAME unit/${name} COMMAND ${name})
+  set_tests_properties(unit/${name} PROPERTIES LABELS unit)
+endforeach()
+
+# The system's interpreter comes first: it is the one that sees the distribution's packages.
+find_program(PERINAV_PYTHON python3 HINTS /usr/bin)
+
+# Each folder/test_*.py is one test, labelled with its folder.
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(suite IN LISTS suites)
+  get_filename_component(folder ${suite} DIRECTORY)
+  string(REGEX REPLACE "\\.py$" "" name ${suite})
+  add_test(NAME ${name} COMMAND ${PERINAV_PYTHON} -B -m pytest -q tests/${suite}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS ${folder} ENVIRONMENT
+                       "PN_TEST_BUILD=${PROJECT_BINARY_DIR};PN_TEST_SANITIZE=${PERINAV_SANITIZE}")
+endforeach()
