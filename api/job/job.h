@@ -8,18 +8,18 @@
 #include "solver/solve.h"
 
 /* The limits of a description, by the names under which /v1/info states them. */
-#define PN_JOB_LIMITS(X)                       \
-    X(NESTING, "nesting", 32)                  \
-    X(FORMULA_LENGTH, "formula_length", 16000) \
-    X(NAME_LENGTH, "name_length", 1000)        \
-    X(PARAMETERS, "parameters", 256)           \
-    X(PROBES, "probes", 10000)                 \
-    X(LEVELS, "levels", 12)                    \
-    X(CONDITIONS, "conditions", 256)           \
-    X(CRACKS, "cracks", 256)                   \
-    X(CRACK_POINTS, "crack_points", 1000)      \
-    X(REGIONS, "regions", 128)                 \
-    X(WAVEVECTORS, "wavevectors", 1000)        \
+#define PN_JOB_LIMITS(X)                                    \
+    X(NESTING, "nesting", 32)                               \
+    X(FORMULA_LENGTH, "formula_length", PN_LONGEST_FORMULA) \
+    X(NAME_LENGTH, "name_length", 1000)                     \
+    X(PARAMETERS, "parameters", 256)                        \
+    X(PROBES, "probes", 10000)                              \
+    X(LEVELS, "levels", 12)                                 \
+    X(CONDITIONS, "conditions", 256)                        \
+    X(CRACKS, "cracks", 256)                                \
+    X(CRACK_POINTS, "crack_points", 1000)                   \
+    X(REGIONS, "regions", 128)                              \
+    X(WAVEVECTORS, "wavevectors", 1000)                     \
     X(SWEEP_JOBS, "sweep_jobs", 1000)
 
 enum {

@@ -11,14 +11,18 @@ enum {
     PN_NUMBER_SIZE = 32
 };
 
-/* Writes short text for a finite number, with a zero byte, and returns its length. */
+/* Writes the shortest text for a finite number, with a zero byte, and returns its length. */
 size_t pn_number_format(double value, char text[PN_NUMBER_SIZE]);
 
 /* Text for free(), or NULL if memory runs out. A number that is not finite becomes null, raw items
  * are copied as they are, and bytes that are not UTF-8 become U+FFFD. */
 char *pn_json_print(const cJSON *tree, bool indented);
 
-/* Parses text that this program wrote. Unlike cJSON_Parse, it may be called from any thread. */
+/* The bytes of the UTF-8 character that the text starts with; 0 if they are not a valid one. */
+size_t pn_utf8_length(const char *text, size_t size);
+
+/* Parses text that this program wrote; NULL for NULL, or unless all of it is one JSON value. Any
+ * thread may call it: cJSON is thread-safe as long as nobody asks it for its last error. */
 cJSON *pn_json_parse(const char *text);
 
 #endif

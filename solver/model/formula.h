@@ -4,6 +4,10 @@
 
 #include "solver/base/error.h"
 
+enum {
+    PN_LONGEST_FORMULA = 16000 /* muparser stops at 20000 */
+};
+
 /* A formula as written. A number is kept as text that reads back as the same double. */
 typedef struct pn_expression {
     char *text;     /* NULL when the setting is absent; such an expression compiles to zero */

@@ -43,6 +43,7 @@ typedef enum pn_material_form {
     PN_MATERIAL_YOUNG_POISSON,
     PN_MATERIAL_LAMBDA_MU,
     PN_MATERIAL_BULK_SHEAR,
+    PN_MATERIAL_COUNT,
 } pn_material_form;
 
 typedef enum pn_condition_kind {
@@ -74,6 +75,18 @@ extern const char *const pn_kernel_names[PN_KERNEL_COUNT];
 extern const char *const pn_force_names[PN_FORCE_COUNT];
 extern const char *const pn_condition_names[PN_CONDITION_COUNT];
 extern const char *const pn_surface_names[PN_SURFACE_COUNT];
+extern const char *const pn_material_names[PN_MATERIAL_COUNT][2];
+extern const char *const pn_plane_names[2]; /* by plane_stress */
+
+/* The bits of "all": the faces of the box and the surface that the domain cuts. */
+static inline unsigned pn_all_surfaces(int dimension) {
+    return ((1U << 2 * dimension) - 1) | 1U << PN_SURFACE_DOMAIN;
+}
+
+/* True if any component of the vector is given. */
+static inline bool pn_vector_is_given(const pn_expression vector[3]) {
+    return vector[0].text || vector[1].text || vector[2].text;
+}
 
 typedef struct pn_horizon {
     bool has_ratio;
@@ -148,11 +161,13 @@ struct pn_problem {
 };
 
 /* Gives a collocation problem with no force, constraint or exact solution those of the
- * verification problem. Leaves any other as it is. */
+ * verification problem, and marks one that spells them out. Leaves any other as it is. */
 pn_status pn_problem_fill_verification(pn_problem *problem, pn_error *error);
 
 /* Adds every fault that can be found without building the system. A problem that passes is safe to
- * estimate and to solve: at every level, its counts of nodes and stencil entries fit 2^40. */
+ * estimate and to solve: at every level, its counts of nodes and stencil entries fit 2^40.
+ * A setting that has a fault in the list already is taken as unknown, and nothing follows from it.
+ */
 void pn_problem_check(const pn_problem *problem, pn_notes *faults);
 
 #endif
