@@ -1,0 +1,38 @@
+/* The commands, which main.c lists. */
+#ifndef PN_CLI_COMMANDS_COMMANDS_H
+#define PN_CLI_COMMANDS_COMMANDS_H
+
+#include "clients/cli/remote/server.h"
+#include "clients/cli/show/collection.h"
+
+/* main.c has checked the number of operands, and that the command takes every option given. */
+typedef struct pn_call {
+    const pn_options *options;
+    pn_words operands; /* those after the command's name */
+    const pn_collection *collection;
+    pn_server *server; /* NULL for a command that needs none */
+} pn_call;
+
+typedef pn_exit pn_command(const pn_call *call);
+
+pn_command pn_command_solve;
+pn_command pn_command_examples;
+pn_command pn_command_submit;
+pn_command pn_command_submit_sweep;
+pn_command pn_command_status;
+pn_command pn_command_fetch;
+pn_command pn_command_table;
+pn_command pn_command_list;
+pn_command pn_command_cancel;
+pn_command pn_command_delete;
+pn_command pn_command_estimate;
+pn_command pn_command_info;
+
+/* Replaces the document until it has ended, with a progress bar. */
+pn_exit pn_follow(const pn_call *call, cJSON **document);
+
+/* pn_save_files, from the server. */
+pn_exit pn_download(const pn_call *call, const char *folder, const pn_words *names,
+                    const cJSON *document);
+
+#endif

@@ -1,0 +1,116 @@
+/* The commands that are one request each. */
+#include <stdlib.h>
+
+#include "clients/cli/commands/commands.h"
+#include "clients/cli/show/text.h"
+
+typedef void answer_printer(const pn_call *call, const cJSON *answer);
+
+static pn_exit ask_and_print(const pn_call *call, const pn_request *request,
+                             answer_printer *print) {
+    cJSON *answer = NULL;
+    pn_exit status = pn_server_ask(call->server, request, &answer);
+    if (!status && call->options->given & PN_WITH(JSON)) {
+        pn_show_json(answer);
+    } else if (!status) {
+        print(call, answer);
+    }
+    cJSON_Delete(answer);
+    return status;
+}
+
+static void print_list(const pn_call *call, const cJSON *page) {
+    const cJSON *rows = pn_value_at(page, call->collection->plural);
+    pn_show_rows(rows, call->collection->listing, 0);
+    if (cJSON_GetArraySize(rows) == 0) {
+        pn_complain("there are no %s to list", call->collection->plural);
+    }
+    const cJSON *next = pn_value_at(page, "next");
+    if (next) {
+        char *cursor = pn_word_plain(next);
+        pn_complain("for older ones, add --after %s", cursor);
+        free(cursor);
+    }
+}
+
+pn_exit pn_command_list(const pn_call *call) {
+    pn_request request = {.route = {call->collection->plural}, .query = PN_LIST_QUERY};
+    return ask_and_print(call, &request, print_list);
+}
+
+static void print_state(const pn_call *call, const cJSON *document) {
+    char *line = pn_format("%s %s: %s", call->collection->noun, pn_string_at(document, "id"),
+                           pn_string_at(document, "status"));
+    pn_show_line(stdout, "", line);
+    free(line);
+}
+
+pn_exit pn_command_cancel(const pn_call *call) {
+    pn_exit first = PN_EXIT_OK;
+    for (size_t i = 0; i < call->operands.count; i++) {
+        pn_request request = {
+            .method = "POST",
+            .route = {call->collection->plural, call->operands.items[i], "cancel"},
+        };
+        pn_exit status = ask_and_print(call, &request, print_state);
+        first = first ? first : status;
+    }
+    return first;
+}
+
+pn_exit pn_command_delete(const pn_call *call) {
+    pn_exit first = PN_EXIT_OK;
+    for (size_t i = 0; i < call->operands.count; i++) {
+        pn_request request = {
+            .method = "DELETE",
+            .route = {call->collection->plural, call->operands.items[i]},
+        };
+        pn_exit status = pn_server_ask(call->server, &request, NULL);
+        first = first ? first : status;
+    }
+    return first;
+}
+
+static void print_estimate(const pn_call *call, const cJSON *estimate) {
+    static const pn_column lines[] = {
+        {"unknowns", "unknowns", pn_word_plain},
+        {"solver", "method", pn_word_plain},
+        {"memory", "memory_bytes", pn_word_bytes},
+        {"time", "seconds", pn_word_seconds},
+        {0},
+    };
+    (void)call;
+    pn_show_record(estimate, lines);
+}
+
+pn_exit pn_command_estimate(const pn_call *call) {
+    pn_bytes body;
+    pn_request request = {.method = "POST", .route = {"estimate"}, .body = &body};
+    pn_exit status = pn_input_read(call->operands.items[0], &body);
+    status = status ? status : ask_and_print(call, &request, print_estimate);
+    free(body.data);
+    return status;
+}
+
+static void print_members(const cJSON *object, int indent) {
+    pn_table table = {.columns = 2, .indent = indent};
+    const cJSON *member = NULL;
+    cJSON_ArrayForEach(member, object) {
+        if (member->string && !cJSON_IsObject(member)) {
+            pn_table_add(&table, member->string);
+            pn_table_take(&table, pn_word_plain(member));
+        }
+    }
+    pn_table_flush(&table);
+}
+
+static void print_info(const pn_call *call, const cJSON *info) {
+    (void)call;
+    print_members(info, 0);
+    puts("\nLimits");
+    print_members(pn_value_at(info, "limits"), 2);
+}
+
+pn_exit pn_command_info(const pn_call *call) {
+    return ask_and_print(call, &(pn_request){.route = {"info"}}, print_info);
+}

@@ -1,0 +1,101 @@
+/* Reading a job or a sweep from a server: its state, and its files. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "clients/cli/commands/commands.h"
+#include "clients/cli/files/save.h"
+#include "clients/cli/show/text.h"
+
+pn_exit pn_follow(const pn_call *call, cJSON **document) {
+    pn_bar bar = pn_bar_open(call->options);
+    pn_exit status = PN_EXIT_OK;
+    while (!status && !pn_has_ended(*document)) {
+        call->collection->draw(&bar, *document);
+        pn_request request = {
+            .route = {call->collection->plural, pn_string_at(*document, "id")},
+            .wait = bar.visible ? "0.25" : "30",
+        };
+        cJSON *newer = NULL;
+        status = pn_server_ask(call->server, &request, &newer);
+        cJSON_Delete(*document);
+        *document = newer;
+    }
+    pn_bar_erase(&bar);
+    return status;
+}
+
+/* The document named by the first operand. With --wait, it has ended. */
+static pn_exit load(const pn_call *call, cJSON **document) {
+    pn_request request = {.route = {call->collection->plural, call->operands.items[0]}};
+    pn_exit status = pn_server_ask(call->server, &request, document);
+    return !status && call->options->given & PN_WITH(WAIT) ? pn_follow(call, document) : status;
+}
+
+pn_exit pn_command_status(const pn_call *call) {
+    cJSON *document = NULL;
+    pn_exit status = load(call, &document);
+    status = status ? status : pn_report_document(call->options, call->collection, document);
+    cJSON_Delete(document);
+    return status;
+}
+
+typedef struct remote_job {
+    pn_server *server;
+    const char *id;
+} remote_job;
+
+static pn_exit download_file(void *data, const char *route, FILE *stream) {
+    const remote_job *job = data;
+    pn_request request = {.route = {"jobs", job->id}, .file = route, .query = PN_FIELD_QUERY};
+    return pn_server_download(job->server, &request, stream);
+}
+
+pn_exit pn_download(const pn_call *call, const char *folder, const pn_words *names,
+                    const cJSON *document) {
+    remote_job job = {call->server, pn_string_at(document, "id")};
+    return pn_save_files(call->options, folder, names, document, download_file, &job);
+}
+
+pn_exit pn_command_fetch(const pn_call *call) {
+    const char *folder = pn_option_value(call->options, PN_OPTION_OUTPUT);
+    folder = folder ? folder : ".";
+    pn_words names = {call->operands.items + 1, call->operands.count - 1};
+    cJSON *document = NULL;
+    pn_exit status = pn_save_prepare(call->options, folder, &names);
+    status = status ? status : load(call, &document);
+    if (!status && !pn_value_at(document, "result")) {
+        status = pn_quit(PN_EXIT_MISSING, "the job has no result, since its status is %s; %s",
+                         pn_string_at(document, "status"),
+                         pn_has_ended(document) ? "`perinav status` tells more" : "add --wait");
+    }
+    status = status ? status : pn_download(call, folder, &names, document);
+    cJSON_Delete(document);
+    return status;
+}
+
+static void print_csv(pn_bytes csv) {
+    if (!isatty(STDOUT_FILENO)) {
+        fwrite(csv.data, 1, csv.size, stdout);
+        return;
+    }
+    for (char *line = strtok(csv.data, "\r\n"); line; line = strtok(NULL, "\r\n")) {
+        pn_show_line(stdout, "", line);
+    }
+}
+
+pn_exit pn_command_table(const pn_call *call) {
+    pn_bytes csv = {0};
+    FILE *stream = pn_need(open_memstream(&csv.data, &csv.size));
+    pn_request request = {.route = {"sweeps", call->operands.items[0], "table.csv"}};
+    cJSON *document = NULL;
+    pn_exit status = call->options->given & PN_WITH(WAIT) ? load(call, &document) : PN_EXIT_OK;
+    status = status ? status : pn_server_download(call->server, &request, stream);
+    pn_need(fclose(stream) == 0 ? csv.data : NULL);
+    if (!status) {
+        print_csv(csv);
+    }
+    cJSON_Delete(document);
+    free(csv.data);
+    return status;
+}

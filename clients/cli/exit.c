@@ -1,0 +1,37 @@
+#include "clients/cli/exit.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "clients/cli/show/text.h"
+
+void *pn_need(void *pointer) {
+    if (!pointer) {
+        fputs("perinav: out of memory\n", stderr);
+        exit(PN_EXIT_LOCAL);
+    }
+    return pointer;
+}
+
+static char *format_list(const char *format, va_list arguments) {
+    char *text = NULL;
+    return pn_need(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+}
+
+char *pn_format(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = format_list(format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void pn_complain(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = format_list(format, arguments);
+    va_end(arguments);
+    fflush(stdout);
+    pn_show_line(stderr, "perinav: ", text);
+    free(text);
+}

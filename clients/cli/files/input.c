@@ -1,0 +1,43 @@
+#include "clients/cli/files/input.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Far above any job, and stops a result or a device that was named by mistake. */
+enum {
+    MOST_BYTES = 64 << 20
+};
+
+/* Returns an errno value. */
+static int read_all(FILE *file, pn_bytes *bytes) {
+    size_t capacity = 1 << 16;
+    do {
+        capacity *= 2;
+        bytes->data = pn_need(realloc(bytes->data, capacity + 1));
+        bytes->size += fread(bytes->data + bytes->size, 1, capacity - bytes->size, file);
+    } while (bytes->size == capacity && capacity < MOST_BYTES);
+    bytes->data[bytes->size] = '\0';
+    if (ferror(file)) {
+        return errno;
+    }
+    return bytes->size == capacity ? EFBIG : 0;
+}
+
+pn_exit pn_input_read(const char *path, pn_bytes *bytes) {
+    *bytes = (pn_bytes){0};
+    bool piped = strcmp(path, "-") == 0;
+    FILE *file = piped ? stdin : fopen(path, "rb");
+    int cause = file ? read_all(file, bytes) : errno;
+    if (file && !piped) {
+        fclose(file);
+    }
+    if (file && !cause) {
+        return PN_EXIT_OK;
+    }
+    free(bytes->data);
+    *bytes = (pn_bytes){0};
+    return pn_quit(PN_EXIT_LOCAL, "cannot read %s: %s", piped ? "standard input" : path,
+                   strerror(cause));
+}

@@ -1,0 +1,181 @@
+#include "clients/cli/files/save.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "api/wire/json.h"
+#include "clients/cli/show/text.h"
+#include "clients/cli/show/value.h"
+#include "solver/base/memory.h"
+
+static const char *const formats[] = {"npy", "csv", "json", "bin", "png"};
+static const char document_name[] = "document.json";
+static const char fields_route[] = "fields/";
+
+typedef struct saving {
+    const pn_options *options;
+    const char *folder;
+    const cJSON *document;
+    pn_file_source *source;
+    void *data;
+    pn_exit status; /* the first failure */
+} saving;
+
+static bool is_standard_output(const char *folder) {
+    return strcmp(folder, "-") == 0;
+}
+
+static bool is_format(const char *format) {
+    for (size_t i = 0; i < PN_COUNT(formats); i++) {
+        if (strcmp(format, formats[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Users may name a field's file as its route does. */
+static const char *file_name(const char *name) {
+    size_t length = strlen(fields_route);
+    return strncmp(name, fields_route, length) == 0 ? name + length : name;
+}
+
+/* Such a name stays inside both the folder and the job's routes. */
+static pn_exit check_name(const char *name) {
+    size_t plain = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_.-");
+    if (name[plain] || name[0] == '.' || !strchr(name, '.')) {
+        return pn_quit(PN_EXIT_USAGE,
+                       "\"%s\" names no file; try displacement.npy, stress.csv or solution.vti",
+                       name);
+    }
+    return PN_EXIT_OK;
+}
+
+static pn_exit make_folder(const char *folder) {
+    char *path = pn_format("%s/", folder);
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(path, 0777); /* any failure that matters shows below */
+        *slash = '/';
+    }
+    int cause = *folder ? (access(path, W_OK) == 0 ? 0 : errno) : ENOENT;
+    free(path);
+    if (cause) {
+        return pn_quit(PN_EXIT_LOCAL, "cannot write to the folder \"%s\": %s", folder,
+                       strerror(cause));
+    }
+    return PN_EXIT_OK;
+}
+
+pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_words *names) {
+    unsigned choices = options->given & (PN_WITH(FILE) | PN_WITH(FORMAT) | PN_FIELD_QUERY);
+    if (!folder) {
+        return choices ? pn_quit(PN_EXIT_USAGE, "--%s needs --output", pn_options_first(choices))
+                       : PN_EXIT_OK;
+    }
+    const char *format = pn_option_value(options, PN_OPTION_FORMAT);
+    if (format && !is_format(format)) {
+        return pn_quit(PN_EXIT_USAGE, "--format is npy, csv, json, bin or png, not \"%s\"", format);
+    }
+    if (format && names->count > 0) {
+        return pn_quit(PN_EXIT_USAGE, "a file's name sets its format, so leave out --format");
+    }
+    for (size_t i = 0; i < names->count; i++) {
+        if (check_name(file_name(names->items[i]))) {
+            return PN_EXIT_USAGE;
+        }
+    }
+    if (!is_standard_output(folder)) {
+        return make_folder(folder);
+    }
+    if (names->count != 1 || names == &options->values[PN_OPTION_FILE]) {
+        return pn_quit(PN_EXIT_USAGE, "--output - is for `perinav fetch ID FILE`, with one file");
+    }
+    if (isatty(STDOUT_FILENO)) {
+        return pn_quit(PN_EXIT_USAGE, "--output - does not write to a terminal; use a pipe");
+    }
+    return PN_EXIT_OK;
+}
+
+/* Fields are told from other files by their formats. */
+static pn_exit copy(const saving *save, const char *name, FILE *stream) {
+    if (strcmp(name, document_name) == 0) {
+        char *text = pn_need(pn_json_print(save->document, true));
+        fprintf(stream, "%s\n", text);
+        free(text);
+        return PN_EXIT_OK;
+    }
+    bool is_field = is_format(strrchr(name, '.') + 1) && strcmp(name, "convergence.csv") != 0;
+    char *route = pn_format("%s%s", is_field ? fields_route : "", name);
+    pn_exit status = save->source(save->data, route, stream);
+    free(route);
+    return status;
+}
+
+static pn_exit write_file(const saving *save, const char *name) {
+    char *path = pn_format("%s/%s", save->folder, name);
+    char *partial = pn_format("%s.%d.part", path, (int)getpid());
+    FILE *stream = fopen(partial, "wbx");
+    pn_exit status = stream ? copy(save, name, stream) : PN_EXIT_OK;
+    bool written = stream && !ferror(stream);
+    written = stream && fclose(stream) == 0 && written;
+    if (!status && (!written || rename(partial, path) != 0)) {
+        status = pn_quit(PN_EXIT_LOCAL, "cannot write %s: %s", path, strerror(errno));
+    }
+    if (status && stream) {
+        unlink(partial);
+    }
+    if (!status && !(save->options->given & PN_WITH(QUIET))) {
+        pn_show_line(stderr, "wrote ", path);
+    }
+    free(partial);
+    free(path);
+    return status;
+}
+
+static void save_file(saving *save, const char *name) {
+    pn_exit status = check_name(name);
+    if (!status) {
+        status =
+            is_standard_output(save->folder) ? copy(save, name, stdout) : write_file(save, name);
+    }
+    save->status = save->status ? save->status : status;
+}
+
+/* The linear system is left out: it has to be assembled, and can dwarf the rest. */
+static void save_usual_files(saving *save) {
+    const char *format = pn_option_value(save->options, PN_OPTION_FORMAT);
+    const cJSON *fields = pn_value_at(save->document, "result/fields");
+    const cJSON *files = pn_value_at(save->document, "result/files");
+    const cJSON *item = NULL;
+    save_file(save, document_name);
+    cJSON_ArrayForEach(item, fields) {
+        char *name = pn_format("%s.%s", item->string, format ? format : formats[0]);
+        save_file(save, name);
+        free(name);
+    }
+    if (save->options->given & PN_FIELD_QUERY) {
+        return;
+    }
+    cJSON_ArrayForEach(item, files) {
+        if (!strstr(pn_string_at(item, ""), ".mtx")) {
+            save_file(save, pn_string_at(item, ""));
+        }
+    }
+}
+
+pn_exit pn_save_files(const pn_options *options, const char *folder, const pn_words *names,
+                      const cJSON *document, pn_file_source *source, void *data) {
+    saving save = {options, folder, document, source, data, PN_EXIT_OK};
+    fflush(stdout);
+    if (names->count == 0) {
+        save_usual_files(&save);
+    }
+    for (size_t i = 0; i < names->count; i++) {
+        save_file(&save, file_name(names->items[i]));
+    }
+    return save.status;
+}

@@ -1,0 +1,25 @@
+/* Jobs and sweeps answer to the same commands. A collection holds what differs between them. */
+#ifndef PN_CLI_SHOW_COLLECTION_H
+#define PN_CLI_SHOW_COLLECTION_H
+
+#include "clients/cli/show/bar.h"
+#include "clients/cli/show/table.h"
+
+typedef struct pn_collection {
+    const char *noun;
+    const char *plural; /* the route below /v1, and the key of a listing */
+    const pn_column *listing;
+    void (*show)(const cJSON *document);
+    void (*draw)(pn_bar *bar, const cJSON *document);
+} pn_collection;
+
+extern const pn_collection pn_jobs;
+extern const pn_collection pn_sweeps;
+
+bool pn_has_ended(const cJSON *document);
+
+/* Prints the document, as JSON or for people. The code tells how it ended, if it has. */
+pn_exit pn_report_document(const pn_options *options, const pn_collection *collection,
+                           const cJSON *document);
+
+#endif

@@ -1,0 +1,139 @@
+/* A job document, for people. */
+#include <stdlib.h>
+
+#include "clients/cli/show/collection.h"
+#include "clients/cli/show/text.h"
+
+static const pn_column listing[] = {
+    {"id", "id", pn_word_plain},
+    {"status", "status", pn_word_plain},
+    {"done", "progress/fraction", pn_word_percent},
+    {"created", "created", pn_word_time},
+    {"owner", "owner", pn_word_brief},
+    {"unknowns", "estimate/unknowns", pn_word_plain},
+    {"name", "name", pn_word_brief},
+    {0},
+};
+
+static const pn_column summary[] = {
+    {"id", "id", pn_word_plain},
+    {"name", "name", pn_word_plain},
+    {"sweep", "sweep", pn_word_plain},
+    {"status", "status", pn_word_plain},
+    {"place in the queue", "progress/position", pn_word_plain},
+    {"scheme", "result/scheme", pn_word_plain},
+    {"cells", "result/grid/cells", pn_word_cells},
+    {"unknowns", "result/unknowns", pn_word_plain},
+    {"horizon", "result/horizon", pn_word_plain},
+    {"solver", "result/solver/method", pn_word_plain},
+    {"iterations", "result/solver/iterations", pn_word_plain},
+    {"relative residual", "result/solver/relative_residual", pn_word_rough},
+    {"l2 error", "result/errors/l2", pn_word_plain},
+    {"relative l2 error", "result/errors/relative_l2", pn_word_plain},
+    {"max error", "result/errors/max", pn_word_plain},
+    {"estimated error", "result/study/error_estimate", pn_word_rough},
+    {"strain energy", "result/strain_energy", pn_word_plain},
+    {"peak von Mises", "result/peak/von_mises", pn_word_plain},
+    {"peak at", "result/peak/at", pn_word_plain},
+    {"time", "result/seconds/total", pn_word_seconds},
+    {0},
+};
+
+static const pn_column progress_lines[] = {
+    {"stage", "stage", pn_word_plain},
+    {"done", "fraction", pn_word_percent},
+    {"iteration", "iteration", pn_word_plain},
+    {"residual", "residual", pn_word_rough},
+    {0},
+};
+
+static const pn_column level_columns[] = {
+    {"cells", "cells", pn_word_cells},        {"horizon", "horizon", pn_word_plain},
+    {"l2 error", "errors/l2", pn_word_plain}, {"difference", "difference", pn_word_plain},
+    {"order", "order", pn_word_rough},        {"iterations", "iterations", pn_word_plain},
+    {"time", "seconds", pn_word_seconds},     {0},
+};
+
+static const pn_column probe_columns[] = {
+    {"at", "at", pn_word_plain},
+    {"displacement", "displacement", pn_word_plain},
+    {"von Mises", "von_mises", pn_word_plain},
+    {"stress", "stress", pn_word_plain},
+    {0},
+};
+
+static const pn_column condition_columns[] = {
+    {"total force", "force", pn_word_plain},
+    {0},
+};
+
+static const pn_column tip_columns[] = {
+    {"tip", "at", pn_word_plain},
+    {"K_I", "k1", pn_word_plain},
+    {"K_II", "k2", pn_word_plain},
+    {"J", "j", pn_word_plain},
+    {0},
+};
+
+static const struct {
+    const char *title;
+    const char *path;
+    const pn_column *columns;
+} sections[] = {
+    {"Study", "result/study/levels", level_columns},
+    {"Probes", "result/probes", probe_columns},
+    {"Probes, extrapolated", "result/study/extrapolated/probes", probe_columns},
+    {"Boundary conditions, in order", "result/boundary", condition_columns},
+    {0},
+};
+
+static void show_section(const char *title, const cJSON *rows, const pn_column *columns) {
+    if (cJSON_GetArraySize(rows) > 0) {
+        printf("\n%s\n", title);
+        pn_show_rows(rows, columns, 2);
+    }
+}
+
+static void show(const cJSON *document) {
+    pn_show_record(document, summary);
+    if (pn_value_at(document, "started") && !pn_has_ended(document)) {
+        putchar('\n');
+        pn_show_record(pn_value_at(document, "progress"), progress_lines);
+    }
+    for (size_t i = 0; sections[i].title; i++) {
+        show_section(sections[i].title, pn_value_at(document, sections[i].path),
+                     sections[i].columns);
+    }
+    const cJSON *cracks = pn_value_at(document, "result/cracks");
+    const cJSON *item = NULL;
+    int index = 0;
+    cJSON_ArrayForEach(item, cracks) {
+        char *title = pn_format("Crack %d", index++);
+        show_section(title, pn_value_at(item, "tips"), tip_columns);
+        free(title);
+    }
+    const cJSON *warnings = pn_value_at(document, "result/warnings");
+    cJSON_ArrayForEach(item, warnings) {
+        pn_show_line(stdout, "\nWarning: ", pn_string_at(item, ""));
+    }
+}
+
+static void draw(pn_bar *bar, const cJSON *document) {
+    const cJSON *progress = pn_value_at(document, "progress");
+    if (pn_value_at(progress, "position")) {
+        char *label = pn_format("number %.0f in the queue", pn_number_at(progress, "position"));
+        pn_bar_draw(bar, 0, label);
+        free(label);
+        return;
+    }
+    pn_progress running = {
+        .stage = pn_string_at(progress, "stage"),
+        .fraction = pn_number_at(progress, "fraction"),
+        .level = (int)pn_number_at(progress, "level"),
+        .iteration = (int64_t)pn_number_at(progress, "iteration"),
+        .residual = pn_number_at(progress, "residual"),
+    };
+    pn_bar_draw_progress(bar, &running);
+}
+
+const pn_collection pn_jobs = {"job", "jobs", listing, show, draw};
