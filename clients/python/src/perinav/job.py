@@ -1,0 +1,83 @@
+"""A job on the server, and its result."""
+from __future__ import annotations
+
+import os
+import uuid
+from http.client import HTTPResponse
+from pathlib import Path
+
+from .errors import Document, JobCancelled, JobFailed, NotReady
+from .field import Field, node_axes, read_values
+from .resource import Resource, flatten
+from .transport import blocks
+
+
+class Job(Resource):
+    collection = "jobs"
+
+    @property
+    def result(self) -> Document:
+        """The result of a job that succeeded. Raises JobFailed, JobCancelled or NotReady."""
+        document = self._whole()
+        if self.status == "failed":
+            raise JobFailed(document["error"])
+        if self.status == "cancelled":
+            raise JobCancelled(f"job {self.id} was cancelled")
+        if not self.done:
+            raise NotReady(
+                {"status": 409, "detail": f"job {self.id} is {self.status}; call wait()"}
+            )
+        result: Document = document["result"]
+        return result
+
+    def study_rows(self) -> list[Document]:
+        """A row for each level of a study that has finished, also if a later one failed."""
+        document = self._whole()
+        if not document["job"].get("study"):
+            raise ValueError(f'job {self.id} has no "study"')
+        levels = (document.get("result") or {}).get("study", {}).get("levels", [])
+        return [flatten(level) for level in levels]
+
+    def field(
+        self,
+        name: str = "displacement",
+        *,
+        component: str | int | None = None,
+        stride: int = 1,
+        slice: tuple[str, int] | None = None,
+    ) -> Field:
+        """Downloads a field, or a part of it.
+
+        `component` is a name, an index or "magnitude"; `stride` takes every Nth node on each axis;
+        `slice`, such as ("z", 12), takes one plane of a 3D field.
+        """
+        result = self.result
+        plane = f"{slice[0]}:{slice[1]}" if slice else None
+        path = self._route("fields", f"{name}.bin", component=component, stride=stride, slice=plane)
+        values = self._transport.request("GET", path, read_values)
+        components = tuple(result["fields"][name]["components"])
+        if component is not None:
+            chosen = str(component)
+            components = (components[int(chosen)] if chosen.isdecimal() else chosen,)
+        axes = node_axes(result["grid"], stride, slice[0] if slice else "")
+        return Field(name, values, components, axes)
+
+    def download(self, name: str, to: str | os.PathLike[str] = ".", **query: object) -> Path:
+        """Saves a file, such as "solution.vti" or "fields/stress.png", and returns its path.
+
+        `to` is that path, or a folder that exists. The file appears whole or not at all.
+        """
+        segments = name.split("/")
+        target = Path(to, segments[-1]) if Path(to).is_dir() else Path(to)
+        partial = target.with_name(f"{target.name}.{uuid.uuid4().hex[:8]}.part")
+
+        def save(response: HTTPResponse) -> None:
+            with partial.open("wb") as file:
+                file.writelines(blocks(response))
+
+        try:
+            self._transport.request("GET", self._route(*segments, **query), save)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+        return target
