@@ -1,0 +1,150 @@
+/** The parts of the service's answers that the dashboard reads. */
+declare namespace Api {
+  type Json = null | boolean | number | string | Json[] | JsonObject;
+  type JsonObject = { [key: string]: Json };
+  type Status = "queued" | "running" | "succeeded" | "failed" | "cancelled";
+  type Collection = "jobs" | "sweeps";
+
+  interface Fault {
+    pointer: string;
+    detail: string;
+  }
+
+  interface Problem {
+    title: string;
+    detail: string;
+    status?: number;
+    errors?: Fault[];
+    line?: number;
+  }
+
+  interface Info {
+    version: string;
+    authentication: boolean;
+    user: string | null;
+  }
+
+  interface Example {
+    id: string;
+    name: string;
+    job: JsonObject;
+  }
+
+  interface Estimate {
+    unknowns: number;
+    method: string;
+    memory_bytes: number;
+    seconds: number;
+  }
+
+  interface Grid {
+    cells: number[];
+    min: number[];
+    max: number[];
+  }
+
+  interface Errors {
+    l2: number;
+    relative_l2: number | null;
+    max: number;
+  }
+
+  interface Probe {
+    at: number[];
+    displacement: number[];
+    dilatation?: number;
+    stress?: number[][];
+    von_mises?: number;
+  }
+
+  interface Tip {
+    at: number[];
+    k1: number;
+    k2: number;
+    j: number;
+  }
+
+  /** What a result, a level of a study and a row of a sweep have in common. */
+  interface Figures {
+    unknowns?: number;
+    errors?: Errors | null;
+    probes?: Probe[];
+    peak?: { von_mises: number; at: number[] };
+    strain_energy?: number;
+  }
+
+  interface Level extends Figures {
+    cells: number[];
+    h: number;
+    horizon: number;
+    difference: number | null;
+    order: number | null;
+    iterations: number;
+    seconds: number;
+  }
+
+  interface Study {
+    levels: Level[];
+    error_estimate?: number | null;
+    extrapolated?: { probes?: Probe[] } | null;
+  }
+
+  interface Result extends Figures {
+    scheme: string;
+    grid: Grid;
+    horizon: number;
+    solver: { method: string; iterations: number; relative_residual: number; history: number[] };
+    boundary?: { force: number[] }[];
+    cracks?: { tips: Tip[] }[];
+    study?: Study;
+    seconds: { total: number };
+    warnings: string[];
+    fields?: Record<string, { components: string[] }>;
+    files?: string[];
+  }
+
+  interface Progress extends Partial<Record<Status, number>> {
+    fraction?: number;
+    position?: number;
+    stage?: string;
+    level?: number;
+    iteration?: number;
+    residual?: number | null;
+    total?: number;
+  }
+
+  /** A job or a sweep, as it is listed. */
+  interface Entry {
+    id: string;
+    name: string;
+    owner?: string | null;
+    status: Status;
+    created: string;
+    finished: string | null;
+    progress: Progress;
+    sweep?: string | null;
+    error?: Problem;
+  }
+
+  type Page = Record<Collection, Entry[]> & { next: string | null };
+
+  interface Job extends Entry {
+    job: JsonObject;
+    result?: Result | null;
+  }
+
+  interface Row extends Figures {
+    id: string;
+    values: JsonObject;
+    status: Status;
+    error?: Problem;
+    iterations?: number;
+    seconds?: number;
+  }
+
+  interface Sweep extends Entry {
+    job: JsonObject;
+    vary: Record<string, Json[]>;
+    rows: Row[];
+  }
+}

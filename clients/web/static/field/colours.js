@@ -1,0 +1,36 @@
+/** Viridis, by Stéfan van der Walt and Nathaniel Smith (CC0), interpolated between ten colours. */
+import { bottomAxis } from "../plot/axes.js";
+import { linearMap, linearTicks } from "../plot/scale.js";
+import { svg } from "../ui/dom.js";
+
+const STOPS = "440154 482878 3e4a89 31688e 26828e 1f9e89 35b779 6dcd59 b4de2c fde725".split(" ");
+const SHADES = 256;
+
+/** Each entry is one pixel of an ImageData. */
+export const PALETTE = new Uint32Array(
+  new Uint8ClampedArray(4 * SHADES).map((_, byte) => {
+    const channel = byte % 4;
+    if (channel === 3) return 255;
+    const position = (Math.floor(byte / 4) / (SHADES - 1)) * (STOPS.length - 1);
+    const below = Math.min(Math.floor(position), STOPS.length - 2);
+    const level = (/** @type {number} */ i) =>
+      parseInt(STOPS[i].slice(2 * channel).slice(0, 2), 16);
+    return level(below) + (position - below) * (level(below + 1) - level(below));
+  }).buffer,
+);
+
+/** @param {import("../plot/axes.js").Area} area @param {number[]} range @param {string} label */
+export function colourBar(area, range, label) {
+  const { left: x, top: y, width, height } = area;
+  const stops = STOPS.map((colour, i) =>
+    svg("stop", { offset: i / (STOPS.length - 1), "stop-color": `#${colour}` }),
+  );
+  const ticks = linearTicks(range, width / 56);
+  return svg(
+    "g",
+    { class: "colour-bar" },
+    svg("linearGradient", { id: "viridis" }, stops),
+    svg("rect", { x, y, width, height, rx: 2, fill: "url(#viridis)" }),
+    bottomAxis(area, { label, ticks, place: linearMap(range, [x, x + width]) }),
+  );
+}

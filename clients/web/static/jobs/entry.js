@@ -1,0 +1,111 @@
+/** What jobs and sweeps share: a name, a status, progress, and what can be done to them. */
+import { isActive, request } from "../api/client.js";
+import { h, slot } from "../ui/dom.js";
+import { formatName, formatNumber, formatTime } from "../ui/format.js";
+import { action, askFirst } from "../ui/widgets.js";
+
+export const NOUNS = { jobs: "job", sweeps: "sweep" };
+
+/** @param {Api.Collection} collection @param {Api.Entry} entry */
+export function entryName(collection, { id, name }) {
+  return name?.trim() || `${formatName(NOUNS[collection])} ${id.slice(-8)}`;
+}
+
+/** @param {Api.Status} status */
+export function statusBadge(status) {
+  return h("span", { class: `badge ${status}` }, formatName(status));
+}
+
+/** @param {Api.Entry} entry */
+export function progressText({ status, progress }) {
+  const { total, position, stage, level, iteration, residual } = progress;
+  if (total !== undefined) {
+    const ends = /** @type {const} */ (["failed", "cancelled", "running"]);
+    const others = ends.filter((end) => progress[end]).map((end) => `${progress[end]} ${end}`);
+    return [`${progress.succeeded} of ${total} succeeded`, ...others].join(" · ");
+  }
+  if (status === "queued") return position ? `Number ${position} in the queue` : "";
+  if (status !== "running") return "";
+  return [
+    stage && formatName(stage),
+    level && `level ${level}`,
+    iteration && `iteration ${iteration}`,
+    iteration && residual && `residual ${formatNumber(residual, 2)}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** @param {Api.Entry} entry */
+export function progressView(entry) {
+  const value = entry.progress.fraction ?? 0;
+  return h(
+    "div",
+    { class: "progress" },
+    isActive(entry) && h("progress", { max: 1, value, "aria-label": "Progress" }),
+    h("small", {}, progressText(entry) || entry.error?.title),
+  );
+}
+
+/**
+ * @typedef {object} Reactions
+ * @property {() => Promise<void>} onCancelled
+ * @property {() => Promise<void>} onDeleted
+ */
+
+/** @param {Api.Collection} collection @param {Api.Entry} entry @param {Reactions} reactions */
+export function entryActions(collection, entry, { onCancelled, onDeleted }) {
+  const path = `v1/${collection}/${entry.id}`;
+  const cancel = action(async () => {
+    await request(`${path}/cancel`, { method: "POST" });
+    await onCancelled();
+  });
+  const remove = action(async () => {
+    const what = collection === "jobs" ? "its results" : "all its jobs";
+    if (!(await askFirst(`Delete “${entryName(collection, entry)}” and ${what}?`, "Delete")))
+      return;
+    await request(path, { method: "DELETE" });
+    await onDeleted();
+  });
+  const again = `#/new?${NOUNS[collection]}=${entry.id}`;
+  return [
+    isActive(entry) && h("button", { onclick: cancel }, "Cancel"),
+    h("a", { class: "button", href: again }, "Edit and run again"),
+    h("button", { onclick: remove }, "Delete"),
+  ];
+}
+
+/**
+ * The head of a job's or a sweep's own page.
+ * @param {Api.Collection} collection @param {Api.Entry} first @param {() => Promise<void>} refresh
+ */
+export function entryHeader(collection, first, refresh) {
+  const status = slot(h("span", { role: "status" }));
+  const actions = slot(h("div", { class: "row" }));
+  const progress = slot();
+  const reactions = {
+    onCancelled: refresh,
+    onDeleted: async () => location.replace(`#/${collection}`),
+  };
+  const facts = h(
+    "div",
+    { class: "row muted" },
+    status.element,
+    h("time", { datetime: first.created }, formatTime(first.created)),
+    first.owner && h("span", {}, first.owner),
+    h("code", {}, first.id),
+    first.sweep && h("a", { href: `#/sweeps/${first.sweep}` }, "Part of a sweep"),
+  );
+  const title = h("div", { class: "title" }, h("h1", {}, entryName(collection, first)), facts);
+  return {
+    elements: [h("header", { class: "page-head" }, title, actions.element), progress.element],
+    /** @param {Api.Entry} entry */
+    update(entry) {
+      status.update([entry.status], () => statusBadge(entry.status));
+      actions.update([isActive(entry)], () => entryActions(collection, entry, reactions));
+      progress.update([entry.status, entry.progress], () => {
+        return (isActive(entry) || collection === "sweeps") && progressView(entry);
+      });
+    },
+  };
+}

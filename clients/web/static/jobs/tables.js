@@ -1,0 +1,85 @@
+/** Probes, reactions and crack tips. Each card is left out if the result has none. */
+import { h } from "../ui/dom.js";
+import { AXES, formatJson, formatNumber, formatPoint } from "../ui/format.js";
+import { table } from "../ui/table.js";
+import { card } from "../ui/widgets.js";
+
+/** @import {Column} from "../ui/table.js" */
+
+/**
+ * @typedef {{name: string, index: string, read: (probe: Api.Probe) => number | undefined}} Reading
+ */
+
+/** @param {string} name @param {string} index */
+function symbol(name, index) {
+  return [name, h("sub", {}, index)];
+}
+
+/**
+ * The numbers that a probe like this one holds.
+ * @param {Api.Probe} sample
+ */
+export function probeReadings(sample) {
+  const axes = AXES.slice(0, sample.at.length);
+  const pairs = axes.length === 2 ? ["xx", "yy", "xy"] : ["xx", "yy", "zz", "xy", "yz", "xz"];
+  /** @type {Reading[]} */
+  const readings = axes.map((index, i) => ({ name: "u", index, read: (p) => p.displacement[i] }));
+  for (const index of pairs) {
+    const [i, j] = [...index].map((axis) => AXES.indexOf(axis));
+    readings.push({ name: "σ", index, read: (probe) => probe.stress?.[i][j] });
+  }
+  readings.push(
+    { name: "von Mises", index: "", read: (probe) => probe.von_mises },
+    { name: "Dilatation", index: "", read: (probe) => probe.dilatation },
+  );
+  return readings.filter(({ read }) => read(sample) !== undefined);
+}
+
+/** @param {string} title @param {Api.Probe[] | undefined} probes */
+export function probesCard(title, probes) {
+  if (!probes?.length) return null;
+  /** @type {Column<Api.Probe>[]} */
+  const columns = [{ title: "At", cell: (probe) => formatPoint(probe.at), text: true }];
+  for (const { name, index, read } of probeReadings(probes[0])) {
+    columns.push({ title: symbol(name, index), cell: (probe) => formatNumber(read(probe)) });
+  }
+  return card(title, table(title, columns, probes));
+}
+
+/**
+ * Such as "displacement on xmin".
+ * @param {Api.JsonObject} condition
+ */
+function describeCondition({ on, at, where, ...load }) {
+  const place = on ? `on ${[on].flat().join(", ")}` : `at ${formatJson(at, " ")}`;
+  return [`${Object.keys(load).join(", ")} ${place}`, where && ` where ${where}`].join("");
+}
+
+/** @param {Api.Result} result @param {Api.JsonObject} description */
+export function reactionsCard({ boundary }, description) {
+  if (!boundary?.length) return null;
+  const conditions = /** @type {Api.JsonObject[]} */ (description.boundary);
+  /** @type {Column<{force: number[]}>[]} */
+  const columns = [
+    { title: "Condition", cell: (_, i) => describeCondition(conditions[i]), text: true },
+  ];
+  for (const i of boundary[0].force.keys()) {
+    columns.push({ title: symbol("F", AXES[i]), cell: ({ force }) => formatNumber(force[i]) });
+  }
+  return card("Reactions and loads", table("Total force of each condition", columns, boundary));
+}
+
+/** @param {Api.Result} result */
+export function tipsCard({ cracks = [] }) {
+  const rows = cracks.flatMap(({ tips }, i) => tips.map((tip) => ({ ...tip, crack: i + 1 })));
+  if (rows.length === 0) return null;
+  /** @type {Column<Api.Tip & {crack: number}>[]} */
+  const columns = [
+    { title: "Crack", cell: (tip) => tip.crack, text: true },
+    { title: "Tip at", cell: (tip) => formatPoint(tip.at), text: true },
+    { title: symbol("K", "I"), cell: (tip) => formatNumber(tip.k1) },
+    { title: symbol("K", "II"), cell: (tip) => formatNumber(tip.k2) },
+    { title: "J", cell: (tip) => formatNumber(tip.j) },
+  ];
+  return card("Crack tips", table("Crack tips", columns, rows));
+}
