@@ -3,4 +3,5 @@ file(GLOB examples CONFIGURE_DEPENDS examples/*.json)
 
 add_library(pn_api STATIC ${sources})
 pn_embed(pn_api pn_example_files ${CMAKE_CURRENT_SOURCE_DIR}/examples ${examples})
+pn_embed(pn_api pn_openapi_files ${CMAKE_CURRENT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR}/openapi.json)
 target_link_libraries(pn_api PUBLIC pn_solver PkgConfig::CJSON PkgConfig::PNG)

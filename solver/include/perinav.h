@@ -48,6 +48,8 @@ PN_PUBLIC void pn_problem_free(pn_problem *problem);
  *   text:    "scheme", "kernel", "kernel/rho", "material/plane", "solver/method", "domain",
  *            "horizon/length", "body_force" (a manufactured kind), and the components
  *            "body_force/0", "constraint/0", "exact/0", and so on
+ * A later call replaces an earlier one: a length replaces a ratio, and a material constant of
+ * another pair replaces both of the old. A vector's other components start as zero.
  * An unknown name fails here; values are checked together by pn_solve. */
 PN_PUBLIC pn_status pn_problem_set_number(pn_problem *problem, const char *name, double value,
                                           pn_error *error);

@@ -1,6 +1,7 @@
 #include "solver/model/problem.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "solver/base/memory.h"
 
@@ -42,6 +43,25 @@ pn_status pn_problem_create(int dimension, const int64_t *cells, const double *m
         made->grid.max[axis] = max ? max[axis] : 1;
     }
     *problem = made;
+    return PN_OK;
+}
+
+pn_status pn_problem_set_parameter(pn_problem *problem, const char *name, double value,
+                                   pn_error *error) {
+    for (size_t i = 0; i < problem->parameter_count; i++) {
+        if (strcmp(problem->parameters[i].name, name) == 0) {
+            problem->parameters[i].value = value;
+            return PN_OK;
+        }
+    }
+    pn_parameter *parameters =
+        realloc(problem->parameters, (problem->parameter_count + 1) * sizeof *parameters);
+    problem->parameters = parameters ? parameters : problem->parameters;
+    char *copy = parameters ? strdup(name) : NULL;
+    if (!copy) {
+        return pn_fail_memory(error, "a parameter");
+    }
+    parameters[problem->parameter_count++] = (pn_parameter){copy, value};
     return PN_OK;
 }
 

@@ -98,9 +98,10 @@ typedef struct pn_kernel {
     pn_kernel_kind kind;
     double exponent;   /* of PN_KERNEL_POWER */
     pn_expression rho; /* of PN_KERNEL_FORMULA */
+    bool has_exponent;
 } pn_kernel;
 
-/* Two 3D constants, in the order of the form's name. */
+/* Two 3D constants, in the order of the form's name. One that is missing is NaN. */
 typedef struct pn_material {
     pn_material_form form;
     double constants[2];
@@ -159,6 +160,10 @@ struct pn_problem {
     int64_t max_iterations;
     int levels; /* of a study; 0 without one */
 };
+
+/* Adds the parameter, or gives it a new value. */
+pn_status pn_problem_set_parameter(pn_problem *problem, const char *name, double value,
+                                   pn_error *error);
 
 /* Gives a collocation problem with no force, constraint or exact solution those of the
  * verification problem, and marks one that spells them out. Leaves any other as it is. */

@@ -68,6 +68,19 @@ pn_excerpt pn_excerpt_of(const char *text, size_t length, size_t most) {
     return excerpt;
 }
 
+pn_phrase pn_alternatives(const char *const *names, size_t count) {
+    pn_phrase phrase = {""};
+    for (size_t i = 0; i < count; i++) {
+        size_t length = strlen(phrase.text);
+        const char *separator = length == 0 ? "" : i + 1 < count ? ", " : " or ";
+        if (names[i]) {
+            snprintf(phrase.text + length, sizeof phrase.text - length, "%s\"%s\"", separator,
+                     names[i]);
+        }
+    }
+    return phrase;
+}
+
 size_t pn_character_count(const char *text, size_t length) {
     size_t count = 0;
     for (size_t i = 0; i < length; i++) {

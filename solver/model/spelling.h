@@ -20,6 +20,13 @@ typedef struct pn_excerpt {
 /* The first `length` bytes of UTF-8 text; if they exceed `most`, their start and "...". */
 pn_excerpt pn_excerpt_of(const char *text, size_t length, size_t most);
 
+typedef struct pn_phrase {
+    char text[384];
+} pn_phrase;
+
+/* "a", "b" or "c", with the quotes. Null names are left out. */
+pn_phrase pn_alternatives(const char *const *names, size_t count);
+
 /* The characters in `length` bytes of UTF-8. */
 size_t pn_character_count(const char *text, size_t length);
 

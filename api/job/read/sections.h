@@ -1,0 +1,24 @@
+/* The readers of a job's keys. Each takes an item that is present, and stores what it can. */
+#ifndef PN_READ_SECTIONS_H
+#define PN_READ_SECTIONS_H
+
+#include "api/job/read/values.h"
+
+typedef struct pn_draft {
+    pn_job *job;
+    pn_problem *problem;
+    int dimension; /* 0 if "cells" does not tell; the problem is 3D then */
+} pn_draft;
+
+/* Fills in the job's name, time limit and problem. False if there is no problem to check. */
+bool pn_read_job(const pn_item *description, pn_job *job);
+
+void pn_read_material(const pn_item *item, const pn_draft *draft);
+void pn_read_regions(const pn_item *item, const pn_draft *draft);
+void pn_read_boundary(const pn_item *item, const pn_draft *draft);
+void pn_read_cracks(const pn_item *item, const pn_draft *draft);
+
+/* A list of points, for free(). */
+void *pn_read_points(const pn_item *item, int dimension, size_t limit, size_t *count);
+
+#endif
