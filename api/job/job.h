@@ -20,6 +20,7 @@
     X(CRACK_POINTS, "crack_points", 1000)                   \
     X(REGIONS, "regions", 128)                              \
     X(WAVEVECTORS, "wavevectors", 1000)                     \
+    X(SWEEP_POINTERS, "sweep_pointers", 64)                 \
     X(SWEEP_JOBS, "sweep_jobs", 1000)
 
 enum {
