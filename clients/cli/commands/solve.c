@@ -1,5 +1,4 @@
 /* `perinav solve`: the daemon's own job function, run in this process. */
-#include <ftw.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <time.h>
@@ -7,12 +6,12 @@
 
 #include "api/export/export.h"
 #include "api/result/run.h"
+#include "api/result/stored.h"
 #include "clients/cli/commands/commands.h"
 #include "clients/cli/files/save.h"
 #include "clients/cli/show/problem.h"
 
 enum {
-    MOST_THREADS = 1024,
     BLOCK_BYTES = 1 << 20,
 };
 
@@ -31,9 +30,9 @@ static pn_exit choose_threads(const pn_options *options, int *threads) {
     }
     char *end = NULL;
     long count = strtol(text, &end, 10);
-    if (*end || count < 1 || count > MOST_THREADS) {
+    if (*end || count < 1 || count > PN_MAX_THREADS) {
         return pn_quit(PN_EXIT_USAGE, "--threads is a whole number from 1 to %d, not \"%s\"",
-                       MOST_THREADS, text);
+                       PN_MAX_THREADS, text);
     }
     *threads = (int)count;
     return PN_EXIT_OK;
@@ -149,11 +148,11 @@ static pn_exit export_file(void *data, const char *route, FILE *stream) {
     return count < 0 ? pn_quit(PN_EXIT_LOCAL, "cannot make %s", route) : PN_EXIT_OK;
 }
 
-static int remove_entry(const char *path, const struct stat *facts, int kind, struct FTW *place) {
-    (void)facts;
-    (void)kind;
-    (void)place;
-    return remove(path);
+static void remove_scratch(const char *scratch) {
+    char *stored = pn_format("%s/%s", scratch, PN_STORED_NAME);
+    unlink(stored);
+    rmdir(scratch);
+    free(stored);
 }
 
 static pn_exit solve(local_run *run, const pn_job *job, const pn_estimate *estimate) {
@@ -169,7 +168,7 @@ static pn_exit solve(local_run *run, const pn_job *job, const pn_estimate *estim
         status = status ? status : saved;
     }
     if (folder) {
-        nftw(run->scratch, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+        remove_scratch(run->scratch);
     }
     free(run->scratch);
     cJSON_Delete(document);
