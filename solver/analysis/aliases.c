@@ -45,7 +45,7 @@ static double eighth_power(double x) {
  * that way, since sinc⁸ = (θ/(θ + 2πr))⁸ sinc⁸(θ/2) outruns M, so the first small one ends it. */
 static void walk_axis(alias_walk *walk, int axis, double weight) {
     const pn_grid *grid = walk->aliases->grid;
-    if (axis == grid->dimension) {
+    if (axis == (grid->dimension == 3 ? 3 : 2)) {
         walk->visit(walk->data, walk->k, weight * walk->first_weight);
         return;
     }
