@@ -8,10 +8,8 @@ typedef struct alias_walk {
     const pn_aliases *aliases;
     const double *angle;
     double k[3];
-    double first_weight;
+    double weights[4]; /* [j] is the product of the factors of the axes before j */
     double least_term;
-    pn_alias_visitor *visit;
-    void *data;
 } alias_walk;
 
 static void add_square(void *sum, const double direction[3], double r, double share) {
@@ -41,38 +39,41 @@ static double eighth_power(double x) {
     return fourth * fourth;
 }
 
-/* Takes one axis's aliases by growing |k|, with the later axes at their first. The terms only fall
- * that way, since sinc⁸ = (θ/(θ + 2πr))⁸ sinc⁸(θ/2) outruns M, so the first small one ends it. */
-static void walk_axis(alias_walk *walk, int axis, double weight) {
+/* Moves one axis to its alias of this rank by |k|, with the later axes at their first. The terms
+ * only fall that way, since sinc⁸ = (θ/(θ + 2πr))⁸ sinc⁸(θ/2) outruns M. So at the first small one
+ * this goes back to rank 0, and returns false. */
+static bool advance(alias_walk *walk, int axis, int rank) {
     const pn_grid *grid = walk->aliases->grid;
-    if (axis == (grid->dimension == 3 ? 3 : 2)) {
-        walk->visit(walk->data, walk->k, weight * walk->first_weight);
-        return;
+    walk->weights[axis + 1] = walk->weights[axis];
+    if (rank == 0 || axis >= grid->dimension) {
+        return rank == 0;
     }
+    int r = rank % 2 ? -(rank + 1) / 2 : rank / 2;
     double angle = walk->angle[axis];
-    double first = walk->k[axis];
-    walk_axis(walk, axis + 1, weight);
-    for (int order = 1;; order++) {
-        int r = order % 2 ? -(order + 1) / 2 : order / 2;
-        double alias = angle + r * copysign(2 * M_PI, angle);
-        double share = weight * eighth_power(angle / alias);
-        walk->k[axis] = alias / pn_grid_spacing(grid, axis);
-        if (!(share * growth(walk->aliases, walk->k) > walk->least_term)) {
-            break;
-        }
-        walk_axis(walk, axis + 1, share);
+    double alias = angle + r * copysign(2 * M_PI, angle);
+    walk->weights[axis + 1] *= eighth_power(angle / alias);
+    walk->k[axis] = alias / pn_grid_spacing(grid, axis);
+    if (walk->weights[axis + 1] * growth(walk->aliases, walk->k) > walk->least_term) {
+        return true;
     }
-    walk->k[axis] = first;
+    walk->k[axis] = angle / pn_grid_spacing(grid, axis);
+    return false;
 }
 
 void pn_aliases_visit(const pn_aliases *aliases, const double angle[3], double tolerance,
                       pn_alias_visitor *visit, void *data) {
-    alias_walk walk = {aliases, angle, .first_weight = 1, .visit = visit, .data = data};
+    alias_walk walk = {aliases, angle, .weights = {1}};
     for (int axis = 0; axis < aliases->grid->dimension; axis++) {
         double half = angle[axis] / 2;
         walk.k[axis] = angle[axis] / pn_grid_spacing(aliases->grid, axis);
-        walk.first_weight *= half == 0 ? 1 : eighth_power(sin(half) / half);
+        walk.weights[0] *= half == 0 ? 1 : eighth_power(sin(half) / half);
     }
-    walk.least_term = tolerance * growth(aliases, walk.k);
-    walk_axis(&walk, 0, 1);
+    walk.least_term = tolerance * walk.weights[0] * growth(aliases, walk.k);
+    for (int i = 0; advance(&walk, 0, i); i++) {
+        for (int j = 0; advance(&walk, 1, j); j++) {
+            for (int k = 0; advance(&walk, 2, k); k++) {
+                visit(data, walk.k, walk.weights[3]);
+            }
+        }
+    }
 }
