@@ -17,6 +17,9 @@ typedef struct pn_estimate {
 pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimate *estimate,
                               pn_error *error);
 
+/* The problem's method, or for `auto` the one predicted to be fastest. */
+pn_status pn_choose_method(const pn_level *level, pn_method *method, pn_error *error);
+
 /* Solves the level with cells * 2^refinement. The context's warnings move to the report. The
  * numbers do not depend on the context's team. */
 pn_status pn_solve_level(const pn_problem *problem, int refinement, pn_context *context,

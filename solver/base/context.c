@@ -1,7 +1,10 @@
 #include "solver/base/context.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <time.h>
+
+static const double POLL_SECONDS = 0.02;
 
 void pn_context_open(pn_context *context, int threads) {
     context->team = pn_team_create(threads);
@@ -27,6 +30,33 @@ pn_status pn_context_poll(pn_context *context) {
         return pn_fail(&context->error, PN_CANCELLED, "", "the solve was cancelled");
     }
     return PN_OK;
+}
+
+typedef struct watched_loop {
+    pn_context *context;
+    pn_loop_body *body;
+    void *data;
+    double next_poll;
+    atomic_bool cancelled;
+} watched_loop;
+
+static void run_watched(void *data, int64_t begin, int64_t end, int worker) {
+    watched_loop *loop = data;
+    if (atomic_load_explicit(&loop->cancelled, memory_order_relaxed)) {
+        return;
+    }
+    loop->body(loop->data, begin, end, worker);
+    if (worker == 0 && pn_now() > loop->next_poll) {
+        loop->next_poll = pn_now() + POLL_SECONDS;
+        atomic_store(&loop->cancelled, pn_context_poll(loop->context) != PN_OK);
+    }
+}
+
+pn_status pn_context_for(pn_context *context, int64_t count, int64_t grain, pn_loop_body *body,
+                         void *data) {
+    watched_loop loop = {context, body, data, pn_now() + POLL_SECONDS, false};
+    pn_team_for(context->team, count, grain, run_watched, &loop);
+    return atomic_load(&loop.cancelled) ? PN_CANCELLED : PN_OK;
 }
 
 double pn_now(void) {

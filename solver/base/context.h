@@ -36,6 +36,10 @@ void pn_context_close(pn_context *context);
 pn_status pn_context_stage(pn_context *context, const char *stage, double fraction);
 pn_status pn_context_poll(pn_context *context);
 
+/* pn_team_for for long loops: polls between pieces, and skips the rest once cancelled. */
+pn_status pn_context_for(pn_context *context, int64_t count, int64_t grain, pn_loop_body *body,
+                         void *data);
+
 /* Seconds on a monotonic clock. */
 double pn_now(void);
 

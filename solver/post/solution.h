@@ -3,6 +3,8 @@
 #ifndef PN_POST_SOLUTION_H
 #define PN_POST_SOLUTION_H
 
+#include <math.h>
+
 #include "solver/model/level.h"
 #include "solver/post/exact.h"
 #include "solver/post/report.h"
@@ -56,7 +58,18 @@ pn_box pn_solution_array_box(const pn_solution *solution, pn_field field);
 void pn_solution_read(const pn_solution *solution, pn_field field, int64_t first, int64_t stride,
                       int64_t count, double *values);
 
+/* The axes of each component of a tensor field. */
+static const int pn_tensor_axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
+
 /* Of a tensor in the order of the fields. */
-double pn_von_mises(const double *stress, int dimension);
+static inline double pn_von_mises(const double *stress, int dimension) {
+    double sum = 0;
+    for (int a = 0; a < 3; a++) {
+        double difference = stress[a] - stress[(a + 1) % 3];
+        double shear = a == 0 || dimension == 3 ? stress[3 + a] : 0;
+        sum += 0.5 * difference * difference + 3 * shear * shear;
+    }
+    return sqrt(sum);
+}
 
 #endif

@@ -24,6 +24,10 @@ pn_status pn_rule_piecewise(const pn_profile *profile, int dimension, const doub
                             pn_rule_visitor *visit, void *data, pn_context *context);
 double pn_rule_piecewise_size(int dimension, const double reach[3]);
 
+enum {
+    PN_MAX_LATTICE_POINTS = 1 << 24
+}; /* n^d */
+
 /* The quasi-discrete rule on Z^d / n, with W = ρ r² (a + b Σŝ⁴). */
 typedef struct pn_lattice {
     int64_t n;

@@ -1,0 +1,104 @@
+/* The solving half of perinav.h. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "solver/base/memory.h"
+#include "solver/solve.h"
+
+static pn_status check(const pn_problem *problem, pn_error *error) {
+    pn_notes faults = {0};
+    pn_problem_check(problem, &faults);
+    pn_status status = PN_OK;
+    if (faults.count > 0) {
+        status = pn_fail(error, PN_INVALID, faults.items[0].where, "%s", faults.items[0].text);
+    } else if (faults.incomplete) {
+        status = pn_fail_memory(error, "checking the problem");
+    }
+    pn_notes_clear(&faults);
+    return status;
+}
+
+static pn_status solve_checked(const pn_problem *problem, int threads, pn_solution **solution,
+                               pn_error *error) {
+    pn_context context = {0};
+    pn_context_open(&context, threads);
+    pn_status status = pn_solve_level(problem, 0, &context, solution);
+    if (status != PN_OK && error) {
+        *error = context.error;
+    }
+    pn_context_close(&context);
+    return status;
+}
+
+pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solution,
+                   pn_error *error) {
+    *solution = NULL;
+    if (threads < 1 || threads > PN_MAX_THREADS) {
+        return pn_fail(error, PN_INVALID, "", "threads must be from 1 to %d, not %d",
+                       PN_MAX_THREADS, threads);
+    }
+    pn_status status = check(problem, error);
+    if (status != PN_OK) {
+        return status;
+    }
+    /* The verification problem's formulas go into a shallow copy, which owns them alone. */
+    pn_problem filled = *problem;
+    status = pn_problem_fill_verification(&filled, error);
+    if (status == PN_OK) {
+        status = solve_checked(&filled, threads, solution, error);
+    }
+    for (int a = 0; a < 3; a++) {
+        free(problem->body_force[a].text ? NULL : filled.body_force[a].text);
+        free(problem->constraint[a].text ? NULL : filled.constraint[a].text);
+        free(problem->exact[a].text ? NULL : filled.exact[a].text);
+    }
+    return status;
+}
+
+int pn_solution_components(const pn_solution *solution, const char *field) {
+    pn_field found = pn_field_by_name(field);
+    return pn_solution_has(solution, found) ? pn_field_components(found, solution->grid.dimension)
+                                            : 0;
+}
+
+pn_status pn_solution_field(const pn_solution *solution, const char *field, double *values,
+                            pn_error *error) {
+    if (pn_solution_components(solution, field) == 0) {
+        return pn_fail(error, PN_INVALID, "", "the solution has no field \"%.64s\"", field);
+    }
+    pn_box box = pn_grid_box(&solution->grid, 0);
+    pn_solution_read(solution, pn_field_by_name(field), 0, 1, pn_box_size(&box), values);
+    return PN_OK;
+}
+
+pn_status pn_solution_number(const pn_solution *solution, const char *name, double *value,
+                             pn_error *error) {
+    const pn_report *report = &solution->report;
+    const struct {
+        const char *name;
+        double value;
+        bool known;
+    } numbers[] = {
+        {"unknowns", (double)report->unknowns, true},
+        {"horizon", report->horizon, true},
+        {"strain_energy", report->strain_energy, true},
+        {"peak/von_mises", report->peak_von_mises, true},
+        {"solver/iterations", (double)report->solver.iterations, true},
+        {"solver/relative_residual", report->solver.relative_residual, true},
+        {"errors/l2", report->errors.l2, report->errors.known},
+        {"errors/relative_l2", report->errors.relative_l2, report->errors.known},
+        {"errors/max", report->errors.max, report->errors.known},
+    };
+    for (size_t k = 0; k < PN_COUNT(numbers); k++) {
+        if (numbers[k].known && strcmp(numbers[k].name, name) == 0) {
+            *value = numbers[k].value;
+            return PN_OK;
+        }
+    }
+    return pn_fail(error, PN_INVALID, "", "the solution has no number \"%.64s\"", name);
+}
+
+const char *pn_solution_warning(const pn_solution *solution, int index) {
+    const pn_notes *warnings = &solution->report.warnings;
+    return index >= 0 && (size_t)index < warnings->count ? warnings->items[index].text : NULL;
+}
