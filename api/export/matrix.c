@@ -95,7 +95,7 @@ static bool admit(const pn_problem *problem, linear_system *system, pn_failure *
         return false;
     }
     system->reserved = llround(bytes_needed(&estimate));
-    if ((memory_in_use += system->reserved) > MEMORY_BUDGET) {
+    if (atomic_fetch_add(&memory_in_use, system->reserved) + system->reserved > MEMORY_BUDGET) {
         pn_failure_set(failure, PN_FAILURE_BUSY,
                        "other downloads of linear systems hold the %.0f MB set aside for them; try "
                        "again when one has ended",

@@ -83,12 +83,13 @@ static void read_run(const pn_selection *selection, int64_t first, int64_t step,
 void pn_selection_read(pn_selection *selection, int64_t first, int64_t count, double *values) {
     pn_box box = pn_grid_box(&selection->stored->solution.grid, 0);
     int64_t line = selection->counts[selection->rank - 1];
-    int64_t next[3] = {0};
-    next[selection->axes[selection->rank - 1]] = line > 1 ? selection->stride : 1;
-    int64_t step = pn_box_offset(&box, next);
+    int64_t step = line > 1 ? selection->stride : 1;
+    for (int axis = selection->axes[selection->rank - 1] + 1; axis < box.dimension; axis++) {
+        step *= box.count[axis];
+    }
     int width = pn_selection_components(selection);
     for (int64_t done = 0; done < count;) {
-        int64_t index[3];
+        int64_t index[3] = {0};
         pn_selection_index(selection, first + done, index);
         int64_t run = smaller(smaller(count - done, RUN), line - (first + done) % line);
         read_run(selection, pn_box_offset(&box, index), step, run, values + done * width);

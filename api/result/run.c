@@ -145,5 +145,5 @@ bool pn_outcome_load(const char *folder, pn_outcome *outcome) {
 void pn_outcome_clear(pn_outcome *outcome) {
     free(outcome->result);
     free(outcome->error);
-    *outcome = (pn_outcome){0};
+    outcome->result = outcome->error = NULL;
 }

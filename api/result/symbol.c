@@ -1,15 +1,11 @@
 #include "api/result/symbol.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 
-#include "api/job/job.h"
+#include "api/job/read/values.h"
 #include "solver/analysis/symbols.h"
 #include "solver/base/memory.h"
-#include "solver/model/decimal.h"
-#include "solver/model/spelling.h"
 
 static const double MOST_SECONDS = 4;
 static const double MOST_ANGLE = 1e8; /* beyond it, k h has too few digits left for a phase */
@@ -28,111 +24,55 @@ typedef struct symbol_request {
     size_t count;
 } symbol_request;
 
-static void refuse_key(const char *key, const char *cause, pn_notes *faults) {
-    char pointer[128] = "/";
-    size_t length = 1;
-    for (; *key && length + 2 < sizeof pointer; key++) {
-        bool is_special = *key == '~' || *key == '/';
-        pointer[length++] = is_special ? '~' : *key;
-        if (is_special) {
-            pointer[length++] = *key == '~' ? '0' : '1';
-        }
-    }
-    pn_notes_add(faults, pointer, "%s", cause);
-}
-
-static void check_keys(const cJSON *body, pn_notes *faults) {
-    const cJSON *item = NULL;
-    cJSON_ArrayForEach(item, body) {
-        const char *key = item->string;
-        if (strcasecmp(key, "job") != 0 && strcasecmp(key, "wavevectors") != 0) {
-            pn_guess guess = {.word = key};
-            pn_guess_offer(&guess, "job");
-            pn_guess_offer(&guess, "wavevectors");
-            char cause[80] = "unknown key; the body holds \"job\" and \"wavevectors\"";
-            if (guess.best) {
-                snprintf(cause, sizeof cause, "unknown key; did you mean \"%s\"?", guess.best);
+/* With no valid job there is no grid, and the vectors are checked as far as they can be. */
+static void read_waves(const pn_item *list, const pn_grid *grid, symbol_request *request) {
+    request->waves = pn_read_list(list, PN_LIMIT_WAVEVECTORS, sizeof *request->waves,
+                                  &request->count, "a list of wave vectors, such as [[3, 4]]");
+    const cJSON *json = request->waves ? list->json->child : NULL;
+    for (size_t i = 0; json; json = json->next, i++) {
+        pn_item vector = pn_item_element(list, json, i);
+        double *k = request->waves[i].k;
+        int d = grid ? grid->dimension : 0;
+        bool is_read = pn_read_point(&vector, d, k);
+        for (int axis = 0; is_read && axis < d; axis++) {
+            if (fabs(k[axis]) * pn_grid_spacing(grid, axis) > MOST_ANGLE) {
+                pn_fault(list->faults, vector.path.text, "%g is more than %g radians to a cell",
+                         k[axis], MOST_ANGLE);
             }
-            refuse_key(key, cause, faults);
-        } else if (pn_body_member(body, key) != item) {
-            refuse_key(key, "the key is given twice", faults);
         }
     }
 }
 
-/* With no valid job there is no grid, and the vector is checked as far as it can be. */
-static void read_wave(const cJSON *vector, const pn_grid *grid, size_t index, pn_wave *wave,
-                      pn_notes *faults) {
-    char pointer[64];
-    int length = snprintf(pointer, sizeof pointer, "/wavevectors/%zu", index);
-    int size = cJSON_IsArray(vector) ? cJSON_GetArraySize(vector) : 0;
-    if (grid ? size != grid->dimension : size != 2 && size != 3) {
-        pn_notes_add(faults, pointer, "a wave vector is a list of one number for each axis");
+static void read_body(const pn_item *body, symbol_request *request, pn_failure *failure) {
+    static const char *const keys[] = {"job", "wavevectors"};
+    if (!pn_read_object(body, keys, PN_COUNT(keys), "an object with \"job\" and \"wavevectors\"")) {
         return;
     }
-    for (int axis = 0; axis < size; axis++) {
-        const cJSON *item = cJSON_GetArrayItem(vector, axis);
-        double *k = &wave->k[axis];
-        *k = cJSON_GetNumberValue(item);
-        snprintf(pointer + length, sizeof pointer - length, "/%d", axis);
-        if (cJSON_IsString(item) ? !pn_decimal_parse(item->valuestring, k) : !isfinite(*k)) {
-            pn_notes_add(faults, pointer, "a wave number must be a finite number");
-        } else if (grid && fabs(*k) * pn_grid_spacing(grid, axis) > MOST_ANGLE) {
-            pn_notes_add(faults, pointer, "%g is more than %g radians to a cell", *k, MOST_ANGLE);
-        }
+    pn_item job = pn_item_member(body, "job");
+    if (pn_item_require(&job, "the job to analyse")) {
+        request->job = pn_job_from_json(job.json, "/job", failure);
     }
-}
-
-static void read_waves(const cJSON *list, symbol_request *request, pn_notes *faults) {
-    int count = cJSON_GetArraySize(list);
-    if (list && !cJSON_IsArray(list)) {
-        pn_notes_add(faults, "/wavevectors", "give a list of wave vectors, such as [[3, 4]]");
-    } else if (count > PN_LIMIT_WAVEVECTORS) {
-        pn_notes_add(faults, "/wavevectors", "there are %d wave vectors; the limit is %d", count,
-                     PN_LIMIT_WAVEVECTORS);
-    } else if (list) {
-        const pn_grid *grid = request->job ? &request->job->problem->grid : NULL;
-        request->waves = pn_allocate(count, sizeof *request->waves);
-        faults->incomplete |= !request->waves;
-        for (const cJSON *item = list->child; item && request->waves; item = item->next) {
-            read_wave(item, grid, request->count, &request->waves[request->count], faults);
-            request->count++;
-        }
+    const pn_problem *problem = request->job ? request->job->problem : NULL;
+    if (problem && problem->scheme == PN_SCHEME_MESHFREE) {
+        pn_fault(body->faults, "/job/scheme",
+                 "the meshfree scheme has no spline basis, so no collocation or Galerkin symbol; "
+                 "for its bulk operator, ask for \"quasi_discrete\" with the same grid, horizon, "
+                 "kernel and material, and read `nonlocal`");
     }
+    pn_item list = pn_item_member(body, "wavevectors");
+    read_waves(&list, problem ? &problem->grid : NULL, request);
 }
 
 static bool read_request(const cJSON *body, symbol_request *request, pn_failure *failure) {
-    pn_notes *faults = &failure->faults;
-    const cJSON *job = cJSON_IsObject(body) ? pn_body_member(body, "job") : NULL;
-    if (job) {
-        request->job = pn_job_from_json(job, "/job", failure);
-    } else {
-        pn_notes_add(faults, "/job", "the body must be {\"job\": {...}, \"wavevectors\": [...]}");
-    }
-    if (request->job && request->job->problem->scheme == PN_SCHEME_MESHFREE) {
-        pn_notes_add(
-            faults, "/job/scheme",
-            "the meshfree scheme has no spline basis, so no collocation or Galerkin "
-            "symbol; for its bulk operator, ask for \"quasi_discrete\" with the same grid, "
-            "horizon, kernel and material, and read `nonlocal`");
-    }
-    if (cJSON_IsObject(body)) {
-        check_keys(body, faults);
-        read_waves(pn_body_member(body, "wavevectors"), request, faults);
-    }
-    if (failure->kind == PN_FAILURE_NONE && pn_notes_any(faults)) {
-        pn_failure_set(failure, PN_FAILURE_INVALID, "%s: %s",
-                       faults->count ? faults->items[0].where : "/wavevectors",
-                       faults->count ? faults->items[0].text : "out of memory");
-    }
-    return request->job && failure->kind == PN_FAILURE_NONE;
+    pn_notes faults = {0};
+    read_body(&(pn_item){.json = body, .faults = &faults}, request, failure);
+    return !pn_publish_faults(&faults, body, "", failure) && request->job;
 }
 
 static void fail_in_job(pn_error *error, pn_failure *failure) {
     if (error->where[0]) {
-        char pointer[sizeof error->where + 4];
-        snprintf(pointer, sizeof pointer, "/job%s", error->where);
-        pn_error_set(error, error->status, pointer, "%s", error->message);
+        pn_path pointer = pn_path_of("/job%s", error->where);
+        pn_error_set(error, error->status, pointer.text, "%s", error->message);
     }
     pn_failure_from_error(failure, error);
 }

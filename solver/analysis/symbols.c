@@ -15,7 +15,9 @@ enum {
     DESCENT_SAMPLES = 400,
 };
 
-static const int coarse_step[] = {[2] = 8, [3] = 32};
+static int coarse_step(int dimension) {
+    return dimension == 2 ? 8 : 32;
+}
 
 /* Of the aliases that are left out: in what is reported, and in the search. */
 static const double TOLERANCE = 1e-8;
@@ -94,7 +96,7 @@ static double search_tolerance(const analyser *self) {
 static double predict_seconds(const analyser *self, const pn_wave *waves, size_t count) {
     const pn_level *level = self->level;
     int d = level->grid.dimension;
-    double samples = pow((double)FINEST / coarse_step[d] + 1, d) + DESCENT_SAMPLES;
+    double samples = pow((double)FINEST / coarse_step(d) + 1, d) + DESCENT_SAMPLES;
     double terms = samples * take_census(self, search_tolerance(self)).count +
                    (double)(count + 1) * take_census(self, TOLERANCE).count;
     double entries = 1;
@@ -230,7 +232,7 @@ static int64_t search(analyser *self, sample centre, int step, int reach, sample
 }
 
 static pn_stability find_stability(analyser *self) {
-    int step = coarse_step[self->level->grid.dimension];
+    int step = coarse_step(self->level->grid.dimension);
     sample origin = {.ratio = INFINITY};
     sample best = origin;
     int64_t samples = search(self, origin, step, FINEST / step, &best);
