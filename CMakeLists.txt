@@ -6,6 +6,7 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(PERINAV_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+option(PERINAV_FUZZ "Build the fuzz target with clang's libFuzzer; see tests/fuzz/run" OFF)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
@@ -20,6 +21,9 @@ if(PERINAV_SANITIZE)
   add_compile_options(-fsanitize=${PERINAV_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=${PERINAV_SANITIZE})
+endif()
+if(PERINAV_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 include(CTest)

@@ -1,3 +1,11 @@
+# The fuzz target is always compiled, so that it cannot go stale, but links with libFuzzer only.
+add_library(pn_fuzz_reader OBJECT fuzz/fuzz_reader.c)
+target_link_libraries(pn_fuzz_reader PUBLIC pn_api)
+if(PERINAV_FUZZ)
+  add_executable(fuzz_reader)
+  target_link_libraries(fuzz_reader PRIVATE pn_fuzz_reader -fsanitize=fuzzer)
+endif()
+
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(NOT CMOCKA_FOUND)
   message(WARNING "cmocka was not found, so no test is built. `./run test` installs it.")
