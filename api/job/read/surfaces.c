@@ -17,7 +17,7 @@ static unsigned read_surface(const pn_item *item, const pn_draft *draft) {
 }
 
 static unsigned read_surfaces(const pn_item *item, const pn_draft *draft) {
-    if (!cJSON_IsArray(item->json) || !item->json->child) {
+    if (!item->json || !cJSON_IsArray(item->json) || !item->json->child) {
         return read_surface(item, draft);
     }
     unsigned surfaces = 0;

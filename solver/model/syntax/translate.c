@@ -274,7 +274,7 @@ pn_status pn_translate(const pn_expression *expression, const pn_scope *scope,
     }
     /* No token grows to more than an alias, and no two names touch. */
     translation->text = malloc(length * sizeof translation->aliases->text + 1);
-    translation->aliases = malloc((length / 2 + 1) * sizeof *translation->aliases);
+    translation->aliases = calloc(length / 2 + 1, sizeof *translation->aliases);
     group *groups = calloc(length + 1, sizeof *groups);
     pn_status status = PN_OK;
     if (!translation->text || !translation->aliases || !groups) {
