@@ -83,13 +83,13 @@ void pn_check_kernel(const pn_checker *checker) {
     pn_scope scope = checker->level.scope;
     scope.variables = PN_OF_RADIUS;
     pn_formula_free(pn_check_compile(checker, &checker->problem->kernel.rho, &scope));
-    if (checker->problem->kernel.kind != PN_KERNEL_FORMULA ||
-        !pn_is_sound(checker->faults, "/parameters")) {
+    bool is_formula = checker->problem->kernel.kind == PN_KERNEL_FORMULA;
+    if (is_formula && !pn_is_sound(checker->faults, "/parameters")) {
         return;
     }
     /* A formula may depend on h and delta, and so on the level. */
     bool has_levels = checker->has_level && pn_is_sound(checker->faults, "/horizon");
-    int levels = has_levels ? pn_checker_levels(checker) : 1;
+    int levels = is_formula && has_levels ? pn_checker_levels(checker) : 1;
     for (int k = 0; k < levels && pn_is_sound(checker->faults, "/kernel"); k++) {
         pn_level level = checker->level;
         pn_profile profile;
