@@ -118,6 +118,7 @@ void pn_source_close(pn_source *source) {
     if (source->state) {
         source->free_state(source->state);
     }
+    pn_selection_clear(&source->selection);
     pn_stored_close(&source->stored);
 }
 

@@ -185,9 +185,8 @@ bool pn_open_png(pn_source *source, pn_failure *failure) {
         selection->slice_axis = 2;
         selection->slice_index = grid->cells[2] / 2;
     }
-    pn_selection_arrange(selection, false);
-    fill_in_range(selection, image->values);
     pn_selection_arrange(selection, true);
+    fill_in_range(selection, image->values);
 
     image->height = selection->counts[0];
     image->width = selection->counts[1];

@@ -1,9 +1,12 @@
 #include "api/export/selection.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 enum {
     RUN = 512,              /* nodes that are derived at a time */
+    BAND_VALUES = 1100000,  /* holds a picture of 1025 x 1025 */
     RELEASE_NODES = 1 << 19 /* keeps a long download from making the whole file resident */
 };
 
@@ -64,40 +67,82 @@ static double magnitude(const double *values, int count) {
     return sqrt(sum);
 }
 
-static void read_run(const pn_selection *selection, int64_t first, int64_t step, int64_t count,
-                     double *values) {
+/* Reads from a selected node along axes[along], and puts the nodes `gap` places apart. */
+static void read_line(pn_selection *selection, int64_t node, int along, int64_t count, int64_t gap,
+                      double *values) {
     const pn_solution *solution = &selection->stored->solution;
-    if (selection->component == PN_ALL_COMPONENTS) {
-        pn_solution_read(solution, selection->field, first, step, count, values);
-        return;
-    }
-    double all[6 * RUN];
-    int width = pn_field_components(selection->field, solution->grid.dimension);
-    pn_solution_read(solution, selection->field, first, step, count, all);
-    for (int64_t i = 0; i < count; i++) {
-        values[i] = selection->component == PN_MAGNITUDE ? magnitude(all + i * width, width)
-                                                         : all[i * width + selection->component];
-    }
-}
-
-void pn_selection_read(pn_selection *selection, int64_t first, int64_t count, double *values) {
-    pn_box box = pn_grid_box(&selection->stored->solution.grid, 0);
-    int64_t line = selection->counts[selection->rank - 1];
-    int64_t step = line > 1 ? selection->stride : 1;
-    for (int axis = selection->axes[selection->rank - 1] + 1; axis < box.dimension; axis++) {
+    pn_box box = pn_grid_box(&solution->grid, 0);
+    int64_t index[3] = {0};
+    pn_selection_index(selection, node, index);
+    int64_t step = count > 1 ? selection->stride : 1;
+    for (int axis = selection->axes[along] + 1; axis < box.dimension; axis++) {
         step *= box.count[axis];
     }
+    int all = pn_field_components(selection->field, box.dimension);
     int width = pn_selection_components(selection);
-    for (int64_t done = 0; done < count;) {
-        int64_t index[3] = {0};
-        pn_selection_index(selection, first + done, index);
-        int64_t run = smaller(smaller(count - done, RUN), line - (first + done) % line);
-        read_run(selection, pn_box_offset(&box, index), step, run, values + done * width);
-        done += run;
+    int skip = selection->component > 0 ? selection->component : 0;
+    for (int64_t done = 0; done < count; done += RUN) {
+        double run[6 * RUN];
+        int64_t size = smaller(RUN, count - done);
+        pn_solution_read(solution, selection->field, pn_box_offset(&box, index) + done * step, step,
+                         size, run);
+        for (int64_t i = 0; i < size; i++) {
+            double *out = values + (done + i) * gap * width;
+            for (int c = 0; c < width; c++) {
+                out[c] = selection->component == PN_MAGNITUDE ? magnitude(run + i * all, all)
+                                                              : run[i * all + skip + c];
+            }
+        }
     }
     selection->nodes_since_release += count;
     if (selection->nodes_since_release >= RELEASE_NODES) {
         selection->nodes_since_release = 0;
         pn_stored_release(selection->stored);
     }
+}
+
+/* Makes the band hold this node, unless the order needs no band or there is no room for one. */
+static bool fill_band(pn_selection *selection, int64_t node) {
+    pn_band *band = &selection->band;
+    if (band->field == selection->field && node >= band->first && node < band->end) {
+        return true;
+    }
+    int64_t layer = pn_selection_nodes(selection) / selection->counts[0];
+    int64_t layers = BAND_VALUES / (layer * pn_selection_components(selection));
+    if (selection->axes[0] < selection->axes[1] || layers < 2) {
+        return false;
+    }
+    if (!band->values && !(band->values = malloc(BAND_VALUES * sizeof(double)))) {
+        return false;
+    }
+    int64_t first_layer = node / layer / layers * layers;
+    layers = smaller(layers, selection->counts[0] - first_layer);
+    *band = (pn_band){band->values, selection->field, first_layer * layer,
+                      (first_layer + layers) * layer};
+    for (int64_t i = 0; i < layer; i++) {
+        read_line(selection, band->first + i, 0, layers, layer,
+                  band->values + i * pn_selection_components(selection));
+    }
+    return true;
+}
+
+void pn_selection_read(pn_selection *selection, int64_t first, int64_t count, double *values) {
+    const pn_band *band = &selection->band;
+    int64_t line = selection->counts[selection->rank - 1];
+    int width = pn_selection_components(selection);
+    for (int64_t node = first, size = 0; node < first + count; node += size) {
+        double *out = values + (node - first) * width;
+        if (fill_band(selection, node)) {
+            size = smaller(first + count, band->end) - node;
+            memcpy(out, band->values + (node - band->first) * width, size * width * sizeof *out);
+        } else {
+            size = smaller(first + count - node, line - node % line);
+            read_line(selection, node, selection->rank - 1, size, 1, out);
+        }
+    }
+}
+
+void pn_selection_clear(pn_selection *selection) {
+    free(selection->band.values);
+    selection->band = (pn_band){0};
 }

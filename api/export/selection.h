@@ -21,6 +21,16 @@ enum {
     PN_PIECE_NODES = 4096
 };
 
+/* Fields are derived ten times faster along the grid's rows than across them. So for a format in
+ * which x runs fastest, the nodes [first, end) are derived that way at once, and kept in its order.
+ */
+typedef struct pn_band {
+    double *values;
+    pn_field field;
+    int64_t first;
+    int64_t end;
+} pn_band;
+
 typedef struct pn_selection {
     const pn_stored *stored;
     pn_field field;
@@ -33,14 +43,16 @@ typedef struct pn_selection {
     int rank;
     int axes[3];
     int64_t counts[3];
+    pn_band band;
     int64_t nodes_since_release;
 } pn_selection;
 
 /* Reads the query. The nodes come in C order. */
 bool pn_selection_init(pn_selection *selection, const pn_stored *stored, pn_field field,
                        const pn_export_request *request, unsigned takes, pn_failure *failure);
+void pn_selection_clear(pn_selection *selection);
 
-/* Sets the axes anew, from the stride and the slice. */
+/* Sets the axes anew, from the stride and the slice, before anything is read. */
 void pn_selection_arrange(pn_selection *selection, bool x_fastest);
 
 int64_t pn_selection_nodes(const pn_selection *selection);
