@@ -1,0 +1,37 @@
+"""docs/jobs.md and docs/api.md, held against the server."""
+import json
+import re
+import shlex
+
+import pytest
+from support.daemon import ROOT, make_job
+
+JOBS = (ROOT / "docs/jobs.md").read_text()
+API = (ROOT / "docs/api.md").read_text()
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", page, re.S)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("text", blocks(JOBS, "json"), ids=lambda _: "job")
+def test_each_job_solves(server, text):
+    assert server.solve(text.encode())["result"]["strain_energy"] > 0
+
+
+@pytest.mark.parametrize("command", blocks(API, "sh"), ids=lambda _: "curl")
+def test_each_request_is_accepted(server, command):
+    _, url, _, body = shlex.split(command)
+    assert server.post(url.removeprefix("127.0.0.1:8080"), body.encode()).status == 201
+
+
+def test_the_error_is_a_real_one(server):
+    job = make_job(kernal="inverse", material={"young": -1, "poisson": 0.3})
+    assert [server.post("/v1/jobs", job).json] == [json.loads(t) for t in blocks(API, "json")]
+
+
+def test_the_limits_are_the_servers(server):
+    stated = {name: int(value) for value, name in re.findall(r"\| (\d+) \| `(\w+)` \|\n", JOBS)}
+    assert stated and stated.items() <= server.get("/v1/info").json["limits"].items()
