@@ -33,6 +33,7 @@ include(cmake/embed.cmake)
 
 add_subdirectory(solver)
 add_subdirectory(api)
+add_subdirectory(server)
 add_subdirectory(clients/cli)
 if(BUILD_TESTING)
   add_subdirectory(tests)

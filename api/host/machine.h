@@ -1,0 +1,8 @@
+/* What this process may use of the machine, within its affinity mask and its cgroups. */
+#ifndef PN_HOST_MACHINE_H
+#define PN_HOST_MACHINE_H
+
+int pn_machine_cores(void);
+double pn_machine_memory(void); /* bytes */
+
+#endif

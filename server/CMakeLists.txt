@@ -1,0 +1,7 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+set(dashboard ${PROJECT_SOURCE_DIR}/clients/web/static)
+file(GLOB_RECURSE dashboard_files CONFIGURE_DEPENDS ${dashboard}/*)
+
+add_executable(perinavd ${sources})
+pn_embed(perinavd pn_dashboard_files ${dashboard} ${dashboard_files})
+target_link_libraries(perinavd PRIVATE pn_api PkgConfig::MICROHTTPD PkgConfig::UV PkgConfig::SQLITE)

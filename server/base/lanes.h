@@ -1,0 +1,59 @@
+/* Work off the loop. libuv's pool has one queue, in which a download would wait behind a solve. So
+ * each kind of work gets a lane of fixed width, and the pool gets a thread for every place in every
+ * lane. Within a lane, users share the places evenly. */
+#ifndef PN_SERVER_LANES_H
+#define PN_SERVER_LANES_H
+
+#include <stdbool.h>
+#include <sys/queue.h>
+#include <uv.h>
+
+/* A lane of width 1 runs its errands in order. That of the solves is as wide as --workers. */
+#define PN_LANES(X)   \
+    X(SOLVE, 0)       \
+    X(SUBMIT, 4)      \
+    X(ESTIMATE, 2)    \
+    X(SWEEP, 2)       \
+    X(SYMBOL, 2)      \
+    X(QUERY, 2)       \
+    X(DOWNLOAD, 4)    \
+    X(COMMIT, 1)      \
+    X(CHORE, 1)       \
+    X(SLURM_FILES, 1) \
+    X(SLURM_CALLS, 1)
+
+typedef enum pn_lane_kind {
+#define X(name, width) PN_LANE_##name,
+    PN_LANES(X)
+#undef X
+    PN_LANE_COUNT,
+} pn_lane_kind;
+
+typedef struct pn_lane pn_lane;
+
+/* The caller fills in the first four members, and keeps the errand until `done` is called. */
+typedef struct pn_errand {
+    void (*work)(void *data); /* on a thread of the pool */
+    void (*done)(void *data); /* then on the loop */
+    void *data;
+    const char *user; /* may be NULL; a named user always leaves one place to the others */
+
+    pn_lane *lane;
+    uv_work_t handle;
+    TAILQ_ENTRY(pn_errand) link;
+} pn_errand;
+
+struct pn_lane {
+    uv_loop_t *loop;
+    int width;
+    int busy;
+    TAILQ_HEAD(, pn_errand) waiting;
+    TAILQ_HEAD(, pn_errand) running;
+};
+
+/* Call before any use of the pool, and before any thread is started. */
+void pn_lanes_init(pn_lane lanes[PN_LANE_COUNT], uv_loop_t *loop, int workers);
+
+void pn_lane_run(pn_lane *lane, pn_errand *errand);
+
+#endif

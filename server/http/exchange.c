@@ -1,0 +1,175 @@
+#include "server/http/exchange.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/base/log.h"
+#include "server/http/access.h"
+#include "server/http/links.h"
+#include "server/http/reply.h"
+#include "server/http/router.h"
+#include "solver/base/context.h"
+
+/* A body earns more time as it arrives, so that a slow line gets through and a trickle does not. */
+static const double slowest_bytes_per_second = 16384;
+
+/* A refused body is read and dropped up to this far beyond the limit, because many clients do not
+ * look at the answer until they have sent it all. */
+static const double drained_bytes = 256 * 0x1p20;
+
+static void refuse_body(pn_request *request) {
+    char limit[PN_SIZE_TEXT];
+    double max_body = request->http->settings->max_body;
+    pn_refuse(request, PN_FAILURE_TOO_LARGE,
+              "a request's body may have %s (%.0f bytes), unless the operator raises --max-body",
+              pn_size_format(max_body, limit), max_body);
+}
+
+static double declared_size(const pn_request *request) {
+    const char *length = pn_request_header(request, "Content-Length");
+    if (pn_request_header(request, "Transfer-Encoding")) {
+        return request->http->settings->max_body;
+    }
+    return length ? strtod(length, NULL) : 0;
+}
+
+static void check_head(pn_request *request, const pn_link *link) {
+    const pn_settings *settings = request->http->settings;
+    if (link->surplus) {
+        pn_refuse(request, PN_FAILURE_UNAVAILABLE,
+                  "the server has its limit of %d connections open: try again shortly",
+                  settings->max_connections);
+        pn_reply_header(request, "Connection", "close");
+        return;
+    }
+    if (!pn_access_check_site(request) || !pn_router_find(request) ||
+        !pn_access_check_token(request) || !pn_router_check_query(request)) {
+        return;
+    }
+    if (declared_size(request) > settings->max_body) {
+        refuse_body(request);
+        return;
+    }
+    if (strcmp(request->method, MHD_HTTP_METHOD_POST) == 0) {
+        request->body_room = (size_t)declared_size(request);
+    }
+    pn_links_admit(request);
+}
+
+static enum MHD_Result send_answer(pn_request *request) {
+    if (!request->response || request->sent) {
+        return MHD_NO;
+    }
+    pn_access_add_headers(request);
+    request->sent = true;
+    return MHD_queue_response(request->connection, request->status, request->response);
+}
+
+/* An answer at this point closes the connection, so it waits unless the body is not worth reading.
+ */
+static enum MHD_Result begin(pn_request *request, pn_link *link) {
+    link->request = request;
+    link->deadline = request->arrived + request->http->settings->client_timeout;
+    check_head(request, link);
+    bool is_hopeless = declared_size(request) > request->http->settings->max_body + drained_bytes;
+    if (request->status && (is_hopeless || pn_request_header(request, "Expect"))) {
+        return send_answer(request);
+    }
+    return MHD_YES;
+}
+
+/* Only POST has a use for a body. Pages of the room that are never filled cost nothing. */
+static enum MHD_Result gather(pn_request *request, pn_link *link, const char *bytes, size_t size) {
+    size_t offset = request->body_size;
+    request->body_size += size;
+    if (request->status || request->body_room == 0) {
+        double most = request->http->settings->max_body + drained_bytes;
+        return (double)request->body_size > most ? MHD_NO : MHD_YES;
+    }
+    link->deadline += (double)size / slowest_bytes_per_second;
+    if (request->body_size > request->body_room) {
+        refuse_body(request);
+    } else if (!request->body && !(request->body = malloc(request->body_room + 1))) {
+        pn_reply_no_memory(request);
+    } else {
+        memcpy(request->body + offset, bytes, size);
+        request->body[request->body_size] = '\0';
+    }
+    return MHD_YES;
+}
+
+static enum MHD_Result handle(pn_request *request, pn_link *link) {
+    link->deadline = 0;
+    if (!request->status && !request->handled) {
+        request->handled = true;
+        if (request->http->stopping) {
+            pn_refuse(request, PN_FAILURE_UNAVAILABLE, "the server is stopping");
+        } else {
+            request->route->handle(request);
+        }
+    }
+    if (request->status) {
+        return send_answer(request);
+    }
+    pn_request_suspend(request);
+    return MHD_YES;
+}
+
+enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *connection, const char *path,
+                                 const char *method, const char *version, const char *upload,
+                                 size_t *upload_size, void **context) {
+    (void)version;
+    pn_http *http = data;
+    pn_link *link = pn_link_of(connection);
+    pn_request *request = *context;
+    if (!request) {
+        request = link ? malloc(sizeof *request) : NULL;
+        if (!request) {
+            return MHD_NO;
+        }
+        *request = (pn_request){.service = http->service,
+                                .http = http,
+                                .connection = connection,
+                                .method = method,
+                                .path = path,
+                                .arrived = pn_now()};
+        *context = request;
+        return begin(request, link);
+    }
+    size_t size = *upload_size;
+    *upload_size = 0;
+    return size > 0 ? gather(request, link, upload, size) : handle(request, link);
+}
+
+/* The query is not logged: a careless client may have put its token there. */
+void pn_exchange_end(void *data, struct MHD_Connection *connection, void **context,
+                     enum MHD_RequestTerminationCode reason) {
+    pn_http *http = data;
+    pn_request *request = *context;
+    if (!request) {
+        return;
+    }
+    pn_link *link = pn_link_of(connection);
+    double seconds = pn_now() - request->arrived;
+    int status = request->sent ? request->status : 0;
+    if (request->sent) {
+        http->answers[status]++;
+        http->answer_seconds += seconds;
+    }
+    pn_log("request %.16s %.256s status=%d ms=%.1f user=%s peer=%s%s", request->method,
+           request->path, status, 1e3 * seconds, request->user.name[0] ? request->user.name : "-",
+           link->peer, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " broken-off");
+    pn_link_rest(link, http);
+
+    if (request->response) {
+        MHD_destroy_response(request->response);
+    }
+    if (request->state) {
+        request->release(request->state);
+    }
+    pn_failure_clear(&request->failure);
+    free(request->answer);
+    free(request->body);
+    free(request);
+    *context = NULL;
+}

@@ -1,0 +1,104 @@
+#include "server/http/reply.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/wire/json.h"
+
+void pn_reply(pn_request *request, int status, const char *type, struct MHD_Response *response) {
+    request->status = status;
+    request->response = response;
+    request->poll = NULL;
+    if (type) {
+        pn_reply_header(request, "Content-Type", "%s", type);
+    }
+    pn_request_resume(request);
+}
+
+void pn_reply_empty(pn_request *request, int status) {
+    pn_reply(request, status, NULL,
+             MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT));
+}
+
+static void reply_owned(pn_request *request, int status, const char *type, char *bytes,
+                        size_t size) {
+    struct MHD_Response *response =
+        bytes ? MHD_create_response_from_buffer_with_free_callback(size, bytes, free) : NULL;
+    if (!response) {
+        free(bytes);
+    }
+    pn_reply(request, status, type, response);
+}
+
+/* A line break takes the place of the zero byte, for the sake of terminals. */
+static void reply_line(pn_request *request, int status, const char *type, char *text) {
+    size_t size = text ? strlen(text) + 1 : 0;
+    if (text) {
+        text[size - 1] = '\n';
+    }
+    reply_owned(request, status, type, text, size);
+}
+
+void pn_reply_text(pn_request *request, int status, const char *type, char *text) {
+    if (text) {
+        reply_owned(request, status, type, text, strlen(text));
+    } else {
+        pn_reply_no_memory(request);
+    }
+}
+
+void pn_reply_json(pn_request *request, int status, char *json) {
+    if (json) {
+        reply_line(request, status, "application/json", json);
+    } else {
+        pn_reply_no_memory(request);
+    }
+}
+
+void pn_reply_tree(pn_request *request, int status, cJSON *tree) {
+    pn_reply_json(request, status, tree ? pn_json_print(tree, false) : NULL);
+    cJSON_Delete(tree);
+}
+
+void pn_reply_failure(pn_request *request, const pn_failure *failure) {
+    reply_line(request, pn_failure_status(failure), "application/problem+json",
+               pn_failure_json(failure));
+    if (failure->kind == PN_FAILURE_BUSY || failure->kind == PN_FAILURE_UNAVAILABLE) {
+        pn_reply_header(request, "Retry-After", "2");
+    }
+}
+
+void pn_reply_no_memory(pn_request *request) {
+    pn_refuse(request, PN_FAILURE_NO_MEMORY, "the server ran out of memory for this request");
+}
+
+void pn_reply_answer(pn_request *request) {
+    if (request->failure.kind != PN_FAILURE_NONE) {
+        pn_reply_failure(request, &request->failure);
+        return;
+    }
+    pn_reply_json(request, MHD_HTTP_OK, request->answer);
+    request->answer = NULL;
+}
+
+bool pn_reply_if_unchanged(pn_request *request, const char *etag) {
+    const char *known = pn_request_header(request, "If-None-Match");
+    if (!known || (strcmp(known, "*") != 0 && !strstr(known, etag))) {
+        return false;
+    }
+    pn_reply_empty(request, MHD_HTTP_NOT_MODIFIED);
+    return true;
+}
+
+void pn_reply_header(pn_request *request, const char *name, const char *format, ...) {
+    char value[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(value, sizeof value, format, arguments);
+    va_end(arguments);
+    if (request->response) {
+        MHD_add_response_header(request->response, name, value);
+    }
+}

@@ -1,0 +1,36 @@
+/* Answering a request. The answer leaves in a later turn of the loop, so headers may be added after
+ * any of these. */
+#ifndef PN_SERVER_REPLY_H
+#define PN_SERVER_REPLY_H
+
+#include <cJSON.h>
+
+#include "server/http/request.h"
+
+/* Takes over the response, which is NULL if memory ran out. `type` may be NULL. */
+void pn_reply(pn_request *request, int status, const char *type, struct MHD_Response *response);
+
+void pn_reply_empty(pn_request *request, int status);
+
+/* These take over the text or the tree, which is NULL if memory ran out. */
+void pn_reply_text(pn_request *request, int status, const char *type, char *text);
+void pn_reply_json(pn_request *request, int status, char *json);
+void pn_reply_tree(pn_request *request, int status, cJSON *tree);
+
+void pn_reply_failure(pn_request *request, const pn_failure *failure);
+void pn_reply_no_memory(pn_request *request);
+
+#define pn_refuse(request, kind, ...)                        \
+    (pn_failure_set(&(request)->failure, kind, __VA_ARGS__), \
+     pn_reply_failure(request, &(request)->failure))
+
+/* Replies with the request's own failure, or else with its `answer`, as JSON. */
+void pn_reply_answer(pn_request *request);
+
+/* Replies 304, and returns true, if the client has this version. */
+bool pn_reply_if_unchanged(pn_request *request, const char *etag);
+
+void pn_reply_header(pn_request *request, const char *name, const char *format, ...)
+    PN_PRINTF(3, 4);
+
+#endif

@@ -1,0 +1,96 @@
+/* A request, as the routes see it. A handler that returns without a reply leaves the connection
+ * suspended, and a suspended request is never freed, so work in progress may keep a pointer to it
+ * until it replies. */
+#ifndef PN_SERVER_REQUEST_H
+#define PN_SERVER_REQUEST_H
+
+#include <microhttpd.h>
+#include <stdlib.h>
+
+#include "api/wire/failure.h"
+#include "server/base/lanes.h"
+#include "server/http/tokens.h"
+
+enum {
+    PN_LIMIT_WAIT_SECONDS = 3600,
+    PN_LIMIT_DOWNLOADS = 64,       /* per user */
+    PN_LIMIT_UPLOADED_BODIES = 32, /* a user's open requests hold at most this times --max-body */
+};
+
+typedef struct pn_request pn_request;
+typedef void pn_handler(pn_request *request);
+
+typedef enum pn_route_kind {
+    PN_ROUTE_PLAIN,
+    PN_ROUTE_PUBLIC, /* needs no token */
+    PN_ROUTE_EVENTS,
+    PN_ROUTE_DOWNLOAD, /* its handler checks the query */
+} pn_route_kind;
+
+/* In a pattern, '*' stands for an id and a final '+' for the rest of the path. The first pattern
+ * that matches decides. A table of routes ends with a null method. */
+typedef struct pn_route {
+    const char *method; /* GET also serves HEAD */
+    const char *pattern;
+    pn_handler *handle;
+    const char *parameters; /* the query's names, with spaces between */
+    pn_route_kind kind;
+} pn_route;
+
+struct pn_request {
+    struct pn_service *service;
+    struct pn_http *http;
+    struct MHD_Connection *connection;
+    const char *method;
+    const char *path;
+    const pn_route *route;
+    pn_user user;
+    char id[PN_ID_SIZE]; /* the job or the sweep that this is about */
+    const char *rest;
+    double wait; /* seconds, from the query */
+    double arrived;
+
+    char *body;
+    size_t body_size;
+    size_t body_room; /* the most that it may grow to */
+
+    /* For the handler's own use. All are freed with the request, the state by `release`. */
+    pn_failure failure;
+    char *answer;
+    void *state;
+    void (*release)(void *state);
+
+    /* If set, this is called whenever the job or sweep changes, and ten times a second. */
+    pn_handler *poll;
+    double deadline;
+    bool must_end; /* the client has hung up, or the server is stopping */
+
+    pn_handler *work;
+    pn_handler *then;
+    pn_errand errand;
+    int status;
+    struct MHD_Response *response;
+    bool handled;
+    bool suspended;
+    bool sent;
+};
+
+/* Both are NULL if there is none. */
+const char *pn_request_header(const pn_request *request, const char *name);
+const char *pn_request_parameter(const pn_request *request, const char *name);
+
+/* The owner whose jobs the user may see; NULL for everyone's. */
+const char *pn_request_scope(const pn_request *request);
+
+/* Replaces the state, and returns it. NULL means that memory ran out, and gets that reply. */
+void *pn_request_keep(pn_request *request, void *state, void (*release)(void *state));
+#define pn_request_state(request, size, release) pn_request_keep(request, calloc(1, size), release)
+
+/* Calls `work` in a lane, and `then` on the loop. */
+void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work, pn_handler *then);
+
+/* For a response's reader that has nothing to send yet, and for whoever then has something. */
+void pn_request_suspend(pn_request *request);
+void pn_request_resume(pn_request *request);
+
+#endif

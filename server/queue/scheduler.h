@@ -1,0 +1,60 @@
+/* Starts jobs in fair turns as workers and memory come free, and stores how they end. */
+#ifndef PN_SERVER_SCHEDULER_H
+#define PN_SERVER_SCHEDULER_H
+
+#include "server/queue/roster.h"
+#include "server/queue/turns.h"
+
+typedef struct pn_scheduler {
+    /* The caller fills in these five, then opens the scheduler. */
+    const pn_settings *settings;
+    pn_store *store;
+    pn_lane *lanes;
+    void (*on_change)(void *data, const pn_task *task); /* of its status or progress */
+    void *data;
+
+    pn_runner *pool;
+    pn_runner *child;
+    pn_runner *slurm; /* may be NULL */
+    pn_roster roster;
+    pn_turns turns;
+    pn_task_list launched;
+    bool positions_are_stale;
+    bool stopping;
+    uv_idle_t dispatcher;
+    uv_timer_t retry;
+
+    int busy_workers;
+    int on_cluster;
+    double reserved;       /* memory, of the jobs that run here */
+    double reserved_small; /* the part of it that small jobs hold */
+
+    uint64_t ended[PN_STATE_COUNT]; /* since the start */
+    double run_seconds;
+} pn_scheduler;
+
+/* Takes up the store's unfinished jobs. */
+pn_status pn_scheduler_open(pn_scheduler *scheduler, pn_error *error);
+
+/* Starts nothing more, and lets go of what runs; those jobs stay queued in the store. */
+void pn_scheduler_stop(pn_scheduler *scheduler);
+
+/* Once the loop has ended. */
+void pn_scheduler_close(pn_scheduler *scheduler);
+
+/* A task is created before its job is stored, so that it counts at once. When the store has
+ * answered, it is either admitted to the queue or abandoned. NULL if memory runs out. */
+pn_task *pn_scheduler_create(pn_scheduler *scheduler, const pn_record *record);
+void pn_scheduler_admit(pn_task *task);
+void pn_scheduler_abandon(pn_task *task);
+
+/* Cancels whatever is unfinished of a job or a sweep. */
+void pn_scheduler_cancel(pn_scheduler *scheduler, const char *subject);
+
+/* Of a queued task; 1 is next. */
+size_t pn_scheduler_position(pn_scheduler *scheduler, const pn_task *task);
+
+/* The running jobs as {id: fraction}, for free(). */
+char *pn_scheduler_running(const pn_scheduler *scheduler);
+
+#endif

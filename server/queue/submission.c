@@ -1,0 +1,208 @@
+#include "server/queue/submission.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/sweep/sweep.h"
+#include "server/base/log.h"
+#include "server/store/sweeps.h"
+
+static bool out_of_memory(pn_failure *failure) {
+    pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the submission");
+    return false;
+}
+
+static bool make_room(pn_submission *self, size_t count, pn_failure *failure) {
+    self->candidates = calloc(count, sizeof *self->candidates);
+    self->count = self->candidates ? count : 0;
+    return self->candidates || out_of_memory(failure);
+}
+
+/* Frees the job. */
+static bool nominate(pn_submission *self, size_t index, pn_job *job, pn_failure *failure) {
+    pn_candidate *candidate = &self->candidates[index];
+    bool fits = pn_size_up(job, self->scheduler->settings, &candidate->sizing, failure);
+    candidate->name = job->name;
+    candidate->description = job->text;
+    job->name = NULL;
+    job->text = NULL;
+    pn_job_free(job);
+    self->digest = pn_hash_text(self->digest, candidate->description);
+    return fits && (pn_id_make(candidate->id) || out_of_memory(failure));
+}
+
+static bool read_job(pn_submission *self, const char *body, size_t size, pn_failure *failure) {
+    pn_job *job = make_room(self, 1, failure) ? pn_job_read(body, size, failure) : NULL;
+    if (!job || !nominate(self, 0, job, failure)) {
+        return false;
+    }
+    memcpy(self->subject, self->candidates->id, PN_ID_SIZE);
+    return true;
+}
+
+static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure *failure) {
+    size_t bytes = 0;
+    for (size_t i = 0; i < sweep->count; i++) {
+        pn_job *job = pn_sweep_member(sweep, i, failure);
+        if (!job) {
+            return false;
+        }
+        bytes += strlen(job->text);
+        if (!nominate(self, i, job, failure)) {
+            pn_sweep_blame(sweep, i, failure);
+            return false;
+        }
+        if (bytes > PN_LIMIT_SWEEP_BYTES) {
+            pn_failure_set(
+                failure, PN_FAILURE_OVER_LIMIT,
+                "the first %zu jobs of the sweep already exceed its limit of %d bytes of "
+                "descriptions: split it",
+                i + 1, PN_LIMIT_SWEEP_BYTES);
+            pn_notes_add(&failure->faults, "/vary", "%s", failure->detail);
+            return false;
+        }
+        self->candidates[i].varied = pn_sweep_values(sweep, i);
+        if (!self->candidates[i].varied) {
+            return out_of_memory(failure);
+        }
+    }
+    return true;
+}
+
+static bool read_sweep(pn_submission *self, const char *body, size_t size, pn_failure *failure) {
+    pn_sweep *sweep = pn_sweep_read(body, size, failure);
+    bool read =
+        sweep && make_room(self, sweep->count, failure) && read_members(self, sweep, failure);
+    if (read) {
+        self->sweep_name = strdup(sweep->name);
+        self->sweep_job = pn_json_print(sweep->job, false);
+        self->sweep_vary = pn_json_print(sweep->vary, false);
+        self->digest = pn_hash_text(self->digest, sweep->name);
+        read = (self->sweep_name && self->sweep_job && self->sweep_vary &&
+                pn_id_make(self->subject)) ||
+               out_of_memory(failure);
+    }
+    pn_sweep_free(sweep);
+    return read;
+}
+
+bool pn_submission_read(pn_submission *submission, const char *body, size_t size,
+                        pn_failure *failure) {
+    return (submission->is_sweep ? read_sweep : read_job)(submission, body, size, failure);
+}
+
+static pn_record record_of(const pn_submission *self, const pn_candidate *candidate) {
+    return (pn_record){.id = candidate->id,
+                       .owner = self->owner,
+                       .name = candidate->name,
+                       .sweep = self->is_sweep ? self->subject : NULL,
+                       .created = self->created,
+                       .estimate = candidate->sizing.estimate,
+                       .demand = candidate->sizing.demand};
+}
+
+/* Looks for an earlier submission under the same key. True if there is one, even one that differs.
+ */
+static bool recall(pn_submission *self, pn_failure *failure) {
+    pn_db *db = self->scheduler->store->reader;
+    int64_t digest = 0;
+    char subject[PN_ID_SIZE];
+    bool found = self->key && pn_keys_find(db, self->owner, self->key, subject, &digest);
+    if (!pn_db_check(db, failure)) {
+        return true;
+    }
+    if (found && digest != (int64_t)self->digest) {
+        pn_failure_set(failure, PN_FAILURE_CONFLICT,
+                       "this Idempotency-Key was used for %s, whose body was different: use a new "
+                       "key for each new submission",
+                       subject);
+    } else if (found) {
+        memcpy(self->subject, subject, PN_ID_SIZE);
+    }
+    return found;
+}
+
+/* A twin that arrived at the same moment makes this fail on the key, which is unique. */
+static void write_all(pn_db *db, void *data) {
+    const pn_submission *self = data;
+    if (self->key) {
+        pn_keys_insert(db, self->owner, self->key, self->subject, (int64_t)self->digest);
+    }
+    if (self->is_sweep) {
+        pn_sweeps_insert(db, self->subject, self->owner, self->sweep_name, self->created,
+                         self->sweep_job, self->sweep_vary);
+    }
+    for (size_t i = 0; i < self->count; i++) {
+        const pn_candidate *candidate = &self->candidates[i];
+        pn_record record = record_of(self, candidate);
+        pn_jobs_insert(db, &record, candidate->description, candidate->varied);
+    }
+}
+
+static void settle(void *data, const pn_failure *failure) {
+    pn_submission *self = data;
+    for (size_t i = 0; i < self->count && self->candidates[i].task; i++) {
+        (failure ? pn_scheduler_abandon : pn_scheduler_admit)(self->candidates[i].task);
+    }
+    pn_failure conflict = {0};
+    if (failure && recall(self, &conflict)) {
+        failure = conflict.kind ? &conflict : NULL;
+    }
+    self->done(self->data, failure);
+}
+
+static bool fits_queue(const pn_submission *self, pn_failure *failure) {
+    size_t limit = self->scheduler->settings->max_queue;
+    size_t unfinished = pn_roster_unfinished_of_user(&self->scheduler->roster, self->owner);
+    if (self->count > limit) {
+        pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
+                       "the sweep has %zu jobs, and a user may queue %zu: split it, or ask the "
+                       "operator to raise --max-queue",
+                       self->count, limit);
+        pn_notes_add(&failure->faults, "/vary", "%s", failure->detail);
+    } else if (unfinished + self->count > limit) {
+        pn_failure_set(failure, PN_FAILURE_BUSY,
+                       "your queue is full: you have %zu unfinished jobs, this adds %zu, and the "
+                       "limit is %zu; wait for some to end, or cancel them",
+                       unfinished, self->count, limit);
+    }
+    return failure->kind == PN_FAILURE_NONE;
+}
+
+void pn_submission_accept(pn_submission *submission) {
+    pn_failure failure = {0};
+    if (recall(submission, &failure) || !fits_queue(submission, &failure)) {
+        submission->done(submission->data, failure.kind ? &failure : NULL);
+        pn_failure_clear(&failure);
+        return;
+    }
+    submission->created = pn_time_now();
+    for (size_t i = 0; i < submission->count; i++) {
+        pn_candidate *candidate = &submission->candidates[i];
+        pn_record record = record_of(submission, candidate);
+        candidate->task = pn_scheduler_create(submission->scheduler, &record);
+        if (!candidate->task) {
+            out_of_memory(&failure);
+            settle(submission, &failure);
+            return;
+        }
+    }
+    submission->change =
+        (pn_change){.apply = write_all, .done = settle, .data = submission, .durable = true};
+    pn_store_change(submission->scheduler->store, &submission->change);
+}
+
+void pn_submission_clear(pn_submission *submission) {
+    for (size_t i = 0; i < submission->count; i++) {
+        pn_candidate *candidate = &submission->candidates[i];
+        free(candidate->name);
+        free(candidate->description);
+        free(candidate->varied);
+        free(candidate->sizing.estimate);
+    }
+    free(submission->candidates);
+    free(submission->sweep_name);
+    free(submission->sweep_job);
+    free(submission->sweep_vary);
+    *submission = (pn_submission){0};
+}

@@ -1,0 +1,50 @@
+/* From a request's body to jobs that are on the disk and in the queue: all of them, or none. */
+#ifndef PN_SERVER_SUBMISSION_H
+#define PN_SERVER_SUBMISSION_H
+
+#include "server/queue/scheduler.h"
+#include "server/queue/sizing.h"
+
+enum {
+    PN_LIMIT_KEY_LENGTH = 255,
+    PN_LIMIT_SWEEP_BYTES = 256 << 20, /* of all its members' descriptions */
+};
+
+typedef struct pn_candidate {
+    char id[PN_ID_SIZE];
+    char *name;
+    char *description;
+    char *varied;
+    pn_sizing sizing;
+    pn_task *task;
+} pn_candidate;
+
+typedef struct pn_submission {
+    /* The caller fills in these six. `done` may be called from within pn_submission_accept. */
+    pn_scheduler *scheduler;
+    const char *owner;
+    const char *key; /* the Idempotency-Key, or NULL */
+    bool is_sweep;
+    void (*done)(void *data, const pn_failure *failure);
+    void *data;
+
+    char subject[PN_ID_SIZE]; /* the job or the sweep; an earlier one if the key is known */
+
+    pn_candidate *candidates;
+    size_t count;
+    char *sweep_name;
+    char *sweep_job;
+    char *sweep_vary;
+    uint64_t digest;
+    int64_t created;
+    pn_change change;
+} pn_submission;
+
+/* Checks and estimates every job, off the loop. */
+bool pn_submission_read(pn_submission *submission, const char *body, size_t size,
+                        pn_failure *failure);
+
+void pn_submission_accept(pn_submission *submission);
+void pn_submission_clear(pn_submission *submission);
+
+#endif

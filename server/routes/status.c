@@ -1,0 +1,121 @@
+/* What the server tells of itself. */
+#include <inttypes.h>
+
+#include "api/export/matrix.h"
+#include "server/queue/submission.h"
+#include "server/routes/subject.h"
+#include "solver/base/memory.h"
+
+void pn_get_health(pn_request *request) {
+    cJSON *health = cJSON_CreateObject();
+    cJSON_AddStringToObject(health, "status", "ok");
+    pn_reply_tree(request, MHD_HTTP_OK, health);
+}
+
+static void add_limits(cJSON *limits, const pn_settings *settings) {
+    const struct {
+        const char *name;
+        double value; /* 0 for none */
+    } rows[] = {{"memory_bytes", settings->max_memory},
+                {"time_seconds", settings->max_time},
+                {"body_bytes", settings->max_body},
+                {"queue", settings->max_queue},
+                {"connections", settings->max_connections},
+                {"waiters", settings->max_waiters},
+                {"wait_seconds", PN_LIMIT_WAIT_SECONDS},
+                {"client_timeout_seconds", settings->client_timeout},
+                {"downloads", PN_LIMIT_DOWNLOADS},
+                {"page", PN_LIMIT_PAGE},
+                {"idempotency_key_length", PN_LIMIT_KEY_LENGTH},
+                {"keep_seconds", settings->keep_for},
+                {"keep_bytes", settings->keep_size},
+                {"sweep_bytes", PN_LIMIT_SWEEP_BYTES},
+                {"matrix_unknowns", PN_LIMIT_MATRIX_UNKNOWNS},
+                {"matrix_entries", PN_LIMIT_MATRIX_ENTRIES},
+#define X(name, key, value) {key, value},
+                PN_JOB_LIMITS(X)
+#undef X
+    };
+    for (size_t i = 0; i < PN_COUNT(rows); i++) {
+        if (rows[i].value > 0) {
+            cJSON_AddNumberToObject(limits, rows[i].name, rows[i].value);
+        }
+    }
+}
+
+void pn_get_info(pn_request *request) {
+    const pn_settings *settings = request->service->settings;
+    cJSON *info = cJSON_CreateObject();
+    cJSON_AddStringToObject(info, "version", pn_version());
+    cJSON_AddNumberToObject(info, "workers", settings->workers);
+    cJSON_AddNumberToObject(info, "threads", settings->threads);
+    cJSON_AddStringToObject(info, "runner", settings->runner);
+    cJSON_AddBoolToObject(info, "authentication", settings->tokens != NULL);
+    cJSON_AddStringToObject(info, "user", request->user.name);
+    add_limits(cJSON_AddObjectToObject(info, "limits"), settings);
+    pn_reply_tree(request, MHD_HTTP_OK, info);
+}
+
+static void describe(FILE *out, const char *name, const char *type, const char *help) {
+    fprintf(out, "# HELP perinav_%s %s\n# TYPE perinav_%s %s\n", name, help, name, type);
+}
+
+static void print_values(FILE *out, const pn_service *service) {
+    const pn_scheduler *scheduler = &service->scheduler;
+    double jobs[PN_STATE_COUNT] = {0};
+    const pn_task *task = NULL;
+    TAILQ_FOREACH(task, &scheduler->roster.all, link) {
+        jobs[task->fate.state]++;
+    }
+    const struct {
+        const char *name;
+        const char *type;
+        double value;
+        const char *help;
+    } rows[] = {
+        {"jobs_queued", "gauge", jobs[PN_STATE_QUEUED], "Jobs that wait to start."},
+        {"jobs_running", "gauge", jobs[PN_STATE_RUNNING], "Jobs that are running."},
+        {"workers", "gauge", service->settings->workers, "Jobs that may run here at once."},
+        {"workers_busy", "gauge", scheduler->busy_workers, "Jobs that run here."},
+        {"slurm_jobs", "gauge", scheduler->on_cluster, "Jobs that are handed to Slurm."},
+        {"memory_limit_bytes", "gauge", service->settings->max_memory, "The memory for jobs."},
+        {"memory_reserved_bytes", "gauge", scheduler->reserved, "The part of it that is in use."},
+        {"http_connections", "gauge", service->http.connections, "Open connections."},
+        {"start_time_seconds", "gauge", 1e-6 * (double)service->started,
+         "When the daemon started."},
+        {"job_seconds_total", "counter", scheduler->run_seconds, "The run time of ended jobs."},
+        {"http_request_seconds_total", "counter", service->http.answer_seconds,
+         "The time taken by answered requests, waits included."},
+    };
+    for (size_t i = 0; i < PN_COUNT(rows); i++) {
+        describe(out, rows[i].name, rows[i].type, rows[i].help);
+        fprintf(out, "perinav_%s %.15g\n", rows[i].name, rows[i].value);
+    }
+}
+
+static void print_counts(FILE *out, const pn_service *service) {
+    describe(out, "jobs_total", "counter", "Jobs that have ended, by status.");
+    for (int state = PN_STATE_SUCCEEDED; state < PN_STATE_COUNT; state++) {
+        fprintf(out, "perinav_jobs_total{status=\"%s\"} %" PRIu64 "\n", pn_state_names[state],
+                service->scheduler.ended[state]);
+    }
+    describe(out, "http_requests_total", "counter", "Answered requests, by status code.");
+    for (int code = 0; code < PN_HTTP_STATUS_END; code++) {
+        if (service->http.answers[code] > 0) {
+            fprintf(out, "perinav_http_requests_total{code=\"%d\"} %" PRIu64 "\n", code,
+                    service->http.answers[code]);
+        }
+    }
+}
+
+void pn_get_metrics(pn_request *request) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    if (out) {
+        print_values(out, request->service);
+        print_counts(out, request->service);
+        fclose(out);
+    }
+    pn_reply_text(request, MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", text);
+}

@@ -1,0 +1,207 @@
+#include "server/runner/slurm/commands.h"
+
+#include <errno.h>
+#include <math.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "server/runner/process.h"
+#include "server/runner/worker.h"
+#include "solver/base/memory.h"
+
+enum {
+    MOST_EXTRA_WORDS = 64,
+    MOST_WORDS = MOST_EXTRA_WORDS + 32,
+};
+
+static const double patience_seconds = 120;
+
+static const char script_name[] = "slurm-job.sh";
+static const char script_text[] = "#!/bin/sh\nexport OPENBLAS_NUM_THREADS=1\nexec \"$@\"\n";
+
+static bool is_in_path(const char *program) {
+    const char *folders = getenv("PATH");
+    for (folders = folders ? folders : "/bin:/usr/bin"; *folders; folders += *folders == ':') {
+        char path[PATH_MAX];
+        int length = (int)strcspn(folders, ":");
+        snprintf(path, sizeof path, "%.*s/%s", length, folders, program);
+        if (access(path, X_OK) == 0) {
+            return true;
+        }
+        folders += length;
+    }
+    return false;
+}
+
+/* Such variables filter what the two commands act on, and would make our jobs seem to vanish. */
+static void drop_filters(void) {
+    for (size_t i = 0; environ[i];) {
+        char name[128];
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(environ[i], "="), environ[i]);
+        bool filters = pn_starts_with(name, "SQUEUE_") || pn_starts_with(name, "SCANCEL_");
+        if (!filters || !getenv(name) || unsetenv(name) != 0) {
+            i++;
+        }
+    }
+}
+
+/* Splits the text in place, and returns the number of words, which may exceed those kept. */
+static size_t split_words(char *text, const char **words) {
+    size_t count = 0;
+    char *rest = NULL;
+    for (char *word = strtok_r(text, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
+        if (count++ < MOST_EXTRA_WORDS) {
+            words[count - 1] = word;
+        }
+    }
+    return count;
+}
+
+pn_status pn_slurm_init(pn_slurm *slurm, const pn_settings *settings, const char *data_folder,
+                        pn_error *error) {
+    static const char *const commands[] = {"sbatch", "squeue", "scancel"};
+    for (size_t i = 0; i < PN_COUNT(commands); i++) {
+        if (!is_in_path(commands[i])) {
+            return pn_fail(error, PN_INVALID, "", "--runner slurm needs %s, which is not in PATH",
+                           commands[i]);
+        }
+    }
+    char extra[PATH_MAX];
+    const char *words[MOST_EXTRA_WORDS];
+    if (settings->slurm_args &&
+        (snprintf(extra, sizeof extra, "%s", settings->slurm_args) >= (int)sizeof extra ||
+         split_words(extra, words) > MOST_EXTRA_WORDS)) {
+        return pn_fail(error, PN_INVALID, "", "--slurm-args takes at most %d words and %d bytes",
+                       MOST_EXTRA_WORDS, PATH_MAX - 1);
+    }
+    slurm->settings = settings;
+    if (settings->slurm_program) {
+        snprintf(slurm->program, sizeof slurm->program, "%s", settings->slurm_program);
+    } else if (!realpath("/proc/self/exe", slurm->program)) {
+        return pn_fail(error, PN_INVALID, "", "cannot find this program: give --slurm-program");
+    }
+    pn_path_join(slurm->script, data_folder, script_name);
+    char *present = pn_file_read(slurm->script);
+    bool is_current = present && strcmp(present, script_text) == 0;
+    free(present);
+    if (!is_current && !pn_file_write(data_folder, script_name, script_text)) {
+        return pn_fail(error, PN_INVALID, "", "cannot write %s: %s", slurm->script,
+                       strerror(errno));
+    }
+    drop_filters();
+    return PN_OK;
+}
+
+/* When the daemon stops, an sbatch is left to finish: it writes its own receipt. */
+static bool await_success(pn_slurm *slurm, pid_t pid, const char *program) {
+    int status = 0;
+    double deadline = pn_now() + patience_seconds;
+    pid_t ended = 0;
+    while ((ended = waitpid(pid, &status, WNOHANG)) == 0) {
+        bool closing = atomic_load(&slurm->closing);
+        if (closing || pn_now() > deadline) {
+            snprintf(slurm->complaint, sizeof slurm->complaint, "%s timed out", program);
+            if (!closing || strcmp(program, "sbatch") != 0) {
+                kill(pid, SIGKILL);
+                waitpid(pid, NULL, 0);
+            }
+            return false;
+        }
+        usleep(5000);
+    }
+    return ended == pid && WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+static char *read_back(int file) {
+    return lseek(file, 0, SEEK_SET) == 0 ? pn_descriptor_read(file) : NULL;
+}
+
+/* With an `output` of -1, that joins the error messages. */
+static bool call(pn_slurm *slurm, const char *const *words, int output) {
+    slurm->complaint[0] = '\0';
+    int messages = pn_memory_file("");
+    int descriptors[] = {messages, output < 0 ? messages : output, messages};
+    pid_t pid = messages < 0 ? -1 : pn_process_start(words[0], words, descriptors);
+    if (pid < 0) {
+        snprintf(slurm->complaint, sizeof slurm->complaint, "unable to start %s: %s", words[0],
+                 strerror(errno));
+    }
+    bool succeeded = pid >= 0 && await_success(slurm, pid, words[0]);
+    char *text = succeeded || slurm->complaint[0] ? NULL : read_back(messages);
+    if (text) {
+        for (char *end = text; (end = strchr(end, '\n'));) {
+            *end = end[1] ? ' ' : '\0';
+        }
+        snprintf(slurm->complaint, sizeof slurm->complaint, "%s", text);
+    }
+    free(text);
+    if (messages >= 0) {
+        close(messages);
+    }
+    return succeeded;
+}
+
+char *pn_slurm_list(pn_slurm *slurm) {
+    static const char *const words[] = {
+        "squeue", "--me", "--all", "--noheader", "--states=all", "--format=%j %T %i %r", NULL};
+    int output = pn_memory_file("");
+    if (output < 0) {
+        return NULL;
+    }
+    char *listing = call(slurm, words, output) ? read_back(output) : NULL;
+    close(output);
+    return listing;
+}
+
+/* The last of two equal options wins. So the operator's may replace the resources, but not what the
+ * daemon finds the job by. */
+bool pn_slurm_submit(pn_slurm *slurm, const pn_slurm_request *request, int receipt) {
+    const pn_settings *settings = slurm->settings;
+    char cores[32];
+    char memory[32];
+    char time[32];
+    char name[64];
+    char extra[PATH_MAX];
+    snprintf(cores, sizeof cores, "--cpus-per-task=%d", request->cores);
+    snprintf(memory, sizeof memory, "--mem=%.0fM", ceil(request->memory / 0x1p20));
+    snprintf(time, sizeof time, "--time=%.0f", ceil(request->seconds / 60));
+    snprintf(name, sizeof name, "--job-name=" PN_SLURM_NAME_PREFIX "%s", request->id);
+    snprintf(extra, sizeof extra, "%s", settings->slurm_args ? settings->slurm_args : "");
+
+    const char *words[MOST_WORDS] = {"sbatch", "--nodes=1", "--ntasks=1", cores, memory, time};
+    size_t count = 6;
+    const char *const chosen[][2] = {{"--partition", settings->slurm_partition},
+                                     {"--account", settings->slurm_account}};
+    for (size_t i = 0; i < PN_COUNT(chosen); i++) {
+        if (chosen[i][1]) {
+            words[count++] = chosen[i][0];
+            words[count++] = chosen[i][1];
+        }
+    }
+    count += split_words(extra, words + count);
+    const char *const last[] = {name,
+                                "--parsable",
+                                "--no-requeue",
+                                "--chdir",
+                                request->folder,
+                                "--output",
+                                PN_SLURM_LOG_FILE,
+                                "--open-mode=append",
+                                slurm->script,
+                                slurm->program,
+                                PN_BATCH_COMMAND,
+                                request->folder};
+    memcpy(words + count, last, sizeof last);
+    return call(slurm, words, receipt);
+}
+
+bool pn_slurm_cancel(pn_slurm *slurm, const char *id) {
+    char name[64];
+    char user[32];
+    snprintf(name, sizeof name, "--name=" PN_SLURM_NAME_PREFIX "%s", id);
+    snprintf(user, sizeof user, "--user=%u", (unsigned)getuid());
+    return call(slurm, (const char *[]){"scancel", "--quiet", user, name, NULL}, -1);
+}

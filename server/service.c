@@ -1,0 +1,149 @@
+#include "server/service.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "server/base/log.h"
+#include "server/http/links.h"
+#include "server/routes/routes.h"
+#include "solver/base/memory.h"
+
+enum {
+    GRACE_MILLISECONDS = 2000,
+    DESCRIPTORS_OF_OUR_OWN = 128,
+};
+
+static void on_change(void *data, const pn_task *task) {
+    pn_service *service = data;
+    pn_http_announce(&service->http, task->id);
+    if (pn_state_is_final(task->fate.state)) {
+        service->janitor.has_grown = true;
+        if (task->sweep) {
+            pn_http_announce(&service->http, task->sweep->name);
+        }
+    }
+}
+
+static void on_signal(uv_signal_t *handle, int signal) {
+    pn_service *service = handle->data;
+    if (signal == SIGHUP) {
+        pn_http_reload(&service->http);
+    } else if (!service->http.stopping) {
+        uv_stop(&service->loop);
+    }
+}
+
+static void listen_for_signals(pn_service *service) {
+    static const int signals[PN_COUNT(service->signals)] = {SIGTERM, SIGINT, SIGHUP};
+    for (size_t i = 0; i < PN_COUNT(signals); i++) {
+        uv_signal_init(&service->loop, &service->signals[i]);
+        service->signals[i].data = service;
+        uv_signal_start(&service->signals[i], on_signal, signals[i]);
+    }
+}
+
+/* A connection takes a descriptor, and its download another. */
+static void claim_descriptors(const pn_settings *settings) {
+    rlim_t wanted = 2 * settings->max_connections + PN_SURPLUS_CONNECTIONS + settings->workers +
+                    DESCRIPTORS_OF_OUR_OWN;
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {
+        return;
+    }
+    limit.rlim_cur = wanted < limit.rlim_max ? wanted : limit.rlim_max;
+    if (setrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur < wanted) {
+        pn_log("warning: the limit on open files is below the %ld that --max-connections needs",
+               (long)wanted);
+    }
+}
+
+static pn_status start(pn_service *service, pn_error *error) {
+    const pn_settings *settings = service->settings;
+    service->http = (pn_http){
+        .service = service, .settings = settings, .routes = pn_routes, .lanes = service->lanes};
+    service->scheduler = (pn_scheduler){.settings = settings,
+                                        .store = &service->store,
+                                        .lanes = service->lanes,
+                                        .on_change = on_change,
+                                        .data = service};
+    claim_descriptors(settings);
+    listen_for_signals(service);
+    if (pn_store_open(&service->store, settings->data_dir, &service->lanes[PN_LANE_COMMIT],
+                      error) != PN_OK ||
+        pn_http_open(&service->http, error) != PN_OK ||
+        pn_scheduler_open(&service->scheduler, error) != PN_OK) {
+        return PN_INVALID;
+    }
+    pn_janitor_start(&service->janitor, settings, &service->store, &service->lanes[PN_LANE_CHORE]);
+
+    char memory[PN_SIZE_TEXT];
+    pn_log("perinavd %s: data in %s, %d workers of %d threads, %s of memory, runner %s",
+           pn_version(), service->store.folder, settings->workers, settings->threads,
+           pn_size_format(settings->max_memory, memory), settings->runner);
+    pn_log("listening on %s", service->http.url);
+    return PN_OK;
+}
+
+/* Whatever is still at work is not worth the wait: all that was promised is on the disk. */
+static void on_grace_over(uv_timer_t *grace) {
+    (void)grace;
+    pn_log("stopped, leaving some requests unanswered");
+    _exit(EXIT_SUCCESS);
+}
+
+static bool is_busy(const pn_service *service) {
+    bool busy = service->http.suspended > 0 || service->scheduler.busy_workers > 0;
+    for (int i = 0; i < PN_LANE_COUNT; i++) {
+        busy = busy || service->lanes[i].busy > 0;
+    }
+    return busy;
+}
+
+static void wind_down(pn_service *service) {
+    pn_log("stopping");
+    uv_timer_init(&service->loop, &service->grace);
+    uv_timer_start(&service->grace, on_grace_over, GRACE_MILLISECONDS, 0);
+    pn_janitor_stop(&service->janitor);
+    pn_scheduler_stop(&service->scheduler);
+    pn_http_stop(&service->http);
+    for (;;) {
+        if (is_busy(service)) {
+            uv_run(&service->loop, UV_RUN_ONCE);
+            continue;
+        }
+        /* One more turn sends the last answers. */
+        uv_run(&service->loop, UV_RUN_NOWAIT);
+        if (!is_busy(service)) {
+            return;
+        }
+    }
+}
+
+static void close_handle(uv_handle_t *handle, void *data) {
+    (void)data;
+    if (!uv_is_closing(handle)) {
+        uv_close(handle, NULL);
+    }
+}
+
+pn_status pn_service_run(const pn_settings *settings, pn_error *error) {
+    pn_service service = {.settings = settings, .started = pn_time_now()};
+    if (uv_loop_init(&service.loop) != 0) {
+        return pn_fail(error, PN_INTERNAL, "", "cannot create the event loop");
+    }
+    pn_lanes_init(service.lanes, &service.loop, settings->workers);
+    pn_status status = start(&service, error);
+    if (status == PN_OK) {
+        uv_run(&service.loop, UV_RUN_DEFAULT);
+        wind_down(&service);
+    }
+    pn_http_close(&service.http);
+    uv_walk(&service.loop, close_handle, NULL);
+    uv_run(&service.loop, UV_RUN_DEFAULT);
+    uv_loop_close(&service.loop);
+    pn_scheduler_close(&service.scheduler);
+    pn_store_close(&service.store);
+    return status;
+}

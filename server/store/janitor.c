@@ -1,0 +1,203 @@
+#include "server/store/janitor.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "server/base/log.h"
+#include "server/store/jobs.h"
+#include "solver/base/context.h"
+
+enum {
+    EXPIRED_PER_ROUND = 1000
+};
+
+/* A sweep expires as a whole, once all of it has ended. The newest result is spared by the size
+ * limit, or one that exceeds the limit alone could never be fetched. */
+static const char expired_sql[] =
+    "SELECT subject FROM ("
+    "  SELECT subject, ended, sum(size) OVER newest AS total, row_number() OVER newest AS rank"
+    "  FROM (SELECT ifnull(sweep, id) AS subject, max(finished) AS ended, total(bytes) AS size"
+    "        FROM jobs GROUP BY subject HAVING count(finished) = count(*))"
+    "  WINDOW newest AS (ORDER BY ended DESC ROWS UNBOUNDED PRECEDING))"
+    " WHERE ended < ?1 OR (?2 > 0 AND total > ?2 AND rank > 1) ORDER BY ended LIMIT ?3";
+
+/* What memory does not allow now is found again in a later round. */
+static void collect(pn_db *db, sqlite3_stmt *rows, pn_id_list *list) {
+    while (pn_db_next(db, rows)) {
+        void *larger = realloc(list->ids, (list->count + 1) * sizeof *list->ids);
+        if (larger) {
+            list->ids = larger;
+            snprintf(list->ids[list->count++], PN_ID_SIZE, "%s", pn_db_text(rows, 0));
+        }
+    }
+}
+
+static pn_db *open_reader(const pn_removal *removal) {
+    pn_failure failure = {0};
+    pn_db *db = pn_db_open(removal->janitor->store->folder, false, &failure);
+    if (!db) {
+        pn_log("cannot tidy the store: %s", failure.detail);
+    }
+    return db;
+}
+
+static void find_expired(void *data) {
+    pn_removal *removal = data;
+    const pn_settings *settings = removal->janitor->settings;
+    int64_t oldest =
+        settings->keep_for > 0 ? pn_time_now() - (int64_t)(1e6 * settings->keep_for) : 0;
+    pn_db *db = open_reader(removal);
+    if (db) {
+        sqlite3_stmt *rows = pn_db_query(db, expired_sql, "idi", oldest, settings->keep_size,
+                                         (int64_t)EXPIRED_PER_ROUND);
+        collect(db, rows, &removal->expired);
+    }
+    pn_db_close(db);
+}
+
+static void remove_folders(const pn_store *store, pn_id_list *list) {
+    size_t removed = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        char folder[PATH_MAX];
+        if (pn_folder_remove(pn_store_folder(store, list->ids[i], folder))) {
+            memmove(list->ids[removed++], list->ids[i], PN_ID_SIZE);
+        } else {
+            pn_log("cannot remove %s: %s", folder, strerror(errno));
+        }
+    }
+    list->count = removed;
+}
+
+static size_t subject_count(const pn_removal *removal) {
+    return removal->subject ? 1 : removal->expired.count;
+}
+
+static const char *subject_at(const pn_removal *removal, size_t index) {
+    return removal->subject ? removal->subject : removal->expired.ids[index];
+}
+
+/* When the disk is too full even to record a deletion, the files go first. */
+static void empty_trash(void *data) {
+    pn_removal *removal = data;
+    pn_db *db = open_reader(removal);
+    if (!db) {
+        return;
+    }
+    for (size_t i = 0; removal->disk_was_full && i < subject_count(removal); i++) {
+        static const char sql[] = "SELECT id FROM jobs WHERE id = ?1 OR sweep = ?1";
+        collect(db, pn_db_query(db, sql, "t", subject_at(removal, i)), &removal->emptied);
+    }
+    collect(db, pn_db_query(db, "SELECT id FROM trash", ""), &removal->emptied);
+    pn_db_close(db);
+    remove_folders(removal->janitor->store, &removal->emptied);
+}
+
+static void delete_subjects(pn_db *db, void *data) {
+    for (size_t i = 0; i < subject_count(data); i++) {
+        pn_jobs_delete(db, subject_at(data, i));
+    }
+}
+
+static void forget_emptied(pn_db *db, void *data) {
+    const pn_removal *removal = data;
+    if (removal->disk_was_full) {
+        delete_subjects(db, data);
+    }
+    for (size_t i = 0; i < removal->emptied.count; i++) {
+        pn_db_run(db, "DELETE FROM trash WHERE id = ?", "t", removal->emptied.ids[i]);
+    }
+}
+
+static void conclude(pn_removal *removal, const pn_failure *failure) {
+    for (size_t i = 0; !failure && i < removal->expired.count; i++) {
+        pn_log("expired id=%s", removal->expired.ids[i]);
+    }
+    free(removal->expired.ids);
+    free(removal->emptied.ids);
+    removal->done(removal->data, failure);
+}
+
+static void run_errand(pn_removal *removal, void (*work)(void *), void (*done)(void *)) {
+    removal->errand = (pn_errand){.work = work, .done = done, .data = removal};
+    pn_lane_run(removal->janitor->lane, &removal->errand);
+}
+
+static void on_forgotten(void *data, const pn_failure *failure) {
+    pn_removal *removal = data;
+    conclude(removal, removal->disk_was_full ? failure : NULL);
+}
+
+static void on_emptied(void *data) {
+    pn_removal *removal = data;
+    removal->change = (pn_change){.apply = forget_emptied,
+                                  .done = on_forgotten,
+                                  .data = removal,
+                                  .durable = removal->disk_was_full};
+    pn_store_change(removal->janitor->store, &removal->change);
+}
+
+static void on_deleted(void *data, const pn_failure *failure) {
+    pn_removal *removal = data;
+    removal->disk_was_full = failure && failure->kind == PN_FAILURE_STORAGE;
+    if (failure && !removal->disk_was_full) {
+        conclude(removal, failure);
+    } else {
+        run_errand(removal, empty_trash, on_emptied);
+    }
+}
+
+void pn_janitor_remove(pn_janitor *janitor, pn_removal *removal) {
+    removal->janitor = janitor;
+    removal->change =
+        (pn_change){.apply = delete_subjects, .done = on_deleted, .data = removal, .durable = true};
+    pn_store_change(janitor->store, &removal->change);
+}
+
+static void on_round_done(void *data, const pn_failure *failure) {
+    pn_janitor *janitor = data;
+    if (failure) {
+        pn_log("cannot expire jobs: %s", failure->detail);
+    }
+    if (janitor->round.expired.count == EXPIRED_PER_ROUND) {
+        janitor->next_look = 0;
+    }
+    janitor->busy = false;
+}
+
+static void on_expired_found(void *data) {
+    pn_removal *round = data;
+    pn_janitor_remove(round->janitor, round);
+}
+
+static void on_tick(uv_timer_t *timer) {
+    pn_janitor *janitor = timer->data;
+    const pn_settings *settings = janitor->settings;
+    bool may_be_too_large = janitor->has_grown && settings->keep_size > 0;
+    if (janitor->busy || (!may_be_too_large && pn_now() < janitor->next_look)) {
+        return;
+    }
+    janitor->busy = true;
+    janitor->has_grown = false;
+    janitor->next_look =
+        pn_now() + (settings->keep_for > 0 ? fmin(settings->keep_for / 4, 60) : 600);
+    janitor->round = (pn_removal){.done = on_round_done, .data = janitor, .janitor = janitor};
+    if (settings->keep_for > 0 || settings->keep_size > 0) {
+        run_errand(&janitor->round, find_expired, on_expired_found);
+    } else {
+        on_deleted(&janitor->round, NULL);
+    }
+}
+
+void pn_janitor_start(pn_janitor *janitor, const pn_settings *settings, pn_store *store,
+                      pn_lane *lane) {
+    *janitor = (pn_janitor){.settings = settings, .store = store, .lane = lane};
+    uv_timer_init(lane->loop, &janitor->timer);
+    janitor->timer.data = janitor;
+    uv_timer_start(&janitor->timer, on_tick, 0, 1000);
+}
+
+void pn_janitor_stop(pn_janitor *janitor) {
+    uv_timer_stop(&janitor->timer);
+}

@@ -1,0 +1,48 @@
+/* Removes what is no longer wanted: the folders of deleted jobs, and jobs that have expired. A job
+ * leaves the database first, for a trash list, so a crash can neither strand its files nor leave a
+ * job without them. */
+#ifndef PN_SERVER_JANITOR_H
+#define PN_SERVER_JANITOR_H
+
+#include "server/base/text.h"
+#include "server/config/settings.h"
+#include "server/store/store.h"
+
+typedef struct pn_id_list {
+    char (*ids)[PN_ID_SIZE];
+    size_t count;
+} pn_id_list;
+
+/* The caller fills in the first three members, and keeps the removal until `done` is called. */
+typedef struct pn_removal {
+    const char *subject; /* a job or a sweep */
+    void (*done)(void *data, const pn_failure *failure);
+    void *data;
+
+    struct pn_janitor *janitor;
+    pn_id_list expired;
+    pn_id_list emptied;
+    bool disk_was_full;
+    pn_change change;
+    pn_errand errand;
+} pn_removal;
+
+typedef struct pn_janitor {
+    const pn_settings *settings;
+    pn_store *store;
+    pn_lane *lane;
+    uv_timer_t timer;
+    pn_removal round;
+    bool busy;
+    bool has_grown; /* set it when a job ends */
+    double next_look;
+} pn_janitor;
+
+void pn_janitor_start(pn_janitor *janitor, const pn_settings *settings, pn_store *store,
+                      pn_lane *lane);
+void pn_janitor_stop(pn_janitor *janitor);
+
+/* Deletes the subject durably, with its files. This works on a full disk too. */
+void pn_janitor_remove(pn_janitor *janitor, pn_removal *removal);
+
+#endif

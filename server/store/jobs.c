@@ -1,0 +1,170 @@
+#include "server/store/jobs.h"
+
+#include <stdio.h>
+#include <string.h>
+
+const char *const pn_state_names[PN_STATE_COUNT] = {"queued", "running", "succeeded", "failed",
+                                                    "cancelled"};
+
+pn_state pn_state_named(const char *name) {
+    pn_state state = 0;
+    while (state < PN_STATE_COUNT && (!name || strcmp(pn_state_names[state], name) != 0)) {
+        state++;
+    }
+    return state;
+}
+
+bool pn_state_is_final(pn_state state) {
+    return state > PN_STATE_RUNNING;
+}
+
+#define SELECT_RECORDS                                                                            \
+    "SELECT seq, id, owner, name, sweep, created, estimate, memory, seconds, uninterruptible,"    \
+    " factorizes, time_limit, status, started, finished, fraction, peak_memory, error, downloads" \
+    " FROM jobs "
+
+static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, void *data) {
+    while (pn_db_next(db, row)) {
+        pn_state state = pn_state_named(pn_db_text(row, 12));
+        pn_record record = {
+            .seq = sqlite3_column_int64(row, 0),
+            .id = pn_db_text(row, 1),
+            .owner = pn_db_text(row, 2),
+            .name = pn_db_text(row, 3),
+            .sweep = pn_db_text(row, 4),
+            .created = sqlite3_column_int64(row, 5),
+            .estimate = pn_db_text(row, 6),
+            .demand.memory = sqlite3_column_double(row, 7),
+            .demand.seconds = sqlite3_column_double(row, 8),
+            .demand.uninterruptible = sqlite3_column_double(row, 9),
+            .demand.factorizes = sqlite3_column_int(row, 10),
+            .demand.time_limit = sqlite3_column_double(row, 11),
+            .fate.state = state < PN_STATE_COUNT ? state : PN_STATE_FAILED,
+            .fate.started = sqlite3_column_int64(row, 13),
+            .fate.finished = sqlite3_column_int64(row, 14),
+            .fate.fraction = sqlite3_column_double(row, 15),
+            .fate.peak_memory = sqlite3_column_double(row, 16),
+            .fate.error = pn_db_text(row, 17),
+            .downloads = pn_db_text(row, 18),
+        };
+        visit(data, &record);
+    }
+}
+
+void pn_jobs_find(pn_db *db, const char *id, pn_record_visitor *visit, void *data) {
+    visit_rows(db, pn_db_query(db, SELECT_RECORDS "WHERE id = ?", "t", id), visit, data);
+}
+
+#define LISTING(index, condition)                                                                 \
+    SELECT_RECORDS index                                                                          \
+        " WHERE " condition " AND seq < ?5 AND (?1 IS NULL OR owner = ?1)"                        \
+        " AND (?2 IS NULL OR sweep = ?2) AND (?3 IS NULL OR ?3 ="                                 \
+        "   iif(status = 'queued' AND id IN (SELECT key FROM json_each(?4)), 'running', status))" \
+        " ORDER BY seq DESC LIMIT ?6"
+
+/* Every statement applies the whole filter. They differ in the index that leads to the rows. */
+static const char *listing_for(const pn_job_filter *filter) {
+    if (pn_state_named(filter->status) == PN_STATE_RUNNING) {
+        return LISTING("", "seq IN (SELECT seq FROM jobs, json_each(?4) WHERE jobs.id = key)");
+    }
+    if (filter->sweep) {
+        return LISTING("INDEXED BY jobs_by_sweep", "sweep = ?2");
+    }
+    static const char *const by_owner_and_status[2][2] = {
+        {LISTING("", "1"), LISTING("", "status = ?3")},
+        {LISTING("", "owner = ?1"), LISTING("", "owner = ?1 AND status = ?3")},
+    };
+    return by_owner_and_status[filter->owner != NULL][filter->status != NULL];
+}
+
+void pn_jobs_list(pn_db *db, const pn_job_filter *filter, pn_record_visitor *visit, void *data) {
+    sqlite3_stmt *rows =
+        pn_db_query(db, listing_for(filter), "ttttii", filter->owner, filter->sweep, filter->status,
+                    filter->running, filter->before, filter->limit);
+    visit_rows(db, rows, visit, data);
+}
+
+void pn_jobs_unfinished(pn_db *db, pn_record_visitor *visit, void *data) {
+    static const char sql[] = SELECT_RECORDS "WHERE status = 'queued' ORDER BY seq";
+    visit_rows(db, pn_db_query(db, sql, ""), visit, data);
+}
+
+static char *copy_text(pn_db *db, const char *sql, const char *id) {
+    sqlite3_stmt *row = pn_db_query(db, sql, "t", id);
+    if (!pn_db_next(db, row)) {
+        return NULL;
+    }
+    char *text = pn_db_copy(db, row, 0);
+    pn_db_finish(db, row);
+    return text;
+}
+
+char *pn_jobs_description(pn_db *db, const char *id) {
+    return copy_text(db, "SELECT job FROM jobs JOIN texts USING (seq) WHERE id = ?", id);
+}
+
+char *pn_jobs_result(pn_db *db, const char *id) {
+    return copy_text(db, "SELECT result FROM jobs JOIN texts USING (seq) WHERE id = ?", id);
+}
+
+void pn_jobs_insert(pn_db *db, const pn_record *record, const char *description,
+                    const char *varied) {
+    const pn_demand *demand = &record->demand;
+    pn_db_run(db,
+              "INSERT INTO jobs (id, owner, name, sweep, created, estimate, memory, seconds,"
+              " uninterruptible, factorizes, time_limit) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+              "ttttitdddid", record->id, record->owner, record->name, record->sweep,
+              record->created, record->estimate, demand->memory, demand->seconds,
+              demand->uninterruptible, (int64_t)demand->factorizes, demand->time_limit);
+    pn_db_run(db, "INSERT INTO texts (seq, varied, job) VALUES (last_insert_rowid(), ?, ?)", "tt",
+              varied, description);
+}
+
+void pn_jobs_finish(pn_db *db, const char *id, const pn_fate *fate, const char *result,
+                    int64_t folder_bytes) {
+    if (result) {
+        pn_db_run(db,
+                  "UPDATE texts SET result = ?2 WHERE seq = (SELECT seq FROM jobs WHERE id = ?1)",
+                  "tt", id, result);
+    }
+    pn_db_run(db,
+              "UPDATE jobs SET status = ?2, started = nullif(?3, 0), finished = ?4, fraction = ?5,"
+              " peak_memory = nullif(?6, 0), error = ?7,"
+              " downloads = iif(?9 > 0 AND json_valid(?8), json_extract(?8, '$.fields', '$.files'),"
+              "                 NULL),"
+              " bytes = ?9 + ifnull(length(?8), 0) + (SELECT length(job) FROM texts"
+              "                                       WHERE texts.seq = jobs.seq)"
+              " WHERE id = ?1",
+              "ttiiddtti", id, pn_state_names[fate->state], fate->started, fate->finished,
+              fate->fraction, fate->peak_memory, fate->error, result, folder_bytes);
+}
+
+void pn_jobs_delete(pn_db *db, const char *subject) {
+    pn_db_run(db, "DELETE FROM jobs WHERE id = ?1 OR sweep = ?1", "t", subject);
+}
+
+bool pn_jobs_belongs(pn_db *db, const char *id, bool is_sweep, const char *owner) {
+    const char *sql = is_sweep ? "SELECT owner = ifnull(?2, owner) FROM sweeps WHERE id = ?1"
+                               : "SELECT owner = ifnull(?2, owner) FROM jobs WHERE id = ?1";
+    return pn_db_run(db, sql, "tt", id, owner);
+}
+
+bool pn_keys_find(pn_db *db, const char *owner, const char *key, char subject[PN_ID_SIZE],
+                  int64_t *digest) {
+    sqlite3_stmt *row =
+        pn_db_query(db, "SELECT subject, digest FROM idempotency_keys WHERE owner = ? AND key = ?",
+                    "tt", owner, key);
+    bool found = false;
+    while (pn_db_next(db, row)) {
+        snprintf(subject, PN_ID_SIZE, "%s", pn_db_text(row, 0));
+        *digest = sqlite3_column_int64(row, 1);
+        found = true;
+    }
+    return found;
+}
+
+void pn_keys_insert(pn_db *db, const char *owner, const char *key, const char *subject,
+                    int64_t digest) {
+    pn_db_run(db, "INSERT INTO idempotency_keys (owner, key, subject, digest) VALUES (?, ?, ?, ?)",
+              "ttti", owner, key, subject, digest);
+}

@@ -1,0 +1,40 @@
+#include "server/store/schema.h"
+
+/* Times are microseconds since 1970. A running job is stored as 'queued', which is what it is after
+ * a restart. The long texts have a table of their own, so that listing never reads them. `trash`
+ * names the result folders that are still to be removed. */
+const char *const pn_store_upgrades[PN_STORE_VERSION] = {
+    "CREATE TABLE jobs ("
+    "  seq INTEGER PRIMARY KEY AUTOINCREMENT,"
+    "  id TEXT NOT NULL UNIQUE, owner TEXT NOT NULL, name TEXT NOT NULL, sweep TEXT,"
+    "  status TEXT NOT NULL DEFAULT 'queued',"
+    "  created INTEGER NOT NULL, started INTEGER, finished INTEGER,"
+    "  estimate TEXT NOT NULL, memory REAL NOT NULL, seconds REAL NOT NULL,"
+    "  uninterruptible REAL NOT NULL, factorizes INTEGER NOT NULL, time_limit REAL NOT NULL,"
+    "  fraction REAL, peak_memory REAL, bytes INTEGER, downloads TEXT, error TEXT);"
+    "CREATE INDEX jobs_by_owner ON jobs (owner);"
+    "CREATE INDEX jobs_by_status ON jobs (status);"
+    "CREATE INDEX jobs_by_owner_and_status ON jobs (owner, status);"
+    "CREATE INDEX jobs_by_sweep ON jobs (sweep) WHERE sweep IS NOT NULL;"
+    "CREATE TABLE texts (seq INTEGER PRIMARY KEY, varied TEXT, job TEXT NOT NULL, result TEXT);"
+    "CREATE TABLE sweeps ("
+    "  seq INTEGER PRIMARY KEY AUTOINCREMENT,"
+    "  id TEXT NOT NULL UNIQUE, owner TEXT NOT NULL, name TEXT NOT NULL, created INTEGER NOT NULL,"
+    "  cancelled INTEGER NOT NULL DEFAULT 0, vary TEXT NOT NULL, job TEXT NOT NULL);"
+    "CREATE INDEX sweeps_by_owner ON sweeps (owner);"
+    "CREATE TABLE idempotency_keys ("
+    "  owner TEXT NOT NULL, key TEXT NOT NULL, digest INTEGER NOT NULL,"
+    "  subject TEXT NOT NULL UNIQUE, PRIMARY KEY (owner, key)) WITHOUT ROWID;"
+    "CREATE TABLE trash (id TEXT PRIMARY KEY) WITHOUT ROWID;"
+    "CREATE TRIGGER job_deleted AFTER DELETE ON jobs BEGIN"
+    "  DELETE FROM texts WHERE seq = old.seq;"
+    "  DELETE FROM idempotency_keys WHERE subject = old.id;"
+    "  DELETE FROM sweeps WHERE id = old.sweep"
+    "    AND NOT EXISTS (SELECT 1 FROM jobs WHERE sweep = old.sweep);"
+    "  INSERT OR IGNORE INTO trash VALUES (old.id);"
+    "END;"
+    "CREATE TRIGGER sweep_deleted AFTER DELETE ON sweeps BEGIN"
+    "  DELETE FROM idempotency_keys WHERE subject = old.id;"
+    "END;"
+    "PRAGMA user_version = 1;",
+};
