@@ -16,8 +16,6 @@ enum {
 /* It passes over a direct method that needs more than this, and more than the iterative one. */
 static const double MOST_DIRECT_BYTES = 2e9;
 
-#pragma weak pn_meshfree_scheme
-
 const pn_scheme *pn_scheme_of(const pn_problem *problem) {
     static const pn_scheme *const schemes[PN_SCHEME_COUNT] = {
         [PN_SCHEME_COLLOCATION] = &pn_collocation_scheme,

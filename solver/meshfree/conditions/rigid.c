@@ -1,0 +1,325 @@
+#include "solver/meshfree/conditions/rigid.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "solver/base/memory.h"
+#include "solver/linear/dense.h"
+#include "solver/meshfree/conditions/motion.h"
+
+/* Loads that balance on paper miss by a little on the grid. */
+static const double BALANCED = 0.02;
+
+enum {
+    MOST_WARNINGS = 5
+};
+
+/* One piece while it is examined. */
+typedef struct survey {
+    const pn_body *body;
+    const pn_cells *cells;
+    pn_boundary *boundary;
+    pn_piece *piece;
+    const pn_node *nodes;
+    pn_node count;
+    pn_text names[6];
+} survey;
+
+/* The free motions' values at a node: values[motion][component]. */
+static void evaluate(const pn_frame *frame, const pn_piece *piece, pn_node node,
+                     double values[6][3]) {
+    double arm[3];
+    pn_motion_arm(frame, piece->origin, node, arm);
+    memset(values, 0, 6 * sizeof *values);
+    for (int c = 0; c < frame->dimension; c++) {
+        double basis[6];
+        pn_motion_basis(frame->dimension, 1, arm, c, basis);
+        for (int m = 0; m < piece->free_count; m++) {
+            values[m][c] = pn_motion_dot(piece->free[m], basis);
+        }
+    }
+}
+
+/* Adds the mean of (a face's value under each motion)⊗(the same) over the support's faces. */
+static void add_restraint(const pn_body *body, pn_piece *piece, const pn_support *support,
+                          double restraint[6][6]) {
+    int d = body->frame.dimension;
+    double h = pn_grid_largest_spacing(&body->frame.grid);
+    piece->origin = piece->origin == PN_NO_NODE ? support->node : piece->origin;
+    double psi[4][6];
+    double arm[3];
+    pn_motion_arm(&body->frame, piece->origin, support->node, arm);
+    pn_motion_basis(d, 1, arm, support->component, psi[0]);
+    for (int axis = 0; axis < 3; axis++) {
+        double along[3] = {0};
+        along[axis] = 1 / h;
+        pn_motion_basis(d, 0, along, support->component, psi[1 + axis]);
+    }
+    for (int ij = 0; ij < 16; ij++) {
+        double weight = support->spring[ij / 4][ij % 4] / support->spring[0][0];
+        for (int mn = 0; weight != 0 && mn < 36; mn++) {
+            restraint[mn / 6][mn % 6] += weight * psi[ij / 4][mn / 6] * psi[ij % 4][mn % 6];
+        }
+    }
+}
+
+/* The free motions are the null space of the restraint, summed in `free` itself at first. */
+static void find_free_motions(pn_rigid *rigid, const pn_body *body, const pn_boundary *boundary) {
+    const pn_support *supports = boundary->supports.items;
+    const pn_pin *pins = boundary->pins.items;
+    for (int32_t i = 0; i < body->piece_count; i++) {
+        rigid->pieces[i].origin = PN_NO_NODE;
+    }
+    for (int64_t i = 0; i < boundary->pins.count + boundary->supports.count; i++) {
+        pn_support point = {.spring = {{1}}};
+        const pn_support *support = &point;
+        if (i < boundary->pins.count) {
+            point.node = pins[i].node;
+            point.component = pins[i].component;
+        } else {
+            support = &supports[i - boundary->pins.count];
+        }
+        pn_piece *piece = &rigid->pieces[body->pieces[support->node]];
+        add_restraint(body, piece, support, piece->free);
+    }
+    for (pn_piece *piece = rigid->pieces; piece < rigid->pieces + body->piece_count; piece++) {
+        pn_dense restraint = {.size = pn_motion_count(body->frame.dimension)};
+        for (int m = 0; m < 6; m++) {
+            memcpy(restraint.at[m], piece->free[m], sizeof piece->free[m]);
+        }
+        memset(piece->free, 0, sizeof piece->free);
+        rigid->any_free |= pn_dense_factorize(&restraint, 1e-11) > 0;
+        for (int m = 0; m < restraint.size; m++) {
+            if (restraint.dropped[m]) {
+                pn_dense_null_vector(&restraint, m, piece->free[piece->free_count++]);
+            }
+        }
+    }
+}
+
+/* Gram-Schmidt, by way of the Cholesky factor of the motions' products. */
+static void orthonormalise(survey *work) {
+    pn_piece *piece = work->piece;
+    pn_dense products;
+    pn_dense_reset(&products, piece->free_count);
+    for (pn_node i = 0; i < work->count; i++) {
+        double values[6][3];
+        evaluate(&work->body->frame, piece, work->nodes[i], values);
+        for (int m = 0; m < piece->free_count; m++) {
+            for (int n = 0; n <= m; n++) {
+                products.at[m][n] +=
+                    work->cells->volumes[work->nodes[i]] * pn_dot(values[m], values[n]);
+            }
+        }
+    }
+    pn_dense_factorize(&products, 0);
+    for (int m = 0; m < piece->free_count; m++) {
+        work->names[m] = pn_motion_name(&work->body->frame, piece->origin, piece->free[m]);
+        for (int k = 0; k < 6; k++) {
+            for (int n = 0; n < m; n++) {
+                piece->free[m][k] -= products.at[m][n] * piece->free[n][k];
+            }
+            piece->free[m][k] /= products.at[m][m];
+        }
+        if (work->body->frame.dimension == 2) {
+            work->names[m] = pn_motion_name(&work->body->frame, piece->origin, piece->free[m]);
+        }
+    }
+}
+
+/* Takes each motion's net load out. `excess` is that load as a share of the loads' magnitudes. */
+static void relieve(survey *work, double excess[6]) {
+    const pn_body *body = work->body;
+    int d = body->frame.dimension;
+    double net[6] = {0};
+    double gross[6] = {0};
+    for (int relieving = 0; relieving < 2; relieving++) {
+        for (pn_node i = 0; i < work->count; i++) {
+            double *load = work->boundary->loads + (int64_t)d * body->numbers[work->nodes[i]];
+            double force[3] = {load[0], load[1], d == 3 ? load[2] : 0};
+            double values[6][3];
+            evaluate(&body->frame, work->piece, work->nodes[i], values);
+            for (int m = 0; !relieving && m < work->piece->free_count; m++) {
+                net[m] += pn_dot(force, values[m]);
+                gross[m] += sqrt(pn_dot(force, force) * pn_dot(values[m], values[m]));
+            }
+            for (int mc = 0; relieving && mc < d * work->piece->free_count; mc++) {
+                load[mc % d] -=
+                    net[mc / d] * work->cells->volumes[work->nodes[i]] * values[mc / d][mc % d];
+            }
+        }
+    }
+    for (int m = 0; m < 6; m++) {
+        excess[m] = gross[m] > 0 ? fabs(net[m]) / gross[m] : 0;
+    }
+}
+
+/* Gaussian elimination on the motions, each pivot where it moves a sturdy node the most. */
+static void pin_down(survey *work) {
+    const pn_body *body = work->body;
+    pn_piece rest = *work->piece;
+    for (int m = 0; m < rest.free_count; m++) {
+        pn_pin pin = {.condition = PN_NO_CONDITION};
+        double best = -1;
+        double values[6][3];
+        for (pn_node i = 0; i < work->count; i++) {
+            pn_node node = work->nodes[i];
+            double sturdiness = work->cells->volumes[node] * (body->flags[node] & PN_SKIN ? 1 : 2);
+            evaluate(&body->frame, &rest, node, values);
+            for (int c = 0; c < body->frame.dimension; c++) {
+                if (sturdiness * fabs(values[m][c]) > best) {
+                    best = sturdiness * fabs(values[m][c]);
+                    pin.node = node;
+                    pin.component = c;
+                }
+            }
+        }
+        pn_list_push(&work->boundary->pins, pin);
+        evaluate(&body->frame, &rest, pin.node, values);
+        for (int n = m + 1; n < rest.free_count; n++) {
+            for (int k = 0; k < 6; k++) {
+                rest.free[n][k] -=
+                    values[n][pin.component] / values[m][pin.component] * rest.free[m][k];
+            }
+        }
+    }
+}
+
+/* Lists the motions whose excess is above the bound, and returns the largest excess. */
+static double list_motions(const survey *work, const double excess[6], double bound, char *list,
+                           size_t size) {
+    double largest = 0;
+    list[0] = '\0';
+    for (int m = 0; m < work->piece->free_count; m++) {
+        size_t used = strlen(list);
+        if (excess[m] > bound) {
+            snprintf(list + used, size - used, "%s%s", used ? ", " : "", work->names[m].text);
+        }
+        largest = fmax(largest, excess[m]);
+    }
+    return largest;
+}
+
+static pn_status settle(survey *work, bool warns, pn_context *context) {
+    const pn_body *body = work->body;
+    char subject[160] = "the body";
+    if (body->piece_count > 1) {
+        snprintf(subject, sizeof subject, "the cut-off piece that holds the point %s",
+                 pn_frame_describe_node(&body->frame, work->nodes[work->count / 2]).text);
+    }
+    double excess[6];
+    char motions[320];
+    orthonormalise(work);
+    relieve(work, excess);
+    double largest = list_motions(work, excess, BALANCED, motions, sizeof motions);
+    if (largest > BALANCED) {
+        return pn_fail(&context->error, PN_INVALID, "/boundary",
+                       "%s can move freely, and its loads would move it (they are %.3g%% out of "
+                       "balance): %s. Hold it with a displacement condition, or balance the loads",
+                       subject, 100 * largest, motions);
+    }
+    pin_down(work);
+    list_motions(work, excess, -1, motions, sizeof motions);
+    if (warns) {
+        pn_notes_add(&context->warnings, "/boundary",
+                     "%s can move freely: %s. Its loads balance to within %.2f%%, so the rigid "
+                     "motion was removed, and its mean is zero",
+                     subject, motions, 100 * largest);
+    }
+    return work->boundary->pins.incomplete ? pn_fail_memory(&context->error, "the supports")
+                                           : pn_context_poll(context);
+}
+
+/* A counting sort of the active nodes. Piece i ends at ends[i]. */
+static void sort_by_piece(const pn_body *body, pn_node *nodes, pn_node *ends) {
+    for (pn_node node = 0; node < body->frame.size; node++) {
+        if (pn_body_has(body, node, PN_ACTIVE)) {
+            ends[body->pieces[node] + 1]++;
+        }
+    }
+    for (int32_t i = 0; i < body->piece_count; i++) {
+        ends[i + 1] += ends[i];
+    }
+    for (pn_node node = 0; node < body->frame.size; node++) {
+        if (pn_body_has(body, node, PN_ACTIVE)) {
+            nodes[ends[body->pieces[node]]++] = node;
+        }
+    }
+}
+
+static pn_status settle_pieces(pn_rigid *rigid, survey *work, pn_context *context) {
+    const pn_body *body = work->body;
+    pn_node *nodes = pn_allocate(body->count, sizeof *nodes);
+    pn_node *ends = pn_allocate(body->piece_count + 1, sizeof *ends);
+    pn_status status = nodes && ends ? PN_OK : pn_fail_memory(&context->error, "the pieces");
+    if (!status) {
+        sort_by_piece(body, nodes, ends);
+    }
+    int loose = 0;
+    for (int32_t i = 0; !status && i < body->piece_count; i++) {
+        work->piece = &rigid->pieces[i];
+        work->nodes = nodes + (i ? ends[i - 1] : 0);
+        work->count = ends[i] - (i ? ends[i - 1] : 0);
+        if (work->piece->origin == PN_NO_NODE) {
+            work->piece->origin = work->nodes[work->count / 2];
+        }
+        if (work->piece->free_count > 0) {
+            status = settle(work, loose++ < MOST_WARNINGS, context);
+        }
+    }
+    if (loose > MOST_WARNINGS) {
+        pn_notes_add(&context->warnings, "/boundary", "%d more pieces can move freely too",
+                     loose - MOST_WARNINGS);
+    }
+    free(nodes);
+    free(ends);
+    return status;
+}
+
+pn_status pn_rigid_build(pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
+                         pn_boundary *boundary, pn_context *context) {
+    *rigid = (pn_rigid){.pieces = pn_allocate(body->piece_count, sizeof *rigid->pieces)};
+    if (!rigid->pieces) {
+        return pn_fail_memory(&context->error, "the pieces");
+    }
+    find_free_motions(rigid, body, boundary);
+    survey work = {.body = body, .cells = cells, .boundary = boundary};
+    return rigid->any_free ? settle_pieces(rigid, &work, context) : PN_OK;
+}
+
+void pn_rigid_clear(pn_rigid *rigid) {
+    free(rigid->pieces);
+    *rigid = (pn_rigid){0};
+}
+
+pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
+                          double *displacement, pn_error *error) {
+    double(*amounts)[6] = pn_allocate(body->piece_count, sizeof *amounts);
+    if (!amounts) {
+        return pn_fail_memory(error, "the pieces");
+    }
+    int d = body->frame.dimension;
+    for (int removing = 0; rigid->any_free && removing < 2; removing++) {
+        for (pn_node node = 0; node < body->frame.size; node++) {
+            if (!pn_body_has(body, node, PN_ACTIVE)) {
+                continue;
+            }
+            const pn_piece *piece = &rigid->pieces[body->pieces[node]];
+            double *amount = amounts[body->pieces[node]];
+            double *u = displacement + (int64_t)d * body->numbers[node];
+            double values[6][3];
+            evaluate(&body->frame, piece, node, values);
+            for (int mc = 0; mc < d * piece->free_count; mc++) {
+                if (removing) {
+                    u[mc % d] -= amount[mc / d] * values[mc / d][mc % d];
+                } else {
+                    amount[mc / d] += cells->volumes[node] * u[mc % d] * values[mc / d][mc % d];
+                }
+            }
+        }
+    }
+    free(amounts);
+    return PN_OK;
+}

@@ -1,0 +1,41 @@
+/* The job's conditions, compiled: which of them acts at a point of a surface, and with what. */
+#ifndef PN_MESHFREE_RULES_H
+#define PN_MESHFREE_RULES_H
+
+#include "solver/model/level.h"
+
+enum {
+    PN_NO_CONDITION = -1
+};
+
+typedef struct pn_rule {
+    const pn_condition *condition;
+    char path[32];
+    pn_formula *where; /* NULL if it holds everywhere */
+    pn_formula *values[9];
+    double area[3]; /* by component: the true area over which a total force is spread */
+    bool selects;   /* a face has met it */
+    bool acts;      /* and it has been the first to set a component there */
+} pn_rule;
+
+typedef struct pn_rules {
+    int dimension;
+    int count;
+    pn_rule *of;
+    unsigned surfaces; /* that any of them names */
+} pn_rules;
+
+pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error);
+void pn_rules_clear(pn_rules *rules);
+
+bool pn_rule_sets(const pn_rule *rule, int component);
+
+/* For each component, the first condition that sets it there, or PN_NO_CONDITION. */
+pn_status pn_rules_match(pn_rules *rules, pn_surface surface, const double point[3], int winners[3],
+                         pn_error *error);
+
+/* A component of the displacement, or of the load per area on a face with this outward normal. */
+pn_status pn_rule_value(const pn_rule *rule, int component, const double point[3],
+                        const double normal[3], double *value, pn_error *error);
+
+#endif

@@ -1,0 +1,22 @@
+/* A level as the meshfree scheme sees it: everything but the operator. */
+#ifndef PN_MESHFREE_MODEL_H
+#define PN_MESHFREE_MODEL_H
+
+#include "solver/meshfree/conditions/rigid.h"
+
+typedef struct pn_model {
+    pn_body body;
+    pn_cells cells;
+    pn_boundary boundary;
+    pn_rigid rigid;
+} pn_model;
+
+/* Finds every fault of a model. It must not move afterwards, and is cleared even if this fails. */
+pn_status pn_model_build(pn_model *model, const pn_level *level, pn_context *context);
+void pn_model_clear(pn_model *model);
+
+static inline int64_t pn_model_unknown(const pn_model *model, pn_node node, int component) {
+    return (int64_t)model->body.frame.dimension * model->body.numbers[node] + component;
+}
+
+#endif

@@ -1,0 +1,254 @@
+#include "solver/meshfree/operator/truss.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "solver/base/loop.h"
+#include "solver/base/memory.h"
+
+#define OMEGA 0.7
+
+enum {
+    MAX_BARS = PN_MAX_NEAR / 2 + 6
+};
+
+/* A bond of the truss, whose energy is ½ μ V weight s². */
+typedef struct bar {
+    int bond;
+    double weight;
+    bool only_if_cut; /* it braces the cells at a surface */
+} bar;
+
+typedef struct design {
+    const pn_model *model;
+    bar bars[MAX_BARS];
+    int bar_count;
+    double bulk_diagonal[3]; /* D / μV with every bond */
+    pn_node *nodes;          /* by number */
+    double *moduli;          /* by number: the μ that the node feels */
+    double *springs;         /* by unknown */
+    double *compliance;
+} design;
+
+/* In the plane of a shear, the bond of this slope that is nearest to 45° and one cell long along
+ * the wider spacing. At equal spacings it is the cell's diagonal. */
+static int best_diagonal(const pn_body *body, int shear, int slope) {
+    int d = body->frame.dimension;
+    const int *ab = pn_strain_axes[d - 2][shear];
+    int best = 0;
+    for (int b = 0; b < body->family.count; b++) {
+        const pn_bond *bond = &body->family.bonds[b];
+        const int *n = bond->offset;
+        if (n[3 - ab[0] - ab[1]] == 0 && (abs(n[ab[0]]) == 1 || abs(n[ab[1]]) == 1) &&
+            slope * bond->dyad[shear] > slope * body->family.bonds[best].dyad[shear] + 1e-9) {
+            best = b;
+        }
+    }
+    return best;
+}
+
+/* At equal spacings, these weights give the isotropic solid with λ = μ. */
+static void choose_bars(design *plan) {
+    const pn_body *body = &plan->model->body;
+    int d = body->frame.dimension;
+    for (int b = 0; b < body->family.near_count; b++) {
+        const int *n = body->family.bonds[b].offset;
+        int axes = abs(n[0]) + abs(n[1]) + abs(n[2]);
+        double weight = axes > 1 ? 0.25 : d == 2 ? 1 : 0.5;
+        plan->bars[plan->bar_count++] = (bar){b, weight, axes == 3};
+    }
+    for (int i = 2 * d; i < 2 * pn_tensor_size(d); i++) {
+        int b = best_diagonal(body, i / 2, i % 2 ? 1 : -1);
+        plan->bars[b < body->family.near_count ? b : plan->bar_count++] = (bar){b, 1, false};
+    }
+    for (int b = 0; b < body->family.count; b++) {
+        const pn_bond *bond = &body->family.bonds[b];
+        for (int c = 0; c < d; c++) {
+            plan->bulk_diagonal[c] += 4 * d * (d + 2) * bond->share * bond->pull[c] * bond->pull[c];
+        }
+    }
+}
+
+/* A stiff node's bonds stiffen the soft nodes within its horizon, so μ is averaged over them. */
+static void survey_bonds(const design *plan, pn_node node, double *modulus, double diagonal[3]) {
+    const pn_body *body = &plan->model->body;
+    int d = body->frame.dimension;
+    double own = pn_body_lame(body, node).mu;
+    double felt = 0;
+    bool uniform = !pn_body_has(body, node, PN_SKIN);
+    for (int i = 0; uniform && body->level->problem->region_count && i < 2 * body->family.count;
+         i++) {
+        pn_node other = node + (i % 2 ? -1 : 1) * body->family.bonds[i / 2].step;
+        uniform = body->material[other] == body->material[node];
+    }
+    for (int c = 0; c < 3; c++) {
+        diagonal[c] = uniform ? own * plan->bulk_diagonal[c] : 0;
+    }
+    for (int i = 0; !uniform && i < 2 * body->family.count; i++) {
+        const pn_bond *bond = &body->family.bonds[i / 2];
+        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        if (pn_body_bonded(body, node, i % 2, i / 2)) {
+            double mu = pn_body_lame(body, other).mu;
+            double share = bond->share * plan->model->cells.volumes[other];
+            felt += share * (mu - own) / 2;
+            for (int c = 0; c < d; c++) {
+                diagonal[c] += d * (d + 2) * (own + mu) * share * bond->pull[c] * bond->pull[c];
+            }
+        }
+    }
+    *modulus = own + fmax(0, felt);
+}
+
+/* What is left of the cell gradient's own stiffness, where the average over the horizon is cut. */
+static double local_share(const pn_model *model, pn_node node) {
+    const pn_body *body = &model->body;
+    double missing = 0;
+    for (int i = 0; pn_body_has(body, node, PN_SKIN) && i < 2 * body->family.count; i++) {
+        const pn_bond *bond = &body->family.bonds[i / 2];
+        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        bool bonded = pn_body_bonded(body, node, i % 2, i / 2);
+        missing += bond->share * (1 - (bonded ? model->cells.volumes[other] : 0));
+    }
+    return missing * missing;
+}
+
+static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
+    design *plan = data;
+    const pn_model *model = plan->model;
+    const pn_frame *frame = &model->body.frame;
+    double h = pn_grid_smallest_spacing(&frame->grid);
+    for (int64_t number = begin; number < end; number++) {
+        pn_node node = plan->nodes[number];
+        double diagonal[3];
+        survey_bonds(plan, node, &plan->moduli[number], diagonal);
+        double local = 8 * local_share(model, node) * plan->moduli[number] / (h * h);
+        for (int c = 0; c < frame->dimension; c++) {
+            int64_t unknown = number * frame->dimension + c;
+            double stiffness =
+                (model->cells.volumes[node] * diagonal[c] + local) * frame->cell_volume;
+            plan->compliance[unknown] = OMEGA / (stiffness + plan->springs[unknown]);
+        }
+    }
+}
+
+static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
+    (void)worker;
+    const design *plan = data;
+    const pn_body *body = &plan->model->body;
+    const float *volumes = plan->model->cells.volumes;
+    int d = body->frame.dimension;
+    pn_node node = plan->nodes[number];
+    pn_block row[2 * MAX_BARS + 1];
+    pn_block own = {0};
+    int count = 0;
+    for (int i = 0; i < 2 * plan->bar_count; i++) {
+        const bar *member = &plan->bars[i / 2];
+        const pn_bond *bond = &body->family.bonds[member->bond];
+        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        if (!pn_body_bonded(body, node, i % 2, member->bond) ||
+            (member->only_if_cut && !(body->flags[node] & body->flags[other] & PN_CUT))) {
+            continue;
+        }
+        double volume =
+            pow((double)volumes[node] * volumes[other], 0.5) * body->frame.cell_volume;
+        double moduli = plan->moduli[number] + plan->moduli[body->numbers[other]];
+        double stiffness = 1 * member->weight * volume * moduli;
+        row[count].offset = body->numbers[other] - number;
+        for (int a = 0; a < 3; a++) {
+            for (int c = 0; c < 3; c++) {
+                row[count].at[a][c] = -stiffness * (bond->pull[a] * bond->pull[c]);
+                own.at[a][c] -= row[count].at[a][c];
+            }
+        }
+        count++;
+    }
+    for (int c = 0; c < d; c++) {
+        own.at[c][c] += plan->springs[(int64_t)number * d + c];
+    }
+    row[count++] = own;
+    pn_list_append(blocks, row, count, sizeof *row);
+}
+
+static void add_springs(design *plan) {
+    const pn_model *model = plan->model;
+    const pn_support *supports = model->boundary.supports.items;
+    const pn_pin *pins = model->boundary.pins.items;
+    for (int64_t i = 0; i < model->boundary.supports.count; i++) {
+        plan->springs[pn_model_unknown(model, supports[i].node, supports[i].component)] +=
+            4 * supports[i].spring[0][0];
+    }
+    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
+        plan->springs[pn_model_unknown(model, pins[i].node, pins[i].component)] +=
+            pn_pin_stiffness(&model->body, pins[i].node);
+    }
+}
+
+static void lay_out(const pn_body *body, pn_node *nodes, pn_layout *layout) {
+    for (pn_walk at = pn_walk_over(&body->frame, body->frame.box); at.more; pn_walk_on(&at)) {
+        pn_node number = body->numbers[at.node];
+        for (int axis = 0; number != PN_NO_NODE && axis < 3; axis++) {
+            nodes[number] = at.node;
+            layout->points[number][axis] = (int32_t)at.index[axis];
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        layout->cells[axis] = (int32_t)body->frame.grid.cells[axis];
+        layout->spacing[axis] = body->frame.h[axis];
+    }
+}
+
+pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *context) {
+    const pn_body *body = &model->body;
+    *truss = (pn_truss){.size = (int64_t)body->frame.dimension * body->count};
+    design plan = {.model = model};
+    pn_layout layout = {.count = body->count};
+    layout.points = pn_allocate(body->count, sizeof *layout.points);
+    plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);
+    plan.moduli = pn_allocate(body->count, sizeof *plan.moduli);
+    plan.springs = pn_allocate(truss->size, sizeof *plan.springs);
+    plan.compliance = truss->compliance = pn_allocate(truss->size, sizeof *plan.compliance);
+    pn_status status = PN_OK;
+    if (!layout.points || !plan.nodes || !plan.moduli || !plan.springs || !plan.compliance) {
+        status = pn_fail_memory(&context->error, "the preconditioner");
+    } else {
+        lay_out(body, plan.nodes, &layout);
+        choose_bars(&plan);
+        add_springs(&plan);
+        status = pn_context_for(context, body->count, 1024, survey_nodes, &plan);
+    }
+    if (!status) {
+        status = pn_multigrid_create(body->frame.dimension, &layout, make_row, &plan, context,
+                                     &truss->multigrid);
+    }
+    free(layout.points);
+    free(plan.nodes);
+    free(plan.moduli);
+    free(plan.springs);
+    return status;
+}
+
+void pn_truss_clear(pn_truss *truss) {
+    pn_multigrid_free(truss->multigrid);
+    free(truss->compliance);
+    *truss = (pn_truss){0};
+}
+
+typedef struct pass {
+    const double *compliance;
+    const double *r;
+    double *z;
+} pass;
+
+static void add_short_waves(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
+    const pass work = *(const pass *)data;
+    for (int64_t i = begin; i < end; i++) {
+        work.z[i] += work.compliance[i] * work.r[i];
+    }
+}
+
+void pn_truss_solve(pn_truss *truss, const double *r, double *z, pn_team *team) {
+    pn_multigrid_cycle(truss->multigrid, r, z, team);
+    pn_team_for(team, truss->size, 1 << 16, add_short_waves, &(pass){truss->compliance, r, z});
+}

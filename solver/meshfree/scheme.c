@@ -1,0 +1,51 @@
+#include <inttypes.h>
+#include <string.h>
+
+#include "solver/meshfree/system.h"
+
+/* A model is built at submission if that takes no more than about a tenth of a second. */
+static const double QUICK_SECONDS = 0.12;
+
+static double building_seconds(const pn_level *level, double nodes) {
+    const pn_problem *problem = level->problem;
+    int reach[3];
+    double bonds = pn_family_size(level, reach);
+    double text = problem->domain.text ? 20 + (double)strlen(problem->domain.text) : 0;
+    double per_node = level->grid.dimension == 2 ? 5e-7 + 4e-8 * text : 2e-6 + 1e-7 * text;
+    return nodes * (per_node + 2e-8 * bonds + 2e-8 * (double)problem->crack_count);
+}
+
+void pn_meshfree_check(const pn_level *level, pn_notes *faults) {
+    pn_box box = pn_grid_box(&level->grid, 0);
+    int64_t nodes = pn_box_size(&box);
+    if (nodes > INT32_MAX / 2) {
+        pn_notes_add(faults, "/grid/cells",
+                     "the grid has %" PRId64 " nodes, and the meshfree scheme takes at most %d",
+                     nodes, INT32_MAX / 2);
+        return;
+    }
+    pn_context context = {0};
+    pn_context_open(&context, 1);
+    pn_status status = PN_OK;
+    if (building_seconds(level, (double)nodes) < QUICK_SECONDS &&
+        level->problem->force_kind != PN_FORCE_MANUFACTURED_NONLOCAL) {
+        pn_model model;
+        status = pn_model_build(&model, level, &context);
+        pn_model_clear(&model);
+    } else {
+        pn_family family;
+        status = pn_family_init(&family, level, &context.error);
+        pn_family_clear(&family);
+    }
+    if (status == PN_INVALID) {
+        pn_notes_add_error(faults, &context.error);
+    }
+    pn_context_close(&context);
+}
+
+const pn_scheme pn_meshfree_scheme = {
+    .check = pn_meshfree_check,
+    .estimate = pn_meshfree_estimate,
+    .build = pn_meshfree_build,
+    .finish = pn_meshfree_finish,
+};

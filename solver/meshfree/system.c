@@ -1,0 +1,112 @@
+#include "solver/meshfree/system.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+#include "solver/meshfree/operator/assemble.h"
+
+static void apply(pn_system *base, const double *x, double *y) {
+    pn_meshfree_system *system = (pn_meshfree_system *)base;
+    const pn_model *model = &system->model;
+    const pn_pin *pins = model->boundary.pins.items;
+    pn_team *team = base->context->team;
+    pn_state_load(&system->state, x, team);
+    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
+        system->state.u[pins[i].component][pins[i].node] = 0;
+    }
+    pn_state_evaluate(&system->state, team);
+    pn_state_store(&system->state, y, team);
+    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
+        int64_t unknown = pn_model_unknown(model, pins[i].node, pins[i].component);
+        y[unknown] = pn_pin_stiffness(&model->body, pins[i].node) * x[unknown];
+    }
+}
+
+static pn_status assemble(pn_system *base, pn_form form, pn_matrix *matrix) {
+    const pn_meshfree_system *system = (pn_meshfree_system *)base;
+    return pn_operator_assemble(&system->op, form == PN_FORM_LOWER, matrix, base->context);
+}
+
+static pn_status prepare(pn_system *base, double *x) {
+    (void)x;
+    pn_meshfree_system *system = (pn_meshfree_system *)base;
+    return pn_truss_build(&system->truss, &system->model, base->context);
+}
+
+static void precondition(pn_system *base, const double *r, double *z) {
+    pn_truss_solve(&((pn_meshfree_system *)base)->truss, r, z, base->context->team);
+}
+
+static void free_system(pn_system *base) {
+    pn_meshfree_system *system = (pn_meshfree_system *)base;
+    pn_truss_clear(&system->truss);
+    pn_state_clear(&system->state);
+    pn_operator_clear(&system->op);
+    pn_model_clear(&system->model);
+    free(base->rhs);
+    free(system);
+}
+
+/* b is the loads, less the force that the prescribed displacements make when all else is zero. */
+static void find_rhs(pn_meshfree_system *system) {
+    const pn_model *model = &system->model;
+    const pn_pin *pins = model->boundary.pins.items;
+    double *rhs = system->base.rhs;
+    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
+        system->state.u[pins[i].component][pins[i].node] = pins[i].value;
+    }
+    system->state.imposed = 1;
+    pn_state_evaluate(&system->state, system->base.context->team);
+    pn_state_store(&system->state, rhs, system->base.context->team);
+    system->state.imposed = 0;
+    for (int64_t i = 0; i < system->base.size; i++) {
+        rhs[i] = model->boundary.loads[i] - rhs[i];
+    }
+    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
+        rhs[pn_model_unknown(model, pins[i].node, pins[i].component)] =
+            pn_pin_stiffness(&model->body, pins[i].node) * pins[i].value;
+    }
+}
+
+/* The stiffest modes are at the surfaces, where the cell gradient acts as in local elasticity. */
+static double estimate_norm(const pn_body *body) {
+    double modulus = 0;
+    for (size_t i = 0; i <= body->level->problem->region_count; i++) {
+        modulus = fmax(modulus, body->materials[i].lambda + 2 * body->materials[i].mu);
+    }
+    double h = pn_grid_smallest_spacing(&body->frame.grid);
+    return 2 * modulus * body->frame.cell_volume / (h * h);
+}
+
+pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_system **system) {
+    static const pn_system_operations operations = {
+        .apply = apply,
+        .assemble = assemble,
+        .prepare = prepare,
+        .precondition = precondition,
+        .free = free_system,
+    };
+    pn_meshfree_system *made = calloc(1, sizeof *made);
+    if (!made) {
+        return pn_fail_memory(&context->error, "the system");
+    }
+    made->base = (pn_system){.operations = &operations, .context = context};
+    pn_status status = pn_model_build(&made->model, level, context);
+    status = status ? status : pn_operator_init(&made->op, &made->model, &context->error);
+    status = status ? status : pn_state_init(&made->state, &made->op, &context->error);
+    if (!status) {
+        made->base.size = (int64_t)level->grid.dimension * made->model.body.count;
+        made->base.rhs = pn_allocate(made->base.size, sizeof(double));
+        status = made->base.rhs ? pn_context_stage(context, "assemble", 0.1)
+                                : pn_fail_memory(&context->error, "the loads");
+    }
+    if (status) {
+        free_system(&made->base);
+        return status;
+    }
+    made->base.norm = estimate_norm(&made->model.body);
+    find_rhs(made);
+    *system = &made->base;
+    return PN_OK;
+}

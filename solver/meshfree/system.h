@@ -1,0 +1,24 @@
+/* The meshfree scheme's linear system. */
+#ifndef PN_MESHFREE_SYSTEM_H
+#define PN_MESHFREE_SYSTEM_H
+
+#include "solver/meshfree/operator/operator.h"
+#include "solver/meshfree/operator/truss.h"
+#include "solver/scheme.h"
+
+typedef struct pn_meshfree_system {
+    pn_system base;
+    pn_model model;
+    pn_operator op;
+    pn_state state;
+    pn_truss truss;
+} pn_meshfree_system;
+
+/* The members of pn_meshfree_scheme. */
+void pn_meshfree_check(const pn_level *level, pn_notes *faults);
+pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_estimate *estimate,
+                               pn_error *error);
+pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_system **system);
+pn_status pn_meshfree_finish(pn_system *system, const double *x, pn_solution *solution);
+
+#endif
