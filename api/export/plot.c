@@ -102,7 +102,7 @@ static guides place_guides(const pn_plot *plot) {
 static frame fit_frame(const pn_plot *plot, const guides *lines) {
     frame view = {.left = lines->left, .right = fmax(lines->right, log10(plot->h[0]))};
     double margin = 0.06 * (view.right - view.left) + 0.03;
-    view.left -= 1.5 * margin;
+    view.left -= 2 * margin;
     view.right += margin;
     view.bottom = lines->height - 2 * (lines->right - lines->left);
     view.top = -INFINITY;

@@ -39,12 +39,15 @@ static trend trend_of(const pn_study *study, bool of_errors) {
     };
 }
 
-/* An order is believed if the one before agrees or, failing one, if the theory gives it: 1 or 2. */
+/* Of those that the theory gives. */
+static double nearest_whole_order(double order) {
+    return order < 1.5 ? 1 : FORMAL_ORDER;
+}
+
+/* An order is believed if the one before agrees or, failing one, if the theory gives it. */
 static bool is_settled(const trend *fall) {
-    double expected = fall->order_before;
-    if (isnan(expected)) {
-        expected = fall->order < 1.5 ? 1 : FORMAL_ORDER;
-    }
+    double expected =
+        isnan(fall->order_before) ? nearest_whole_order(fall->order) : fall->order_before;
     return fall->order >= LEAST_ORDER && fabs(fall->order - expected) <= ORDER_SLACK;
 }
 
@@ -55,22 +58,25 @@ static bool is_noise(const trend *fall, const pn_study_level *last) {
     return fall->value <= last->norm * fmax(ROUNDING, order_is_lost ? solver_noise : 0);
 }
 
-static double beyond(double fine, double coarse, double gain) {
-    return fine + gain * (fine - coarse);
+/* limit += gain (fine - coarse) */
+static void add_change(pn_probe *limit, const pn_probe *fine, const pn_probe *coarse, double gain) {
+    limit->dilatation += gain * (fine->dilatation - coarse->dilatation);
+    for (int a = 0; a < 3; a++) {
+        limit->displacement[a] += gain * (fine->displacement[a] - coarse->displacement[a]);
+        for (int b = 0; b < 3; b++) {
+            limit->stress[a][b] += gain * (fine->stress[a][b] - coarse->stress[a][b]);
+        }
+    }
 }
 
-static void extrapolate(pn_study *study, double gain) {
-    const pn_report *fine = &study->levels[study->count - 1].solution->report;
-    const pn_report *coarse = &study->levels[study->count - 2].solution->report;
-    for (size_t i = 0; i < fine->probe_count; i++) {
-        const pn_probe *before = &coarse->probes[i];
-        pn_probe probe = fine->probes[i];
-        probe.dilatation = beyond(probe.dilatation, before->dilatation, gain);
-        for (int a = 0; a < 3; a++) {
-            probe.displacement[a] = beyond(probe.displacement[a], before->displacement[a], gain);
-            for (int b = 0; b < 3; b++) {
-                probe.stress[a][b] = beyond(probe.stress[a][b], before->stress[a][b], gain);
-            }
+/* Adds to each probe of the last level its last `count` changes, the latest first, times gains. */
+static void extrapolate(pn_study *study, const double *gains, int count) {
+    const pn_study_level *last = &study->levels[study->count - 1];
+    for (size_t i = 0; i < last->solution->report.probe_count; i++) {
+        pn_probe probe = last->solution->report.probes[i];
+        for (int back = 0; back < count; back++) {
+            add_change(&probe, &last[-back].solution->report.probes[i],
+                       &last[-back - 1].solution->report.probes[i], gains[back]);
         }
         double tensor[6] = {probe.stress[0][0], probe.stress[1][1], probe.stress[2][2],
                             probe.stress[0][1], probe.stress[1][2], probe.stress[0][2]};
@@ -79,13 +85,32 @@ static void extrapolate(pn_study *study, double gain) {
     }
 }
 
+/* An error C h^q + D h^(q+1) gives orders whose distance from q halves with each level. */
+static bool tends_to_whole_order(const trend *fall) {
+    double whole = nearest_whole_order(fall->order);
+    double distance = fabs(fall->order - whole);
+    return distance <= ORDER_SLACK && !(distance > 0.75 * fabs(fall->order_before - whole));
+}
+
+static double gain_of(double order) {
+    return 1 / (exp2(order) - 1);
+}
+
 /* Coarse grids overshoot the formal order, and trusting them would understate the error. */
 static void estimate_limit(pn_study *study, const trend *fall) {
     bool superconverges = fall->order > FORMAL_ORDER + 1 && is_settled(fall);
-    study->extrapolation_order = superconverges ? fall->order : fmin(fall->order, FORMAL_ORDER);
-    double gain = 1 / (exp2(study->extrapolation_order) - 1);
-    study->error_estimate = gain * study->levels[study->count - 1].difference;
-    extrapolate(study, gain);
+    double order = superconverges ? fall->order : fmin(fall->order, FORMAL_ORDER);
+    study->error_estimate = gain_of(order) * study->levels[study->count - 1].difference;
+    if (study->count < 3 || !tends_to_whole_order(fall)) {
+        study->extrapolation_order = order;
+        extrapolate(study, (double[]){gain_of(order)}, 1);
+        return;
+    }
+    /* Extrapolating twice removes both terms. */
+    study->extrapolation_order = nearest_whole_order(fall->order);
+    double first = gain_of(study->extrapolation_order);
+    double second = gain_of(study->extrapolation_order + 1);
+    extrapolate(study, (double[]){first + second + first * second, -first * second}, 2);
 }
 
 static void warn(pn_study *study, const trend *shown, const trend *differences) {
@@ -134,7 +159,7 @@ void pn_study_assess(pn_study *study) {
     const trend *basis = isnan(differences.order) ? &shown : &differences;
     if (is_noise(&differences, last)) {
         study->error_estimate = last->difference;
-        extrapolate(study, 0);
+        extrapolate(study, NULL, 0);
     } else if (basis->order >= LEAST_ORDER) {
         estimate_limit(study, basis);
     }

@@ -17,7 +17,7 @@ typedef struct pn_study {
     pn_study_level *levels;
     int count;
     double error_estimate;      /* the l2 distance from the last level to the limit, or NaN */
-    double extrapolation_order; /* the power of h behind the estimate, or NaN */
+    double extrapolation_order; /* the leading power of h that the probes are rid of, or NaN */
     pn_probe *extrapolated;     /* one for each probe; meaningful if the estimate is */
     pn_notes warnings;
 } pn_study;

@@ -42,7 +42,7 @@ static void assert_warns(made_up *made, const char *words) {
 
 static void a_pure_power_is_extrapolated_exactly(void **state) {
     (void)state;
-    const double orders[] = {0.5, 1, 1.5, 2, 4};
+    const double orders[] = {0.5, 1, 1.25, 1.5, 2, 4};
     for (size_t k = 0; k < sizeof orders / sizeof orders[0]; k++) {
         double errors[4];
         for (int i = 0; i < 4; i++) {
@@ -56,6 +56,22 @@ static void a_pure_power_is_extrapolated_exactly(void **state) {
         assert_near(made.limit.displacement[0], 1, 1e-14);
         assert_near(made.limit.von_mises, 2, 1e-14);
         assert_int_equal(made.study.warnings.count, 0);
+    }
+}
+
+static void two_whole_powers_are_extrapolated_exactly(void **state) {
+    (void)state;
+    for (int order = 1; order <= 2; order++) {
+        double errors[4];
+        for (int i = 0; i < 4; i++) {
+            errors[i] = 0.1 * exp2(-order * i) * (1 - 0.2 * exp2(-i));
+        }
+        for (int count = 3; count <= 4; count++) {
+            made_up made;
+            assess(&made, errors, count, false);
+            assert_near(made.study.extrapolation_order, order, 0);
+            assert_near(made.limit.displacement[0], 1, 1e-14);
+        }
     }
 }
 
@@ -110,6 +126,7 @@ static void a_wrong_exact_solution_is_told_from_a_coarse_grid(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_pure_power_is_extrapolated_exactly),
+        cmocka_unit_test(two_whole_powers_are_extrapolated_exactly),
         cmocka_unit_test(an_overshooting_order_does_not_shrink_the_estimate),
         cmocka_unit_test(levels_that_diverge_get_no_estimate),
         cmocka_unit_test(two_levels_are_enough_only_with_exact),

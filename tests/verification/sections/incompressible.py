@@ -2,7 +2,6 @@
 from bench import Bench, Json, studies_table
 
 POISSON_RATIOS = (0.4, 0.495, 0.4999)
-LEVELS = 6
 
 SOLENOIDAL = {
     "exact": ["sin(pi*x)^2*sin(2*pi*y)/16", "-sin(2*pi*x)*sin(pi*y)^2/16"],
@@ -12,9 +11,7 @@ SOLENOIDAL = {
 
 def studies_of(bench: Bench, job: Json) -> dict[str, Json]:
     return {
-        f"ν = {poisson}": bench.solve(
-            {**job, "material": {"young": 1, "poisson": poisson}, "study": {"levels": LEVELS}}
-        )
+        f"ν = {poisson}": bench.solve({**job, "material": {"young": 1, "poisson": poisson}})
         for poisson in POISSON_RATIOS
     }
 

@@ -3,7 +3,7 @@ import json
 
 from bench import Bench, table
 
-POISSON_RATIOS = (0.1, 0.25, 0.4, 0.495, 0.4999)
+POISSON_RATIOS = (0.1, 0.4, 0.48, 0.49, 0.495, 0.4999)
 HORIZON_RATIOS = (0, 0.5, 1, 2, 3, 8)
 
 
