@@ -1,10 +1,10 @@
 /* `perinav solve`: the daemon's own job function, run in this process. */
-#include <sched.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "api/export/export.h"
+#include "api/host/machine.h"
 #include "api/result/run.h"
 #include "api/result/stored.h"
 #include "clients/cli/commands/commands.h"
@@ -24,8 +24,8 @@ typedef struct local_run {
 static pn_exit choose_threads(const pn_options *options, int *threads) {
     const char *text = pn_option_value(options, PN_OPTION_THREADS);
     if (!text) {
-        cpu_set_t cores;
-        *threads = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+        int cores = pn_machine_cores();
+        *threads = cores < PN_MAX_THREADS ? cores : PN_MAX_THREADS;
         return PN_EXIT_OK;
     }
     char *end = NULL;
@@ -46,7 +46,7 @@ static bool admit(const local_run *run, const pn_job *job, pn_estimate *estimate
         pn_failure_from_error(failure, &error);
         return false;
     }
-    double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    double memory = pn_machine_memory();
     if (estimate->memory_bytes <= memory || run->options->given & PN_WITH(FORCE)) {
         return true;
     }
@@ -94,7 +94,8 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
     pn_outcome outcome = {0};
     struct timespec started;
     struct timespec finished;
-    pn_set_blas_threads(run->threads);
+    /* Idle BLAS threads spin, which slows an iterative solve. */
+    pn_set_blas_threads(estimate->method == PN_METHOD_ITERATIVE ? 1 : run->threads);
     clock_gettime(CLOCK_REALTIME, &started);
     pn_job_run(job, run->scratch, &settings, &outcome);
     clock_gettime(CLOCK_REALTIME, &finished);
