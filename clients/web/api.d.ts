@@ -71,6 +71,8 @@ declare namespace Api {
     probes?: Probe[];
     peak?: { von_mises: number; at: number[] };
     strain_energy?: number;
+    boundary?: { force: number[] }[];
+    cracks?: { tips: Tip[] }[];
   }
 
   interface Level extends Figures {
@@ -94,8 +96,6 @@ declare namespace Api {
     grid: Grid;
     horizon: number;
     solver: { method: string; iterations: number; relative_residual: number; history: number[] };
-    boundary?: { force: number[] }[];
-    cracks?: { tips: Tip[] }[];
     study?: Study;
     seconds: { total: number };
     warnings: string[];
@@ -120,6 +120,7 @@ declare namespace Api {
     owner?: string | null;
     status: Status;
     created: string;
+    started?: string | null;
     finished: string | null;
     progress: Progress;
     sweep?: string | null;
@@ -138,6 +139,7 @@ declare namespace Api {
     values: JsonObject;
     status: Status;
     error?: Problem;
+    warnings?: string[];
     iterations?: number;
     seconds?: number;
   }

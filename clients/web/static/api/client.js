@@ -43,6 +43,7 @@ export async function request(path, options = {}) {
     const detail = "The server does not answer. Check that perinavd is running.";
     throw new ApiError({ title: "No connection", detail }, true);
   });
+  options.signal?.throwIfAborted();
   connection.onReachable(true);
   if (response.ok) return response;
   if (response.status === 401) connection.onUnauthorized();
@@ -66,7 +67,9 @@ export async function postJson(path, body, { signal, key }) {
 
 /** @param {AbortSignal} signal @returns {Promise<Api.Example[]>} */
 export async function getExamples(signal) {
-  return (await getJson("v1/examples", signal)).examples;
+  /** @type {{examples: Api.Example[]}} */
+  const { examples } = await getJson("v1/examples", signal);
+  return examples.sort((a, b) => a.id.localeCompare(b.id));
 }
 
 /** @param {{status: Api.Status}} entry */

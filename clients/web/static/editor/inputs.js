@@ -115,7 +115,7 @@ function horizon(_, change) {
   /** @type {Value} */
   let ratio;
   const options = [
-    ["ratio", "Ratio to the spacing"],
+    ["ratio", "Ratio"],
     ["length", "Length"],
   ];
   const { boxes, show } = menu(options, (name) =>

@@ -83,12 +83,10 @@ export function fieldControls({ grid, scheme, fields = {} }, onchange) {
     Object.keys(fields).map((name) => [name, formatName(name)]),
   ).value = scheme === "meshfree" ? "von_mises" : "displacement";
   offerComponents();
+  const shape = h("div", { class: "controls" }, deformed.element, scale.element);
   const choices = [labelled("Field", field), componentBox, low.element, high.element];
   return {
-    elements: [
-      h("div", { class: "controls" }, choices, deformed.element, scale.element),
-      slices?.element,
-    ],
+    elements: [h("div", { class: "controls" }, choices, shape), slices?.element],
     low,
     high,
     scale,

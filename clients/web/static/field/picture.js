@@ -98,7 +98,7 @@ export class Picture {
     const room = [Math.max(width - margin - 16, 1), TALLEST];
     const scale = this.zoom * Math.min(room[0] / sizes[0], room[1] / sizes[1]);
     this.extents = sizes.map((size) => size * scale);
-    const shown = this.extents.map((pixels, i) => clamp(Math.round(pixels), 2, room[i]));
+    const shown = this.extents.map((pixels, i) => clamp(Math.ceil(pixels), 2, room[i]));
     const view = bounds.map((range, i) => {
       const half = Math.min(shown[i] / this.extents[i], 1) / 2;
       this.centre[i] = clamp(this.centre[i], half, 1 - half);

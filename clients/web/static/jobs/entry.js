@@ -1,14 +1,23 @@
 /** What jobs and sweeps share: a name, a status, progress, and what can be done to them. */
 import { isActive, request } from "../api/client.js";
+import { storedToken } from "../api/token.js";
 import { h, slot } from "../ui/dom.js";
-import { formatName, formatNumber, formatTime } from "../ui/format.js";
+import { formatName, formatNumber, formatSeconds, formatTime } from "../ui/format.js";
 import { action, askFirst } from "../ui/widgets.js";
 
 export const NOUNS = { jobs: "job", sweeps: "sweep" };
 
 /** @param {Api.Collection} collection @param {Api.Entry} entry */
 export function entryName(collection, { id, name }) {
-  return name?.trim() || `${formatName(NOUNS[collection])} ${id.slice(-8)}`;
+  return name?.trim() || `${formatName(NOUNS[collection])} ${id.slice(0, 8)}`;
+}
+
+/**
+ * When it was submitted and, on a server that has users, by whom.
+ * @param {Api.Entry} entry
+ */
+export function entryOrigin({ created, owner }) {
+  return formatTime(created) + (storedToken() && owner ? ` by ${owner}` : "");
 }
 
 /** @param {Api.Status} status */
@@ -17,7 +26,7 @@ export function statusBadge(status) {
 }
 
 /** @param {Api.Entry} entry */
-export function progressText({ status, progress }) {
+function progressText({ status, progress, started, finished, error }) {
   const { total, position, stage, level, iteration, residual } = progress;
   if (total !== undefined) {
     const ends = /** @type {const} */ (["failed", "cancelled", "running"]);
@@ -25,7 +34,10 @@ export function progressText({ status, progress }) {
     return [`${progress.succeeded} of ${total} succeeded`, ...others].join(" · ");
   }
   if (status === "queued") return position ? `Number ${position} in the queue` : "";
-  if (status !== "running") return "";
+  if (status === "succeeded" && started && finished) {
+    return `in ${formatSeconds((Date.parse(finished) - Date.parse(started)) / 1000)}`;
+  }
+  if (status !== "running") return error?.title;
   return [
     stage && formatName(stage),
     level && `level ${level}`,
@@ -43,7 +55,7 @@ export function progressView(entry) {
     "div",
     { class: "progress" },
     isActive(entry) && h("progress", { max: 1, value, "aria-label": "Progress" }),
-    h("small", {}, progressText(entry) || entry.error?.title),
+    h("small", {}, progressText(entry)),
   );
 }
 
@@ -91,8 +103,7 @@ export function entryHeader(collection, first, refresh) {
     "div",
     { class: "row muted" },
     status.element,
-    h("time", { datetime: first.created }, formatTime(first.created)),
-    first.owner && h("span", {}, first.owner),
+    h("span", {}, entryOrigin(first)),
     h("code", {}, first.id),
     first.sweep && h("a", { href: `#/sweeps/${first.sweep}` }, "Part of a sweep"),
   );

@@ -2,9 +2,9 @@
 import { getExamples, getJson, isActive } from "../api/client.js";
 import { repeat } from "../api/live.js";
 import { h, slot } from "../ui/dom.js";
-import { formatName, formatTime } from "../ui/format.js";
+import { formatName } from "../ui/format.js";
 import { card, problemNotice, setOptions } from "../ui/widgets.js";
-import { entryActions, entryName, NOUNS, progressView, statusBadge } from "./entry.js";
+import { entryActions, entryName, entryOrigin, NOUNS, progressView, statusBadge } from "./entry.js";
 
 const PAGE_SIZE = 25;
 const BUSY_MS = 700;
@@ -18,7 +18,7 @@ function entryRow(collection, first, refresh) {
   const state = slot(h("div", { class: "state" }));
   const actions = slot(h("div", { class: "row actions" }));
   const reactions = { onCancelled: refresh, onDeleted: refresh };
-  const facts = [formatTime(first.created), first.owner, first.sweep && "part of a sweep"];
+  const facts = [entryOrigin(first), first.sweep && "part of a sweep"];
   const title = h(
     "div",
     { class: "title" },
@@ -67,9 +67,12 @@ function entryList(collection, refresh) {
 
 /** @param {Api.Example[]} examples */
 function welcome(examples) {
-  const links = examples.map(({ id, name }) =>
-    h("li", {}, h("a", { href: `#/new?${new URLSearchParams({ example: id })}` }, name)),
-  );
+  const links = examples.map(({ id, name, job }) => {
+    const { cells } = /** @type {{cells: number[]}} */ (job.grid);
+    const size = job.study ? `Study from ${cells.join(" × ")} cells` : `${cells.join(" × ")} cells`;
+    const href = `#/new?${new URLSearchParams({ example: id })}`;
+    return h("li", {}, h("a", { href }, name), h("small", {}, size));
+  });
   return card("No jobs yet. Start from an example:", h("ul", { class: "gallery" }, links));
 }
 

@@ -15,13 +15,15 @@ const MEASURES = [
 ];
 
 /**
- * A line of slope `order` that starts just below the curve.
- * @param {Series} curve @param {number} order
+ * A line just below the curve, with the whole slope nearest to that of its last step.
+ * @param {Series | undefined} curve
  */
-function referenceSlope({ points }, order) {
-  const [h0, error] = points[0];
-  const line = points.map(([h1]) => [h1, 0.6 * error * (h1 / h0) ** order]);
-  return { label: `Slope ${order}`, points: line, guide: true };
+function referenceSlope(curve) {
+  if (!curve || curve.points.length < 2) return [];
+  const [[h0, e0], [h1, e1]] = curve.points.slice(-2);
+  const order = Math.max(Math.round(Math.log(e0 / e1) / Math.log(h0 / h1)), 1);
+  const points = curve.points.map(([spacing]) => [spacing, 0.5 * e1 * (spacing / h1) ** order]);
+  return [{ label: `Slope ${order}`, points, guide: true }];
 }
 
 /** @param {Api.Study} study */
@@ -31,12 +33,11 @@ export function studyCard({ levels, error_estimate: estimate }) {
     label,
     points: levels.map((level) => [level.h, read(level) ?? NaN]).filter(([, y]) => y > 0),
   }));
-  const slopes = series[0]?.points.length > 1 ? [1, 2] : [];
   const plot = chart({
     x: { label: "Spacing h", log: true },
     y: { label: levels[0]?.errors ? "Error" : "Difference", log: true },
-    series: [...series, ...slopes.map((order) => referenceSlope(series[0], order))],
-    height: 300,
+    series: [...series, ...referenceSlope(series[0])],
+    height: 260,
   });
   /** @type {import("../ui/table.js").Column<Api.Level>[]} */
   const columns = [

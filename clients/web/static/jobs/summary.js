@@ -6,10 +6,8 @@ import { card, tile } from "../ui/widgets.js";
 
 /** @param {Api.Errors} errors */
 function errorTile({ l2, relative_l2: relative, max }) {
-  const largest = `largest ${formatNumber(max, 3)}`;
-  if (relative === null) return tile("L2 error", formatNumber(l2, 3), largest);
-  const note = `absolute ${formatNumber(l2, 3)}, ${largest}`;
-  return tile("Relative L2 error", formatNumber(relative, 3), note);
+  const share = relative === null ? "" : `${formatNumber(100 * relative, 2)}%, `;
+  return tile("L2 error", formatNumber(l2, 3), `${share}largest ${formatNumber(max, 3)}`);
 }
 
 /** @param {Api.Result} result */

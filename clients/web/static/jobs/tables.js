@@ -52,7 +52,7 @@ export function probesCard(title, probes) {
  */
 function describeCondition({ on, at, where, ...load }) {
   const place = on ? `on ${[on].flat().join(", ")}` : `at ${formatJson(at, " ")}`;
-  return [`${Object.keys(load).join(", ")} ${place}`, where && ` where ${where}`].join("");
+  return [`${Object.keys(load).join(", ")} ${place}`, where && h("small", {}, `where ${where}`)];
 }
 
 /** @param {Api.Result} result @param {Api.JsonObject} description */

@@ -39,7 +39,7 @@ function fitAxis({ label, log, whole, categories }, values, count) {
 
 /** @param {Series[]} series @param {number} index */
 function seriesClass(series, index) {
-  if (series[index].guide) return `series guide${index % 2}`;
+  if (series[index].guide) return "series guide dashed";
   return `series colour${index % COLOURS}${Math.floor(index / COLOURS) % 2 ? " dashed" : ""}`;
 }
 

@@ -13,6 +13,13 @@ import { sweepPlot } from "./plot.js";
 
 const POLL_MS = 1000;
 
+/** @param {Api.Row} row */
+function statusCell({ id, status, error, warnings = [] }) {
+  const link = { class: "badge warning", href: `#/jobs/${id}`, title: warnings.join("\n") };
+  const warned = warnings.length > 0 && [" ", h("a", link, "Warning")];
+  return [statusBadge(status), warned, error && h("small", {}, error.detail)];
+}
+
 /** @param {Api.Sweep} sweep */
 function sweepTable({ vary, rows }) {
   /** @type {import("../ui/table.js").Column<Api.Row>[]} */
@@ -25,7 +32,7 @@ function sweepTable({ vary, rows }) {
   }
   columns.push({
     title: "Status",
-    cell: (row) => [statusBadge(row.status), row.error && h("small", {}, row.error.detail)],
+    cell: statusCell,
     text: true,
   });
   for (const { label, read, tabled } of measuresOf(rows)) {
