@@ -70,7 +70,13 @@ def test_the_description_keeps_what_was_given_and_repeats_the_result(server, nam
 
 
 @pytest.mark.parametrize("low, high", [([-3, 10], [-1, 11.5]), ([0, 0, -2e-9], [2e-9, 3e-9, 0])])
-def test_the_verification_problem_converges_on_any_box(server, low, high):
-    grid = {"cells": [8] * len(low), "min": low, "max": high}
-    job = make_job(grid=grid, horizon={"ratio": 0}, study={"levels": 3})
-    assert server.solve(job)["result"]["study"]["levels"][-1]["order"] == pytest.approx(2, abs=0.2)
+def test_the_verification_problem_is_right_on_any_box(server, low, high):
+    grid = {"cells": [6] * len(low), "min": low, "max": high}
+    t = [f"(({name}-({a}))/{b - a})" for name, a, b in zip("xyz", low, high)]
+    rest = [0] * (len(low) - 1)
+    exact = "+".join(f"{t_i}^2*(1-{t_i})^2" for t_i in t)
+    second = [f"(2-12*{t_i}+12*{t_i}^2)/{b - a}^2" for t_i, a, b in zip(t, low, high)]
+    force = f"-mu*({'+'.join(second)}) - (lambda+mu)*{second[0]}"
+    spelt = server.solve(make_job(grid=grid, exact=[exact, *rest], body_force=[force, *rest]))
+    built_in = server.solve(make_job(grid=grid))
+    assert built_in["result"]["errors"] == pytest.approx(spelt["result"]["errors"], 1e-8, abs=0)

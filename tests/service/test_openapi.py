@@ -126,8 +126,10 @@ def call_job_routes(contract):
 
 
 def call_sweep_routes(contract):
-    body = {"name": "s", "job": CRACKED, "vary": {"/body_force": [[0, 1], [0, "sqrt(-1-x)"]]}}
-    links = contract.run("sweeps", body)["links"]
+    vary = {"/solver": [{}, {"method": "iterative", "max_iterations": 1}]}
+    sweep = contract.run("sweeps", {"name": "s", "job": CRACKED, "vary": vary})
+    assert [row["status"] for row in sweep["rows"]] == ["succeeded", "failed"]
+    links = sweep["links"]
     for url in (links["table"], links["jobs"], "/v1/sweeps?limit=1"):
         contract.call("GET", url)
     contract.call("POST", links["self"] + "/cancel")
