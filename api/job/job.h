@@ -10,6 +10,8 @@
 /* The limits of a description, by the names under which /v1/info states them. */
 #define PN_JOB_LIMITS(X)                                    \
     X(NESTING, "nesting", 32)                               \
+    X(VALUES, "json_values", 500000)                        \
+    X(KEYS, "object_keys", 1000)                            \
     X(FORMULA_LENGTH, "formula_length", PN_LONGEST_FORMULA) \
     X(NAME_LENGTH, "name_length", 1000)                     \
     X(PARAMETERS, "parameters", 256)                        \

@@ -72,6 +72,8 @@ ONE_FAULT = [
     ({"body_force": [0, "1/0"]}, "/body_force/1", "not finite"),
     ({"exact": ["x", "z"]}, "/exact/1", "2D"),
     ({"exact": None}, "/exact", "null"),
+    ({"domain": "x^2+y^2-0.25"}, "/domain", "holds everywhere"),
+    ({"domain": "x>5", "probes": [[0, 0], [1, 1]]}, "/domain", "no node"),
     ({"domain": "0.2<x<0.8"}, "/domain", "&&"),
     ({"domain": "hypot(x-0.5,y-0.5)>0.2", "probes": [[0.5, 0.5]]}, "/probes/0", "body"),
     ({"probes": [[0, 0], [0.5, 1.001]]}, "/probes/1", "box"),
@@ -192,6 +194,7 @@ def test_each_stated_limit_is_refused_just_beyond_it(server):
         "name_length": ("/name", lambda n: {"name": "é" * n}),
         "formula_length": ("/domain", lambda n: {"domain": "x>0".ljust(n)}),
         "parameters": ("/parameters", lambda n: {"parameters": {f"p{i}": i for i in range(n)}}),
+        "object_keys": ("/solver", lambda n: {"solver": {f"k{i}": i for i in range(n)}}),
         "probes": ("/probes", lambda n: {"probes": [[0, 0]] * n}),
         "levels": ("/study/levels", lambda n: {"study": {"levels": n}}),
         "conditions": ("/boundary", lambda n: {"boundary": [HELD] * n}),
@@ -201,6 +204,8 @@ def test_each_stated_limit_is_refused_just_beyond_it(server):
     }
     for limit, (pointer, build) in builders.items():
         assert str(limits[limit]) in faults(server, make_job(**build(limits[limit] + 1)))[pointer]
+    (cause,) = faults(server, [0] * limits["json_values"]).values()
+    assert str(limits["json_values"]) in cause
     for limit in ("name_length", "formula_length", "parameters", "probes"):
         job = make_job(**builders[limit][1](limits[limit]))
         assert server.post("/v1/estimate", job).status == 200

@@ -12,6 +12,7 @@ typedef struct pn_scanner {
     const char *at;
     char *out;
     pn_failure *failure;
+    size_t values; /* so far */
 } pn_scanner;
 
 /* These return false on failure. `path` is the value's JSON pointer. */
@@ -21,5 +22,9 @@ bool pn_scan_plain_value(pn_scanner *scanner, const char *path);
 
 /* Fails because of what stands at the position, where `wanted` should. */
 bool pn_scan_refuse(pn_scanner *scanner, const char *wanted);
+
+/* Fails for what is JSON, but has no place in any request. */
+bool pn_scan_refuse_value(pn_scanner *scanner, const char *place, const char *path,
+                          const char *cause);
 
 #endif

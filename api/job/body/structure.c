@@ -1,4 +1,5 @@
 /* Objects and lists. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,6 +24,13 @@ static bool scan_value(pn_scanner *s, const char *path, int depth);
 static bool refuse_memory(pn_failure *failure) {
     pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the request's body");
     return false;
+}
+
+/* These limits bound the memory of cJSON's tree, and the time to look a key up in it. */
+static bool refuse_size(pn_scanner *s, const char *path, const char *what, int limit) {
+    char cause[96];
+    snprintf(cause, sizeof cause, "there are more %s than the limit of %d", what, limit);
+    return pn_scan_refuse_value(s, s->at, path, cause);
 }
 
 static bool add_key(key_list *keys, key added) {
@@ -82,6 +90,9 @@ static bool scan_member(pn_scanner *s, key_list *keys, const char *path, int dep
     if (*s->at != '"') {
         return pn_scan_refuse(s, "a key in double quotes");
     }
+    if (keys->count == PN_LIMIT_KEYS) {
+        return refuse_size(s, path, "keys in this object", PN_LIMIT_KEYS);
+    }
     if (!pn_scan_string(s, path)) {
         return false;
     }
@@ -131,6 +142,9 @@ static bool scan_value(pn_scanner *s, const char *path, int depth) {
     if (!pn_scan_blanks(s)) {
         return false;
     }
+    if (++s->values > PN_LIMIT_VALUES) {
+        return refuse_size(s, path, "values in the body", PN_LIMIT_VALUES);
+    }
     if (*s->at != '{' && *s->at != '[') {
         return pn_scan_plain_value(s, path) && pn_scan_blanks(s);
     }
@@ -157,7 +171,7 @@ char *pn_body_clean(const char *text, pn_failure *failure) {
         refuse_memory(failure);
         return NULL;
     }
-    pn_scanner s = {text, text, json, failure};
+    pn_scanner s = {.text = text, .at = text, .out = json, .failure = failure};
     if (scan_value(&s, "", 0) && (!*s.at || pn_scan_refuse(&s, "the end of the document"))) {
         return json;
     }

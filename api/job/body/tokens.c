@@ -73,8 +73,7 @@ bool pn_scan_refuse(pn_scanner *s, const char *wanted) {
     return false;
 }
 
-/* For what is JSON, but has no place in any request. */
-static bool refuse_value(pn_scanner *s, const char *place, const char *path, const char *cause) {
+bool pn_scan_refuse_value(pn_scanner *s, const char *place, const char *path, const char *cause) {
     pn_body_refuse(s->failure, s->text, place, "%s", cause);
     s->failure->kind = PN_FAILURE_INVALID;
     pn_notes_add(&s->failure->faults, path, "%s", cause);
@@ -138,7 +137,7 @@ static bool skip_escape(pn_scanner *s, const char *path) {
         return false;
     }
     if (unit == 0) {
-        return refuse_value(s, s->at, path, "text must not hold the character \\u0000");
+        return pn_scan_refuse_value(s, s->at, path, "text must not hold the character \\u0000");
     }
     bool is_pair = (unit & 0xFC00) == 0xD800 && (code_unit(s->at + 6) & 0xFC00) == 0xDC00;
     if (!is_pair && (unit & 0xF800) == 0xD800) {
@@ -183,7 +182,8 @@ static bool scan_number(pn_scanner *s, const char *path) {
         return false;
     }
     if (!isfinite(value)) {
-        return refuse_value(s, start, path, "the number is too large; the limit is 1.8e308");
+        return pn_scan_refuse_value(s, start, path,
+                                    "the number is too large; the limit is 1.8e308");
     }
     s->at = first + length;
     if (*first == '.' || length >= LONGEST_NUMBER) {

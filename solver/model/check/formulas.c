@@ -1,4 +1,5 @@
 /* Parameters, the kernel, and the formulas of the domain, the force and the displacements. */
+#include <math.h>
 #include <string.h>
 
 #include "solver/model/check/topics.h"
@@ -46,6 +47,48 @@ bool pn_check_formula(const pn_checker *checker, const pn_expression *expression
     }
     pn_formula_free(formula);
     return varies;
+}
+
+static bool compares(const char *text) {
+    pn_token token = pn_token_read(text);
+    while (token.kind != PN_TOKEN_END && token.kind != PN_TOKEN_COMPARISON &&
+           token.kind != PN_TOKEN_NOT) {
+        token = pn_token_read(token.start + token.length);
+    }
+    return token.kind != PN_TOKEN_END;
+}
+
+/* On a few points across the box, placed so as to miss the round numbers at which a smooth formula
+ * may happen to vanish. */
+static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
+    pn_box samples = {grid->dimension, {0, 0, 0}, {6, 6, 6}};
+    for (int64_t k = 0; k < pn_box_size(&samples); k++) {
+        int64_t index[3];
+        pn_box_index(&samples, k, index);
+        double point[3] = {0};
+        for (int axis = 0; axis < grid->dimension; axis++) {
+            double share = ((double)index[axis] + 1 / sqrt(2.5 + axis)) / 6;
+            point[axis] = grid->min[axis] + share * (grid->max[axis] - grid->min[axis]);
+        }
+        if (!(fabs(pn_formula_value(formula, point)) > 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void pn_check_selector(const pn_checker *checker, const pn_expression *expression) {
+    if (!pn_check_formula(checker, expression) || !checker->has_level ||
+        compares(expression->text)) {
+        return;
+    }
+    pn_formula *formula = pn_check_compile(checker, expression, &checker->level.scope);
+    if (formula && holds_throughout(formula, &checker->level.grid)) {
+        pn_fault(checker->faults, expression->where,
+                 "this compares nothing, and any value but 0 counts as true, so it holds "
+                 "everywhere; write a condition such as \"... > 0\"");
+    }
+    pn_formula_free(formula);
 }
 
 static void check_kernel_settings(const pn_checker *checker) {
@@ -121,14 +164,14 @@ static void check_manufactured_force(const pn_checker *checker) {
 
 void pn_check_fields(const pn_checker *checker) {
     const pn_problem *problem = checker->problem;
-    pn_check_formula(checker, &problem->domain);
+    pn_check_selector(checker, &problem->domain);
     for (int axis = 0; axis < problem->grid.dimension && !problem->is_verification; axis++) {
         pn_check_formula(checker, &problem->body_force[axis]);
         pn_check_formula(checker, &problem->constraint[axis]);
         pn_check_formula(checker, &problem->exact[axis]);
     }
     for (size_t i = 0; i < problem->region_count; i++) {
-        pn_check_formula(checker, &problem->regions[i].where);
+        pn_check_selector(checker, &problem->regions[i].where);
     }
     if (problem->force_kind != PN_FORCE_FORMULAS) {
         check_manufactured_force(checker);

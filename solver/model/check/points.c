@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "solver/model/check/topics.h"
+#include "solver/model/occupancy.h"
 
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path) {
     const pn_grid *grid = &checker->problem->grid;
@@ -38,20 +39,34 @@ static bool touches_body(pn_formula *domain, const pn_grid *grid, const double p
     return touches;
 }
 
+static bool has_no_node(const pn_level *level) {
+    pn_box nodes = pn_grid_box(&level->grid, level->problem->scheme == PN_SCHEME_MESHFREE ? 0 : -1);
+    pn_occupancy body;
+    bool is_empty = pn_occupancy_init(&body, level, &nodes, NULL) == PN_OK &&
+                    pn_occupancy_count(&body, &nodes) == 0;
+    pn_occupancy_clear(&body);
+    return is_empty;
+}
+
 void pn_check_probes(const pn_checker *checker) {
     const pn_problem *problem = checker->problem;
     pn_formula *domain = NULL;
     if (problem->probe_count > 0 && checker->has_level) {
         domain = pn_check_compile(checker, &problem->domain, &checker->level.scope);
     }
+    bool has_body = false; /* looked at only once a probe has missed it */
     for (size_t i = 0; i < problem->probe_count; i++) {
         pn_path path = pn_path_of("/probes/%zu", i);
         pn_check_in_box(checker, problem->probes[i], path.text);
-        if (domain && pn_is_sound(checker->faults, path.text) &&
-            !touches_body(domain, &problem->grid, problem->probes[i])) {
-            pn_fault(checker->faults, path.text,
-                     "the point lies outside the body: \"domain\" does not hold there");
+        if (!domain || !pn_is_sound(checker->faults, path.text) ||
+            pn_is_unknown(checker->faults, "/domain") ||
+            touches_body(domain, &problem->grid, problem->probes[i])) {
+            continue;
         }
+        has_body = has_body || !has_no_node(&checker->level);
+        pn_fault(checker->faults, has_body ? path.text : "/domain", "%s",
+                 has_body ? "the point lies outside the body: \"domain\" does not hold there"
+                          : "the domain holds at no node of the grid, so there is no body");
     }
     pn_formula_free(domain);
 }

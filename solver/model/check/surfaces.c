@@ -41,7 +41,7 @@ static void check_condition(const pn_checker *checker, const pn_condition *condi
     } else if (pn_is_sound(checker->faults, on.text)) {
         check_point_condition(checker, condition, path);
     }
-    pn_check_formula(checker, &condition->where);
+    pn_check_selector(checker, &condition->where);
     for (size_t i = 0; i < PN_COUNT(condition->values); i++) {
         bool varies = pn_check_formula(checker, &condition->values[i]);
         if (varies && condition->kind == PN_CONDITION_FORCE && condition->surfaces) {

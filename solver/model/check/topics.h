@@ -38,6 +38,9 @@ pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *exp
 /* Checks a formula of position, if it is given. True if its value depends on the position. */
 bool pn_check_formula(const pn_checker *checker, const pn_expression *expression);
 
+/* The same for a formula that selects points. Refuses a level set given in place of a condition. */
+void pn_check_selector(const pn_checker *checker, const pn_expression *expression);
+
 /* Checks that a point lies in the closed box, if the box is known. */
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path);
 
