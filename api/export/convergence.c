@@ -19,7 +19,7 @@ static const quantity quantities[] = {
     {NULL, "unknowns", NULL},
     {"errors", "l2", "L² error"},
     {"errors", "relative_l2", NULL},
-    {"errors", "max", "largest error"},
+    {"errors", "max", NULL},
     {NULL, "difference", "L² difference from the level before"},
     {NULL, "order", NULL},
     {NULL, "iterations", NULL},

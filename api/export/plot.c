@@ -11,14 +11,15 @@ enum {
     HEIGHT = 440,
     LEFT = 76,
     RIGHT = 540,
-    TOP = 40,
+    TOP = 58,
     BOTTOM = 384,
-    LEGEND_WIDTH = 268,
-    LEGEND_ROW = 19,
+    TITLE_Y = 22,
+    LEGEND_Y = 44, /* above the frame, where no curve can cross it */
+    LEGEND_STEP = 130,
 };
 
 enum {
-    TITLE_CHARACTERS = 62,
+    TITLE_CHARACTERS = 56,
     MOST_LABELS = 9, /* on an axis */
 };
 
@@ -30,7 +31,6 @@ static const struct {
 } styles[] = {
     {"#0072b2", "none", "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z"},
     {"#d55e00", "7 3", "m-3.5-3.5h7v7h-7z"},
-    {"#009e73", "2 3", "m0-5l4.5 8h-9z"},
 };
 
 /* The plot's bounds, as log10. */
@@ -83,12 +83,13 @@ static void write_escaped(const char *text, size_t most_characters, pn_buffer *o
     }
 }
 
-/* The guides span the two finest levels, and pass below every point there. */
+/* The guides span the finer half of the levels, and pass below every point there. */
 static guides place_guides(const pn_plot *plot) {
     guides lines = {.left = log10(plot->h[plot->count - 1]), .height = INFINITY};
-    lines.right = lines.left + log10(2);
+    int steps = plot->count > 3 ? plot->count / 2 : 1;
+    lines.right = lines.left + steps * log10(2);
     for (int s = 0; s < plot->series_count; s++) {
-        for (int i = plot->count - 1; i >= 0 && i >= plot->count - 2; i--) {
+        for (int i = plot->count - 1; i >= 0 && i >= plot->count - 1 - steps; i--) {
             if (is_drawn(plot->series[s].values[i])) {
                 double rise = lines.right - log10(plot->h[i]);
                 lines.height = fmin(lines.height, log10(plot->series[s].values[i] / 2) + rise);
@@ -179,8 +180,8 @@ static void draw_marker(int style, double x, double y, pn_buffer *out) {
                     styles[style].colour);
 }
 
-/* Draws the series with its line of the legend, unless it has no point. */
-static bool draw_series(const pn_plot *plot, int index, const frame *view, double legend_y,
+/* Draws the series with its entry in the legend, unless it has no point. */
+static bool draw_series(const pn_plot *plot, int index, const frame *view, int legend_x,
                         pn_buffer *out) {
     const pn_series *series = &plot->series[index];
     int style = index % (int)PN_COUNT(styles);
@@ -195,12 +196,11 @@ static bool draw_series(const pn_plot *plot, int index, const frame *view, doubl
     }
     bool drawn = path.size > 0;
     if (drawn) {
-        int x = RIGHT - LEGEND_WIDTH;
-        pn_buffer_print(&path, "M%d %.1fh30", x, legend_y);
+        pn_buffer_print(&path, "M%d %dh30", legend_x, LEGEND_Y);
         draw_line(style, &path, out);
-        draw_marker(style, x + 15, legend_y, out);
-        pn_buffer_print(out, "<text x=\"%d\" y=\"%.1f\" font-size=\"12\">%s</text>\n", x + 37,
-                        legend_y + 4, series->label);
+        draw_marker(style, legend_x + 15, LEGEND_Y, out);
+        pn_buffer_print(out, "<text x=\"%d\" y=\"%d\" font-size=\"12\">%s</text>\n", legend_x + 37,
+                        LEGEND_Y + 4, series->label);
     }
     out->failed |= path.failed;
     pn_buffer_clear(&path);
@@ -222,9 +222,9 @@ static void draw_data(const pn_plot *plot, pn_buffer *out) {
     if (isfinite(lines.height)) {
         draw_guides(&lines, &view, out);
     }
-    double legend_y = BOTTOM - LEGEND_ROW;
-    for (int index = plot->series_count - 1; index >= 0; index--) {
-        legend_y -= draw_series(plot, index, &view, legend_y, out) ? LEGEND_ROW : 0;
+    int legend_x = LEFT + 40;
+    for (int index = 0; index < plot->series_count; index++) {
+        legend_x += draw_series(plot, index, &view, legend_x, out) ? LEGEND_STEP : 0;
     }
 }
 
@@ -232,7 +232,7 @@ static void draw_labels(const pn_plot *plot, pn_buffer *out) {
     pn_buffer_print(out, "<path d=\"M%d %dH%dV%dH%dz\" fill=\"none\" stroke=\"#000\"/>\n", LEFT,
                     TOP, RIGHT, BOTTOM, LEFT);
     pn_buffer_print(out, "<g text-anchor=\"middle\" font-size=\"14\">\n<text x=\"%d\" y=\"%d\">",
-                    (LEFT + RIGHT) / 2, TOP - 15);
+                    (LEFT + RIGHT) / 2, TITLE_Y);
     write_escaped(plot->title, TITLE_CHARACTERS, out);
     pn_buffer_print(out, "</text>\n<text x=\"%d\" y=\"%d\">grid spacing h</text>\n",
                     (LEFT + RIGHT) / 2, HEIGHT - 12);

@@ -113,6 +113,11 @@ static void estimate_limit(pn_study *study, const trend *fall) {
     extrapolate(study, (double[]){first + second + first * second, -first * second}, 2);
 }
 
+static bool has_stalled(const trend *errors, const trend *differences) {
+    return errors->order < LEAST_ORDER && differences->order >= LEAST_ORDER &&
+           differences->value < errors->value / 4;
+}
+
 static void warn(pn_study *study, const trend *shown, const trend *differences) {
     pn_notes *notes = &study->warnings;
     if (is_noise(shown, &study->levels[study->count - 1])) {
@@ -124,7 +129,7 @@ static void warn(pn_study *study, const trend *shown, const trend *differences) 
         pn_notes_add(notes, "/study",
                      "the levels cannot be shown to be in the asymptotic range: without `exact`, "
                      "an order and an error estimate need three levels");
-    } else if (shown->order < LEAST_ORDER && is_settled(differences)) {
+    } else if (has_stalled(shown, differences)) {
         pn_notes_add(notes, "/study",
                      "the errors stall at %.2g, outside the asymptotic range, while the levels "
                      "approach each other at order %.2f: `exact` does not solve this problem. "

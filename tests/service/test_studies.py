@@ -84,7 +84,7 @@ def test_a_clamped_collar_is_seen_to_give_first_order(server):
         (study(2, **BLIND), "three levels"),
         (study(3, exact=["x+2*y", "y-x"]), "rounding"),
         (study(3, body_force=[0, 0]), "rounding"),
-        (study(5, horizon={"length": 0.3}, **WAVE), "errors stall"),
+        (study(4, horizon={"length": 0.3}, **WAVE), "errors stall"),
     ],
     ids=["coarse", "short", "linear", "zero", "wrong force"],
 )
