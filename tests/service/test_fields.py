@@ -1,6 +1,8 @@
 """Field downloads, opened with NumPy and VTK and held against closed forms."""
 import io
 import itertools
+import json
+import struct
 
 import numpy as np
 import pytest
@@ -233,3 +235,20 @@ def test_a_wrong_download_says_what_would_do(server, varied, name, status, words
     answer = server.get(f"/v1/jobs/{varied['id']}/{name}")
     assert answer.status == status
     assert words in answer.json["detail"]
+
+
+def test_the_stored_file_can_be_read_from_its_description_alone(server, varied):
+    (path,) = server.data.rglob(f"{varied['id']}/result.pnr")
+    stored = path.read_bytes()
+    magic, version, start, size = struct.unpack_from("<8sQQQ", stored)
+    assert (magic, version, size) == (b"PNRESULT", 1, len(stored))
+    header = json.loads(stored[32:start].rstrip(b"\0"))
+
+    def part(entry):
+        return stored[start + entry["offset"] :][: entry["size"]]
+
+    assert json.loads(part(header["texts"]["result"])[:-1]) == varied["result"]
+    entry = header["arrays"]["coefficients"]
+    values = np.frombuffer(part(entry), "<f8").reshape(entry["shape"])
+    box = (slice(1, -1),) * (values.ndim - 1)
+    np.testing.assert_array_equal(values[box], field(server, varied, "coefficients"))
