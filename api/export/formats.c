@@ -35,6 +35,7 @@ static const format files[] = {
     {"solution.vti", BINARY, pn_open_vti, PN_TAKES_STRIDE, false},
     {"matrix.mtx", TEXT, pn_open_matrix, 0, false},
     {"rhs.mtx", TEXT, pn_open_rhs, 0, false},
+    {"unknowns.csv", CSV, pn_open_unknowns, 0, false},
     {"convergence.csv", CSV, pn_open_convergence_csv, 0, true},
     {"convergence.svg", "image/svg+xml", pn_open_convergence_svg, 0, true},
     {0},

@@ -20,11 +20,12 @@ static atomic_int_least64_t memory_in_use;
 
 static const char NUMBERING[] =
     "% perinav: A x = b. The unknowns are numbered by node, in C order (the last axis fastest),\n"
-    "% skipping the nodes that are no unknowns, and within a node by component.\n";
+    "% and within a node by component. unknowns.csv lists them.\n";
 
 typedef struct linear_system {
     pn_matrix lower;
     double *rhs;
+    int32_t (*nodes)[3];
     int64_t size;
     int64_t reserved; /* bytes of the budget */
 } linear_system;
@@ -38,6 +39,7 @@ static void linear_system_free(void *state) {
     linear_system *system = state;
     pn_matrix_clear(&system->lower);
     free(system->rhs);
+    free(system->nodes);
     reserve_only(system, 0);
     free(system);
 }
@@ -189,13 +191,39 @@ static void make_rhs(pn_source *source, int64_t piece, pn_buffer *out) {
     }
 }
 
-bool pn_open_rhs(pn_source *source, pn_failure *failure) {
+/* For a download with a line to each unknown, which need not hold the matrix. */
+static bool open_lines(pn_source *source, pn_failure *failure) {
     linear_system *system = open_system(source, failure);
     if (system) {
+        system->nodes = system->lower.nodes;
+        system->lower.nodes = NULL;
         pn_matrix_clear(&system->lower);
-        reserve_only(system, system->size * (int64_t)sizeof(double));
+        reserve_only(system, system->size * (int64_t)(sizeof(double) + sizeof *system->nodes));
         source->pieces = system->size / PIECE_LINES + 1;
-        source->make = make_rhs;
     }
     return system;
+}
+
+bool pn_open_rhs(pn_source *source, pn_failure *failure) {
+    source->make = make_rhs;
+    return open_lines(source, failure);
+}
+
+static void make_unknowns(pn_source *source, int64_t piece, pn_buffer *out) {
+    const linear_system *system = source->state;
+    int d = source->stored.solution.grid.dimension;
+    if (piece == 0) {
+        pn_buffer_print(out, d == 3 ? "i,j,k,component\n" : "i,j,component\n");
+    }
+    for (int64_t i = piece * PIECE_LINES; i < system->size && i < (piece + 1) * PIECE_LINES; i++) {
+        for (int axis = 0; axis < d; axis++) {
+            pn_buffer_index(out, system->nodes[i][axis], ',');
+        }
+        pn_buffer_index(out, i % d, '\n');
+    }
+}
+
+bool pn_open_unknowns(pn_source *source, pn_failure *failure) {
+    source->make = make_unknowns;
+    return open_lines(source, failure);
 }

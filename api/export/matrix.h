@@ -1,4 +1,4 @@
-/* The limits of matrix.mtx and rhs.mtx, which are assembled inside the server. */
+/* The limits of the downloads of a linear system, which is assembled inside the server. */
 #ifndef PN_EXPORT_MATRIX_H
 #define PN_EXPORT_MATRIX_H
 

@@ -189,6 +189,7 @@ static void add_downloads(cJSON *result, const pn_problem *problem, const pn_sol
         if (pn_matrix_is_offered(problem, last->report.unknowns)) {
             append_string(files, "matrix.mtx");
             append_string(files, "rhs.mtx");
+            append_string(files, "unknowns.csv");
         }
     }
     if (downloads != PN_DOWNLOADS_NONE && problem->levels > 0) {

@@ -22,6 +22,11 @@ def solve_exported(server, document):
     return scipy.sparse.linalg.spsolve(matrix.tocsc(), rhs[:, 0])
 
 
+def unknowns(server, document):
+    table = download(server, document, "unknowns.csv").body
+    return tuple(np.loadtxt(io.BytesIO(table), int, delimiter=",", skiprows=1).T)
+
+
 def assert_close(got, want):
     np.testing.assert_allclose(got, want.ravel(), rtol=0, atol=1e-8 * abs(want).max())
 
@@ -42,6 +47,7 @@ def test_the_unknowns_are_the_interior_coefficients(server, job):
     coefficients = field(server, document, "coefficients")
     interior = (slice(1, -1),) * (coefficients.ndim - 1)
     assert_close(solve_exported(server, document), coefficients[interior])
+    assert (coefficients[unknowns(server, document)] == coefficients[interior].ravel()).all()
 
 
 def test_nodes_outside_the_domain_are_skipped(server):
@@ -57,7 +63,7 @@ def test_a_meshfree_system_gives_the_displacements(server):
         make_job((20, 18), domain=f"({DISC}) == 0 || x < 0.4", boundary=boundary)
     )
     displacement = field(server, document, "displacement")
-    assert_close(solve_exported(server, document), displacement[~np.isnan(displacement)])
+    assert_close(solve_exported(server, document), displacement[unknowns(server, document)])
 
 
 def test_a_large_system_is_not_offered_and_is_refused_with_the_limit(server):

@@ -5,7 +5,10 @@ POISSON_RATIOS = (0.4, 0.495, 0.4999)
 
 SOLENOIDAL = {
     "exact": ["sin(pi*x)^2*sin(2*pi*y)/16", "-sin(2*pi*x)*sin(pi*y)^2/16"],
-    "body_force": "manufactured_local",
+    "body_force": [
+        "-mu*pi^2/8*sin(2*pi*y)*(2*cos(2*pi*x) - 1)",
+        "mu*pi^2/8*sin(2*pi*x)*(2*cos(2*pi*y) - 1)",
+    ],
 }
 
 

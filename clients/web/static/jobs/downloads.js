@@ -14,6 +14,7 @@ const PURPOSES = {
   "convergence.svg": "the study's plot",
   "matrix.mtx": "the matrix, as Matrix Market",
   "rhs.mtx": "the right-hand side",
+  "unknowns.csv": "the numbering of the unknowns",
 };
 
 /**
