@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 enum {
-    PN_DENSE_MAX = 20
+    PN_DENSE_MAX = 12
 };
 
 /* The caller sets `size` and the lower triangle, which must be positive semidefinite. */

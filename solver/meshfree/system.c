@@ -73,7 +73,7 @@ static void find_rhs(pn_meshfree_system *system) {
 static double estimate_norm(const pn_body *body) {
     double modulus = 0;
     for (size_t i = 0; i <= body->level->problem->region_count; i++) {
-        modulus = fmax(modulus, body->materials[i].lambda + 2 * body->materials[i].mu);
+        modulus = fmax(modulus, body->materials.lame[i].lambda + 2 * body->materials.lame[i].mu);
     }
     double h = pn_grid_smallest_spacing(&body->frame.grid);
     return 2 * modulus * body->frame.cell_volume / (h * h);

@@ -5,6 +5,7 @@
 #include "solver/base/memory.h"
 #include "solver/load/body_force.h"
 #include "solver/meshfree/conditions/boundary.h"
+#include "solver/meshfree/geometry/search.h"
 
 static const double POINT_MARGIN = 0.5; /* cells: how far outside the body a point may lie */
 
@@ -22,7 +23,7 @@ static pn_status add_point(pn_boundary *boundary, const pn_body *body, int condi
                            pn_error *error) {
     pn_rule *rule = &boundary->rules.of[condition];
     int d = body->frame.dimension;
-    pn_node node = pn_body_node_at(body, rule->condition->at, POINT_MARGIN);
+    pn_node node = pn_node_at(body, rule->condition->at, POINT_MARGIN, false);
     if (node == PN_NO_NODE) {
         char path[48];
         snprintf(path, sizeof path, "%s/at", rule->path);

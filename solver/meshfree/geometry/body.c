@@ -17,69 +17,21 @@ bool pn_body_sees(const pn_body *body, int worker, const double from[3], const d
            pn_solid_joins(&body->solid, worker, from, to);
 }
 
-int pn_body_neighbours(const pn_body *body, pn_node node, pn_neighbour found[PN_MAX_NEAR]) {
+int pn_body_neighbours(const pn_body *body, pn_node node, bool by_joints,
+                       pn_neighbour found[PN_MAX_NEAR]) {
     int count = 0;
     for (int side = 0; side < 2; side++) {
         for (int b = 0; b < body->family.near_count; b++) {
             const pn_bond *bond = &body->family.bonds[b];
             int sign = side ? -1 : 1;
             pn_node other = node + sign * bond->step;
-            if (pn_body_bonded(body, node, side, b) && pn_body_has(body, other, PN_ACTIVE)) {
+            if ((by_joints ? pn_body_joined : pn_body_bonded)(body, node, side, b) &&
+                pn_body_has(body, other, PN_ACTIVE)) {
                 found[count++] = (pn_neighbour){other, bond, sign};
             }
         }
     }
     return count;
-}
-
-static pn_node nearest_within(const pn_body *body, int worker, const double place[3], double margin,
-                              bool through_voids) {
-    /* Ties go by the axis, which keeps a symmetric body symmetric. */
-    static const double bias[3] = {1, 1.001, 1.003};
-    pn_node best = PN_NO_NODE;
-    double least = margin < PN_SEARCH_CELLS ? margin * margin : INFINITY;
-    pn_box window = pn_frame_window(&body->frame, place, place, margin);
-    for (pn_walk at = pn_walk_over(&body->frame, window); at.more; pn_walk_on(&at)) {
-        double there[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
-        double square = 0;
-        for (int axis = 0; axis < 3; axis++) {
-            square += bias[axis] * (there[axis] - place[axis]) * (there[axis] - place[axis]);
-        }
-        if (square < least && pn_body_has(body, at.node, PN_ACTIVE) &&
-            (through_voids ? pn_cracks_cut(&body->cracks, place, there) == PN_NO_FACET
-                           : pn_body_sees(body, worker, place, there))) {
-            best = at.node;
-            least = square;
-        }
-    }
-    return best;
-}
-
-static pn_node search(const pn_body *body, int worker, const double place[3], bool through_voids) {
-    static const double margins[] = {0.9, 1.5, 3, PN_SEARCH_CELLS};
-    pn_node best = PN_NO_NODE;
-    for (size_t i = 0; best == PN_NO_NODE && i < PN_COUNT(margins); i++) {
-        best = nearest_within(body, worker, place, margins[i], through_voids);
-    }
-    return best;
-}
-
-pn_node pn_body_nearest(const pn_body *body, int worker, const double place[3]) {
-    return search(body, worker, place, false);
-}
-
-pn_node pn_body_node_at(const pn_body *body, const double point[3], double margin) {
-    double place[3];
-    pn_frame_place(&body->frame, point, place);
-    for (int axis = 0; axis < 3; axis++) {
-        place[axis] = fmin(fmax(place[axis], 0), (double)body->frame.grid.cells[axis]);
-    }
-    bool inside = pn_solid_holds(&body->solid, 0, place);
-    pn_node node = inside ? search(body, 0, place, false) : PN_NO_NODE;
-    if (node == PN_NO_NODE && (inside || pn_solid_is_within(&body->solid, 0, place, margin))) {
-        node = search(body, 0, place, true);
-    }
-    return node;
 }
 
 static void mark_rough(pn_body *body) {
@@ -93,8 +45,10 @@ static void mark_rough(pn_body *body) {
             centre[axis] = (double)at.index[axis] + 0.5;
         }
         body->flags[at.node] |= on_box || !body->solid.inside[at.node] ? PN_ROUGH : 0;
-        if (pn_frame_has_cell(frame, at.index) && (body->solid.voxels[at.node] != PN_FULL_CELL ||
-                                                   pn_cracks_near(&body->cracks, centre, 0.9))) {
+        if (pn_frame_has_cell(frame, at.index) &&
+            (body->solid.voxels[at.node] != PN_FULL_CELL ||
+             pn_materials_meet(&body->materials, &body->solid, at.node) ||
+             pn_cracks_near(&body->cracks, centre, 0.9))) {
             for (int corner = 0; corner < corners; corner++) {
                 body->flags[pn_frame_corner(frame, at.node, corner)] |= PN_ROUGH;
             }
@@ -102,8 +56,10 @@ static void mark_rough(pn_body *body) {
     }
 }
 
-/* Whether the node sees one of the solid voxels to which it is the nearest. */
-static bool has_own_voxel(const pn_body *body, int worker, pn_node node) {
+/* Whether the node sees one of the solid voxels to which it is the nearest. If none of them is
+ * of its material, it takes theirs, so that it cannot lose them all to other nodes. */
+static bool has_own_voxel(pn_body *body, int worker, pn_node node) {
+    int material = PN_ANY_MATERIAL;
     const pn_frame *frame = &body->frame;
     double place[3];
     pn_frame_node_place(frame, node, place);
@@ -118,11 +74,17 @@ static bool has_own_voxel(const pn_body *body, int worker, pn_node node) {
             pn_difference(voxel, place, away);
             if (fabs(away[0]) < 0.5 && fabs(away[1]) < 0.5 && fabs(away[2]) < 0.5 &&
                 pn_body_sees(body, worker, voxel, place)) {
-                return true;
+                material = pn_material_at(&body->materials, worker, voxel);
+                if (material == body->materials.of[node]) {
+                    return true;
+                }
             }
         }
     }
-    return false;
+    if (material != PN_ANY_MATERIAL) {
+        body->materials.of[node] = (uint8_t)material;
+    }
+    return material != PN_ANY_MATERIAL;
 }
 
 static void activate(void *data, int64_t begin, int64_t end, int worker) {
@@ -144,11 +106,12 @@ static bool allocate_masks(pn_body *body) {
         }
     }
     body->masks = pn_allocate(2 * (int64_t)count * body->family.words, sizeof *body->masks);
+    body->joints = pn_allocate(count, sizeof *body->joints);
     for (int b = 0; body->masks && b < body->family.count; b++) {
         body->masks[b / 64] |= UINT64_C(1) << b % 64;
         body->masks[body->family.words + b / 64] |= UINT64_C(1) << b % 64;
     }
-    return body->masks != NULL;
+    return body->masks && body->joints;
 }
 
 /* Each pair is judged once, from its first node; the second copies the verdict afterwards. */
@@ -189,14 +152,15 @@ static void bond_nodes(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-static bool spans_space(const pn_body *body, pn_node node) {
+static bool spans_space(const pn_body *body, pn_node node, bool alike_only) {
     pn_neighbour neighbours[PN_MAX_NEAR];
-    int count = pn_body_neighbours(body, node, neighbours);
+    int count = pn_body_neighbours(body, node, false, neighbours);
     pn_dense spread;
     pn_dense_reset(&spread, body->frame.dimension);
     for (int i = 0; i < count; i++) {
         const int *n = neighbours[i].bond->offset;
-        pn_dense_add(&spread, 1, (double[]){n[0], n[1], n[2]});
+        pn_dense_add(&spread, !alike_only || pn_body_alike(body, node, neighbours[i].node),
+                     (double[]){n[0], n[1], n[2]});
     }
     return pn_dense_factorize(&spread, 1e-9) == 0;
 }
@@ -207,7 +171,7 @@ static pn_status retire_loose_nodes(pn_body *body, pn_context *context) {
         changed = false;
         for (pn_node node = 0; node < body->frame.size; node++) {
             if (pn_body_has(body, node, PN_ACTIVE) && pn_body_has(body, node, PN_ROUGH) &&
-                !spans_space(body, node)) {
+                !spans_space(body, node, false)) {
                 body->flags[node] &= (uint8_t)~PN_ACTIVE;
                 changed = true;
             }
@@ -238,18 +202,39 @@ static void number_nodes_and_pieces(pn_body *body) {
     }
 }
 
-static void drop_stray_bonds(void *data, int64_t begin, int64_t end, int worker) {
+static void flag_sturdy_nodes(pn_body *body) {
+    for (pn_node node = 0; body->materials.region_count > 0 && node < body->frame.size; node++) {
+        if (body->mask_of[node] && spans_space(body, node, true)) {
+            body->flags[node] |= PN_STURDY;
+        }
+    }
+}
+
+/* Cuts the bonds that leave the node's piece, and those across an interface. */
+static void trim_mask(pn_body *body, pn_node node, int side) {
+    for (int b = 0; b < body->family.count; b++) {
+        if (!pn_body_bonded(body, node, side, b)) {
+            continue;
+        }
+        pn_node other = node + (side ? -1 : 1) * body->family.bonds[b].step;
+        bool joined = body->pieces[other] == body->pieces[node];
+        bool parted =
+            body->flags[node] & body->flags[other] & PN_STURDY && !pn_body_alike(body, node, other);
+        if (joined && b < body->family.near_count) {
+            body->joints[body->mask_of[node]][side] |= (uint16_t)(1 << b);
+        }
+        if (!joined || parted) {
+            pn_body_mask(body, node, side)[b / 64] &= ~(UINT64_C(1) << b % 64);
+        }
+    }
+}
+
+static void trim_masks(void *data, int64_t begin, int64_t end, int worker) {
     (void)worker;
     pn_body *body = data;
     for (pn_node node = (pn_node)begin; node < end; node++) {
         for (int side = 0; body->mask_of[node] && side < 2; side++) {
-            for (int b = 0; b < body->family.count; b++) {
-                pn_node other = node + (side ? -1 : 1) * body->family.bonds[b].step;
-                if (pn_body_bonded(body, node, side, b) &&
-                    body->pieces[other] != body->pieces[node]) {
-                    pn_body_mask(body, node, side)[b / 64] &= ~(UINT64_C(1) << b % 64);
-                }
-            }
+            trim_mask(body, node, side);
         }
     }
 }
@@ -277,7 +262,9 @@ static pn_status connect(pn_body *body, pn_context *context) {
         return status;
     }
     number_nodes_and_pieces(body);
-    return pn_context_for(context, size, grain, drop_stray_bonds, body);
+    flag_sturdy_nodes(body);
+    body->joints[0][0] = body->joints[0][1] = (uint16_t)((1 << body->family.near_count) - 1);
+    return pn_context_for(context, size, grain, trim_masks, body);
 }
 
 pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *context) {
@@ -290,24 +277,25 @@ pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *contex
     status = status ? status : pn_solid_sample(&body->solid, context);
     status =
         status ? status : pn_cracks_init(&body->cracks, level->problem, &body->solid, range, error);
+    status = status ? status : pn_materials_init(&body->materials, &body->solid, level, context);
     status = status ? status : connect(body, context);
     if (!status && body->count == 0) {
         return pn_fail(error, PN_INVALID, level->problem->domain.text ? "/domain" : "/grid/cells",
                        "the body is empty, or everywhere too thin for the grid: no part of it is a "
                        "cell thick. Check the domain, or use more cells");
     }
-    return status ? status : pn_body_assign_materials(body, context);
+    return status;
 }
 
 void pn_body_clear(pn_body *body) {
     pn_family_clear(&body->family);
     pn_solid_clear(&body->solid);
     pn_cracks_clear(&body->cracks);
-    free(body->materials);
+    pn_materials_clear(&body->materials);
     free(body->flags);
     free(body->numbers);
     free(body->pieces);
-    free(body->material);
+    free(body->joints);
     free(body->mask_of);
     free(body->masks);
     *body = (pn_body){0};

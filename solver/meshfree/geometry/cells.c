@@ -39,7 +39,7 @@ typedef struct building {
 /* T over the near bonds, weighted by |ξ|⁻⁸. The node's own term comes last. */
 static int fit_slope(const pn_body *body, pn_node node, pn_term terms[PN_MAX_NEAR + 1]) {
     pn_neighbour neighbours[PN_MAX_NEAR];
-    int count = pn_body_neighbours(body, node, neighbours);
+    int count = pn_body_neighbours(body, node, false, neighbours);
     pn_dense spread;
     pn_dense_reset(&spread, body->frame.dimension);
     for (int i = 0; i < count; i++) {
@@ -164,7 +164,8 @@ static bool is_plain(const survey *cell) {
         for (int axis = 0; axis < frame->dimension; axis++) {
             double sides = contacts[i].area[axis] * frame->split / PN_VOXELS;
             whole_sides += sides * (double)frame->stride[axis] == contacts[i].node - cell->node &&
-                           fabs(sides) == 1;
+                           fabs(sides) == 1 &&
+                           pn_body_alike(cell->body, cell->node, contacts[i].node);
         }
     }
     return whole_sides == 2 * frame->dimension;
@@ -181,13 +182,13 @@ static void add_term(survey *cell, pn_node node, double scale, const double weig
             return;
         }
     }
-    if (pn_dot(weight, weight) > 0) {
+    if (pn_dot(term.weight, term.weight) > 0) {
         pn_list_push(&cell->terms, term);
     }
 }
 
-/* Adds half of moment · T_node. */
-static void add_slope(survey *cell, pn_node node, double (*moment)[3]) {
+/* Adds share · moment · T_node. */
+static void add_slope(survey *cell, pn_node node, double share, double (*moment)[3]) {
     if (pn_dot(moment[0], moment[0]) + pn_dot(moment[1], moment[1]) +
             pn_dot(moment[2], moment[2]) ==
         0) {
@@ -198,29 +199,36 @@ static void add_slope(survey *cell, pn_node node, double (*moment)[3]) {
     for (int i = 0; i < count; i++) {
         const double *w = slope[i].weight;
         double weight[3] = {pn_dot(moment[0], w), pn_dot(moment[1], w), pn_dot(moment[2], w)};
-        add_term(cell, slope[i].node, 0.5, weight);
+        add_term(cell, slope[i].node, share, weight);
     }
 }
 
-/* On a face, u = ½(u_k + u_j) + ½(T_k + T_j)(p - ½(x_k + x_j)), with j = k on the surface. */
+/* Within a material, u = ½(u_k + u_j) + ½(T_k + T_j)(p - ½(x_k + x_j)) on a face, with j = k on the
+ * surface. At an interface, u is the mean of u_k + T_k (p - x_k) and the same from j, weighted by
+ * μ: that is exact for a field that is linear on each side, and spares the stiffer side the other's
+ * strain. The halves of u_k are left out, since they cancel round a closed cell. */
 static void sum_contacts(survey *cell) {
+    const pn_body *body = cell->body;
     double own[3][3] = {{0}};
     for (int64_t c = 0; c < cell->contacts.count; c++) {
         contact *shared = (contact *)cell->contacts.items + c;
+        double mu = pn_body_lame(body, shared->node).mu;
+        double share = mu / (mu + pn_body_lame(body, cell->node).mu);
+        double own_lag = pn_body_alike(body, cell->node, shared->node) ? 0.5 : 0;
         int64_t other[3];
-        pn_box_index(&cell->body->frame.box, shared->node, other);
+        pn_box_index(&body->frame.box, shared->node, other);
         for (int i = 0; i < 3; i++) {
             for (int axis = 0; axis < 3; axis++) {
-                double middle = (double)(other[axis] - cell->index[axis]) / 2;
-                shared->moment[i][axis] -= shared->area[i] * middle;
-                own[i][axis] += shared->moment[i][axis];
+                double shift = shared->area[i] * (double)(other[axis] - cell->index[axis]);
+                own[i][axis] += (1 - share) * (shared->moment[i][axis] - own_lag * shift);
+                shared->moment[i][axis] -= (1 - own_lag) * shift;
             }
         }
-        /* The halves of u_k cancel, since the cell is closed. */
-        add_term(cell, shared->node, 0.5, shared->area);
-        add_slope(cell, shared->node, shared->moment);
+        add_term(cell, cell->node, 0.5 - share, shared->area);
+        add_term(cell, shared->node, share, shared->area);
+        add_slope(cell, shared->node, share, shared->moment);
     }
-    add_slope(cell, cell->node, own);
+    add_slope(cell, cell->node, 1, own);
 }
 
 static void give_units(const pn_frame *frame, double scale, const pn_term *from, int count,

@@ -16,7 +16,7 @@ static const double SKEW[3] = {1.0e-6, 2.718e-6, 7.389e-6};
 static const double OVERLAP = 1e-4; /* more than the skew, so that no bond slips round an edge */
 static const double SNAP = 0.25;    /* an end this near to a surface or a crack has reached it */
 /* A cut bond frees the material at both its ends, so a crack acts as if it were longer. */
-#define SETBACK 0.3
+static const double SETBACK = 0.3;
 
 double pn_distance_to_segment(const double place[3], const double a[3], const double b[3]) {
     double along[3];

@@ -1,80 +1,147 @@
-#include <stdio.h>
+#include "solver/meshfree/geometry/materials.h"
+
+#include <math.h>
 #include <stdlib.h>
 
+#include "solver/base/loop.h"
 #include "solver/base/memory.h"
-#include "solver/meshfree/geometry/body.h"
 
-enum {
-    POLL_NODES = 1 << 16
-};
+typedef struct painting {
+    pn_materials *materials;
+    const pn_solid *solid;
+} painting;
 
-/* Gives the region's material to the nodes that it holds and that no earlier region has taken. */
-static pn_status paint_region(pn_body *body, size_t region, pn_context *context) {
-    const pn_frame *frame = &body->frame;
-    const pn_expression *where = &body->level->problem->regions[region].where;
-    pn_formula *formula = NULL;
-    pn_status status = pn_formula_compile(where, &body->level->scope, &formula, &context->error);
-    bool used = false;
-    for (pn_walk at = pn_walk_over(frame, frame->box); !status && at.more; pn_walk_on(&at)) {
-        double value = 0;
-        if (pn_body_has(body, at.node, PN_ACTIVE) && body->material[at.node] == 0) {
-            double point[3];
-            pn_grid_point(&frame->grid, at.index, point);
-            status = pn_formula_evaluate(formula, point, &value, &context->error);
-        }
+/* 1 + the first region whose formula is not zero there, or 0. */
+static int region_at(const pn_materials *materials, int worker, const double place[3],
+                     bool *finite) {
+    pn_formula **regions = materials->regions + (ptrdiff_t)worker * materials->region_count;
+    double point[3];
+    pn_frame_point(materials->frame, place, point);
+    *finite = true;
+    for (int i = 0; i < materials->region_count; i++) {
+        double value = pn_formula_value(regions[i], point);
         if (value != 0) {
-            body->material[at.node] = (uint8_t)(region + 1);
-            used = true;
-        }
-        if (!status && at.node % POLL_NODES == 0) {
-            status = pn_context_poll(context);
+            *finite = isfinite(value);
+            return i + 1;
         }
     }
-    pn_formula_free(formula);
-    if (!status && !used) {
-        pn_notes_add(&context->warnings, where->where,
-                     "region %zu holds no node, so its material is not used: it is outside the "
-                     "body, too thin for the grid, or covered by an earlier region",
-                     region);
-    }
-    return status;
+    return 0;
 }
 
-/* Equal materials get one number, so that no interface is seen between them. */
-static void merge_equal_materials(pn_body *body) {
-    uint8_t first[UINT8_MAX + 1] = {0};
-    const pn_lame *materials = body->materials;
-    for (size_t i = 0; i <= body->level->problem->region_count; i++) {
-        while (materials[first[i]].lambda != materials[i].lambda ||
-               materials[first[i]].mu != materials[i].mu) {
-            first[i]++;
+int pn_material_at(const pn_materials *materials, int worker, const double place[3]) {
+    bool finite = true;
+    return materials->numbers[region_at(materials, worker, place, &finite)];
+}
+
+bool pn_materials_meet(const pn_materials *materials, const pn_solid *solid, pn_node cell) {
+    int seen = PN_ANY_MATERIAL;
+    for (int i = 0; materials->region_count > 0 && i < 1 << materials->frame->dimension; i++) {
+        pn_node corner = pn_frame_corner(materials->frame, cell, i);
+        if (solid->inside[corner]) {
+            if (seen != PN_ANY_MATERIAL && seen != materials->of[corner]) {
+                return true;
+            }
+            seen = materials->of[corner];
         }
     }
-    for (pn_node node = 0; node < body->frame.size; node++) {
-        body->material[node] = first[body->material[node]];
+    return false;
+}
+
+/* Leaves the region, or PN_MAX_MATERIALS where a formula is not finite. */
+static void paint(void *data, int64_t begin, int64_t end, int worker) {
+    const painting *work = data;
+    for (pn_node node = (pn_node)begin; node < end; node++) {
+        if (work->solid->inside[node]) {
+            double place[3];
+            bool finite = true;
+            pn_frame_node_place(work->materials->frame, node, place);
+            int region = region_at(work->materials, worker, place, &finite);
+            work->materials->of[node] = (uint8_t)(finite ? region : PN_MAX_MATERIALS);
+        }
     }
 }
 
-pn_status pn_body_assign_materials(pn_body *body, pn_context *context) {
-    const pn_problem *problem = body->level->problem;
-    if (problem->region_count > UINT8_MAX) {
+static pn_status refuse_node(const pn_materials *materials, pn_node node, pn_error *error) {
+    double place[3];
+    double point[3];
+    double value = 0;
+    bool finite = true;
+    pn_frame_node_place(materials->frame, node, place);
+    pn_frame_point(materials->frame, place, point);
+    int region = region_at(materials, 0, place, &finite) - 1;
+    return pn_formula_evaluate(materials->regions[region], point, &value, error);
+}
+
+static pn_status renumber(pn_materials *materials, const pn_problem *problem, pn_context *context) {
+    bool used[PN_MAX_MATERIALS] = {false};
+    for (pn_node node = 0; node < materials->frame->size; node++) {
+        if (materials->of[node] == PN_MAX_MATERIALS) {
+            return refuse_node(materials, node, &context->error);
+        }
+        used[materials->of[node]] = true;
+        materials->of[node] = materials->numbers[materials->of[node]];
+    }
+    for (int i = 0; i < materials->region_count; i++) {
+        if (!used[i + 1]) {
+            pn_notes_add(&context->warnings, problem->regions[i].where.where,
+                         "region %d holds no node, so its material is not used: it is outside the "
+                         "body, too thin for the grid, or covered by an earlier region",
+                         i);
+        }
+    }
+    return PN_OK;
+}
+
+static void list_materials(pn_materials *materials, const pn_level *level) {
+    const pn_problem *problem = level->problem;
+    pn_lame *lame = materials->lame;
+    lame[0] = level->lame;
+    for (int i = 1; i <= materials->region_count; i++) {
+        lame[i] = pn_material_lame(&problem->regions[i - 1].material, problem->plane_stress);
+        uint8_t first = 0;
+        while (first < i &&
+               (lame[first].lambda != lame[i].lambda || lame[first].mu != lame[i].mu)) {
+            first++;
+        }
+        materials->numbers[i] = first;
+    }
+}
+
+pn_status pn_materials_init(pn_materials *materials, const pn_solid *solid, const pn_level *level,
+                            pn_context *context) {
+    const pn_problem *problem = level->problem;
+    *materials = (pn_materials){.frame = solid->frame};
+    if (problem->region_count >= PN_MAX_MATERIALS) {
         return pn_fail(&context->error, PN_INVALID, "/regions", "at most %d regions are allowed",
-                       UINT8_MAX);
+                       PN_MAX_MATERIALS - 1);
     }
-    body->materials = pn_allocate((int64_t)problem->region_count + 1, sizeof *body->materials);
-    body->material = pn_allocate(body->frame.size, 1);
-    if (!body->materials || !body->material) {
+    int count = materials->region_count = (int)problem->region_count;
+    int formulas = count * pn_team_size(context->team);
+    list_materials(materials, level);
+    materials->of = pn_allocate(solid->frame->size, 1);
+    materials->regions = pn_allocate(formulas, sizeof(pn_formula *));
+    if (!materials->of || !materials->regions) {
         return pn_fail_memory(&context->error, "the materials");
     }
-    body->materials[0] = body->level->lame;
+    materials->formula_count = formulas;
     pn_status status = PN_OK;
-    for (size_t i = 0; !status && i < problem->region_count; i++) {
-        body->materials[i + 1] =
-            pn_material_lame(&problem->regions[i].material, problem->plane_stress);
-        status = paint_region(body, i, context);
+    for (int i = 0; !status && i < formulas; i++) {
+        status = pn_formula_compile(&problem->regions[i % count].where, &level->scope,
+                                    &materials->regions[i], &context->error);
     }
-    if (!status) {
-        merge_equal_materials(body);
+    if (!status && count > 0) {
+        painting work = {materials, solid};
+        status = pn_context_for(context, solid->frame->size, 1024, paint, &work);
+        status = status ? status : renumber(materials, problem, context);
     }
     return status;
+}
+
+void pn_materials_clear(pn_materials *materials) {
+    for (int i = 0; i < materials->formula_count; i++) {
+        pn_formula_free(materials->regions[i]);
+    }
+    free(materials->regions);
+    free(materials->of);
+    *materials = (pn_materials){0};
 }

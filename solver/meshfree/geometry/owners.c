@@ -6,6 +6,7 @@
 
 #include "solver/base/loop.h"
 #include "solver/base/memory.h"
+#include "solver/meshfree/geometry/search.h"
 
 static const double DISTANT = 4; /* cells */
 
@@ -16,7 +17,8 @@ static bool is_plain(const pn_body *body, pn_node cell) {
             return false;
         }
     }
-    if (body->solid.voxels[cell] != PN_FULL_CELL) {
+    if (body->solid.voxels[cell] != PN_FULL_CELL ||
+        pn_materials_meet(&body->materials, &body->solid, cell)) {
         return false;
     }
     if (!pn_body_has(body, cell, PN_ROUGH)) {
@@ -39,12 +41,15 @@ static void fill_tables(void *data, int64_t begin, int64_t end, int worker) {
         }
         int64_t index[3];
         pn_box_index(&body->frame.box, cell, index);
+        bool mixed = pn_materials_meet(&body->materials, &body->solid, cell);
         for (int voxel = 0; voxel < PN_VOXELS; voxel++) {
             double place[3];
             pn_voxel_place(&body->frame, index, voxel, place);
             bool solid = body->solid.voxels[cell] >> voxel & 1;
+            int material =
+                solid && mixed ? pn_material_at(&body->materials, worker, place) : PN_ANY_MATERIAL;
             owners->tables[owners->table_of[cell]][voxel] =
-                solid ? pn_body_nearest(body, worker, place) : PN_NO_NODE;
+                solid ? pn_nearest_node(body, worker, place, material) : PN_NO_NODE;
         }
     }
 }

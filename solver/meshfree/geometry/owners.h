@@ -1,4 +1,5 @@
-/* The node that each solid voxel belongs to: the nearest active one that it sees. */
+/* The node that each solid voxel belongs to: the nearest active one that it sees, and at an
+ * interface the nearest of its own material. */
 #ifndef PN_MESHFREE_OWNERS_H
 #define PN_MESHFREE_OWNERS_H
 

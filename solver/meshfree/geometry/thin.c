@@ -19,9 +19,8 @@ typedef struct flood {
 } flood;
 
 static bool is_core(const pn_body *body, pn_node node) {
-    uint64_t near = (UINT64_C(1) << body->family.near_count) - 1;
-    return pn_body_has(body, node, PN_ACTIVE) &&
-           (*pn_body_mask(body, node, 0) & *pn_body_mask(body, node, 1) & near) == near;
+    const uint16_t *joints = body->joints[body->mask_of[node]];
+    return pn_body_has(body, node, PN_ACTIVE) && (joints[0] & joints[1]) == body->joints[0][0];
 }
 
 static void label_cores(flood *work) {
@@ -49,7 +48,7 @@ static pn_node spread(flood *work, int layer) {
             continue;
         }
         pn_neighbour neighbours[PN_MAX_NEAR];
-        int count = pn_body_neighbours(work->body, node, neighbours);
+        int count = pn_body_neighbours(work->body, node, true, neighbours);
         for (int i = 0; i < count && !work->layers[node]; i++) {
             if (work->layers[neighbours[i].node] == layer) {
                 work->layers[node] = (uint8_t)(layer + 1);

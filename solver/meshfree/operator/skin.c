@@ -4,7 +4,6 @@
 #include "solver/meshfree/operator/operator.h"
 
 #define UNROLLED _Pragma("GCC unroll 24")
-#define WEIGHT(k, j) model->cells.volumes[j]
 
 /* Walks a node's bonds: while (next_bond(&bonds)) uses `bond`, `other` and `sign`. */
 typedef struct bond_walk {
@@ -181,7 +180,7 @@ PN_SPECIALISED void find_strain(const pn_state *state, pn_node node, double stra
             pn_link link = pn_links[d - 2][l];
             part[link.strain] += at.bond->average[l] * (other[link.gradient] - own[link.gradient]);
         }
-        double weight = WEIGHT(node, at.other);
+        double weight = model->cells.volumes[at.other];
         UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             sum[p] += weight * part[p];
         }
@@ -206,7 +205,7 @@ PN_SPECIALISED void spread_stress(const pn_state *state, pn_node node, const dou
             pn_link link = pn_links[d - 2][l];
             part[link.gradient] += at.bond->average[l] * stress[link.strain];
         }
-        double weight = WEIGHT(node, at.other);
+        double weight = model->cells.volumes[at.other];
         UNROLLED for (int ci = 0; ci < d * d; ci++) {
             state->dual[at.other * d * d + ci] += weight * part[ci];
             own[ci] -= weight * part[ci];
@@ -246,7 +245,7 @@ PN_SPECIALISED void add_energy(const pn_state *state, pn_node node, const int d)
         UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             misfit -= at.bond->dyad[p] * strain[p];
         }
-        double tension = stiffness * at.bond->share * WEIGHT(node, at.other) * misfit;
+        double tension = stiffness * at.bond->share * model->cells.volumes[at.other] * misfit;
         UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             stress[p] -= tension * at.bond->dyad[p];
         }

@@ -6,7 +6,7 @@
 #include "solver/base/loop.h"
 #include "solver/base/memory.h"
 
-#define OMEGA 0.7
+static const double OMEGA = 0.6;
 
 enum {
     MAX_BARS = PN_MAX_NEAR / 2 + 6
@@ -54,12 +54,14 @@ static void choose_bars(design *plan) {
     for (int b = 0; b < body->family.near_count; b++) {
         const int *n = body->family.bonds[b].offset;
         int axes = abs(n[0]) + abs(n[1]) + abs(n[2]);
-        double weight = axes > 1 ? 0.25 : d == 2 ? 1 : 0.5;
+        double weight = d == 2 || axes == 2 ? 1 : 0.5;
         plan->bars[plan->bar_count++] = (bar){b, weight, axes == 3};
     }
     for (int i = 2 * d; i < 2 * pn_tensor_size(d); i++) {
         int b = best_diagonal(body, i / 2, i % 2 ? 1 : -1);
-        plan->bars[b < body->family.near_count ? b : plan->bar_count++] = (bar){b, 1, false};
+        if (b >= body->family.near_count) {
+            plan->bars[plan->bar_count++] = (bar){b, 1, false};
+        }
     }
     for (int b = 0; b < body->family.count; b++) {
         const pn_bond *bond = &body->family.bonds[b];
@@ -79,7 +81,7 @@ static void survey_bonds(const design *plan, pn_node node, double *modulus, doub
     for (int i = 0; uniform && body->level->problem->region_count && i < 2 * body->family.count;
          i++) {
         pn_node other = node + (i % 2 ? -1 : 1) * body->family.bonds[i / 2].step;
-        uniform = body->material[other] == body->material[node];
+        uniform = body->materials.of[other] == body->materials.of[node];
     }
     for (int c = 0; c < 3; c++) {
         diagonal[c] = uniform ? own * plan->bulk_diagonal[c] : 0;
@@ -99,17 +101,26 @@ static void survey_bonds(const design *plan, pn_node node, double *modulus, doub
     *modulus = own + fmax(0, felt);
 }
 
-/* What is left of the cell gradient's own stiffness, where the average over the horizon is cut. */
-static double local_share(const pn_model *model, pn_node node) {
+/* The stiffness, over μV, that a node has through the part of ε_k that is its own g_k. That part
+ * grows where the average over the horizon is cut off. */
+static void add_local_stiffness(const pn_model *model, pn_node node, double stiffness[3]) {
     const pn_body *body = &model->body;
-    double missing = 0;
-    for (int i = 0; pn_body_has(body, node, PN_SKIN) && i < 2 * body->family.count; i++) {
+    int d = body->frame.dimension;
+    double lost[PN_MAX_LINKS] = {0};
+    for (int i = 0; i < 2 * body->family.count; i++) {
         const pn_bond *bond = &body->family.bonds[i / 2];
         pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
         bool bonded = pn_body_bonded(body, node, i % 2, i / 2);
-        missing += bond->share * (1 - (bonded ? model->cells.volumes[other] : 0));
+        double missing = 1 - (bonded ? model->cells.volumes[other] : 0);
+        for (int l = 0; missing != 0 && l < pn_link_count(d); l++) {
+            lost[l] += missing * bond->average[l];
+        }
     }
-    return missing * missing;
+    for (int l = 0; l < pn_link_count(d); l++) {
+        int gradient = pn_links[d - 2][l].gradient;
+        double h = body->frame.h[gradient % d];
+        stiffness[gradient / d] += 2 * lost[l] * lost[l] / (h * h);
+    }
 }
 
 static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
@@ -117,16 +128,20 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
     design *plan = data;
     const pn_model *model = plan->model;
     const pn_frame *frame = &model->body.frame;
-    double h = pn_grid_smallest_spacing(&frame->grid);
+
     for (int64_t number = begin; number < end; number++) {
         pn_node node = plan->nodes[number];
         double diagonal[3];
         survey_bonds(plan, node, &plan->moduli[number], diagonal);
-        double local = 8 * local_share(model, node) * plan->moduli[number] / (h * h);
+        double local[3] = {0};
+        if (pn_body_has(&model->body, node, PN_SKIN)) {
+            add_local_stiffness(model, node, local);
+        }
         for (int c = 0; c < frame->dimension; c++) {
             int64_t unknown = number * frame->dimension + c;
             double stiffness =
-                (model->cells.volumes[node] * diagonal[c] + local) * frame->cell_volume;
+                (model->cells.volumes[node] * diagonal[c] + local[c] * plan->moduli[number]) *
+                frame->cell_volume;
             plan->compliance[unknown] = OMEGA / (stiffness + plan->springs[unknown]);
         }
     }
@@ -146,14 +161,14 @@ static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
         const bar *member = &plan->bars[i / 2];
         const pn_bond *bond = &body->family.bonds[member->bond];
         pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
-        if (!pn_body_bonded(body, node, i % 2, member->bond) ||
+        bool near = member->bond < body->family.near_count;
+        if (!(near ? pn_body_joined : pn_body_bonded)(body, node, i % 2, member->bond) ||
             (member->only_if_cut && !(body->flags[node] & body->flags[other] & PN_CUT))) {
             continue;
         }
-        double volume =
-            pow((double)volumes[node] * volumes[other], 0.5) * body->frame.cell_volume;
-        double moduli = plan->moduli[number] + plan->moduli[body->numbers[other]];
-        double stiffness = 1 * member->weight * volume * moduli;
+        double volume = (double)volumes[node] * volumes[other] * body->frame.cell_volume;
+        double moduli = 4 / (1 / plan->moduli[number] + 1 / plan->moduli[body->numbers[other]]);
+        double stiffness = member->weight * volume * moduli;
         row[count].offset = body->numbers[other] - number;
         for (int a = 0; a < 3; a++) {
             for (int c = 0; c < 3; c++) {
@@ -170,13 +185,21 @@ static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
     pn_list_append(blocks, row, count, sizeof *row);
 }
 
+/* The springs, and the strain that a slip of the faces puts in their cell. */
+static double support_stiffness(const pn_model *model, const pn_support *support) {
+    double volume = model->cells.volumes[support->node] * model->body.frame.cell_volume;
+    double flux[3] = {support->flux[0][0], support->flux[1][0], support->flux[2][0]};
+    double mu = pn_body_lame(&model->body, support->node).mu;
+    return support->spring[0][0] + mu * volume * pn_dot(flux, flux);
+}
+
 static void add_springs(design *plan) {
     const pn_model *model = plan->model;
     const pn_support *supports = model->boundary.supports.items;
     const pn_pin *pins = model->boundary.pins.items;
     for (int64_t i = 0; i < model->boundary.supports.count; i++) {
         plan->springs[pn_model_unknown(model, supports[i].node, supports[i].component)] +=
-            4 * supports[i].spring[0][0];
+            support_stiffness(model, &supports[i]);
     }
     for (int64_t i = 0; i < model->boundary.pins.count; i++) {
         plan->springs[pn_model_unknown(model, pins[i].node, pins[i].component)] +=

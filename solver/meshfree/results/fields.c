@@ -5,6 +5,7 @@
 
 #include "solver/base/loop.h"
 #include "solver/base/memory.h"
+#include "solver/meshfree/geometry/search.h"
 #include "solver/meshfree/results/fit.h"
 #include "solver/meshfree/results/results.h"
 
@@ -130,17 +131,15 @@ static sample fit_sample(const deriving *work, pn_node node, const double place[
     return values;
 }
 
-static void refit_skin(void *data, int64_t begin, int64_t end, int worker) {
+static void refit_cut_cells(void *data, int64_t begin, int64_t end, int worker) {
     (void)worker;
     const deriving *work = data;
     for (int64_t i = begin; i < end; i++) {
-        pn_node node = work->state->op->fringe[i];
-        if (pn_body_has(work->body, node, PN_SKIN)) {
-            double place[3];
-            pn_frame_node_place(&work->body->frame, node, place);
-            sample values = fit_sample(work, node, place);
-            write_node(work, node, &values);
-        }
+        pn_node node = work->state->op->model->cells.cut[i].node;
+        double place[3];
+        pn_frame_node_place(&work->body->frame, node, place);
+        sample values = fit_sample(work, node, place);
+        write_node(work, node, &values);
     }
 }
 
@@ -152,7 +151,7 @@ static pn_status fill_followers(const deriving *work, pn_context *context) {
         if (body->solid.inside[node] && !pn_body_has(body, node, PN_ACTIVE)) {
             double place[3];
             pn_frame_node_place(&body->frame, node, place);
-            pn_node leader = pn_body_nearest(body, 0, place);
+            pn_node leader = pn_nearest_node(body, 0, place, body->materials.of[node]);
             if (leader != PN_NO_NODE) {
                 sample values = fit_sample(work, leader, place);
                 write_node(work, node, &values);
@@ -203,7 +202,7 @@ static bool interpolate(const deriving *work, pn_node node, const double place[3
 static pn_status find_probe(const deriving *work, size_t index, pn_probe *probe, pn_error *error) {
     const pn_body *body = work->body;
     memcpy(probe->at, body->level->problem->probes[index], sizeof probe->at);
-    pn_node node = pn_body_node_at(body, probe->at, 1);
+    pn_node node = pn_node_at(body, probe->at, 1, true);
     if (node == PN_NO_NODE) {
         char path[32];
         snprintf(path, sizeof path, "/probes/%zu", index);
@@ -257,7 +256,7 @@ pn_status pn_find_fields(const pn_state *state, pn_solution *solution, pn_contex
         status = pn_context_for(context, work.body->frame.size, 1024, derive_nodal, &work);
     }
     if (!status) {
-        status = pn_context_for(context, state->op->fringe_count, 256, refit_skin, &work);
+        status = pn_context_for(context, state->op->model->cells.count, 64, refit_cut_cells, &work);
     }
     status = status ? status : fill_followers(&work, context);
     for (size_t i = 0; !status && i < solution->report.probe_count; i++) {

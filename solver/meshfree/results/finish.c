@@ -68,7 +68,7 @@ static pn_status find_forces_and_energy(const pn_state *state, pn_report *report
 
 static void warn_of_materials(const pn_body *body, pn_notes *warnings) {
     for (size_t i = 0; i <= body->level->problem->region_count; i++) {
-        if (body->materials[i].lambda > NEARLY_INCOMPRESSIBLE * body->materials[i].mu) {
+        if (body->materials.lame[i].lambda > NEARLY_INCOMPRESSIBLE * body->materials.lame[i].mu) {
             pn_notes_add(warnings, "/material",
                          "a material is nearly incompressible (Poisson's ratio 0.49 or more): its "
                          "mean stress can be several percent off at surfaces, and more at corners. "

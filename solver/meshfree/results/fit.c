@@ -6,14 +6,15 @@
 #include "solver/base/memory.h"
 #include "solver/linear/dense.h"
 
-#define RADIUS 6
-#define MODERATE 2
+/* Up to this λ/μ the fitted trace is used as it is. */
+static const double MODERATE = 2;
 
 enum {
-    REACH = 9,
+    RADIUS = 7, /* cells */
+    REACH = RADIUS - 1,
     SIDE = 2 * REACH + 1,
     MAX_RAYS = SIDE * SIDE * SIDE,
-    TERMS = 20,
+    TERMS = 12, /* ten in 3D, rounded up to whole vectors */
 };
 
 static int square_of(const int n[3]) {
@@ -22,6 +23,12 @@ static int square_of(const int n[3]) {
 
 static int slot_of(const int n[3]) {
     return ((n[0] + REACH) * SIDE + n[1] + REACH) * SIDE + n[2] + REACH;
+}
+
+static int by_length(const void *a, const void *b) {
+    const int *m = ((const pn_ray *)a)->offset;
+    const int *n = ((const pn_ray *)b)->offset;
+    return square_of(m) != square_of(n) ? square_of(m) - square_of(n) : slot_of(m) - slot_of(n);
 }
 
 /* The two near bonds that point most nearly along the ray, and end on it from a nearer offset. */
@@ -59,19 +66,19 @@ pn_status pn_fitter_init(pn_fitter *fitter, const pn_state *state, const double 
     *fitter = (pn_fitter){state, dilatation, pn_allocate(MAX_RAYS, sizeof *fitter->rays), 0};
     int *ray_at = pn_allocate(MAX_RAYS, sizeof *ray_at);
     bool allocated = fitter->rays && ray_at;
-    for (int square = 0; allocated && square < RADIUS * RADIUS; square++) {
-        for (int slot = 0; slot < MAX_RAYS; slot += body->frame.dimension == 2 ? SIDE : 1) {
-            int depth = body->frame.dimension == 2 ? 0 : slot % SIDE - REACH;
-            pn_ray ray = {
-                .offset = {slot / SIDE / SIDE - REACH, slot / SIDE % SIDE - REACH, depth}};
-            if (square_of(ray.offset) == square) {
-                const int *n = ray.offset;
-                ray.step = pn_frame_node(&body->frame, (int64_t[]){n[0], n[1], n[2]});
-                link_ray(&ray, &body->family, ray_at);
-                ray_at[slot_of(n)] = fitter->count;
-                fitter->rays[fitter->count++] = ray;
-            }
+    for (int slot = 0; allocated && slot < MAX_RAYS; slot++) {
+        int n[3] = {slot / SIDE / SIDE - REACH, slot / SIDE % SIDE - REACH, slot % SIDE - REACH};
+        if (square_of(n) < RADIUS * RADIUS && (body->frame.dimension == 3 || n[2] == 0)) {
+            pn_node step = pn_frame_node(&body->frame, (int64_t[]){n[0], n[1], n[2]});
+            fitter->rays[fitter->count++] = (pn_ray){.offset = {n[0], n[1], n[2]}, .step = step};
         }
+    }
+    if (allocated) {
+        qsort(fitter->rays, (size_t)fitter->count, sizeof *fitter->rays, by_length);
+    }
+    for (int r = 0; r < fitter->count; r++) {
+        link_ray(&fitter->rays[r], &body->family, ray_at);
+        ray_at[slot_of(fitter->rays[r].offset)] = r;
     }
     free(ray_at);
     return allocated ? PN_OK : pn_fail_memory(error, "the stress");
@@ -107,13 +114,6 @@ static inline int monomials(const double x[3], int d, double terms[TERMS]) {
             terms[count++] = x[i] * x[j];
         }
     }
-    for (int i = 0; 2 > 2 && i < d; i++) {
-        for (int j = i; j < d; j++) {
-            for (int k = j; k < d; k++) {
-                terms[count++] = x[i] * x[j] * x[k];
-            }
-        }
-    }
     return count;
 }
 
@@ -134,14 +134,19 @@ PN_VECTORISED static void sum_moments(const pn_fitter *fitter, pn_node node, con
         pn_node other = node + ray->step;
         double x[3] = {ray->offset[0], ray->offset[1], ray->offset[2]};
         double fade = 1 - pn_dot(x, x) / (RADIUS * RADIUS);
-        double weight = pow(fade, 2) * state->op->model->cells.volumes[other];
+        double weight = fade * fade * fade * state->op->model->cells.volumes[other];
         pn_difference(x, offset, x);
         int count = monomials(x, d, terms);
-        pn_dense_add(moments, weight, terms);
+        for (int i = 0; i < count; i++) {
+            double scaled = weight * terms[i];
+            for (int t = 0; t < TERMS; t++) {
+                moments->at[i][t] += scaled * terms[t];
+            }
+        }
         for (int c = 0; c <= d; c++) {
             double value =
                 c < d ? state->u[c][other] - state->u[c][node] : fitter->dilatation[other];
-            for (int t = 0; t < count; t++) {
+            for (int t = 0; t < TERMS; t++) {
                 sides[c][t] += weight * value * terms[t];
             }
         }
@@ -180,11 +185,11 @@ bool pn_fit_near(const pn_fitter *fitter, pn_node node, const double offset[3], 
             (sides[a][1 + b] / body->frame.h[b] + sides[b][1 + a] / body->frame.h[a]) / 2;
         trace += a == b ? fit->strain[p] : 0;
     }
-    /* A large λ would magnify the error of that trace, so there θ leans on its own fit. */
+    /* A large λ would magnify the error of that trace, so there θ leans on a linear fit of
+     * the nodal θ, whose factor is the leading part of the same one. */
     pn_lame lame = pn_body_lame(body, node);
     double lean = lame.lambda > MODERATE * lame.mu ? 1 - MODERATE * lame.mu / lame.lambda : 0;
-    if (0)
-        moments.size = 1 + d;
+    moments.size = 1 + d;
     pn_dense_solve(&moments, sides[d]);
     for (int a = 0; a < d; a++) {
         fit->strain[a] += lean * (sides[d][0] - trace) / d;

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/meshfree/geometry/search.h"
 #include "solver/meshfree/results/results.h"
 #include "solver/meshfree/results/williams.h"
 
@@ -297,7 +298,7 @@ pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_report *report
         const pn_crack *crack = &problem->cracks[facet->crack];
         tip at = {.state = state, .body = body, .body_force = force, .crack = facet->crack};
         memcpy(at.at, crack->points[i % 2 ? crack->point_count - 1 : 0], sizeof at.at);
-        at.node = facet->corners[i % 2].is_front ? pn_body_node_at(body, at.at, 1) : PN_NO_NODE;
+        at.node = facet->corners[i % 2].is_front ? pn_node_at(body, at.at, 1, true) : PN_NO_NODE;
         if (at.node != PN_NO_NODE) {
             status = measure(&at, i % 2, rules, &report->tips[report->tip_count++], context);
         }

@@ -1,0 +1,14 @@
+/* Finding the node that stands for a place. */
+#ifndef PN_MESHFREE_SEARCH_H
+#define PN_MESHFREE_SEARCH_H
+
+#include "solver/meshfree/geometry/body.h"
+
+/* The nearest active node that is seen from a place in the box, or PN_NO_NODE. One of this material
+ * is preferred, if it is close. */
+pn_node pn_nearest_node(const pn_body *body, int worker, const double place[3], int material);
+
+/* The same for a user's point, which may lie up to `margin` cells outside the body. */
+pn_node pn_node_at(const pn_body *body, const double point[3], double margin, bool same_material);
+
+#endif
