@@ -113,7 +113,9 @@ export class Picture {
     if (!this.scene || this.element.clientWidth === 0) return;
     const { mesh, values, range } = this.scene;
     const { view, area } = this.layOut(mesh.bounds);
-    const size = [area.width, area.height].map((length) => Math.ceil(length * devicePixelRatio));
+    // At least two samples to a pixel, which smooths the edges.
+    const density = Math.max(devicePixelRatio, 2);
+    const size = [area.width, area.height].map((length) => Math.ceil(length * density));
     this.raster = new Raster(mesh, values, { size, view, range });
     [this.canvas.width, this.canvas.height] = size;
     this.canvas.getContext("2d")?.putImageData(this.raster.image, 0, 0);

@@ -15,20 +15,22 @@ export class Raster {
     this.image = new ImageData(width, height);
     this.pixels = new Uint32Array(this.image.data.buffer);
     this.nodes = new Int32Array(width * height).fill(-1);
+    this.covered = new Uint8Array(values.length);
     this.x = places[0].map(linearMap(view[0], [0, width - 1]));
     this.y = places[1].map(linearMap(view[1], [height - 1, 0]));
     this.shades = values.map(linearMap(range, [0, PALETTE.length - 1]));
 
-    // A feature one node thick has no triangle, so nodes are painted by themselves too.
-    for (let node = 0; node < values.length; node++) {
-      const [x, y] = [Math.round(this.x[node]), Math.round(this.y[node])];
-      const visible = x >= 0 && x < width && y >= 0 && y < height;
-      if (visible && this.inBody(node)) this.paint(y * width + x, this.shades[node], node);
-    }
     for (let i = 0; i + 1 < counts[0]; i++) {
       for (let node = i * counts[1]; node + 1 < (i + 1) * counts[1]; node++) {
         if (!torn[node]) this.cell(node, node + counts[1], node + counts[1] + 1, node + 1);
       }
+    }
+    // A feature one node thick has no triangle, so its nodes are painted by themselves.
+    for (let node = 0; node < values.length; node++) {
+      if (this.covered[node] || !this.inBody(node)) continue;
+      const [x, y] = [Math.round(this.x[node]), Math.round(this.y[node])];
+      const visible = x >= 0 && x < width && y >= 0 && y < height;
+      if (visible) this.paint(y * width + x, this.shades[node], node);
     }
   }
 
@@ -69,6 +71,7 @@ export class Raster {
   triangle(a, b, c) {
     const { x, y, shades } = this;
     const { width, height } = this.image;
+    this.covered[a] = this.covered[b] = this.covered[c] = 1;
     const left = Math.max(Math.ceil(Math.min(x[a], x[b], x[c]) - OVERLAP), 0);
     const right = Math.min(Math.max(x[a], x[b], x[c]) + OVERLAP, width - 1);
     const top = Math.max(Math.ceil(Math.min(y[a], y[b], y[c]) - OVERLAP), 0);

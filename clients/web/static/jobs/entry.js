@@ -40,7 +40,7 @@ function progressText({ status, progress, started, finished, error }) {
   if (status !== "running") return error?.title;
   return [
     stage && formatName(stage),
-    level && `level ${level}`,
+    level && `level ${level + 1}`,
     iteration && `iteration ${iteration}`,
     iteration && residual && `residual ${formatNumber(residual, 2)}`,
   ]

@@ -64,7 +64,10 @@ export function logTicks([low, high], count) {
     .filter((value) => value >= low && value <= high)
     .map((value) => ({
       value,
-      text: decades > 3 ? value.toExponential(0).replace("e+", "e") : formatNumber(value),
+      text:
+        decades > 3 && value !== 1
+          ? value.toExponential(0).replace("e+", "e")
+          : formatNumber(value),
     }));
 }
 
