@@ -76,7 +76,10 @@ def test_a_sweep_is_followed_cancelled_and_deleted(page, tmp_path):
         page.see("1 of 2 succeeded · 1 running")
         page.press("Cancel")
         page.see("1 cancelled")
-        assert [row["Status"].split()[0] for row in page.table("Table")] == ["Succeeded", "Cancelled"]
+        assert [row["Status"].split()[0] for row in page.table("Table")] == [
+            "Succeeded",
+            "Cancelled",
+        ]
         page.press("Delete")
         page.press("Delete", "//dialog")
         page.see("No sweeps yet")

@@ -27,6 +27,7 @@ const theme = themeButton();
 let current = new AbortController();
 
 function leavePage() {
+  document.querySelector("dialog")?.close();
   current.abort();
   current = new AbortController();
   return current.signal;

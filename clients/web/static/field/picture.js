@@ -2,6 +2,7 @@
 import { axes, BOTTOM_MARGIN, leftMargin } from "../plot/axes.js";
 import { linearMap, linearTicks } from "../plot/scale.js";
 import { fill, h, onWidth, svg } from "../ui/dom.js";
+import { formatNumber } from "../ui/format.js";
 import { colourBar } from "./colours.js";
 import { Raster } from "./raster.js";
 
@@ -167,6 +168,7 @@ export class Picture {
     const [x, y] = [raster.x[node] / (canvas.width - 1), raster.y[node] / (canvas.height - 1)];
     const visible = Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)) < 0.501;
     marker.hidden = !visible;
+    marker.dataset.value = formatNumber(this.scene?.values[node], 4);
     marker.style.left = `${canvas.offsetLeft + x * canvas.clientWidth}px`;
     marker.style.top = `${canvas.offsetTop + y * canvas.clientHeight}px`;
     return visible;

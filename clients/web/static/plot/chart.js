@@ -101,5 +101,5 @@ export function chart(options) {
   const canvas = h("div", { class: "drawing" });
   canvas.style.height = `${options.height}px`;
   onWidth(canvas, () => fill(canvas, draw({ ...options, series }, canvas.clientWidth)));
-  return h("figure", { class: "chart" }, canvas, series.length > 1 && legend(series));
+  return h("figure", { class: "chart" }, canvas, options.series.length > 1 && legend(series));
 }
