@@ -40,3 +40,7 @@ foreach(suite IN LISTS suites)
   set_tests_properties(${name} PROPERTIES LABELS ${folder} ENVIRONMENT
                        "PN_TEST_BUILD=${PROJECT_BINARY_DIR};PN_TEST_SANITIZE=${PERINAV_SANITIZE}")
 endforeach()
+
+add_executable(fft_unit bench/fft_unit.c)
+set_target_properties(fft_unit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(fft_unit PRIVATE pn_solver)

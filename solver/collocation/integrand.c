@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "solver/base/memory.h"
 #include "solver/quadrature/spline.h"
@@ -26,8 +25,8 @@ static const factor ABSENT_AXIS = {.count = 1, .even = {1}};
 
 pn_cell_basis pn_spline_basis(void) {
     pn_cell_basis basis = {.first = -1, .width = 4};
-    for (int k = 0; k < 4; k++) {
-        memcpy(basis.pieces[k], pn_spline_pieces[k], sizeof pn_spline_pieces[k]);
+    for (int k = 0; k < 16; k++) {
+        basis.pieces[k % 4][k / 4] = pn_spline_pieces[k / 4][k % 4];
     }
     return basis;
 }
@@ -35,12 +34,12 @@ pn_cell_basis pn_spline_basis(void) {
 pn_cell_basis pn_lagrange_basis(void) {
     pn_cell_basis basis = {.first = -(WIDTH / 2), .width = WIDTH};
     for (int k = 0; k < WIDTH; k++) {
-        double *piece = basis.pieces[k];
-        piece[0] = 1;
+        basis.pieces[0][k] = 1;
         for (int other = 0; other < WIDTH; other++) {
             for (int p = WIDTH - 1; other != k && p >= 0; p--) {
-                double lower = p > 0 ? piece[p - 1] : 0;
-                piece[p] = (lower - (basis.first + other) * piece[p]) / (k - other);
+                double lower = p > 0 ? basis.pieces[p - 1][k] : 0;
+                basis.pieces[p][k] =
+                    (lower - (basis.first + other) * basis.pieces[p][k]) / (k - other);
             }
         }
     }
@@ -76,9 +75,10 @@ pn_status pn_integrand_open(pn_integrand *integrand, const pn_cell_basis *basis,
     for (int a = 0; a < level->grid.dimension; a++) {
         integrand->per_cell[a] = 1 / pn_grid_spacing(&level->grid, a);
         integrand->last_cell[a] = last_cell(level, a);
-        integrand->odd_axes[DILATATION + a] = 1U << a;
+        integrand->is_odd[a][DILATATION + a] = 1;
         for (int b = 0; b < a; b++) {
-            integrand->odd_axes[mixed_lane(a, b)] = 1U << a | 1U << b;
+            integrand->is_odd[a][mixed_lane(a, b)] = 1;
+            integrand->is_odd[b][mixed_lane(a, b)] = 1;
         }
     }
     integrand->sums = pn_allocate(pn_box_size(&integrand->offsets), sizeof *integrand->sums);
@@ -94,23 +94,27 @@ void pn_integrand_close(pn_integrand *integrand) {
  * t^lowest. */
 static factor fold(const pn_cell_basis *basis, int64_t cell, double t, int lowest) {
     int64_t first = cell + basis->first;
-    factor parts = {.first = first > 0 ? first : 0};
-    parts.count = (int)(first + basis->width - parts.first);
-    for (int k = 0; k < basis->width; k++) {
-        double value = 0;
-        for (int p = basis->width - 1; p >= lowest; p--) {
-            value = value * t + basis->pieces[k][p];
+    double values[WIDTH] = {0};
+    for (int p = basis->width - 1; p >= lowest; p--) {
+        for (int k = 0; k < WIDTH; k++) {
+            values[k] = values[k] * t + 0.5 * basis->pieces[p][k];
         }
-        int64_t node = first + k;
-        parts.even[llabs(node) - parts.first] += node == 0 ? value : 0.5 * value;
-        parts.odd[llabs(node) - parts.first] += 0.5 * ((node > 0) - (node < 0)) * value;
+    }
+    int zero = first > 0 ? 0 : (int)-first; /* the place of the first node >= 0 */
+    factor parts;
+    parts.first = first + zero;
+    parts.count = basis->width - zero;
+    for (int k = 0; k < parts.count; k++) {
+        double mirror = first <= 0 && k <= zero ? values[zero - k] : 0;
+        parts.even[k] = values[zero + k] + mirror;
+        parts.odd[k] = values[zero + k] - mirror;
     }
     return parts;
 }
 
 /* sums[j][lane] += scales[lane] Π_axis (the even or the odd factor, as the lane has it) */
-PN_VECTORISED static void add_products(pn_integrand *integrand, const factor factors[3],
-                                       const double scales[LANES]) {
+static void add_products(pn_integrand *integrand, const factor factors[3],
+                         const double scales[LANES]) {
     double lanes[3][WIDTH][LANES];
     for (int axis = 0; axis < 3; axis++) {
         for (int k = 0; k < factors[axis].count; k++) {
@@ -118,7 +122,8 @@ PN_VECTORISED static void add_products(pn_integrand *integrand, const factor fac
             double odd = factors[axis].odd[k];
 #pragma omp simd
             for (int lane = 0; lane < LANES; lane++) {
-                lanes[axis][k][lane] = integrand->odd_axes[lane] >> axis & 1 ? odd : even;
+                double is_odd = integrand->is_odd[axis][lane];
+                lanes[axis][k][lane] = is_odd * odd + (1 - is_odd) * even;
             }
         }
     }
@@ -194,7 +199,8 @@ static void add_far(pn_integrand *integrand, const double direction[3], const do
     add_products(integrand, factors, scales);
 }
 
-void pn_integrand_add(void *data, const double direction[3], double r, double share) {
+PN_VECTORISED __attribute__((flatten)) void pn_integrand_add(void *data, const double direction[3],
+                                                             double r, double share) {
     pn_integrand *integrand = data;
     double length = r * integrand->delta;
     double t[3];

@@ -17,7 +17,7 @@ enum {
     PN_INTEGRAND_LANES = 12
 };
 
-/* In any cell, the node first + k has the polynomial Σ_p pieces[k][p] t^p, with 0 <= t <= 1. */
+/* In any cell, the node first + k has the polynomial Σ_p pieces[p][k] t^p, with 0 <= t <= 1. */
 typedef struct pn_cell_basis {
     int first;
     int width;
@@ -34,7 +34,7 @@ typedef struct pn_integrand {
     double delta;
     double per_cell[3]; /* 1/h */
     int64_t last_cell[3];
-    unsigned odd_axes[PN_INTEGRAND_LANES];
+    double is_odd[3][PN_INTEGRAND_LANES]; /* 1 or 0, by axis */
     double (*sums)[PN_INTEGRAND_LANES];
     double centre[3]; /* Σ W ŝ_a² / |s|² over the points whose Πe(0) is still to be taken off */
     double shares;

@@ -6,7 +6,7 @@
 #include "solver/collocation/integrand.h"
 #include "solver/quadrature/rule.h"
 
-static const double SECONDS_PER_POINT[] = {[2] = 1.2e-7, [3] = 2e-7};
+static const double SECONDS_PER_POINT[] = {[2] = 2e-7, [3] = 2.6e-7};
 
 typedef pn_status rule_runner(const pn_level *level, const pn_profile *profile,
                               pn_integrand *integrand, int64_t *points, pn_context *context);

@@ -150,7 +150,7 @@ void pn_convolution_set_row(pn_convolution *convolution, int a, int b, const int
     for (int64_t panel = 0; panel < c->panels; panel++) {
         int64_t first = panel * c->lanes;
         char *row = block_of(c, index[1], panel, a, b) + (size_t)index[0] * c->panel_row / 2;
-        c->shape.precision->load(row, line + first, 1,
+        c->shape.precision->load(row, 0, line + first, 1,
                                  columns - first < c->lanes ? columns - first : c->lanes,
                                  scale / (double)pn_box_size(&c->shape.grid));
     }
@@ -209,21 +209,24 @@ static void slabs_forward(void *data, int64_t begin, int64_t end, int worker) {
     span rows = middle_span(c, c->in);
     int64_t shift = span_of(c, c->in, d - 1).first;
     size_t used = (size_t)(pn_box_row_length(&c->shape.grid) + 2) * precision->size;
-    char *line = buffer_of(c, worker, 0);
+    char *lines = buffer_of(c, worker, 0);
     for (int64_t i = begin; i < end; i++) {
         char *slab = c->workspace->bytes + (size_t)(span_of(c, c->in, 0).first + i) * c->slab;
-        for (int64_t k = 0; k < rows.count * d; k++) {
-            int64_t row = i * rows.count + k / d;
-            memset(line, 0, used);
+        for (int64_t j = 0, row = i * rows.count; j < rows.count; j++, row++) {
+            for (int a = 0; a < d; a++) {
+                memset(buffer_of(c, worker, a), 0, used);
+            }
             for (int64_t r = nodes->row_runs[row]; r < nodes->row_runs[row + 1]; r++) {
                 const pn_run *run = &nodes->runs[r];
-                precision->load(line + (shift + run->start) * precision->size,
-                                c->in->values + run->place * d + k % d, d, run->length,
-                                c->in->scale);
+                precision->load(lines + (shift + run->start) * precision->size, c->buffer,
+                                c->in->values + run->place * d, d, run->length, c->in->scale);
             }
-            char *spectrum = slab + (size_t)(rows.first * d + k) * c->line;
-            precision->run_row(c->rows[PN_FORWARD], PN_FORWARD, line, spectrum);
-            memset(spectrum + used, 0, c->line - used);
+            for (int a = 0; a < d; a++) {
+                char *spectrum = slab + (size_t)((rows.first + j) * d + a) * c->line;
+                precision->run_row(c->rows[PN_FORWARD], PN_FORWARD, buffer_of(c, worker, a),
+                                   spectrum);
+                memset(spectrum + used, 0, c->line - used);
+            }
         }
         transform_middle(c, slab, d, rows, PN_FORWARD, worker);
     }
@@ -236,19 +239,21 @@ static void slabs_backward(void *data, int64_t begin, int64_t end, int worker) {
     int outputs = c->shape.scalar ? 1 : c->dimension;
     span rows = middle_span(c, c->out);
     int64_t shift = span_of(c, c->out, c->dimension - 1).first;
-    char *line = buffer_of(c, worker, 0);
+    char *lines = buffer_of(c, worker, 0);
     for (int64_t i = begin; i < end; i++) {
         char *slab = c->workspace->bytes + (size_t)(span_of(c, c->out, 0).first + i) * c->slab;
         transform_middle(c, slab, outputs, rows, PN_BACKWARD, worker);
-        for (int64_t k = 0; k < rows.count * outputs; k++) {
-            int64_t row = i * rows.count + k / outputs;
-            int64_t place = (rows.first + k / outputs) * c->dimension + k % outputs;
-            precision->run_row(c->rows[PN_BACKWARD], PN_BACKWARD, slab + place * c->line, line);
+        for (int64_t j = 0, row = i * rows.count; j < rows.count; j++, row++) {
+            for (int a = 0; a < outputs; a++) {
+                char *spectrum = slab + (size_t)((rows.first + j) * c->dimension + a) * c->line;
+                precision->run_row(c->rows[PN_BACKWARD], PN_BACKWARD, spectrum,
+                                   buffer_of(c, worker, a));
+            }
             for (int64_t r = nodes->row_runs[row]; r < nodes->row_runs[row + 1]; r++) {
                 const pn_run *run = &nodes->runs[r];
-                precision->store(line + (shift + run->start) * precision->size,
-                                 c->out->values + run->place * outputs + k % outputs, outputs,
-                                 run->length, c->out->scale, c->out->add);
+                precision->store(lines + (shift + run->start) * precision->size, c->buffer,
+                                 c->out->values + run->place * outputs, outputs, run->length,
+                                 c->out->scale, c->out->add);
             }
         }
     }
@@ -270,15 +275,15 @@ static void multiply_panels(void *data, int64_t begin, int64_t end, int worker) 
             precision->run_panel(c->columns[0][PN_FORWARD], first, buffer_of(c, worker, b));
         }
         for (int a = 0; a < (c->shape.scalar ? 1 : c->dimension); a++) {
-            memset(first, 0, (size_t)length * c->panel_row);
+            pn_product product = {length, c->lanes, c->dimension, c->shape.scalar};
             for (int b = 0; b < c->dimension; b++) {
                 unsigned odd_axes = (c->shape.scalar ? 0 : 1U << a) ^ 1U << b;
-                pn_term term = {buffer_of(c, worker, b), .imaginary = c->shape.scalar};
-                term.table = block_of(c, mirrored ? c->middle - m : m, panel, a, b);
-                term.sign = mirrored && odd_axes & 2 ? -1 : 1;
-                term.mirror_sign = odd_axes & 1 ? -term.sign : term.sign;
-                precision->add_term(first, &term, length, c->lanes);
+                product.inputs[b] = buffer_of(c, worker, b);
+                product.tables[b] = block_of(c, mirrored ? c->middle - m : m, panel, a, b);
+                product.signs[0][b] = mirrored && odd_axes & 2 ? -1 : 1;
+                product.signs[1][b] = odd_axes & 1 ? -product.signs[0][b] : product.signs[0][b];
             }
+            precision->multiply(first, &product);
             precision->run_panel(c->columns[0][PN_BACKWARD], first, second);
             scatter(c, second, columns + a * c->line, c->slab, span_of(c, c->out, 0));
         }

@@ -14,15 +14,17 @@ typedef enum pn_direction {
     PN_BACKWARD
 } pn_direction;
 
-/* One term of a product with a symbol that is real or imaginary, and even or odd along the panel.
- * `table` is [length / 2 + 1][lanes]. */
-typedef struct pn_term {
-    const void *input;
-    const void *table;
-    double sign;        /* of the rows up to length / 2 */
-    double mirror_sign; /* of the rows beyond */
+/* A panel's product with a real or imaginary symbol that is even or odd along it:
+ * Σ_b sign_b table_b input_b. A table is [length / 2 + 1][lanes], and lanes a multiple of 8. */
+typedef struct pn_product {
+    int64_t length;
+    int64_t lanes;
+    int terms;
     bool imaginary;
-} pn_term;
+    const void *inputs[3];
+    const void *tables[3];
+    double signs[2][3]; /* of the rows up to length / 2, and of those beyond */
+} pn_product;
 
 /* Plans are out of place, may destroy their input, and run on any buffers aligned to 64 bytes. */
 typedef struct pn_precision {
@@ -32,12 +34,12 @@ typedef struct pn_precision {
     void (*run_panel)(void *plan, void *in, void *out);
     void (*run_row)(void *plan, pn_direction direction, void *in, void *out);
     void (*destroy)(void *plan);
-    /* Between a line and every stride-th of the values, times a scale. */
-    void (*load)(void *line, const double *values, int stride, int64_t count, double scale);
-    void (*store)(const void *line, double *values, int stride, int64_t count, double scale,
-                  bool add);
-    /* out += the term */
-    void (*add_term)(void *out, const pn_term *term, int64_t length, int64_t lanes);
+    /* Between vectors and one line for each of their 1 to 3 components, `pitch` bytes apart. */
+    void (*load)(void *lines, size_t pitch, const double *vectors, int components, int64_t count,
+                 double scale);
+    void (*store)(const void *lines, size_t pitch, double *vectors, int components, int64_t count,
+                  double scale, bool add);
+    void (*multiply)(void *out, const pn_product *product);
 } pn_precision;
 
 extern const pn_precision pn_single_precision;

@@ -52,45 +52,85 @@ static void destroy(void *plan) {
     }
 }
 
-PN_VECTORISED static void load(void *line, const double *values, int stride, int64_t count,
-                               double scale) {
-    real *out = line;
-    for (int64_t k = 0; k < count; k++) {
-        out[k] = (real)(scale * values[k * stride]);
-    }
-}
+/* The loops below become vector code once `components` is a constant. */
+#define FOR_CONSTANT(components, call) \
+    ((components) == 1 ? call(1) : (components) == 2 ? call(2) : call(3))
 
-PN_VECTORISED static void store(const void *line, double *values, int stride, int64_t count,
-                                double scale, bool add) {
-    const real *in = line;
-    for (int64_t k = 0; k < count; k++) {
-        values[k * stride] = (add ? values[k * stride] : 0) + scale * in[k];
-    }
-}
-
-PN_VECTORISED static void add_term(void *out, const pn_term *term, int64_t length, int64_t lanes) {
-    for (int64_t k = 0; k < length; k++) {
-        bool mirrored = 2 * k > length;
-        real sign = (real)(mirrored ? term->mirror_sign : term->sign);
-        const real *restrict symbol =
-            (const real *)term->table + (mirrored ? length - k : k) * lanes;
-        const real *restrict in = (const real *)term->input + 2 * k * lanes;
-        real *restrict sum = (real *)out + 2 * k * lanes;
-        if (term->imaginary) {
-            for (int64_t lane = 0; lane < lanes; lane++) {
-                sum[2 * lane] -= sign * symbol[lane] * in[2 * lane + 1];
-                sum[2 * lane + 1] += sign * symbol[lane] * in[2 * lane];
-            }
-            continue;
-        }
+__attribute__((always_inline)) static inline void deinterleave(real *restrict lines, size_t pitch,
+                                                               const double *restrict vectors,
+                                                               int components, int64_t count,
+                                                               double scale) {
 #pragma omp simd
-        for (int64_t lane = 0; lane < lanes; lane++) {
-            sum[2 * lane] += sign * symbol[lane] * in[2 * lane];
-            sum[2 * lane + 1] += sign * symbol[lane] * in[2 * lane + 1];
+    for (int64_t k = 0; k < count; k++) {
+        for (int c = 0; c < components; c++) {
+            lines[c * pitch + k] = (real)(scale * vectors[k * components + c]);
         }
+    }
+}
+
+__attribute__((always_inline)) static inline void interleave(const real *restrict lines,
+                                                             size_t pitch, double *restrict vectors,
+                                                             int components, int64_t count,
+                                                             double scale, bool add) {
+    for (int64_t k = 0; add && k < count; k++) {
+        for (int c = 0; c < components; c++) {
+            vectors[k * components + c] += scale * lines[c * pitch + k];
+        }
+    }
+    for (int64_t k = 0; !add && k < count; k++) {
+        for (int c = 0; c < components; c++) {
+            vectors[k * components + c] = scale * lines[c * pitch + k];
+        }
+    }
+}
+
+PN_VECTORISED static void load(void *lines, size_t pitch, const double *vectors, int components,
+                               int64_t count, double scale) {
+#define LOAD(n) deinterleave(lines, pitch / sizeof(real), vectors, n, count, scale)
+    FOR_CONSTANT(components, LOAD);
+}
+
+PN_VECTORISED static void store(const void *lines, size_t pitch, double *vectors, int components,
+                                int64_t count, double scale, bool add) {
+#define STORE(n) interleave(lines, pitch / sizeof(real), vectors, n, count, scale, add)
+    FOR_CONSTANT(components, STORE);
+}
+
+__attribute__((always_inline)) static inline void
+multiply_rows(real *restrict out, const pn_product *product, int terms, bool imaginary) {
+    pn_product p = *product;
+    for (int64_t k = 0; k < p.length; k++) {
+        bool mirrored = 2 * k > p.length;
+        int64_t table_row = (mirrored ? p.length - k : k) * p.lanes;
+        for (int64_t group = 0; group < p.lanes; group += 8) {
+#pragma omp simd
+            for (int64_t lane = group; lane < group + 8; lane++) {
+                int64_t at = 2 * (k * p.lanes + lane);
+                real re = 0;
+                real im = 0;
+                for (int b = 0; b < terms; b++) {
+                    real symbol =
+                        (real)p.signs[mirrored][b] * ((const real *)p.tables[b])[table_row + lane];
+                    re += symbol * ((const real *)p.inputs[b])[at];
+                    im += symbol * ((const real *)p.inputs[b])[at + 1];
+                }
+                out[at] = imaginary ? -im : re;
+                out[at + 1] = imaginary ? re : im;
+            }
+        }
+    }
+}
+
+PN_VECTORISED static void multiply(void *out, const pn_product *product) {
+    if (product->imaginary) {
+        multiply_rows(out, product, product->terms, true);
+    } else if (product->terms == 2) {
+        multiply_rows(out, product, 2, false);
+    } else {
+        multiply_rows(out, product, 3, false);
     }
 }
 
 const pn_precision PRECISION = {
-    sizeof(real), plan_panel, plan_row, run_panel, run_row, destroy, load, store, add_term,
+    sizeof(real), plan_panel, plan_row, run_panel, run_row, destroy, load, store, multiply,
 };

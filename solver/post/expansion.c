@@ -113,28 +113,40 @@ static double von_mises_at(const batch *state, int64_t k) {
     return pn_von_mises(stress, 3);
 }
 
+static void read_stretch(const pn_solution *solution, pn_field field, const weights *at,
+                         const int64_t index[3], int64_t count, double *values) {
+    if (field == PN_FIELD_DISPLACEMENT || field == PN_FIELD_DILATATION) {
+        pn_field array = field == PN_FIELD_DILATATION ? field : PN_FIELD_COEFFICIENTS;
+        expand(solution, array, at, -1, index, count, values);
+        return;
+    }
+    batch state;
+    find_tensors(solution, at, index, count, &state);
+    int components = pn_field_components(field, solution->grid.dimension);
+    double(*tensor)[BATCH] = field == PN_FIELD_STRAIN ? state.strain : state.stress;
+    for (int64_t k = 0; k < count; k++) {
+        for (int c = 0; c < components; c++) {
+            *values++ = field == PN_FIELD_VON_MISES ? von_mises_at(&state, k) : tensor[c][k];
+        }
+    }
+}
+
 void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_t index[3],
                        int64_t stride, int64_t count, double *values) {
     int d = solution->grid.dimension;
     int components = pn_field_components(field, d);
     weights at = weights_at(&solution->grid, (double[3]){0}, 3);
-    int64_t most = stride == 1 ? BATCH : 1;
-    batch state;
+    /* A short stride is quicker read as a whole stretch, of which the rest is dropped. */
+    int64_t most = stride <= 8 ? (BATCH - 1) / stride + 1 : 1;
     for (int64_t done = 0; done < count; done += most) {
         int64_t size = count - done < most ? count - done : most;
         int64_t first[3] = {index[0], index[1], index[2]};
         first[d - 1] += done * stride;
-        double *out = values + done * components;
-        if (field == PN_FIELD_DISPLACEMENT || field == PN_FIELD_DILATATION) {
-            pn_field array = field == PN_FIELD_DILATATION ? field : PN_FIELD_COEFFICIENTS;
-            expand(solution, array, &at, -1, first, size, out);
-            continue;
-        }
-        find_tensors(solution, &at, first, size, &state);
-        double(*tensor)[BATCH] = field == PN_FIELD_STRAIN ? state.strain : state.stress;
-        for (int64_t k = 0; k < size; k++) {
+        double stretch[BATCH * 6];
+        read_stretch(solution, field, &at, first, (size - 1) * stride + 1, stretch);
+        for (int64_t k = 0; k < size * components; k += components) {
             for (int c = 0; c < components; c++) {
-                *out++ = field == PN_FIELD_VON_MISES ? von_mises_at(&state, k) : tensor[c][k];
+                values[done * components + k + c] = stretch[k * stride + c];
             }
         }
     }

@@ -1,18 +1,21 @@
 /* The exact integral, along rays. A ray is cut wherever its integrand changes piece: at grid planes
  * and at the kernel's kinks. The first piece takes the kernel's singularity as a Gauss-Jacobi
- * weight. The integral of a ray is smooth enough in the direction for composite Gauss rules. */
+ * weight. A ray's integral has a kink where its end crosses a grid plane, so the arcs of directions
+ * are cut there too. Every piece then gets a Gauss rule. */
 #include <math.h>
 
 #include "solver/quadrature/gauss.h"
 #include "solver/quadrature/rule.h"
 
-enum {
-    PANEL_POINTS = 16
-};
+/* Radians of a cosine that a piece of a ray, and of an arc, integrates to rounding. */
+static const double RAY_PHASE = 6;
+static const double ARC_PHASE = 14;
 
-/* Radians of a cosine that a radial piece, and a panel of directions, integrate to rounding. */
-static const double PIECE_PHASE = 6;
-static const double PANEL_PHASE = 14;
+/* Gauss points to a piece, by dimension. They hold the stencils to 1e-9 of their largest entry in
+ * 2D and to 1e-7 in 3D. A long arc gets more, which keeps the rule's moments exact. */
+static const int RAY_POINTS[] = {[2] = 8, [3] = 6};
+static const int ARC_POINTS[] = {[2] = 7, [3] = 4};
+static const double ARC_POINTS_PER_RADIAN = 9;
 
 typedef struct rays {
     const pn_profile *profile;
@@ -20,12 +23,14 @@ typedef struct rays {
     pn_gauss origin;
     pn_gauss gauss;
     double reach[3]; /* grid planes per unit length, by axis */
-    double shells;   /* evenly spaced cuts per unit length */
-    int pole;        /* in 3D, the axis from which the polar angle is measured */
-    double polar_panels;
-    double azimuth_panels; /* at the equator */
+    double shells;   /* evenly spaced cuts of a ray */
+    double sectors;  /* evenly spaced cuts of a quarter circle of radius 1 */
+    int arc_points;
+    pn_gauss arc_rules[PN_MAX_GAUSS_POINTS + 1]; /* by their points; made when first needed */
+    int pole; /* in 3D, the axis from which the polar angle is measured */
     pn_rule_visitor *visit;
     void *data;
+    pn_context *context;
 } rays;
 
 static rays make_rays(const pn_profile *profile, int dimension, int points, pn_rule_visitor *visit,
@@ -78,43 +83,88 @@ static void visit_ray(const rays *rule, const double *direction, double weight) 
     }
 }
 
-/* The k-th angle in [0, π/2] of a composite rule, and its weight out of 1. */
-static double angle_of(const pn_gauss *panel, int64_t panels, int64_t k, double *weight) {
-    int64_t index = k / PANEL_POINTS;
-    *weight = panel->weights[k % PANEL_POINTS] / (double)panels;
-    return M_PI_2 * ((double)index + panel->points[k % PANEL_POINTS]) / (double)panels;
+/* A quarter circle, which is cut where reach_along cos θ or a reach_across sin θ is whole. */
+typedef struct arc {
+    double reach_along;
+    double reach_across[2];
+    double sectors;
+    double grading; /* the cells of the longest ray, where pieces near the axes are to be shorter */
+} arc;
+
+static double next_cut(const arc *quarter, double from) {
+    from += 1e-7; /* past the cut that it stands on, and any twin */
+    double step = M_PI_2 / fmax(1, ceil(quarter->sectors));
+    double to = fmin(M_PI_2, step * (floor(from / step) + 1));
+    if (quarter->grading > 0) {
+        /* Rays that run along a grid plane do not smooth out the spline's kinks across it. */
+        to = fmin(to, from + (0.35 + 3 * fmin(from, M_PI_2 - from)) / quarter->grading);
+    }
+    double plane = ceil(quarter->reach_along * cos(from)) - 1;
+    if (plane > 0) {
+        to = fmin(to, acos(plane / quarter->reach_along));
+    }
+    for (int k = 0; k < 2; k++) {
+        plane = floor(quarter->reach_across[k] * sin(from)) + 1;
+        if (plane < quarter->reach_across[k]) {
+            to = fmin(to, asin(plane / quarter->reach_across[k]));
+        }
+    }
+    return to > M_PI_2 - 2e-7 ? M_PI_2 : fmax(to, from);
 }
 
-static pn_status visit_circle(const rays *rule, const pn_gauss *panel, double polar, double weight,
-                              pn_context *context) {
-    int64_t panels = (int64_t)fmax(1, ceil(rule->azimuth_panels * sin(polar)));
+static const pn_gauss *arc_rule(rays *rule, double length) {
+    int points =
+        (int)fmin(PN_MAX_GAUSS_POINTS, rule->arc_points + round(ARC_POINTS_PER_RADIAN * length));
+    if (rule->arc_rules[points].count == 0) {
+        rule->arc_rules[points] = pn_gauss_rule(points, 0);
+    }
+    return &rule->arc_rules[points];
+}
+
+static pn_status visit_circle(rays *rule, double polar, double weight) {
+    int first = (rule->pole + 1) % 3;
+    int second = (rule->pole + 2) % 3;
+    double radius = sin(polar);
+    arc quarter = {
+        radius * rule->reach[first], {radius * rule->reach[second]}, radius * rule->sectors};
+    if (rule->dimension == 2) {
+        quarter.grading = fmax(rule->reach[0], rule->reach[1]) - 3;
+    }
+    double direction[3];
+    direction[rule->pole] = rule->dimension == 3 ? cos(polar) : 0;
     pn_status status = PN_OK;
-    for (int64_t k = 0; status == PN_OK && k < panels * PANEL_POINTS; k++) {
-        double part = 0;
-        double azimuth = angle_of(panel, panels, k, &part);
-        double direction[3];
-        direction[rule->pole] = rule->dimension == 3 ? cos(polar) : 0;
-        direction[(rule->pole + 1) % 3] = sin(polar) * cos(azimuth);
-        direction[(rule->pole + 2) % 3] = sin(polar) * sin(azimuth);
-        visit_ray(rule, direction, weight * part);
-        if (k % (4 * PANEL_POINTS) == 0) {
-            status = pn_context_poll(context);
+    for (double from = 0; status == PN_OK && from < M_PI_2;) {
+        double to = next_cut(&quarter, from);
+        const pn_gauss *gauss = arc_rule(rule, to - from);
+        for (int k = 0; k < gauss->count; k++) {
+            double azimuth = from + (to - from) * gauss->points[k];
+            direction[first] = radius * cos(azimuth);
+            direction[second] = radius * sin(azimuth);
+            visit_ray(rule, direction, weight * gauss->weights[k] * (to - from) / M_PI_2);
         }
+        status = pn_context_poll(rule->context);
+        from = to;
     }
     return status;
 }
 
-static pn_status visit_orthant(const rays *rule, pn_context *context) {
-    pn_gauss panel = pn_gauss_rule(PANEL_POINTS, 0);
+static pn_status visit_orthant(rays *rule, pn_context *context) {
+    rule->context = context;
     if (rule->dimension == 2) {
-        return visit_circle(rule, &panel, M_PI_2, 1, context);
+        return visit_circle(rule, M_PI_2, 1);
     }
-    int64_t panels = (int64_t)fmax(1, ceil(rule->polar_panels));
+    arc quarter = {rule->reach[rule->pole],
+                   {rule->reach[(rule->pole + 1) % 3], rule->reach[(rule->pole + 2) % 3]},
+                   rule->sectors};
     pn_status status = PN_OK;
-    for (int64_t k = 0; status == PN_OK && k < panels * PANEL_POINTS; k++) {
-        double part = 0;
-        double polar = angle_of(&panel, panels, k, &part);
-        status = visit_circle(rule, &panel, polar, M_PI_2 * sin(polar) * part, context);
+    for (double from = 0; status == PN_OK && from < M_PI_2;) {
+        double to = next_cut(&quarter, from);
+        const pn_gauss *gauss = arc_rule(rule, to - from);
+        for (int k = 0; status == PN_OK && k < gauss->count; k++) {
+            double polar = from + (to - from) * gauss->points[k];
+            status = visit_circle(rule, polar, sin(polar) * gauss->weights[k] * (to - from));
+        }
+        from = to;
     }
     return status;
 }
@@ -122,9 +172,9 @@ static pn_status visit_orthant(const rays *rule, pn_context *context) {
 static rays make_smooth_rays(const pn_profile *profile, int dimension, double phase,
                              pn_rule_visitor *visit, void *data) {
     rays rule = make_rays(profile, dimension, 10, visit, data);
-    rule.shells = ceil(phase / PIECE_PHASE);
-    rule.polar_panels = phase * M_PI_2 / PANEL_PHASE;
-    rule.azimuth_panels = rule.polar_panels;
+    rule.shells = ceil(phase / RAY_PHASE);
+    rule.sectors = phase * M_PI_2 / ARC_PHASE;
+    rule.arc_points = PN_MAX_GAUSS_POINTS;
     return rule;
 }
 
@@ -140,47 +190,24 @@ pn_status pn_rule_smooth(const pn_profile *profile, int dimension, double phase,
     return visit_orthant(&rule, context);
 }
 
-static int points_per_piece(int dimension) {
-    return dimension == 2 ? 10 : 7;
-}
-
-/* Where the rim meets a grid plane, a ray's integral has a jump in its fourth derivative, so the
- * directions must resolve the cells at the rim. The rim's entries fall as the reach grows, so a
- * wide stencil does with fewer to a cell. tests/unit/test_stencil.c holds these to 1e-9 and 1e-7.
- */
-static double panels_for(int dimension, double reach) {
-    if (reach <= 1) {
-        return 1;
-    }
-    return dimension == 2 ? 12 + 0.4 * reach : 2.5 + 0.25 * reach;
-}
-
-static void size_panels(rays *rule, const double reach[3]) {
-    for (int axis = 0; axis < rule->dimension; axis++) {
-        rule->reach[axis] = reach[axis];
-        if (rule->dimension == 3 && reach[axis] > reach[rule->pole]) {
-            rule->pole = axis;
-        }
-    }
-    double across = fmax(rule->reach[(rule->pole + 1) % 3], rule->reach[(rule->pole + 2) % 3]);
-    rule->polar_panels = panels_for(rule->dimension, rule->reach[rule->pole]);
-    rule->azimuth_panels = panels_for(rule->dimension, across);
-}
-
 pn_status pn_rule_piecewise(const pn_profile *profile, int dimension, const double reach[3],
                             pn_rule_visitor *visit, void *data, pn_context *context) {
-    rays rule = make_rays(profile, dimension, points_per_piece(dimension), visit, data);
-    size_panels(&rule, reach);
+    rays rule = make_rays(profile, dimension, RAY_POINTS[dimension], visit, data);
+    rule.arc_points = ARC_POINTS[dimension];
+    for (int axis = 0; axis < dimension; axis++) {
+        rule.reach[axis] = reach[axis];
+        /* The planes of the pole's axis cut only one of the two angles. */
+        rule.pole = dimension == 3 && reach[axis] > reach[rule.pole] ? axis : rule.pole;
+    }
     return visit_orthant(&rule, context);
 }
 
 double pn_rule_piecewise_size(int dimension, const double reach[3]) {
-    rays rule = {.dimension = dimension, .pole = 2};
-    size_panels(&rule, reach);
-    double directions = PANEL_POINTS * rule.azimuth_panels;
+    double planes = reach[0] + reach[1] + (dimension == 3 ? reach[2] : 0);
+    double directions = 14 + ARC_POINTS[dimension] * planes;
     if (dimension == 3) {
-        directions *= 0.75 * PANEL_POINTS * rule.polar_panels;
+        double across = planes - fmax(reach[0], fmax(reach[1], reach[2]));
+        directions *= 10 + 0.5 * ARC_POINTS[dimension] * across;
     }
-    double pieces = 1 + 0.6 * (rule.reach[0] + rule.reach[1] + rule.reach[2]);
-    return directions * pieces * points_per_piece(dimension);
+    return directions * (1 + 0.5 * planes) * RAY_POINTS[dimension];
 }

@@ -1,0 +1,30 @@
+/* Problems for the solver's tests, written as jobs. */
+#ifndef PN_TESTS_JOBS_H
+#define PN_TESTS_JOBS_H
+
+#include "api/job/job.h"
+
+/* A job and its first level. */
+typedef struct test_job {
+    pn_job *job;
+    pn_level level;
+} test_job;
+
+/* Fails the test if the job is refused. Single quotes stand for double ones. */
+test_job job_from(const char *format, ...) PN_PRINTF(1, 2);
+
+/* A job of seeded random shape, kernel and material in either collocation scheme, with these
+ * further members. */
+test_job random_job(uint64_t *seed, int dimension, const char *members);
+
+/* Fails the test if the solve does. */
+pn_solution *solve_job(const test_job *job, pn_method method, int threads);
+
+/* The whole field, for free(), and the count of its numbers. */
+double *whole_field(const pn_solution *solution, pn_field field, int64_t *count);
+
+/* The largest difference of a field, with `second` scaled, over the largest value of `first`. */
+double field_distance(const pn_solution *first, const pn_solution *second, pn_field field,
+                      double scale);
+
+#endif
