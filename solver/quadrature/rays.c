@@ -193,7 +193,8 @@ pn_status pn_rule_smooth(const pn_profile *profile, int dimension, double phase,
 pn_status pn_rule_piecewise(const pn_profile *profile, int dimension, const double reach[3],
                             pn_rule_visitor *visit, void *data, pn_context *context) {
     rays rule = make_rays(profile, dimension, RAY_POINTS[dimension], visit, data);
-    rule.arc_points = ARC_POINTS[dimension];
+    /* A formula may have jumps, which are rims of their own that no cut follows. */
+    rule.arc_points = ARC_POINTS[dimension] * (profile->formula ? 2 : 1);
     for (int axis = 0; axis < dimension; axis++) {
         rule.reach[axis] = reach[axis];
         /* The planes of the pole's axis cut only one of the two angles. */
