@@ -15,7 +15,7 @@
     X(ESTIMATE, 2)    \
     X(SWEEP, 2)       \
     X(SYMBOL, 2)      \
-    X(QUERY, 2)       \
+    X(QUERY, 4)       \
     X(DOWNLOAD, 4)    \
     X(COMMIT, 1)      \
     X(CHORE, 1)       \

@@ -59,3 +59,7 @@ bool pn_list_has(const char *list, const char *item, size_t length) {
 bool pn_starts_with(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }
+
+int pn_compare_texts(const void *left, const void *right) {
+    return strcmp(left, right);
+}

@@ -28,4 +28,7 @@ bool pn_list_has(const char *list, const char *item, size_t length);
 
 bool pn_starts_with(const char *text, const char *prefix);
 
+/* strcmp, for sorting and searching structures that begin with their name. */
+int pn_compare_texts(const void *left, const void *right);
+
 #endif

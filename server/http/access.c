@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "server/http/http.h"
 #include "server/http/reply.h"
@@ -14,9 +15,12 @@ static bool is_our_host(const pn_settings *settings, const char *host) {
     size_t length = strcspn(host + bracketed, bracketed ? "]" : ":");
     char name[256];
     snprintf(name, sizeof name, "%.*s", (int)length, host + bracketed);
+    char machine[256] = "";
+    gethostname(machine, sizeof machine - 1);
     struct in6_addr address;
     return inet_pton(bracketed ? AF_INET6 : AF_INET, name, &address) == 1 ||
-           strcasecmp(name, "localhost") == 0 || strcasecmp(name, settings->host) == 0 ||
+           strcasecmp(name, "localhost") == 0 || strcasecmp(name, machine) == 0 ||
+           strcasecmp(name, settings->host) == 0 ||
            pn_list_has(settings->allow_hosts, name, strlen(name)) ||
            pn_list_has(settings->allow_hosts, host, strlen(host));
 }

@@ -33,9 +33,9 @@ static double declared_size(const pn_request *request) {
     return length ? strtod(length, NULL) : 0;
 }
 
-static void check_head(pn_request *request, const pn_link *link) {
+static void check_head(pn_request *request, pn_link *link) {
     const pn_settings *settings = request->http->settings;
-    if (link->surplus) {
+    if (!pn_link_has_place(link, request->http)) {
         pn_refuse(request, PN_FAILURE_UNAVAILABLE,
                   "the server has its limit of %d connections open: try again shortly",
                   settings->max_connections);
@@ -69,6 +69,7 @@ static enum MHD_Result send_answer(pn_request *request) {
  */
 static enum MHD_Result begin(pn_request *request, pn_link *link) {
     link->request = request;
+    link->idle_since = request->arrived;
     link->deadline = request->arrived + request->http->settings->client_timeout;
     check_head(request, link);
     bool is_hopeless = declared_size(request) > request->http->settings->max_body + drained_bytes;
@@ -86,6 +87,7 @@ static enum MHD_Result gather(pn_request *request, pn_link *link, const char *by
         double most = request->http->settings->max_body + drained_bytes;
         return (double)request->body_size > most ? MHD_NO : MHD_YES;
     }
+    link->idle_since = pn_now();
     link->deadline += (double)size / slowest_bytes_per_second;
     if (request->body_size > request->body_room) {
         refuse_body(request);

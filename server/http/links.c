@@ -21,7 +21,7 @@ static void cut(pn_http *http, pn_link *link) {
     shutdown(link->socket, SHUT_RDWR);
 }
 
-/* Idle connections give way to new ones, so they alone cannot fill the server. */
+/* Idle and stalled connections give way to new ones, so they alone cannot fill the server. */
 static bool make_room(pn_http *http) {
     if (http->connections < http->settings->max_connections) {
         return true;
@@ -30,7 +30,7 @@ static bool make_room(pn_http *http) {
     double since = pn_now() - crowded_seconds;
     pn_link *link = NULL;
     LIST_FOREACH(link, &http->links, link) {
-        if (!link->request && !link->cut && !link->surplus && link->idle_since < since) {
+        if (link->deadline > 0 && !link->cut && !link->surplus && link->idle_since < since) {
             idlest = link;
             since = link->idle_since;
         }
@@ -39,6 +39,14 @@ static bool make_room(pn_http *http) {
         cut(http, idlest);
     }
     return idlest != NULL;
+}
+
+bool pn_link_has_place(pn_link *link, pn_http *http) {
+    if (link->surplus && !link->cut && make_room(http)) {
+        link->surplus = false;
+        http->connections++;
+    }
+    return !link->surplus;
 }
 
 void pn_link_rest(pn_link *link, const pn_http *http) {
@@ -60,8 +68,8 @@ static pn_link *open_link(pn_http *http, struct MHD_Connection *connection) {
     socklen_t size =
         peer->sa_family == AF_INET6 ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in);
     getnameinfo(peer, size, link->peer, sizeof link->peer, NULL, 0, NI_NUMERICHOST);
-    link->surplus = !make_room(http);
-    http->connections += !link->surplus;
+    link->surplus = true;
+    pn_link_has_place(link, http);
     pn_link_rest(link, http);
     if (LIST_EMPTY(&http->links)) {
         uv_timer_start(&http->patrol, pn_links_patrol, PATROL_MILLISECONDS, PATROL_MILLISECONDS);

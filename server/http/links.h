@@ -16,6 +16,9 @@ void pn_links_notice(void *data, struct MHD_Connection *connection, void **conte
 /* NULL if there was no memory for it. */
 pn_link *pn_link_of(struct MHD_Connection *connection);
 
+/* Whether the connection is within the limit, or can be brought within it now. */
+bool pn_link_has_place(pn_link *link, pn_http *http);
+
 /* Starts the time within which the next request must arrive. */
 void pn_link_rest(pn_link *link, const pn_http *http);
 

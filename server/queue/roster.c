@@ -2,14 +2,9 @@
 
 #include <search.h>
 #include <stdlib.h>
-#include <string.h>
-
-static int compare_names(const void *left, const void *right) {
-    return strcmp(left, right);
-}
 
 static void *find(void *const *tree, const char *name) {
-    void **node = tfind(name, tree, compare_names);
+    void **node = tfind(name, tree, pn_compare_texts);
     return node ? *node : NULL;
 }
 
@@ -21,7 +16,7 @@ static pn_group *join(void **tree, const char *name) {
             return NULL;
         }
         snprintf(group->name, sizeof group->name, "%s", name);
-        if (!tsearch(group, tree, compare_names)) {
+        if (!tsearch(group, tree, pn_compare_texts)) {
             free(group);
             return NULL;
         }
@@ -37,7 +32,7 @@ static void leave(void **tree, pn_group *group, const pn_task *task) {
     }
     group->unfinished -= !pn_state_is_final(task->fate.state);
     if (--group->tasks == 0) {
-        tdelete(group, tree, compare_names);
+        tdelete(group, tree, pn_compare_texts);
         free(group);
     }
 }
@@ -52,8 +47,9 @@ pn_task *pn_roster_add(pn_roster *roster, const pn_record *record) {
     task->owner = join(&roster->owners, record->owner);
     task->sweep = record->sweep ? join(&roster->sweeps, record->sweep) : NULL;
     TAILQ_INSERT_TAIL(&roster->all, task, link);
+    roster->count++;
     if (!task->owner || (record->sweep && !task->sweep) ||
-        !tsearch(task, &roster->by_id, compare_names)) {
+        !tsearch(task, &roster->by_id, pn_compare_texts)) {
         pn_roster_remove(roster, task);
         return NULL;
     }
@@ -70,10 +66,12 @@ void pn_roster_finish(pn_task *task) {
 
 void pn_roster_remove(pn_roster *roster, pn_task *task) {
     TAILQ_REMOVE(&roster->all, task, link);
-    tdelete(task, &roster->by_id, compare_names);
+    roster->count--;
+    tdelete(task, &roster->by_id, pn_compare_texts);
     leave(&roster->owners, task->owner, task);
     leave(&roster->sweeps, task->sweep, task);
     pn_news_clear(&task->report);
+    free(task->levels);
     free(task->run.order.folder);
     free(task->run.order.description);
     free(task);

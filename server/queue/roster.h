@@ -6,7 +6,8 @@
 
 typedef struct pn_roster {
     pn_task_list all; /* oldest first */
-    void *by_id;      /* these three are trees of <search.h> */
+    size_t count;
+    void *by_id; /* these three are trees of <search.h> */
     void *owners;
     void *sweeps;
 } pn_roster;

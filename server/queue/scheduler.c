@@ -59,6 +59,10 @@ static void on_news(void *data, pn_news *news) {
         pn_news_clear(news);
         return;
     }
+    if (news->outcome.result && !news->ended) {
+        free(task->levels);
+        task->levels = strdup(news->outcome.result);
+    }
     pn_news_merge(&task->report, news);
     if (task->report.started && !task->fate.started) {
         task->owner->pending--;
@@ -182,6 +186,9 @@ static void cancel(pn_task *task) {
 }
 
 void pn_scheduler_cancel(pn_scheduler *scheduler, const char *subject) {
+    if (!pn_roster_is_unfinished(&scheduler->roster, subject)) {
+        return;
+    }
     pn_task *task = NULL;
     TAILQ_FOREACH(task, &scheduler->roster.all, link) {
         if (strcmp(task->id, subject) == 0 ||
@@ -189,34 +196,6 @@ void pn_scheduler_cancel(pn_scheduler *scheduler, const char *subject) {
             cancel(task);
         }
     }
-}
-
-size_t pn_scheduler_position(pn_scheduler *scheduler, const pn_task *task) {
-    if (scheduler->positions_are_stale) {
-        size_t count = 0;
-        pn_task *other = NULL;
-        TAILQ_FOREACH(other, &scheduler->launched, place) {
-            other->position = other->fate.state == PN_STATE_QUEUED ? ++count : 0;
-        }
-        TAILQ_FOREACH(other, &scheduler->turns.waiting, place) {
-            other->position = ++count;
-        }
-        scheduler->positions_are_stale = false;
-    }
-    return task->position;
-}
-
-char *pn_scheduler_running(const pn_scheduler *scheduler) {
-    cJSON *running = cJSON_CreateObject();
-    const pn_task *task = NULL;
-    TAILQ_FOREACH(task, &scheduler->roster.all, link) {
-        if (task->fate.state == PN_STATE_RUNNING) {
-            cJSON_AddNumberToObject(running, task->id, task->report.progress.fraction);
-        }
-    }
-    char *text = running ? pn_json_print(running, false) : NULL;
-    cJSON_Delete(running);
-    return text;
 }
 
 typedef struct recovery {

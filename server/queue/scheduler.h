@@ -51,10 +51,4 @@ void pn_scheduler_abandon(pn_task *task);
 /* Cancels whatever is unfinished of a job or a sweep. */
 void pn_scheduler_cancel(pn_scheduler *scheduler, const char *subject);
 
-/* Of a queued task; 1 is next. */
-size_t pn_scheduler_position(pn_scheduler *scheduler, const pn_task *task);
-
-/* The running jobs as {id: fraction}, for free(). */
-char *pn_scheduler_running(const pn_scheduler *scheduler);
-
 #endif

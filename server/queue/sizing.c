@@ -107,18 +107,20 @@ bool pn_size_up(pn_job *job, const pn_settings *settings, pn_sizing *sizing, pn_
     return failure->kind == PN_FAILURE_NONE;
 }
 
+static bool factorizes_long(const pn_demand *demand) {
+    return demand->factorizes && demand->uninterruptible > pool_uninterruptible_seconds;
+}
+
 bool pn_demand_is_small(const pn_demand *demand, const pn_settings *settings) {
     return demand->seconds < settings->pool_seconds && demand->memory <= pool_memory &&
-           demand->uninterruptible <= pool_uninterruptible_seconds;
+           !factorizes_long(demand);
 }
 
 /* The BLAS's last bits depend on its threads, so their number must not depend on where the job
  * runs: every job that could be on the pool, where there is one, gets one. */
 void pn_demand_order(const pn_demand *demand, const pn_settings *settings, pn_order *order) {
-    bool threads_blas =
-        demand->factorizes && demand->uninterruptible > pool_uninterruptible_seconds;
     order->threads = demand->seconds < single_thread_seconds ? 1 : settings->threads;
-    order->blas_threads = threads_blas ? order->threads : 1;
+    order->blas_threads = factorizes_long(demand) ? order->threads : 1;
     order->memory_limit =
         fmin(settings->max_memory, memory_allowance * (demand->memory + memory_slack));
     order->time_limit =

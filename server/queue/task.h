@@ -27,6 +27,7 @@ struct pn_task {
     bool suspect; /* it was unfinished when a daemon died, so it stays out of this process */
 
     pn_fate fate; /* what clients see; its end shows only once the store has had it */
+    char *levels; /* the `result` that they see of a study before then */
     pn_news report;
 
     int64_t rank; /* in the queue */

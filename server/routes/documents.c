@@ -4,12 +4,6 @@
 
 #include "server/base/log.h"
 
-pn_task *pn_document_task(pn_service *service, const pn_record *record) {
-    return pn_state_is_final(record->fate.state)
-               ? NULL
-               : pn_roster_find(&service->scheduler.roster, record->id);
-}
-
 static void add_running(cJSON *progress, const pn_progress *now) {
     cJSON_AddStringToObject(progress, "stage", now->stage ? now->stage : "assemble");
     cJSON_AddNumberToObject(progress, "fraction", now->fraction);
@@ -22,20 +16,18 @@ static void add_running(cJSON *progress, const pn_progress *now) {
     }
 }
 
-void pn_document_add_progress(cJSON *document, pn_task *task, const pn_fate *stored) {
-    const pn_fate *fate = task ? &task->fate : stored;
-    cJSON_AddStringToObject(document, "status", pn_state_names[fate->state]);
+void pn_document_add_progress(cJSON *document, const pn_glimpse *now) {
+    pn_state state = now->fate.state;
+    cJSON_AddStringToObject(document, "status", pn_state_names[state]);
     cJSON *progress = cJSON_AddObjectToObject(document, "progress");
-    if (task && fate->state == PN_STATE_RUNNING) {
-        add_running(progress, &task->report.progress);
+    if (state == PN_STATE_RUNNING) {
+        add_running(progress, &now->progress);
         return;
     }
-    bool queued = fate->state == PN_STATE_QUEUED;
-    cJSON_AddStringToObject(progress, "stage", queued ? "queued" : "done");
-    cJSON_AddNumberToObject(progress, "fraction", fate->fraction);
-    size_t position = queued && task ? pn_scheduler_position(task->scheduler, task) : 0;
-    if (position > 0) {
-        cJSON_AddNumberToObject(progress, "position", (double)position);
+    cJSON_AddStringToObject(progress, "stage", state == PN_STATE_QUEUED ? "queued" : "done");
+    cJSON_AddNumberToObject(progress, "fraction", now->fate.fraction);
+    if (now->position > 0) {
+        cJSON_AddNumberToObject(progress, "position", (double)now->position);
     }
 }
 
@@ -79,9 +71,10 @@ static void add_links(cJSON *document, const pn_record *record) {
     cJSON_Delete(downloads);
 }
 
-cJSON *pn_document_summary(pn_service *service, const pn_record *record) {
-    pn_task *task = pn_document_task(service, record);
-    const pn_fate *fate = task ? &task->fate : &record->fate;
+cJSON *pn_document_summary(const pn_record *record, const pn_glimpse *live) {
+    pn_glimpse stored = {.fate = record->fate};
+    const pn_glimpse *now = live && !pn_state_is_final(record->fate.state) ? live : &stored;
+    const pn_fate *fate = &now->fate;
     cJSON *document = cJSON_CreateObject();
     cJSON_AddStringToObject(document, "id", record->id);
     cJSON_AddStringToObject(document, "name", record->name);
@@ -89,7 +82,7 @@ cJSON *pn_document_summary(pn_service *service, const pn_record *record) {
     if (record->sweep) {
         cJSON_AddStringToObject(document, "sweep", record->sweep);
     }
-    pn_document_add_progress(document, task, fate);
+    pn_document_add_progress(document, now);
     pn_document_add_time(document, "created", record->created);
     pn_document_add_time(document, "started", fate->started);
     pn_document_add_time(document, "finished", fate->finished);

@@ -2,16 +2,14 @@
 #ifndef PN_SERVER_DOCUMENTS_H
 #define PN_SERVER_DOCUMENTS_H
 
-#include "server/routes/routes.h"
+#include "server/queue/glimpse.h"
 
-/* The job's task, unless the record already tells its end. May be NULL. */
-pn_task *pn_document_task(pn_service *service, const pn_record *record);
+/* Adds `status` and `progress`. */
+void pn_document_add_progress(cJSON *document, const pn_glimpse *now);
 
-/* Adds `status` and `progress`. Without a task, they come from the stored fate. */
-void pn_document_add_progress(cJSON *document, pn_task *task, const pn_fate *stored);
-
-/* The document without `job` and `result`. */
-cJSON *pn_document_summary(pn_service *service, const pn_record *record);
+/* The document without `job` and `result`. `live` may be NULL, and yields to a record of the end.
+ */
+cJSON *pn_document_summary(const pn_record *record, const pn_glimpse *live);
 
 /* Adds a time; 0 becomes null. */
 void pn_document_add_time(cJSON *document, const char *name, int64_t time);

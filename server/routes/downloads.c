@@ -5,7 +5,6 @@
 
 #include "api/export/export.h"
 #include "server/http/range.h"
-#include "server/routes/documents.h"
 #include "server/routes/subject.h"
 #include "solver/base/memory.h"
 
@@ -161,7 +160,7 @@ static enum MHD_Result add_argument(void *data, enum MHD_ValueKind kind, const c
 static void note_job(void *data, const pn_record *record) {
     pn_request *request = data;
     download *self = request->state;
-    const pn_task *task = pn_document_task(request->service, record);
+    const pn_task *task = pn_roster_find(&request->service->scheduler.roster, record->id);
     self->state = task ? task->fate.state : record->fate.state;
     self->stored = record->downloads != NULL;
 }

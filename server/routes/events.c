@@ -21,15 +21,17 @@ static void copy_fate(void *data, const pn_record *record) {
 
 /* A job that was deleted meanwhile counts as cancelled. */
 static char *print_status(pn_request *request, bool *final) {
-    pn_task *task = pn_roster_find(&request->service->scheduler.roster, request->id);
-    pn_fate stored = {.state = PN_STATE_CANCELLED};
-    if (!task) {
-        pn_jobs_find(request->service->store.reader, request->id, copy_fate, &stored);
+    const pn_task *task = pn_roster_find(&request->service->scheduler.roster, request->id);
+    pn_glimpse now = {.fate.state = PN_STATE_CANCELLED};
+    if (task) {
+        now = pn_glimpse_of(task);
+    } else {
+        pn_jobs_find(request->service->store.reader, request->id, copy_fate, &now.fate);
     }
-    *final = pn_state_is_final(task ? task->fate.state : stored.state);
+    *final = pn_state_is_final(now.fate.state);
     cJSON *status = cJSON_CreateObject();
     cJSON_AddStringToObject(status, "id", request->id);
-    pn_document_add_progress(status, task, &stored);
+    pn_document_add_progress(status, &now);
     bool known = status && pn_db_check(request->service->store.reader, &request->failure);
     char *text = known ? pn_json_print(status, false) : NULL;
     cJSON_Delete(status);

@@ -26,3 +26,12 @@ const pn_route pn_routes[] = {
     {"GET", "/static/+", pn_get_dashboard, "", PN_ROUTE_PUBLIC},
     {0},
 };
+
+void pn_read_store(pn_request *request, void (*read)(pn_request *request, pn_db *db)) {
+    pn_db *db = pn_db_open(request->service->store.folder, false, &request->failure);
+    if (db) {
+        read(request, db);
+        pn_db_check(db, &request->failure);
+    }
+    pn_db_close(db);
+}

@@ -7,6 +7,9 @@
 
 extern const pn_route pn_routes[];
 
+/* Off the loop: calls `read` with a connection of its own, and notes any failure in the request. */
+void pn_read_store(pn_request *request, void (*read)(pn_request *request, pn_db *db));
+
 /* submit.c */
 pn_handler pn_post_subject, pn_post_estimate, pn_post_symbol;
 

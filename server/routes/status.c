@@ -3,7 +3,7 @@
 
 #include "api/export/matrix.h"
 #include "server/queue/submission.h"
-#include "server/routes/subject.h"
+#include "server/routes/page.h"
 #include "solver/base/memory.h"
 
 void pn_get_health(pn_request *request) {

@@ -1,13 +1,6 @@
 #include "server/routes/subject.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
-
-enum {
-    DEFAULT_PAGE = 50
-};
 
 bool pn_subject_is_sweep(const pn_request *request) {
     return pn_starts_with(request->route->pattern, "/v1/sweeps");
@@ -75,81 +68,4 @@ void pn_subject_reply(pn_request *request) {
         request->status = MHD_HTTP_CREATED;
         pn_reply_header(request, "Location", "%s/%s", request->route->pattern, request->id);
     }
-}
-
-static void free_page(void *state) {
-    pn_page *page = state;
-    cJSON_Delete(page->entries);
-    free(page->running);
-    free(page);
-}
-
-static bool read_whole(const char *text, double most, int64_t *value) {
-    double amount = 0;
-    const char *rest = NULL;
-    if (!pn_amount_parse(text, &amount, &rest) || *rest || amount != floor(amount) || amount < 1 ||
-        amount > most) {
-        return false;
-    }
-    *value = (int64_t)amount;
-    return true;
-}
-
-pn_page *pn_page_open(pn_request *request) {
-    pn_page *page = pn_request_state(request, sizeof *page, free_page);
-    if (!page) {
-        return NULL;
-    }
-    page->entries = cJSON_CreateArray();
-    page->running = pn_scheduler_running(&request->service->scheduler);
-    pn_job_filter *filter = &page->filter;
-    *filter = (pn_job_filter){.owner = pn_request_scope(request),
-                              .sweep = pn_request_parameter(request, "sweep"),
-                              .status = pn_request_parameter(request, "status"),
-                              .running = page->running,
-                              .before = INT64_MAX,
-                              .limit = DEFAULT_PAGE};
-    const char *limit = pn_request_parameter(request, "limit");
-    const char *after = pn_request_parameter(request, "after");
-    if (!page->entries || !page->running) {
-        pn_reply_no_memory(request);
-    } else if (filter->status && pn_state_named(filter->status) == PN_STATE_COUNT) {
-        pn_refuse(request, PN_FAILURE_BAD_REQUEST,
-                  "status must be queued, running, succeeded, failed or cancelled, and not "
-                  "\"%.100s\"",
-                  filter->status);
-    } else if (limit && !read_whole(limit, PN_LIMIT_PAGE, &filter->limit)) {
-        pn_refuse(request, PN_FAILURE_BAD_REQUEST,
-                  "limit must be a whole number from 1 to %d, and not \"%.100s\"", PN_LIMIT_PAGE,
-                  limit);
-    } else if (after && !read_whole(after, 1e12, &filter->before)) {
-        pn_refuse(request, PN_FAILURE_BAD_REQUEST,
-                  "after must be the `next` of an earlier page, and not \"%.100s\"", after);
-    }
-    filter->limit++;
-    return request->status ? NULL : page;
-}
-
-void pn_page_add(pn_page *page, int64_t seq, cJSON *entry) {
-    if (++page->count < page->filter.limit) {
-        cJSON_AddItemToArray(page->entries, entry);
-        page->last_seq = seq;
-    } else {
-        cJSON_Delete(entry);
-    }
-}
-
-char *pn_page_print(pn_page *page, const char *name) {
-    char next[32];
-    snprintf(next, sizeof next, "%" PRId64, page->last_seq);
-    cJSON *document = cJSON_CreateObject();
-    cJSON_AddItemReferenceToObject(document, name, page->entries);
-    if (page->count == page->filter.limit) {
-        cJSON_AddStringToObject(document, "next", next);
-    } else {
-        cJSON_AddNullToObject(document, "next");
-    }
-    char *text = document ? pn_json_print(document, false) : NULL;
-    cJSON_Delete(document);
-    return text;
 }

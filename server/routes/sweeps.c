@@ -4,6 +4,7 @@
 
 #include "server/base/log.h"
 #include "server/routes/documents.h"
+#include "server/routes/page.h"
 #include "server/routes/subject.h"
 #include "server/store/sweeps.h"
 
@@ -64,18 +65,17 @@ static void print_sweep(void *data, const pn_sweep_record *record) {
     }
 }
 
+static void find_sweep(pn_request *request, pn_db *db) {
+    reading self = {.request = request, .db = db};
+    pn_sweeps_find(db, request->id, request->state, print_sweep, &self);
+}
+
 static void read_sweep(pn_request *request) {
-    reading self = {.request = request,
-                    .db = pn_db_open(request->service->store.folder, false, &request->failure)};
-    if (self.db) {
-        pn_sweeps_find(self.db, request->id, request->state, print_sweep, &self);
-        pn_db_check(self.db, &request->failure);
-    }
-    pn_db_close(self.db);
+    pn_read_store(request, find_sweep);
 }
 
 static void start_reading(pn_request *request, pn_handler *then) {
-    if (pn_request_keep(request, pn_scheduler_running(&request->service->scheduler), free)) {
+    if (pn_request_keep(request, pn_running_json(&request->service->scheduler), free)) {
         pn_request_offload(request, PN_LANE_QUERY, read_sweep, then);
     }
 }
@@ -110,21 +110,12 @@ static void list_sweep(void *data, const pn_sweep_record *record) {
     pn_page_add(data, record->seq, summarise(record));
 }
 
-static void read_page(pn_request *request) {
-    pn_page *page = request->state;
-    pn_db *db = pn_db_open(request->service->store.folder, false, &request->failure);
-    if (db) {
-        pn_sweeps_list(db, &page->filter, list_sweep, page);
-        pn_db_check(db, &request->failure);
-        request->answer = pn_page_print(page, "sweeps");
-    }
-    pn_db_close(db);
+static void read_page(pn_db *db, pn_page *page) {
+    pn_sweeps_list(db, &page->filter, list_sweep, page);
 }
 
 void pn_list_sweeps(pn_request *request) {
-    if (pn_page_open(request)) {
-        pn_request_offload(request, PN_LANE_QUERY, read_page, pn_reply_answer);
-    }
+    pn_page_serve(request, "sweeps", read_page);
 }
 
 static void write_cancelled(pn_db *db, void *data) {

@@ -8,12 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "server/base/files.h"
 #include "server/base/text.h"
 
 enum {
+    NICENESS = 5, /* so that the daemon answers quickly however busy its children are */
     WATCH_MICROSECONDS = 20000,
     WATCHES_PER_LOOK_AT_ORDER = 25,
 };
@@ -125,6 +127,7 @@ int pn_worker_as_child(char *folder, const char *parent) {
         return EXIT_FAILURE;
     }
     prctl(PR_SET_NAME, "perinavd-job");
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
     worker self = {.order.folder = folder, .output = STDOUT_FILENO};
     return work(&self, pn_descriptor_read(STDIN_FILENO));
 }

@@ -18,7 +18,8 @@ enum {
 static const char expired_sql[] =
     "SELECT subject FROM ("
     "  SELECT subject, ended, sum(size) OVER newest AS total, row_number() OVER newest AS rank"
-    "  FROM (SELECT ifnull(sweep, id) AS subject, max(finished) AS ended, total(bytes) AS size"
+    "  FROM (SELECT ifnull(sweep, id) AS subject, max(finished) AS ended,"
+    "               total(text_bytes + file_bytes) AS size"
     "        FROM jobs GROUP BY subject HAVING count(finished) = count(*))"
     "  WINDOW newest AS (ORDER BY ended DESC ROWS UNBOUNDED PRECEDING))"
     " WHERE ended < ?1 OR (?2 > 0 AND total > ?2 AND rank > 1) ORDER BY ended LIMIT ?3";

@@ -107,36 +107,42 @@ char *pn_jobs_result(pn_db *db, const char *id) {
     return copy_text(db, "SELECT result FROM jobs JOIN texts USING (seq) WHERE id = ?", id);
 }
 
+size_t pn_jobs_text_bytes(pn_db *db, const char *id) {
+    return pn_db_run(db, "SELECT text_bytes FROM jobs WHERE id = ?", "t", id);
+}
+
 void pn_jobs_insert(pn_db *db, const pn_record *record, const char *description,
                     const char *varied) {
     const pn_demand *demand = &record->demand;
     pn_db_run(db,
               "INSERT INTO jobs (id, owner, name, sweep, created, estimate, memory, seconds,"
-              " uninterruptible, factorizes, time_limit) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-              "ttttitdddid", record->id, record->owner, record->name, record->sweep,
+              " uninterruptible, factorizes, time_limit, text_bytes)"
+              " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+              "ttttitdddidi", record->id, record->owner, record->name, record->sweep,
               record->created, record->estimate, demand->memory, demand->seconds,
-              demand->uninterruptible, (int64_t)demand->factorizes, demand->time_limit);
+              demand->uninterruptible, (int64_t)demand->factorizes, demand->time_limit,
+              (int64_t)strlen(description));
     pn_db_run(db, "INSERT INTO texts (seq, varied, job) VALUES (last_insert_rowid(), ?, ?)", "tt",
               varied, description);
 }
 
 void pn_jobs_finish(pn_db *db, const char *id, const pn_fate *fate, const char *result,
                     int64_t folder_bytes) {
-    if (result) {
-        pn_db_run(db,
-                  "UPDATE texts SET result = ?2 WHERE seq = (SELECT seq FROM jobs WHERE id = ?1)",
-                  "tt", id, result);
-    }
     pn_db_run(db,
               "UPDATE jobs SET status = ?2, started = nullif(?3, 0), finished = ?4, fraction = ?5,"
-              " peak_memory = nullif(?6, 0), error = ?7,"
-              " downloads = iif(?9 > 0 AND json_valid(?8), json_extract(?8, '$.fields', '$.files'),"
-              "                 NULL),"
-              " bytes = ?9 + ifnull(length(?8), 0) + (SELECT length(job) FROM texts"
-              "                                       WHERE texts.seq = jobs.seq)"
+              " peak_memory = nullif(?6, 0), error = ?7, file_bytes = ?8 WHERE id = ?1",
+              "ttiiddti", id, pn_state_names[fate->state], fate->started, fate->finished,
+              fate->fraction, fate->peak_memory, fate->error, folder_bytes);
+    if (!result) {
+        return;
+    }
+    pn_db_run(db, "UPDATE texts SET result = ?2 WHERE seq = (SELECT seq FROM jobs WHERE id = ?1)",
+              "tt", id, result);
+    pn_db_run(db,
+              "UPDATE jobs SET text_bytes = text_bytes + ?3,"
+              " downloads = iif(file_bytes > 0, json_extract(?2, '$.fields', '$.files'), NULL)"
               " WHERE id = ?1",
-              "ttiiddtti", id, pn_state_names[fate->state], fate->started, fate->finished,
-              fate->fraction, fate->peak_memory, fate->error, result, folder_bytes);
+              "tti", id, result, (int64_t)strlen(result));
 }
 
 void pn_jobs_delete(pn_db *db, const char *subject) {

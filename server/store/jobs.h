@@ -78,6 +78,9 @@ void pn_jobs_unfinished(pn_db *db, pn_record_visitor *visit, void *data);
 char *pn_jobs_description(pn_db *db, const char *id);
 char *pn_jobs_result(pn_db *db, const char *id);
 
+/* The size of those two. */
+size_t pn_jobs_text_bytes(pn_db *db, const char *id);
+
 /* `varied` holds a sweep member's own values. */
 void pn_jobs_insert(pn_db *db, const pn_record *record, const char *description,
                     const char *varied);

@@ -46,9 +46,13 @@ class Answer:
 
 
 class Daemon:
-    """Keeps its data and its log under `folder`, so that it can be started again."""
+    """Keeps its data and its log under `folder`, so that it can be started again.
 
-    def __init__(self, folder, *flags, env=None):
+    `wrapper` is a command that ends by executing its further arguments.
+    """
+
+    def __init__(self, folder, *flags, env=None, wrapper=()):
+        self.wrapper = wrapper
         self.data = Path(folder) / "data"
         self.log = Path(folder) / "daemon.log"
         self.flags = [str(flag) for flag in flags]
@@ -61,7 +65,9 @@ class Daemon:
         skip = self.log.stat().st_size
         command = [BUILD / "bin/perinavd", "--port", "0", "--data-dir", self.data, *self.flags]
         with self.log.open("ab") as log:
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, env=self.env)
+            self.process = subprocess.Popen(
+                [*self.wrapper, *command], stdout=log, stderr=log, env=self.env
+            )
 
         def address():
             text = self.log.read_bytes()[skip:].decode(errors="replace")
@@ -106,6 +112,24 @@ class Daemon:
     def post(self, path, body=None, **options):
         return self.request("POST", path, body, **options)
 
+    def delete(self, path, **options):
+        return self.request("DELETE", path, **options)
+
+    def submit(self, job, **options):
+        """Returns the document of a job that must be accepted, without waiting for it."""
+        answer = self.post("/v1/jobs", job, **options)
+        assert answer.status == 201, answer.body
+        return answer.json
+
+    def reread(self, document, **options):
+        """The present document of a job or a sweep."""
+        return self.get(document["links"]["self"], **options).json
+
+    def cancel(self, document, **options):
+        answer = self.post(document["links"]["self"] + "/cancel", **options)
+        assert answer.status == 200, answer.body
+        return answer.json
+
     def run(self, job, **options):
         """Submits a job, and returns its document once it has ended in any way."""
         answer = self.post("/v1/jobs?wait=30", job, **options)
@@ -113,10 +137,11 @@ class Daemon:
         return self.finish(answer.json, **options)
 
     def finish(self, document, **options):
+        """Waits for a job or a sweep to end."""
         deadline = time.monotonic() + PATIENCE
         while document["status"] in ("queued", "running"):
             assert time.monotonic() < deadline, document
-            document = self.get(f"/v1/jobs/{document['id']}?wait=30", **options).json
+            document = self.get(document["links"]["self"] + "?wait=30", **options).json
         return document
 
     def solve(self, job, **options):

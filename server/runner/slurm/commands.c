@@ -77,6 +77,13 @@ pn_status pn_slurm_init(pn_slurm *slurm, const pn_settings *settings, const char
         return pn_fail(error, PN_INVALID, "", "--slurm-args takes at most %d words and %d bytes",
                        MOST_EXTRA_WORDS, PATH_MAX - 1);
     }
+    if (strpbrk(data_folder, "%\\")) {
+        return pn_fail(
+            error, PN_INVALID, "",
+            "Slurm gives %% and \\ in a path a meaning of its own, so it cannot use %s as "
+            "the data folder",
+            data_folder);
+    }
     slurm->settings = settings;
     if (settings->slurm_program) {
         snprintf(slurm->program, sizeof slurm->program, "%s", settings->slurm_program);

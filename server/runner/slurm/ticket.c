@@ -80,8 +80,11 @@ static void close_as_ended(pn_ticket *ticket, const sighting *found) {
     }
     const char *last_break = length > 0 ? strrchr(log, '\n') : NULL;
     const char *last_line = last_break ? last_break + 1 : log;
-    pn_failure_set(&ticket->verdict, found->final->kind, "Slurm job %s %s (%s, %s)%s%.300s",
-                   found->number, found->final->cause, found->final->name, found->reason,
+    /* Without cgroups, Slurm tells of a kill for memory only in the job's output. */
+    bool for_memory = log && strcasestr(log, "exceeded job memory limit");
+    const final_state *meaning = for_memory ? &final_states[0] : found->final;
+    pn_failure_set(&ticket->verdict, meaning->kind, "Slurm job %s %s (state %s)%s%.300s",
+                   found->number, meaning->cause, found->final->name,
                    length > 0 ? "; its last output: " : "", length > 0 ? last_line : "");
     free(log);
     ticket->closed = true;

@@ -1,0 +1,95 @@
+#include "server/routes/page.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum {
+    DEFAULT_PAGE = 50
+};
+
+static const double largest_cursor = 1e12;
+
+static void free_page(void *state) {
+    pn_page *page = state;
+    pn_snapshot_clear(&page->snapshot);
+    free(page);
+}
+
+static bool read_whole(const char *text, double most, int64_t *value) {
+    double amount = 0;
+    const char *rest = NULL;
+    if (!pn_amount_parse(text, &amount, &rest) || *rest || amount != floor(amount) || amount < 1 ||
+        amount > most) {
+        return false;
+    }
+    *value = (int64_t)amount;
+    return true;
+}
+
+static bool read_filter(pn_request *request, pn_job_filter *filter) {
+    *filter = (pn_job_filter){.owner = pn_request_scope(request),
+                              .sweep = pn_request_parameter(request, "sweep"),
+                              .status = pn_request_parameter(request, "status"),
+                              .before = INT64_MAX,
+                              .limit = DEFAULT_PAGE};
+    const char *limit = pn_request_parameter(request, "limit");
+    const char *after = pn_request_parameter(request, "after");
+    if (filter->status && pn_state_named(filter->status) == PN_STATE_COUNT) {
+        pn_refuse(request, PN_FAILURE_BAD_REQUEST,
+                  "status must be queued, running, succeeded, failed or cancelled, and not "
+                  "\"%.100s\"",
+                  filter->status);
+    } else if (limit && !read_whole(limit, PN_LIMIT_PAGE, &filter->limit)) {
+        pn_refuse(request, PN_FAILURE_BAD_REQUEST,
+                  "limit must be a whole number from 1 to %d, and not \"%.100s\"", PN_LIMIT_PAGE,
+                  limit);
+    } else if (after && !read_whole(after, largest_cursor, &filter->before)) {
+        pn_refuse(request, PN_FAILURE_BAD_REQUEST,
+                  "after must be the `next` of an earlier page, and not \"%.100s\"", after);
+    }
+    filter->limit++;
+    return !request->status;
+}
+
+void pn_page_add(pn_page *page, int64_t seq, cJSON *entry) {
+    if (++page->count < page->filter.limit && cJSON_AddItemToArray(page->entries, entry)) {
+        page->last_seq = seq;
+    } else {
+        cJSON_Delete(entry);
+    }
+}
+
+static void print_page(pn_request *request, pn_db *db) {
+    pn_page *page = request->state;
+    cJSON *document = cJSON_CreateObject();
+    page->entries = cJSON_AddArrayToObject(document, page->name);
+    page->read(db, page);
+    if (page->count == page->filter.limit) {
+        char next[32];
+        snprintf(next, sizeof next, "%" PRId64, page->last_seq);
+        cJSON_AddStringToObject(document, "next", next);
+    } else {
+        cJSON_AddNullToObject(document, "next");
+    }
+    request->answer = page->entries ? pn_json_print(document, false) : NULL;
+    cJSON_Delete(document);
+}
+
+static void read_page(pn_request *request) {
+    pn_read_store(request, print_page);
+}
+
+void pn_page_serve(pn_request *request, const char *name, pn_page_reader *read) {
+    pn_page *page = pn_request_state(request, sizeof *page, free_page);
+    if (!page || !read_filter(request, &page->filter)) {
+        return;
+    }
+    if (!pn_snapshot_take(&page->snapshot, &request->service->scheduler)) {
+        pn_reply_no_memory(request);
+        return;
+    }
+    page->filter.running = page->snapshot.running;
+    page->name = name;
+    page->read = read;
+    pn_request_offload(request, PN_LANE_QUERY, read_page, pn_reply_answer);
+}

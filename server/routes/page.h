@@ -1,0 +1,34 @@
+/* A page of a listing, read off the loop. */
+#ifndef PN_SERVER_PAGE_H
+#define PN_SERVER_PAGE_H
+
+#include "server/queue/glimpse.h"
+#include "server/routes/routes.h"
+
+enum {
+    PN_LIMIT_PAGE = 1000
+};
+
+typedef struct pn_page pn_page;
+
+/* Adds the entries that the page's filter selects, newest first. */
+typedef void pn_page_reader(pn_db *db, pn_page *page);
+
+struct pn_page {
+    pn_job_filter filter; /* asks for one entry more, to learn whether there is a next page */
+    pn_snapshot snapshot;
+
+    const char *name;
+    pn_page_reader *read;
+    cJSON *entries;
+    int64_t count;
+    int64_t last_seq;
+};
+
+/* Reads the query, and replies with {name: […], "next": …}. */
+void pn_page_serve(pn_request *request, const char *name, pn_page_reader *read);
+
+/* Takes over the entry. */
+void pn_page_add(pn_page *page, int64_t seq, cJSON *entry);
+
+#endif

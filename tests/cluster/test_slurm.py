@@ -1,0 +1,222 @@
+"""--runner slurm, against a real controller and node."""
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from support.cluster import PATH, Cluster, is_installed
+from support.daemon import Daemon, make_job, wait_until
+from support.operating import (
+    ADA,
+    BOB,
+    await_progress,
+    endless_job,
+    is_alive,
+    occupy,
+    refusal,
+    result_folders,
+    tokens_flag,
+)
+
+pytestmark = pytest.mark.skipif(not is_installed(), reason="Slurm and MUNGE are not installed")
+
+
+@pytest.fixture(scope="module")
+def running_cluster():
+    with Cluster() as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(running_cluster):
+    yield running_cluster
+    running_cluster.drain()
+
+
+def serve(cluster, folder, *flags, env=None):
+    defaults = ["--runner", "slurm", "--pool-seconds", 0, "--threads", 2, "--slurm-poll", 0.3]
+    return Daemon(folder, *defaults, *flags, env={**cluster.env, **(env or {})})
+
+
+def intercept(folder, program, script):
+    """A PATH on which a shell script stands before the real program, which it knows as $real."""
+    path = folder / "bin" / program
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f'#!/bin/sh\nreal={shutil.which(program)}\ncd "{folder}"\n{script}\n')
+    path.chmod(0o755)
+    return {"PATH": f"{path.parent}:{PATH}"}
+
+
+def worker_of(cluster, job):
+    (number,) = cluster.jobs(job["id"], "%i")
+    pids = [line.split()[0] for line in cluster.call("scontrol", "listpids", number).splitlines()]
+    (pid,) = [p for p in pids[1:] if b"batch-job" in Path(f"/proc/{p}/cmdline").read_bytes()]
+    return int(pid)
+
+
+def await_state(cluster, job, state):
+    wait_until(lambda: cluster.jobs(job["id"]) == [state], f"the Slurm job to be {state}")
+
+
+def numbers(daemon, row):
+    document = daemon.get(f"/v1/jobs/{row['id']}").json
+    fields = daemon.get(document["links"]["files"]["solution.vti"]).body
+    return {**document["result"], "seconds": None}, fields
+
+
+def test_a_sweep_of_twelve_crosses_a_kill_with_each_job_run_once(cluster, server, tmp_path):
+    vary = {"/material/poisson": [0.1, 0.2, 0.3, 0.4], "/horizon/ratio": [1, 2, 3]}
+    body = {"job": make_job((96, 96), probes=[[0.5, 0.25]]), "vary": vary}
+    with serve(cluster, tmp_path) as daemon:
+        sweep = daemon.post("/v1/sweeps", body).json
+        wait_until(lambda: daemon.reread(sweep)["progress"]["succeeded"], "a first result")
+        daemon.kill()
+        assert daemon.log.read_text().count("status=succeeded") < 12
+        daemon.start()
+        rows = daemon.finish(sweep)["rows"]
+        local = server.finish(server.post("/v1/sweeps", body).json)["rows"]
+        assert [numbers(daemon, row) for row in rows] == [numbers(server, row) for row in local]
+    for row in rows:
+        await_state(cluster, row, "COMPLETED")
+
+
+def test_a_kill_during_sbatch_submits_nothing_twice(cluster, tmp_path):
+    held = 'echo >> calls; for i in $(seq 3000); do [ -e go ] || sleep 0.1; done; exec $real "$@"'
+    env = intercept(tmp_path, "sbatch", held)
+    intercept(tmp_path, "squeue", 'echo >> polls; exec $real "$@"')
+    with serve(cluster, tmp_path, env=env) as daemon:
+        job = daemon.submit(make_job())
+        wait_until((tmp_path / "calls").exists, "sbatch to be called")
+        daemon.kill()
+        daemon.start()
+        wait_until(lambda: len((tmp_path / "polls").read_text()) > 4, "a few polls")
+        (tmp_path / "go").touch()
+        assert daemon.finish(job)["status"] == "succeeded"
+    assert (tmp_path / "calls").read_text() == "\n"
+    await_state(cluster, job, "COMPLETED")
+
+
+def test_slurm_is_asked_for_the_estimate_and_sees_no_text_of_the_user_s(cluster, tmp_path):
+    flags = ["--slurm-partition", "lab", "--slurm-account", "physics"]
+    flags += ["--slurm-args", "--comment=ours --nice=5"]
+    folder = tmp_path / "a 'strange' $folder"
+    name = f"$(touch {tmp_path}/hit); `id` \n#SBATCH --hold"
+    with serve(cluster, folder, *flags) as daemon:
+        job = daemon.solve(make_job((1000, 1000), name=name))
+    (line,) = cluster.jobs(job["id"], "%P %a %k %y %c %m %l")
+    *chosen, memory, limit = line.split()
+    assert chosen == ["lab", "physics", "ours", "5", "2"]
+    needed = job["estimate"]["memory_bytes"]
+    assert needed < float(memory.rstrip("M")) * 2**20 < 2 * needed
+    assert job["estimate"]["seconds"] < 60 * int(limit.split(":")[0]) <= 600
+    assert job["name"] == name and job["usage"]["peak_memory_bytes"] > 0
+    assert "touch" not in cluster.call("scontrol", "show", "jobs") and not (tmp_path / "hit").exists()
+
+
+def test_small_jobs_stay_here_and_errors_come_back_from_there(cluster, tmp_path):
+    with serve(cluster, tmp_path, "--pool-seconds", 0.25) as daemon:
+        assert cluster.jobs(daemon.solve(make_job())["id"]) == []
+        failed = daemon.run(make_job((1500, 1500), body_force=["1/(x-0.5)", 0]))
+        assert len(cluster.jobs(failed["id"])) == 1
+        assert failed["error"]["errors"][0]["pointer"] == "/body_force/0"
+        assert daemon.run(endless_job(time_limit=0.5))["error"]["type"].endswith("time-limit")
+
+
+def test_progress_restarts_and_cancelling_behave_as_they_do_here(cluster, tmp_path):
+    with serve(cluster, tmp_path, "--threads", 4, env={"SQUEUE_PARTITION": "lab"}) as daemon:
+        running, pending = occupy(daemon), daemon.submit(endless_job())
+        await_state(cluster, pending, "PENDING")
+        daemon.stop()
+        daemon.start()
+        before = running["progress"]["iteration"]
+        again = await_progress(daemon, running, lambda progress: progress["iteration"] > before)
+        assert again["started"] == running["started"]
+        assert daemon.reread(pending)["progress"]["position"] == 1
+
+        assert daemon.cancel(pending)["status"] == "cancelled"
+        await_state(cluster, pending, "CANCELLED")
+        worker = worker_of(cluster, running)
+        assert daemon.delete(running["links"]["self"]).status == 204
+        wait_until(lambda: not is_alive(worker) and not result_folders(daemon), "all to be gone")
+        assert len(cluster.jobs(running["id"])) == 1
+
+
+def test_users_take_turns_on_the_cluster(cluster, tmp_path):
+    with serve(cluster, tmp_path, "--threads", 4, *tokens_flag(tmp_path)) as daemon:
+        occupy(daemon, **ADA)
+        sweep = {"job": make_job(), "vary": {"/name": [str(i) for i in range(100)]}}
+        assert daemon.post("/v1/sweeps", sweep, **ADA).status == 201
+        job = daemon.submit(make_job(), **BOB)
+        await_state(cluster, job, "PENDING")
+        assert daemon.reread(job, **BOB)["progress"]["position"] <= 9
+        assert len(cluster.call("squeue", "--noheader").splitlines()) <= 10
+
+
+def test_a_job_that_is_killed_fails_with_that_reason(cluster, tmp_path):
+    with serve(cluster, tmp_path) as daemon:
+        cancelled, shot = occupy(daemon), occupy(daemon)
+        cluster.call("scancel", f"--name=perinav-{cancelled['id']}")
+        os.kill(worker_of(cluster, shot), signal.SIGKILL)
+        assert "cancelled it in Slurm" in daemon.finish(cancelled)["error"]["detail"]
+        assert "killed by a signal" in daemon.finish(shot)["error"]["detail"]
+
+
+def test_a_job_that_runs_out_of_memory_or_time_says_so(cluster, tmp_path):
+    with serve(cluster, tmp_path / "small", "--slurm-args", "--mem=8M") as daemon:
+        assert daemon.run(endless_job())["error"]["type"].endswith("out-of-memory")
+    with serve(cluster, tmp_path / "short") as daemon:
+        job = occupy(daemon)
+        (number,) = cluster.jobs(job["id"], "%i")
+        cluster.call("scontrol", "update", f"JobId={number}", "EndTime=now+1")
+        error = daemon.finish(job)["error"]
+        assert error["type"].endswith("time-limit") and "TIMEOUT" in error["detail"]
+
+
+# The first state needs cgroups, and the second a controller that has forgotten the job. So the job
+# is killed, and what squeue then says of it is rewritten.
+@pytest.mark.parametrize(
+    "edit, kind, words",
+    [
+        ("s/CANCELLED/OUT_OF_MEMORY/", "out-of-memory", "ran out of memory"),
+        ("/CANCELLED/d", "crashed", "vanished"),
+    ],
+)
+def test_other_ends_are_told_apart(cluster, tmp_path, edit, kind, words):
+    env = intercept(tmp_path, "squeue", f'$real "$@" > listing && sed "{edit}" listing')
+    with serve(cluster, tmp_path, env=env) as daemon:
+        job = occupy(daemon)
+        daemon.kill()
+        cluster.drain()
+        daemon.start()
+        error = daemon.finish(job)["error"]
+        assert error["type"].endswith(kind) and words in error["detail"]
+        assert len(cluster.jobs(job["id"])) == 1
+
+
+def test_a_refusal_fails_the_job_with_slurm_s_words(cluster, tmp_path):
+    with serve(cluster, tmp_path, "--slurm-partition", "nowhere") as daemon:
+        assert "Invalid partition" in daemon.run(make_job())["error"]["detail"]
+    with serve(cluster, tmp_path, "--slurm-program", "/no/perinavd") as daemon:
+        assert "/no/perinavd" in daemon.run(make_job())["error"]["detail"]
+    assert "%" in refusal(tmp_path / "100%", "--runner", "slurm", env=cluster.env)
+    assert "sbatch" in refusal(tmp_path, "--runner", "slurm", env={**cluster.env, "PATH": "/no"})
+
+
+def test_a_silent_controller_fails_nothing(cluster, tmp_path):
+    with serve(cluster, tmp_path) as daemon:
+        kept, dropped = occupy(daemon), occupy(daemon)
+        worker = worker_of(cluster, dropped)
+        cluster.halt("slurmctld")
+        try:
+            late = daemon.submit(make_job())
+            assert daemon.cancel(dropped)["status"] == "cancelled"
+            wait_until(lambda: not is_alive(worker), "the worker to notice by itself")
+            wait_until(lambda: "does not answer" in daemon.log.read_text(), "the complaint")
+            assert daemon.reread(late)["status"] == "queued"
+        finally:
+            cluster.launch("slurmctld", "-D")
+        assert daemon.finish(late)["status"] == "succeeded"
+        assert daemon.reread(kept)["status"] == "running"
+        assert len(cluster.jobs(late["id"])) == 1

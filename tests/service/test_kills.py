@@ -1,0 +1,100 @@
+"""The daemon is killed at 50 random moments under load, and loses nothing."""
+import http.client
+import random
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from support.daemon import Daemon, make_job
+from support.operating import result_folders
+
+SEED = 20240607
+KILLS = 50
+SHAPES = [(8, 8), (16, 16), (24, 40), (6, 6, 6), (96, 96)]
+FIELD = "/fields/displacement.npy"
+
+
+class Client:
+    """Submits, reads and deletes, and writes down whatever the daemon has promised it."""
+
+    def __init__(self, daemon, number, done):
+        self.daemon, self.number, self.done = daemon, number, done
+        self.random = random.Random(SEED + number)
+        self.accepted = {}  # a job's path -> its shape
+        self.seen = {}  # a finished job's path -> its document
+
+    def insist(self, *request, **options):
+        while True:
+            try:
+                return self.daemon.request(*request, **options)
+            except (OSError, http.client.HTTPException):
+                assert not self.done.is_set() or self.daemon.process.poll() is None
+                time.sleep(0.02)
+
+    def submit(self, key):
+        shape = self.random.choice(SHAPES)
+        key = {"Idempotency-Key": f"{self.number}-{key}"}
+        if self.random.random() < 0.2:
+            sweep = {"job": make_job(shape), "vary": {"/name": ["a", "b", "c"]}}
+            rows = self.insist("POST", "/v1/sweeps", sweep, key).json["rows"]
+            assert len(rows) == 3
+            paths = [f"/v1/jobs/{row['id']}" for row in rows]
+        else:
+            paths = [self.insist("POST", "/v1/jobs", make_job(shape), key).headers["Location"]]
+        self.accepted |= dict.fromkeys(paths, shape)
+        return paths[-1]
+
+    def work(self, truth):
+        for key in range(10**6):
+            if self.done.is_set():
+                return
+            path = self.submit(key)
+            answer = self.insist("GET", f"{path}?wait={self.random.choice([0, 0.05, 5])}")
+            assert answer.json["status"] in ("queued", "running", "succeeded")
+            if answer.json["status"] == "succeeded":
+                self.seen[path] = answer.body
+            field = self.insist("GET", path + FIELD)
+            assert field.status == 409 or field.body == truth[self.accepted[path]]
+            if self.random.random() < 0.1:
+                assert self.insist("DELETE", path).status in (204, 404)
+                del self.accepted[path]
+
+
+def stored_paths(daemon):
+    paths, after = set(), ""
+    while after is not None:
+        page = daemon.get(f"/v1/jobs?limit=1000{after}").json
+        paths |= {job["links"]["self"] for job in page["jobs"]}
+        after = page["next"] and f"&after={page['next']}"
+    return paths
+
+
+def test_fifty_kills_lose_nothing(tmp_path):
+    with Daemon(tmp_path / "undisturbed") as daemon:
+        homes = {shape: daemon.solve(make_job(shape))["links"]["self"] for shape in SHAPES}
+        truth = {shape: daemon.get(home + FIELD).body for shape, home in homes.items()}
+
+    moments = random.Random(SEED)
+    done = threading.Event()
+    with Daemon(tmp_path / "killed") as daemon, ThreadPoolExecutor(4) as threads:
+        clients = [Client(daemon, number, done) for number in range(4)]
+        working = [threads.submit(client.work, truth) for client in clients]
+        try:
+            for _ in range(KILLS):
+                time.sleep(moments.uniform(0, 0.3))
+                daemon.kill()
+                daemon.start()
+        finally:
+            done.set()
+        for future in working:
+            future.result()
+
+        for client in clients:
+            for path, shape in client.accepted.items():
+                assert daemon.finish(daemon.get(path).json)["status"] == "succeeded"
+                assert daemon.get(path + FIELD).body == truth[shape]
+                assert path not in client.seen or daemon.get(path).body == client.seen[path]
+        accepted = {path for client in clients for path in client.accepted}
+        assert len(accepted) >= 20
+        assert stored_paths(daemon) == accepted
+        assert {f"/v1/jobs/{name}" for name in result_folders(daemon)} == accepted
