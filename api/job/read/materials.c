@@ -59,7 +59,8 @@ void pn_read_material(const pn_item *item, const pn_draft *draft) {
     }
 }
 
-static void read_region(const pn_item *item, const pn_draft *draft, pn_region *region) {
+static void read_region(const pn_item *item, const pn_draft *draft, void *entry) {
+    pn_region *region = entry;
     static const char *const keys[] = {"where", "material"};
     if (!pn_read_object(item, keys, PN_COUNT(keys), "an object with \"where\" and \"material\"")) {
         return;
@@ -80,12 +81,7 @@ static void read_region(const pn_item *item, const pn_draft *draft, pn_region *r
 }
 
 void pn_read_regions(const pn_item *item, const pn_draft *draft) {
-    pn_problem *problem = draft->problem;
-    problem->regions = pn_read_list(item, PN_LIMIT_REGIONS, sizeof *problem->regions,
-                                    &problem->region_count, "a list of regions");
-    const cJSON *json = item->json->child;
-    for (size_t i = 0; i < problem->region_count; i++, json = json->next) {
-        pn_item region = pn_item_element(item, json, i);
-        read_region(&region, draft, &problem->regions[i]);
-    }
+    static const pn_list_form form = {"a list of regions", PN_LIMIT_REGIONS, sizeof(pn_region),
+                                      read_region};
+    draft->problem->regions = pn_read_entries(item, draft, &form, &draft->problem->region_count);
 }

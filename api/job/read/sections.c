@@ -130,19 +130,29 @@ static void read_constraint(const pn_item *item, const pn_draft *draft) {
     pn_read_vector(item, draft->dimension, false, draft->problem->constraint);
 }
 
-void *pn_read_points(const pn_item *item, int dimension, size_t limit, size_t *count) {
-    double(*points)[3] = pn_read_list(item, limit, sizeof *points, count, "a list of points");
+void *pn_read_entries(const pn_item *item, const pn_draft *draft, const pn_list_form *form,
+                      size_t *count) {
+    char *entries = pn_read_list(item, form->limit, form->entry_size, count, form->wanted);
     size_t index = 0;
-    for (const cJSON *json = points ? item->json->child : NULL; json; json = json->next, index++) {
-        pn_item point = pn_item_element(item, json, index);
-        pn_read_point(&point, dimension, points[index]);
+    for (const cJSON *json = entries ? item->json->child : NULL; json; json = json->next, index++) {
+        pn_item entry = pn_item_element(item, json, index);
+        form->read(&entry, draft, entries + index * form->entry_size);
     }
-    return points;
+    return entries;
+}
+
+static void read_point(const pn_item *item, const pn_draft *draft, void *point) {
+    pn_read_point(item, draft->dimension, point);
+}
+
+void *pn_read_points(const pn_item *item, const pn_draft *draft, size_t limit, size_t *count) {
+    pn_list_form form = {"a list of points", limit, sizeof(double[3]), read_point};
+    return pn_read_entries(item, draft, &form, count);
 }
 
 static void read_probes(const pn_item *item, const pn_draft *draft) {
     draft->problem->probes =
-        pn_read_points(item, draft->dimension, PN_LIMIT_PROBES, &draft->problem->probe_count);
+        pn_read_points(item, draft, PN_LIMIT_PROBES, &draft->problem->probe_count);
 }
 
 static void read_solver(const pn_item *item, const pn_draft *draft) {

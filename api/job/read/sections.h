@@ -18,7 +18,17 @@ void pn_read_regions(const pn_item *item, const pn_draft *draft);
 void pn_read_boundary(const pn_item *item, const pn_draft *draft);
 void pn_read_cracks(const pn_item *item, const pn_draft *draft);
 
-/* A list of points, for free(). */
-void *pn_read_points(const pn_item *item, int dimension, size_t limit, size_t *count);
+/* A kind of list, and the reader of one entry. */
+typedef struct pn_list_form {
+    const char *wanted;
+    size_t limit;
+    size_t entry_size;
+    void (*read)(const pn_item *item, const pn_draft *draft, void *entry);
+} pn_list_form;
+
+/* Both return the entries, for free(). */
+void *pn_read_entries(const pn_item *item, const pn_draft *draft, const pn_list_form *form,
+                      size_t *count);
+void *pn_read_points(const pn_item *item, const pn_draft *draft, size_t limit, size_t *count);
 
 #endif

@@ -61,7 +61,8 @@ static void read_values(const pn_item *item, const pn_draft *draft, pn_condition
     }
 }
 
-static void read_condition(const pn_item *item, const pn_draft *draft, pn_condition *condition) {
+static void read_condition(const pn_item *item, const pn_draft *draft, void *entry) {
+    pn_condition *condition = entry;
     const char *keys[3 + PN_CONDITION_COUNT] = {"on", "at", "where"};
     memcpy(keys + 3, pn_condition_names, sizeof pn_condition_names);
     if (!pn_read_object(item, keys, PN_COUNT(keys),
@@ -90,33 +91,24 @@ static void read_condition(const pn_item *item, const pn_draft *draft, pn_condit
 }
 
 void pn_read_boundary(const pn_item *item, const pn_draft *draft) {
-    pn_problem *problem = draft->problem;
-    problem->conditions = pn_read_list(item, PN_LIMIT_CONDITIONS, sizeof *problem->conditions,
-                                       &problem->condition_count, "a list of conditions");
-    const cJSON *json = item->json->child;
-    for (size_t i = 0; i < problem->condition_count; i++, json = json->next) {
-        pn_item condition = pn_item_element(item, json, i);
-        read_condition(&condition, draft, &problem->conditions[i]);
-    }
+    static const pn_list_form form = {"a list of conditions", PN_LIMIT_CONDITIONS,
+                                      sizeof(pn_condition), read_condition};
+    draft->problem->conditions =
+        pn_read_entries(item, draft, &form, &draft->problem->condition_count);
 }
 
-static void read_crack(const pn_item *item, const pn_draft *draft, pn_crack *crack) {
+static void read_crack(const pn_item *item, const pn_draft *draft, void *entry) {
+    pn_crack *crack = entry;
     static const char *const keys[] = {"points"};
     pn_item points = pn_item_member(item, "points");
     if (pn_read_object(item, keys, PN_COUNT(keys), "an object with \"points\"") &&
         pn_item_require(&points, "a list of points")) {
-        crack->points =
-            pn_read_points(&points, draft->dimension, PN_LIMIT_CRACK_POINTS, &crack->point_count);
+        crack->points = pn_read_points(&points, draft, PN_LIMIT_CRACK_POINTS, &crack->point_count);
     }
 }
 
 void pn_read_cracks(const pn_item *item, const pn_draft *draft) {
-    pn_problem *problem = draft->problem;
-    problem->cracks = pn_read_list(item, PN_LIMIT_CRACKS, sizeof *problem->cracks,
-                                   &problem->crack_count, "a list of cracks");
-    const cJSON *json = item->json->child;
-    for (size_t i = 0; i < problem->crack_count; i++, json = json->next) {
-        pn_item crack = pn_item_element(item, json, i);
-        read_crack(&crack, draft, &problem->cracks[i]);
-    }
+    static const pn_list_form form = {"a list of cracks", PN_LIMIT_CRACKS, sizeof(pn_crack),
+                                      read_crack};
+    draft->problem->cracks = pn_read_entries(item, draft, &form, &draft->problem->crack_count);
 }

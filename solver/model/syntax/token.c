@@ -101,3 +101,7 @@ pn_token pn_token_read(const char *text) {
 bool pn_token_is(const pn_token *token, const char *text) {
     return strncmp(token->start, text, token->length) == 0 && text[token->length] == '\0';
 }
+
+bool pn_token_equals(const pn_token *a, const pn_token *b) {
+    return a->length == b->length && memcmp(a->start, b->start, a->length) == 0;
+}

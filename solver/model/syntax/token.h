@@ -36,5 +36,6 @@ typedef struct pn_token {
 pn_token pn_token_read(const char *text);
 
 bool pn_token_is(const pn_token *token, const char *text);
+bool pn_token_equals(const pn_token *a, const pn_token *b);
 
 #endif

@@ -67,7 +67,7 @@ static const pn_alias *alias_of(translator *t) {
     pn_translation *translation = t->translation;
     for (size_t i = 0; i < translation->alias_count; i++) {
         const pn_token *name = &translation->aliases[i].name;
-        if (name->length == t->token.length && !memcmp(name->start, t->token.start, name->length)) {
+        if (pn_token_equals(name, &t->token)) {
             return &translation->aliases[i];
         }
     }
