@@ -6,6 +6,7 @@ import pytest
 
 from support.browser import slow_study
 from support.daemon import Daemon, make_job
+from support.operating import endless_job
 
 HOSTILE = "<script>alert(1)</script><img src=x> 'a' \"b\" $(touch c) `touch d` \\ \nJSON\n力"
 
@@ -17,9 +18,9 @@ def row(name):
 def test_the_list_follows_jobs_and_cancels_and_deletes_them(page, tmp_path):
     with Daemon(tmp_path, "--workers", 1, "--threads", 1) as server:
         page.open(server)
-        first, second = (server.post("/v1/jobs", slow_study(name=name)).json for name in "ab")
+        first, second = (server.post("/v1/jobs", endless_job(name=name)).json for name in "ab")
         page.see("Number 1 in the queue")
-        page.visible(row("a") + '[contains(., "Running") and contains(., "level")]//progress')
+        page.visible(row("a") + '[contains(., "Running") and contains(., "residual")]//progress')
         page.press("Cancel", row("b"))
         page.visible(row("b") + '[contains(., "Cancelled")]')
         assert server.get(f"/v1/jobs/{second['id']}").json["status"] == "cancelled"
@@ -38,7 +39,7 @@ def test_a_job_page_shows_levels_as_they_finish_and_outlasts_a_restart(page, tmp
     with Daemon(tmp_path, "--threads", 1) as server:
         page.open(server, f"jobs/{server.post('/v1/jobs', slow_study()).json['id']}")
         page.see("32 × 32", "table")
-        page.see("Running")
+        page.see("level", ".progress")
         server.stop()
         page.see("The server does not answer")
         server.flags += ["--port", str(server.port)]

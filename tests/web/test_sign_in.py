@@ -6,16 +6,13 @@ import subprocess
 import pytest
 
 from support.daemon import Daemon, make_job
-
-ADA, BOB = "ada-0123456789abcdef", "bob-0123456789abcdef"
+from support.operating import ADA, BOB, tokens_flag
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tokens")
-    (folder / "tokens").write_text(f"ada {ADA}\nbob {BOB}\n")
-    (folder / "tokens").chmod(0o600)
-    with Daemon(folder, "--tokens", folder / "tokens") as daemon:
+    with Daemon(folder, *tokens_flag(folder)) as daemon:
         yield daemon
 
 
@@ -25,16 +22,16 @@ def sign_in(page, token):
 
 
 def test_a_link_leads_through_signing_in_to_the_job(page, server):
-    document = server.solve(make_job(name="of Ada"), token=ADA)
+    document = server.solve(make_job(name="of Ada"), **ADA)
     page.open(server, f"jobs/{document['id']}")
     sign_in(page, "wrong")
     page.see("does not know that token")
-    sign_in(page, ADA)
+    sign_in(page, **ADA)
     page.see("of Ada", "h1")
     assert page.script("return localStorage.length") == 0
 
     page.press("Sign out")
-    sign_in(page, BOB)
+    sign_in(page, **BOB)
     page.see("cannot be shown")
     assert "of Ada" not in page.driver.page_source
 
@@ -42,18 +39,18 @@ def test_a_link_leads_through_signing_in_to_the_job(page, server):
 def test_everything_works_with_a_token_that_is_never_shown(page, server):
     page.open(server, "new")
     page.control("Remember in this browser").click()
-    sign_in(page, BOB)
+    sign_in(page, **BOB)
     page.type("Cells x", "256")
     page.press("Run")
     path = f"/v1/jobs/{page.opened_id('jobs')}"
     page.find(".colour-bar")
-    expected = server.get(f"{path}/solution.vti", token=BOB).body
+    expected = server.get(f"{path}/solution.vti", **BOB).body
     assert page.download("solution.vti", "solution.vti") == expected
 
     addresses = page.script("return performance.getEntries().map((entry) => entry.name)")
-    assert BOB not in " ".join([page.driver.page_source, *addresses])
+    assert BOB["token"] not in " ".join([page.driver.page_source, *addresses])
     command = page.find("pre").get_property("textContent")
-    environment = {**os.environ, "PERINAV_TOKEN": BOB}
+    environment = {**os.environ, "PERINAV_TOKEN": BOB["token"]}
     answer = subprocess.run(["sh", "-c", command], env=environment, capture_output=True, check=True)
     assert json.loads(answer.stdout)["owner"] == "bob"
 
