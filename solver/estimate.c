@@ -81,9 +81,8 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         estimate->matrix_entries = level.matrix_entries;
         estimate->memory_bytes = fmax(estimate->memory_bytes, ceil(bytes));
         estimate->seconds += cost.seconds;
-        /* Conjugate gradients poll at every iteration, and never take fewer than about twenty. */
         estimate->uninterruptible_seconds =
-            fmax(estimate->uninterruptible_seconds, direct ? cost.seconds : cost.seconds / 20);
+            fmax(estimate->uninterruptible_seconds, direct ? cost.seconds : 0);
         previous_solution = level.solution_bytes;
     }
     return PN_OK;

@@ -10,7 +10,8 @@ typedef struct pn_estimate {
     pn_method method;
     double memory_bytes; /* the peak of a process that runs the job; never too low */
     double seconds;
-    double uninterruptible_seconds; /* the longest stretch that cancelling has to wait for */
+    double
+        uninterruptible_seconds; /* of the longest direct solve, which cancelling has to wait for */
 } pn_estimate;
 
 /* Covers every level of a study. Takes at most a few tenths of a second. */

@@ -9,7 +9,7 @@
 
 enum {
     COARSENING = 4,
-    FEWEST_COARSE_CELLS = 16,
+    FEWEST_COARSE_CELLS = 8,
     FEWEST_NODES = 30000
 };
 

@@ -10,6 +10,9 @@
 #include "solver/load/body_force.h"
 #include "solver/load/sample.h"
 
+/* Beyond this λ/μ, single precision rounds away too much of the stiffness in shear. */
+static const double ROUGH_UP_TO = 1e4;
+
 static void apply(pn_system *system, const double *x, double *y) {
     pn_collocation *c = (pn_collocation *)system;
     pn_convolution_apply(c->navier, &(pn_operand){&c->unknowns, (double *)x, 1},
@@ -63,6 +66,7 @@ static pn_status build_preconditioner(pn_collocation *c) {
 
 static pn_status prepare(pn_system *system, double *x) {
     pn_collocation *c = (pn_collocation *)system;
+    system->rough_is_enough = c->level->lame.lambda < ROUGH_UP_TO * c->level->lame.mu;
     pn_status status = pn_coarse_start(c, x);
     if (status == PN_OK) {
         pn_convolution_shape shape = pn_navier_shape(&c->stencil.offsets, &c->unknowns.box,

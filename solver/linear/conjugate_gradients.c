@@ -26,6 +26,7 @@ typedef struct course {
     double highest; /* residual since the last refresh */
     double best;    /* fresh residual at which the recurrence claimed to be done */
     int restarts;
+    bool rough; /* the steps are in single precision */
     bool fresh;
     bool done;
 } course;
@@ -35,8 +36,7 @@ static void take_step(pn_iteration *it, course *state) {
     operations->precondition(it->system, it->r, it->q);
     double rho = pn_iteration_dot(it, it->r, it->q);
     pn_iteration_blend(it, state->rho != 0 ? rho / state->rho : 0, it->p, 1, it->q);
-    (operations->apply_roughly ? operations->apply_roughly : operations->apply)(it->system, it->p,
-                                                                                it->q);
+    (state->rough ? operations->apply_roughly : operations->apply)(it->system, it->p, it->q);
     double curvature = pn_iteration_dot(it, it->p, it->q);
     state->rho = rho;
     state->done = !(rho > 0 && curvature > 0 && isfinite(rho / curvature));
@@ -51,8 +51,7 @@ static void review(pn_iteration *it, course *state) {
     state->highest = fmax(state->highest, it->residual_norm);
     bool at_floor = it->residual_norm <= 0.1 * pn_iteration_floor(it);
     bool claimed = at_floor || is_small(it);
-    bool drifted =
-        it->system->operations->apply_roughly && it->residual_norm < REFRESH_DROP * state->highest;
+    bool drifted = state->rough && it->residual_norm < REFRESH_DROP * state->highest;
     if (!claimed && !drifted) {
         return;
     }
@@ -62,6 +61,7 @@ static void review(pn_iteration *it, course *state) {
     state->highest = it->residual_norm;
     if (it->residual_norm > 2 * recurrence) {
         state->rho = 0;
+        state->rough = false;
     }
     state->done = state->done || is_small(it) || it->residual_norm <= pn_iteration_floor(it);
     if (claimed && !state->done) {
@@ -79,6 +79,7 @@ pn_status pn_conjugate_gradients(pn_iteration *it) {
     pn_iteration_blend(it, 0, it->x, it->scale, it->x);
     pn_iteration_refresh(it);
     course state = {.highest = it->residual_norm, .best = INFINITY, .fresh = true};
+    state.rough = it->system->rough_is_enough;
     status = pn_iteration_record(it);
     while (status == PN_OK && !state.done &&
            it->convergence->iterations < it->stopping.max_iterations) {

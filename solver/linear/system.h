@@ -34,7 +34,8 @@ struct pn_system {
     pn_context *context;
     int64_t size;
     double *rhs;
-    double norm; /* about ‖A‖, for the rounding floor of the residual */
+    double norm;          /* about ‖A‖, for the rounding floor of the residual */
+    bool rough_is_enough; /* set by `prepare`: apply_roughly still sees the softest modes */
 };
 
 #endif

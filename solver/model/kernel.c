@@ -3,6 +3,7 @@
 #include "solver/model/kernel.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "solver/quadrature/gauss.h"
 
@@ -119,6 +120,11 @@ static pn_status scan_formula(const pn_profile *profile, pn_error *error) {
 }
 
 static pn_status open_formula(pn_profile *profile, const pn_level *level, pn_error *error) {
+    size_t length = strlen(level->problem->kernel.rho.text);
+    if (length > PN_MAX_KERNEL_LENGTH) {
+        return pn_fail(error, PN_INVALID, RHO, "a kernel's formula may have %d characters, not %zu",
+                       PN_MAX_KERNEL_LENGTH, length);
+    }
     pn_scope scope = level->scope;
     scope.variables = PN_OF_RADIUS;
     pn_status status =

@@ -5,7 +5,8 @@
 #include "solver/model/level.h"
 
 enum {
-    PN_MAX_KERNEL_PIECES = 256
+    PN_MAX_KERNEL_PIECES = 96,
+    PN_MAX_KERNEL_LENGTH = 1000 /* of its formula, which is evaluated very often */
 };
 
 /* Serves one thread at a time. */

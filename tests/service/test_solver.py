@@ -113,3 +113,34 @@ def test_a_refused_lattice_names_one_that_works(server):
     server.solve({**job, "quadrature_points": 6})
     job.update(horizon={"ratio": 1}, quadrature_points=1)
     assert "negative weights" in server.post("/v1/estimate", job).json["errors"][0]["detail"]
+
+
+@pytest.mark.parametrize("poisson", [0.4, 0.495, 0.4999])
+def test_the_local_force_stays_accurate_when_nearly_incompressible(server, poisson):
+    job = make_job(
+        (8, 16),
+        horizon={"ratio": 1},
+        material={"young": 1, "poisson": poisson},
+        exact=["sin(pi*x)^2 * sin(2*pi*y)", "-sin(2*pi*x) * sin(pi*y)^2"],
+        study={"levels": 4},
+    )
+    by_hand = [
+        "-2*mu*pi^2 * sin(2*pi*y) * (2*cos(2*pi*x) - 1)",
+        "2*mu*pi^2 * sin(2*pi*x) * (2*cos(2*pi*y) - 1)",
+    ]
+    wanted, derived = (
+        server.solve({**job, "body_force": force})["result"]["study"]["levels"]
+        for force in (by_hand, "manufactured_local")
+    )
+    for first, second in zip(wanted, derived):
+        assert second["errors"]["l2"] == pytest.approx(first["errors"]["l2"], rel=0.01)
+
+
+def test_the_local_force_needs_exact_only_inside_a_meshfree_body(server):
+    exact = ["x^4.5", 0]
+    job = make_job(exact=exact, boundary=[{"on": "all", "displacement": exact}])
+    wanted, derived = (
+        server.solve({**job, "body_force": force})["result"]["errors"]["l2"]
+        for force in (["-(lambda + 2*mu) * 4.5 * 3.5 * x^2.5", 0], "manufactured_local")
+    )
+    assert derived == pytest.approx(wanted, rel=0.01)

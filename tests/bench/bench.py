@@ -1,0 +1,178 @@
+"""Measures the tables of docs/performance.md, and prints them."""
+import argparse
+import subprocess
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from bench import cases, peer, throughput
+from bench.cases import box
+from bench.timing import Stopwatch, Timing
+from support.daemon import BUILD
+
+# What is measured, the figure, the target, and whether it is met.
+Row = tuple[str, str, str, bool]
+
+
+@cache
+def unit(dimension: int) -> float:
+    """F, in seconds. FFTW's measured plans vary, so this is the best of three."""
+    length = 1050 if dimension == 2 else 140
+    command = [str(BUILD / "tests/fft_unit"), str(dimension), str(length), "2"]
+    return min(float(subprocess.check_output(command)) for _ in range(3))
+
+
+def at_most(what: str, ratio: float, most: float) -> Row:
+    return what, f"{ratio:.2f} times", f"at most {most:g}", ratio <= most
+
+
+def at_least(what: str, ratio: float, least: float) -> Row:
+    figure = f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}"
+    return what, f"{figure} times", f"at least {least:g}", ratio >= least
+
+
+def slowdown(slow: Timing, fast: Timing, most: float) -> Row:
+    return at_most(f"{slow.case.name} over {fast.case.name}", slow.seconds / fast.seconds, most)
+
+
+def headline(run: Stopwatch) -> Iterator[Row]:
+    for dimension, cells in ((2, 1024), (3, 128)):
+        timing = run(box(dimension, cells))
+        units = timing.seconds / unit(dimension)
+        figure = f"{timing.seconds:.2f} s = {units:.0f} F, F = {unit(dimension) * 1e3:.1f} ms"
+        yield f"verification job, {timing.case.name}", figure, "at most 100 F", units <= 100
+
+
+def variations(run: Stopwatch) -> Iterator[Row]:
+    yield slowdown(run(box(2, 1021)), run(box(2, 1024)), 1.5)
+    yield slowdown(run(box(3, 127)), run(box(3, 128)), 1.5)
+    yield slowdown(run(cases.wide_horizon()), run(box(2, 1024)), 1.5)
+    yield slowdown(run(cases.ring()), run(box(2, 1024)), 4)
+    yield slowdown(run(cases.stiff(1024, 0.495)), run(box(2, 1024)), 4)
+
+
+def scaling(run: Stopwatch) -> Iterator[Row]:
+    for dimension, fewer, more in ((2, 648, 2048), (3, 80, 171)):
+        small, large = run(box(dimension, fewer)), run(box(dimension, more))
+        what = f"ten times the unknowns, {small.case.name} to {large.case.name}"
+        yield at_most(f"{what}: time", large.seconds / small.seconds, 14)
+        yield at_most(f"{what}: memory", large.memory / small.memory, 11)
+
+
+def memory(run: Stopwatch) -> Iterator[Row]:
+    for case in (box(2, 1024), box(3, 128), box(3, 256)):
+        timing = run(case)
+        each = timing.memory / timing.result["unknowns"]
+        yield f"memory per unknown, {case.name}", f"{each:.0f} bytes", "at most 120", each <= 120
+
+
+def threads(run: Stopwatch) -> Iterator[Row]:
+    for case in (box(2, 1024), box(3, 128)):
+        gain = run(case, threads=1).seconds / run(case).seconds
+        yield at_least(f"speed of two threads over one, {case.name}", gain, 1.6)
+
+
+def lammps(run: Stopwatch) -> Iterator[Row]:
+    seconds, error = peer.relax(32)
+    ours = run(box(3, 32), threads=1)
+    what = (
+        f"speed over LAMMPS at 32³, one core: {ours.seconds:.3f} s at an l2 error of "
+        f"{ours.result['errors']['l2']:.4f}, against {seconds:.0f} s at {error:.4f}"
+    )
+    yield at_least(what, seconds / ours.seconds, 200)
+
+
+def methods(run: Stopwatch) -> Iterator[Row]:
+    gain = run(box(2, 256).by("cholmod")).seconds / run(box(2, 256)).seconds
+    yield at_least("speed over the CHOLMOD path, 256²", gain, 100)
+    sizes = [box(2, 8), box(2, 16), box(2, 64), box(2, 256), box(3, 8), box(3, 16)]
+    others = [cases.stiff(32, 0.4999), cases.plate(16), cases.plate(64), cases.block(12)]
+    worst = max(
+        (
+            run(case).seconds
+            / min(run(case.by(method)).seconds for method in ("cholmod", "umfpack", "iterative")),
+            case.name,
+        )
+        for case in sizes + others
+    )
+    yield at_most(f"`auto` over the best method, the worst of ten jobs ({worst[1]})", worst[0], 1.5)
+
+
+def meshfree(run: Stopwatch) -> Iterator[Row]:
+    yield slowdown(run(cases.plate(1024)), run(box(2, 1024)), 30)
+    yield slowdown(run(cases.block(64)), run(cases.block(32)), 12)
+    for timing in (run(cases.plate(1024)), run(cases.block(64))):
+        figure = f"{timing.seconds:.1f} s, {timing.memory / 1e9:.2f} GB"
+        met = timing.seconds <= 60 and timing.memory <= 2e9
+        yield timing.case.name, figure, "at most 60 s, 2 GB", met
+
+
+def small_jobs(_: Stopwatch) -> Iterator[Row]:
+    rate, syncs = throughput.jobs_per_second(box(2, 16)), throughput.syncs_per_second()
+    what = f"16² jobs, stored durably, eight clients; the disk syncs {syncs:.0f} times a second"
+    yield what, f"{rate:.0f} a second", "at least 200", rate >= min(200, syncs)
+
+
+def estimates(run: Stopwatch) -> Iterator[Row]:
+    """Of the jobs that the other sections ran."""
+    timings = [timing for timing in run.timings.values() if timing.seconds > 0.05]
+    times = [timing.document["estimate"]["seconds"] / timing.seconds for timing in timings]
+    if times:
+        figure, met = (
+            f"{min(times):.2f} to {max(times):.2f}",
+            1 / 3 <= min(times) <= max(times) <= 3,
+        )
+        yield "estimated time over the measured, jobs above 50 ms", figure, "1/3 to 3", met
+    sizes = [t.document["estimate"]["memory_bytes"] / t.memory for t in timings if t.memory > 1e8]
+    if sizes:
+        figure, met = f"{min(sizes):.2f} to {max(sizes):.2f}", 1 <= min(sizes) <= max(sizes) <= 2
+        yield "estimated memory over the measured, jobs above 100 MB", figure, "1 to 2", met
+
+
+SECTIONS: list[Callable[[Stopwatch], Iterator[Row]]] = [
+    headline,
+    variations,
+    scaling,
+    memory,
+    threads,
+    lammps,
+    methods,
+    meshfree,
+    small_jobs,
+    estimates,
+]
+
+
+def print_jobs(timings: list[Timing]) -> None:
+    print("\n| job | threads | unknowns | iterations | relative error | seconds | MB | estimate |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    for timing in timings:
+        result, estimate = timing.result, timing.document["estimate"]
+        print(
+            f"| {timing.case.name} | {timing.threads} | {result['unknowns']:,} "
+            f"| {result['solver']['iterations']} | {result['errors']['relative_l2']:.2e} "
+            f"| {timing.seconds:.3g} | {f'{timing.memory / 1e6:.0f}' if timing.memory else ''} "
+            f"| {estimate['seconds']:.3g} s, {estimate['memory_bytes'] / 1e6:.0f} MB |"
+        )
+
+
+def main() -> None:
+    by_name = {section.__name__: section for section in SECTIONS}
+    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(by_name)}; by default all")
+    parser.add_argument("--repeats", type=int, default=5, help="runs of each job; the best counts")
+    parser.add_argument("--all-jobs", action="store_true", help="list the small jobs too")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(by_name):
+        parser.error(f"there is no section {', '.join(sorted(unknown))}")
+
+    run = Stopwatch(arguments.repeats)
+    print("| what | measured | target | met |\n|---|---|---|---|")
+    for name in arguments.sections or by_name:
+        for what, figure, target, met in by_name[name](run):
+            print(f"| {what} | {figure} | {target} | {'yes' if met else 'NO'} |", flush=True)
+    large = [timing for timing in run.timings.values() if timing.result["unknowns"] > 1e5]
+    print_jobs(list(run.timings.values()) if arguments.all_jobs else large)
+
+
+if __name__ == "__main__":
+    main()

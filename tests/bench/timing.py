@@ -1,0 +1,79 @@
+"""Times jobs from the POST to the answer, on servers that have not seen them."""
+import tempfile
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from support.daemon import Daemon
+
+Job = dict[str, Any]
+
+WARM_UP: Job = {
+    "grid": {"cells": [5, 7]},
+    "horizon": {"ratio": 1},
+    "material": {"young": 2, "poisson": 0.1},
+    "solver": {"method": "cholmod"},
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A job, and the relative l2 error that it must not exceed."""
+
+    name: str
+    job: Job
+    error_bound: float
+
+    def by(self, method: str) -> "Case":
+        job = {**self.job, "solver": {"method": method}}
+        return Case(f"{self.name}, {method}", job, self.error_bound)
+
+
+@dataclass(frozen=True)
+class Timing:
+    case: Case
+    threads: int
+    seconds: float
+    document: dict[str, Any]
+
+    @property
+    def result(self) -> Any:
+        return self.document["result"]
+
+    @property
+    def memory(self) -> float:
+        """The peak of the job's own process; 0 for a job that ran on the pool."""
+        return float((self.document.get("usage") or {}).get("peak_memory_bytes") or 0)
+
+
+def check_error(case: Case, document: dict[str, Any]) -> None:
+    error = document["result"]["errors"]["relative_l2"]
+    if not error <= case.error_bound:
+        raise SystemExit(f"{case.name}: the error is {error:.3e}, above {case.error_bound:.3e}")
+
+
+def time_once(case: Case, threads: int) -> Timing:
+    with tempfile.TemporaryDirectory() as folder, Daemon(folder, "--threads", threads) as daemon:
+        daemon.solve(WARM_UP)
+        start = time.perf_counter()
+        document = daemon.solve(case.job)
+        seconds = time.perf_counter() - start
+    check_error(case, document)
+    return Timing(case, threads, seconds, document)
+
+
+class Stopwatch:
+    """Keeps the best time of each case, and measures none twice."""
+
+    def __init__(self, repeats: int) -> None:
+        self.repeats = repeats
+        self.timings: dict[tuple[str, int], Timing] = {}
+
+    def __call__(self, case: Case, threads: int = 2) -> Timing:
+        key = (case.name, threads)
+        if key not in self.timings:
+            runs = [time_once(case, threads)]
+            while len(runs) < self.repeats and sum(run.seconds for run in runs) < 15:
+                runs.append(time_once(case, threads))
+            self.timings[key] = min(runs, key=lambda run: run.seconds)
+        return self.timings[key]
