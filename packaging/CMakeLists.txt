@@ -47,7 +47,8 @@ set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_IGNORE_FILES /\\.git/ /build[^/]*/ /node_modules/ /__pycache__/ /\\.mypy_cache/)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_STRIP_FILES ON)
-set(CPACK_PACKAGE_CONTACT "Perinav maintainers <maintainers@users.noreply.perinav.example>"
+set(CPACK_PACKAGE_CONTACT
+    "Perinav maintainers <maintainers@users.noreply.perinav.example>"
     CACHE STRING "The Debian package's maintainer")
 set(CPACK_PACKAGE_DESCRIPTION_FILE ${CMAKE_CURRENT_SOURCE_DIR}/debian/description)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
