@@ -1,14 +1,13 @@
 import pytest
 
 from support.daemon import Daemon, make_job
+from support.operating import ADA, endless_job, tokens_flag
 
 
 @pytest.fixture
 def slow_job():
-    """Takes far longer than any test waits, and little memory. Whoever starts it stops it."""
-    material = {"young": 1, "poisson": 0.49999999}
-    solver = {"method": "iterative", "tolerance": 1e-14, "max_iterations": 1000000}
-    return make_job((512, 512), material=material, solver=solver, time_limit=120)
+    """Whoever starts it stops it. The limit is for a test that fails before it can."""
+    return endless_job(time_limit=120)
 
 
 @pytest.fixture
@@ -26,7 +25,5 @@ def stretched_block():
 @pytest.fixture
 def guarded(tmp_path):
     """A daemon that wants a token, and that token."""
-    token = "0123456789abcdef0123456789abcdef"
-    (tmp_path / "tokens").write_text(f"tester {token}\n")
-    with Daemon(tmp_path, "--tokens", tmp_path / "tokens") as daemon:
-        yield daemon, token
+    with Daemon(tmp_path, *tokens_flag(tmp_path)) as daemon:
+        yield daemon, ADA["token"]

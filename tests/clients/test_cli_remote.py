@@ -53,9 +53,9 @@ def test_a_job_is_started_watched_cancelled_and_deleted(cli, server, slow_job, t
     assert "perinav list" in cli("status", id, code=4).stderr
 
 
-def test_a_terminal_shows_the_residual_until_the_time_limit(server, slow_job, tmp_path):
+def test_a_terminal_shows_a_bar_until_the_time_limit(server, slow_job, tmp_path):
     path = tmp_path / "job.json"
-    path.write_text(json.dumps({**slow_job, "grid": {"cells": [256, 256]}, "time_limit": 2}))
+    path.write_text(json.dumps({**slow_job, "time_limit": 1}))
     status, screen = run_on_terminal(PERINAV, "submit", path, "--url", server.url)
     assert status == 1 and re.search(
         rb"\r\[[# ]+\] +\d+% .*\r\x1b\[Kid .*the job failed", screen, re.S
@@ -147,7 +147,7 @@ def test_tokens(guarded):
     daemon, token = guarded
     assert "PERINAV_TOKEN" in run(PERINAV, "list", "--url", daemon.url, code=6).stderr
     variables = {"PERINAV_URL": daemon.url + "/", "PERINAV_TOKEN": token}
-    assert json.loads(run(PERINAV, "info", "--json", env=variables).stdout)["user"] == "tester"
+    assert json.loads(run(PERINAV, "info", "--json", env=variables).stdout)["user"] == "ada"
     run(PERINAV, "info", "--token", "wrong", env=variables, code=6)
     run(PERINAV, "info", "--token", "a\r\nX-Other: b", env=variables, code=2)
 
@@ -184,6 +184,6 @@ def test_a_sweep_is_refused_or_cancelled_as_a_whole(cli, slow_job):
     words = ["sweep", "submit", "-", "--no-wait", "--vary"]
     assert "0.9" in cli(*words, "/material/poisson=0.3,0.9", input=MAIN_JOB, code=3).stderr
     cli(*words, "/material/poisson", input=MAIN_JOB, code=2)
-    id = cli(*words, "/grid/cells=[512,512],[500,500]", input=slow_job).stdout.strip()
+    id = cli(*words, "/grid/cells=[320,320],[300,300]", input=slow_job).stdout.strip()
     cli("sweep", "cancel", id)
     cli("sweep", "status", id, "--wait", code=7)

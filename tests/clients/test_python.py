@@ -153,7 +153,7 @@ def test_settings_come_from_the_environment(guarded, monkeypatch):
     with pytest.raises(perinav.AccessDenied):
         perinav.Client().info()
     monkeypatch.setenv("PERINAV_TOKEN", token)
-    assert perinav.Client().info()["user"] == "tester"
+    assert perinav.Client().info()["user"] == "ada"
 
 
 def test_no_server_is_explained_and_loopback_takes_no_proxy(server, monkeypatch):

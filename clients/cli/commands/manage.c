@@ -1,5 +1,6 @@
 /* The commands that are one request each. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "clients/cli/commands/commands.h"
 #include "clients/cli/show/text.h"
@@ -98,7 +99,8 @@ static void print_members(const cJSON *object, int indent) {
     cJSON_ArrayForEach(member, object) {
         if (member->string && !cJSON_IsObject(member)) {
             pn_table_add(&table, member->string);
-            pn_table_take(&table, pn_word_plain(member));
+            bool is_size = strstr(member->string, "_bytes");
+            pn_table_take(&table, is_size ? pn_word_bytes(member) : pn_word_plain(member));
         }
     }
     pn_table_flush(&table);
