@@ -83,21 +83,32 @@ static census take_census(const pn_level *level, const pn_occupancy *body) {
     return count;
 }
 
-/* They grow as the root of the condition number, which λ/μ and the contrast of μ raise. */
+static pn_lame lame_of(const pn_level *level, size_t material) {
+    const pn_problem *problem = level->problem;
+    return material ? pn_material_lame(&problem->regions[material - 1].material, problem->plane_stress) : level->lame;
+}
+
+static double contrast_of(const pn_level *level) {
+    double stiffest = 0;
+    double softest = INFINITY;
+    for (size_t i = 0; i <= level->problem->region_count; i++) {
+        stiffest = fmax(stiffest, lame_of(level, i).mu);
+        softest = fmin(softest, lame_of(level, i).mu);
+    }
+    return stiffest / softest;
+}
+
+/* They grow as the root of the condition number, which λ/μ and unequal spacings raise. */
 static double count_iterations(const pn_level *level) {
     const pn_problem *problem = level->problem;
-    double stiffest = level->lame.mu;
-    double softest = level->lame.mu;
-    double volumetric = level->lame.lambda / level->lame.mu;
-    for (size_t i = 0; i < problem->region_count; i++) {
-        pn_lame lame = pn_material_lame(&problem->regions[i].material, problem->plane_stress);
-        stiffest = fmax(stiffest, lame.mu);
-        softest = fmin(softest, lame.mu);
-        volumetric = fmax(volumetric, lame.lambda / lame.mu);
+    double volumetric = 1;
+    for (size_t i = 0; i <= problem->region_count; i++) {
+        volumetric = fmax(volumetric, lame_of(level, i).lambda / lame_of(level, i).mu);
     }
+    double fineness = level->delta / pn_grid_smallest_spacing(&level->grid);
     double decades = fmin(16, fmax(1, -log10(problem->tolerance)));
-    double iterations = 3.2 * decades * sqrt(fmax(1, (volumetric + 2) / 3));
-    return fmin(iterations * pow(stiffest / softest, 0.1), (double)problem->max_iterations);
+    double iterations = 3 * decades * sqrt((volumetric + 2) / 3 * fmax(1, fineness / 3));
+    return fmin(iterations * pow(contrast_of(level), 0.04), (double)problem->max_iterations);
 }
 
 static double speed_of(int threads) {
@@ -131,7 +142,7 @@ static pn_cost common_cost(const pn_level *level, const census *count, int threa
 
 static pn_cost multigrid_cost(const pn_level *level, const census *count, int threads) {
     bool planar = count->d == 2;
-    double coarsest = pn_multigrid_coarsest(count->d, count->nodes);
+    double coarsest = pn_multigrid_coarsest(count->d, count->nodes, contrast_of(level) > PN_TRUSS_CONTRAST);
     double rows = count->cut * (planar ? 5000 : 5000);
     double cycle = count->nodes * (planar ? 4e-8 : 2.5e-7);
     return (pn_cost){

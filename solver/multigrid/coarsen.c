@@ -63,7 +63,7 @@ static bool cover(const pn_layout *fine, const pn_layout *coarse, const int halv
     }
     int64_t points[8];
     for (int32_t node = 0; node < fine->count; node++) {
-        int count = covering_points(coarse, halved, fine->points[node], points);
+        int count = covering_points(coarse, halved, fine->sites[node].point, points);
         parent_starts[node + 2] = parent_starts[node + 1] + count;
         transfer->weights[node] = 1.0F / (float)count;
         for (int i = 0; i < count; i++) {
@@ -76,7 +76,7 @@ static bool cover(const pn_layout *fine, const pn_layout *coarse, const int halv
     covered->nodes = pn_allocate(covered->starts[size + 1], sizeof *covered->nodes);
     transfer->parents.nodes = pn_allocate(covered->starts[size + 1], sizeof(int32_t));
     for (int32_t node = 0; covered->nodes && node < fine->count; node++) {
-        int count = covering_points(coarse, halved, fine->points[node], points);
+        int count = covering_points(coarse, halved, fine->sites[node].point, points);
         for (int i = 0; i < count; i++) {
             covered->nodes[covered->starts[points[i] + 1]++] = node;
         }
@@ -86,11 +86,12 @@ static bool cover(const pn_layout *fine, const pn_layout *coarse, const int halv
 
 typedef struct splitting {
     const pn_sparse *matrix;
-    int32_t *rank;   /* by fine node: its place in the list at hand, if it is in it */
+const pn_site *fine;
+int32_t *rank;   /* by fine node: its place in the list at hand, if it is in it */
     int32_t *groups; /* by that place */
     int32_t *sorted;
     pn_list starts; /* of each coarse node's children */
-    pn_list points;
+    pn_list sites;
 } splitting;
 
 /* Sorts one point's nodes into their connected groups, and makes a coarse node of each. */
@@ -102,7 +103,7 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
         const pn_stencil_run *row = work->matrix->run_of[nodes[i]];
         for (int32_t e = 0; e < row->count; e++) {
             int32_t other = nodes[i] + row->blocks[e].offset;
-            if (work->rank[other] < i && nodes[work->rank[other]] == other) {
+            if (work->rank[other] < i && nodes[work->rank[other]] == other && work->fine[other].kind == work->fine[nodes[i]].kind) {
                 pn_sets_join(work->groups, i, work->rank[other]);
             }
         }
@@ -114,7 +115,8 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
         }
         int64_t first = start + done;
         pn_list_push(&work->starts, first);
-        pn_list_append(&work->points, point, 1, 3 * sizeof *point);
+        pn_site site = {{point[0], point[1], point[2]}, work->fine[nodes[root]].kind};
+pn_list_push(&work->sites, site);
         for (int32_t i = root; i < count; i++) {
             if (pn_sets_find(work->groups, i) == root) {
                 work->sorted[done++] = nodes[i];
@@ -124,13 +126,13 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
     memcpy(nodes, work->sorted, (size_t)count * sizeof *nodes);
 }
 
-static pn_status split_all(const pn_sparse *matrix, pn_kin *covered, pn_layout *coarse,
+static pn_status split_all(const pn_sparse *matrix, const pn_layout *fine, pn_kin *covered, pn_layout *coarse,
                            pn_transfer *transfer, pn_context *context) {
     int32_t *scratch = pn_allocate(3 * (int64_t)matrix->rows, sizeof *scratch);
     if (!scratch) {
         return pn_fail_memory(&context->error, "the preconditioner");
     }
-    splitting work = {.matrix = matrix, .rank = scratch, .groups = scratch + matrix->rows};
+    splitting work = {.matrix = matrix, .fine = fine->sites, .rank = scratch, .groups = scratch + matrix->rows};
     work.sorted = work.groups + matrix->rows;
     pn_status status = PN_OK;
     int64_t size = lattice_size(coarse);
@@ -147,9 +149,9 @@ static pn_status split_all(const pn_sparse *matrix, pn_kin *covered, pn_layout *
     free(scratch);
     pn_list_push(&work.starts, covered->starts[size]);
     transfer->children.starts = work.starts.items;
-    coarse->points = work.points.items;
-    coarse->count = transfer->coarse_count = (int32_t)work.points.count;
-    if (!status && (work.starts.incomplete || work.points.incomplete)) {
+    coarse->sites = work.sites.items;
+    coarse->count = transfer->coarse_count = (int32_t)work.sites.count;
+    if (!status && (work.starts.incomplete || work.sites.incomplete)) {
         status = pn_fail_memory(&context->error, "the preconditioner");
     }
     return status;
@@ -162,7 +164,7 @@ pn_status pn_transfer_build(pn_transfer *transfer, const pn_sparse *matrix, cons
     choose_axes(fine, coarse, halved);
     pn_kin covered = {0};
     pn_status status = cover(fine, coarse, halved, &covered, transfer)
-                           ? split_all(matrix, &covered, coarse, transfer, context)
+                           ? split_all(matrix, fine, &covered, coarse, transfer, context)
                            : pn_fail_memory(&context->error, "the preconditioner");
     free(covered.starts);
     transfer->children.nodes = covered.nodes;

@@ -13,8 +13,9 @@ enum {
 /* Hats that cover few nodes can be dependent, so the coarsest diagonal is raised by this part. */
 static const double SHIFT = 1e-12;
 
-/* The inverse roots of the Chebyshev polynomial on [0.2, 1]. */
-static const double WEIGHTS[2] = {1.133, 3.153};
+/* The inverse roots of the Chebyshev polynomials on [0.2, 1]. The finest level takes one step. */
+static const double ONE_STEP = 1.667;
+static const double TWO_STEPS[2] = {1.133, 3.153};
 
 typedef struct level {
     pn_sparse matrix;
@@ -30,9 +31,22 @@ struct pn_multigrid {
     pn_cholesky *coarsest;
 };
 
-/* A factorization keeps slender parts from locking, so it is as large as its cost allows. */
-double pn_multigrid_coarsest(int dimension, double nodes) {
-    return fmin(fmax(nodes / (dimension == 2 ? 50 : 100), 300), dimension == 2 ? 20000 : 5000);
+/* Coarse cells lock in a slender part, and miss the motion of stiff grains smaller than they are. A
+ * factorization does neither, so it is as large as its cost allows. */
+double pn_multigrid_coarsest(int dimension, double nodes, bool several_kinds) {
+    static const double shares[2][2] = {{1.0 / 50, 1.0 / 6}, {1.0 / 100, 1.0 / 5}};
+    static const double most[2][2] = {{20000, 90000}, {5000, 9000}};
+    double share = shares[dimension - 2][several_kinds];
+    return fmin(fmax(share * nodes, 300), most[dimension - 2][several_kinds]);
+}
+
+static bool has_several_kinds(const pn_layout *layout) {
+    for (int32_t node = 0; node < layout->count; node++) {
+        if (layout->sites[node].kind != layout->sites[0].kind) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static int by_offset(const void *a, const void *b) {
@@ -68,7 +82,7 @@ static pn_status factorize(pn_multigrid *multigrid, const pn_layout *layout, pn_
     for (int32_t node = 0; !status && node < matrix->rows; node++) {
         copy_columns(matrix->run_of[node], node, d, &lower);
         for (int i = 0; i < 3 * d; i++) {
-            lower.nodes[(int64_t)node * d + i / 3][i % 3] = layout->points[node][i % 3];
+            lower.nodes[(int64_t)node * d + i / 3][i % 3] = layout->sites[node].point[i % 3];
         }
     }
     status = status ? status : pn_cholesky_create(&lower, &multigrid->coarsest, error);
@@ -103,14 +117,15 @@ pn_status pn_multigrid_create(int dimension, const pn_layout *layout, pn_row_mak
     made->count = 1;
     pn_status status =
         pn_sparse_build(&made->levels[0].matrix, dimension, layout->count, make, data, context);
-    pn_layout fine = *layout;
-    int32_t(*owned)[3] = NULL;
-    while (!status && fine.count > pn_multigrid_coarsest(dimension, layout->count) &&
+    double coarsest = pn_multigrid_coarsest(dimension, layout->count, has_several_kinds(layout));
+pn_layout fine = *layout;
+    pn_site *owned = NULL;
+    while (!status && fine.count > coarsest &&
            pn_layout_can_coarsen(&fine) && made->count < MAX_LEVELS) {
         pn_layout coarse = {0};
         status = add_level(made, &fine, &coarse, context);
         free(owned);
-        owned = coarse.points;
+        owned = coarse.sites;
         fine = coarse;
     }
     status = status ? status : factorize(made, &fine, &context->error);
@@ -147,14 +162,21 @@ static void cycle(pn_multigrid *multigrid, level *at, const double *b, double *x
         }
         return;
     }
-    pn_sparse_relax(matrix, WEIGHTS[0], b, NULL, at->spare, team);
-    pn_sparse_relax(matrix, WEIGHTS[1], b, at->spare, x, team);
-    pn_sparse_residual(matrix, b, x, at->spare, team);
-    pn_transfer_restrict(&at->transfer, at->spare, at[1].b, team);
+    bool once = at == multigrid->levels;
+    double *inner = once ? at->spare : x;
+    double *residual = once ? x : at->spare;
+    pn_sparse_relax(matrix, once ? ONE_STEP : TWO_STEPS[0], b, NULL, at->spare, team);
+    if (!once) {
+        pn_sparse_relax(matrix, TWO_STEPS[1], b, at->spare, x, team);
+    }
+    pn_sparse_residual(matrix, b, inner, residual, team);
+    pn_transfer_restrict(&at->transfer, residual, at[1].b, team);
     cycle(multigrid, at + 1, at[1].b, at[1].x, team);
-    pn_transfer_prolong(&at->transfer, at[1].x, x, team);
-    pn_sparse_relax(matrix, WEIGHTS[1], b, x, at->spare, team);
-    pn_sparse_relax(matrix, WEIGHTS[0], b, at->spare, x, team);
+    pn_transfer_prolong(&at->transfer, at[1].x, inner, team);
+    if (!once) {
+        pn_sparse_relax(matrix, TWO_STEPS[1], b, x, at->spare, team);
+    }
+    pn_sparse_relax(matrix, once ? ONE_STEP : TWO_STEPS[0], b, at->spare, x, team);
 }
 
 void pn_multigrid_cycle(pn_multigrid *multigrid, const double *b, double *x, pn_team *team) {

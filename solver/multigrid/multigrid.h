@@ -16,6 +16,6 @@ void pn_multigrid_free(pn_multigrid *multigrid);
 void pn_multigrid_cycle(pn_multigrid *multigrid, const double *b, double *x, pn_team *team);
 
 /* A level with no more nodes than this is the coarsest. */
-double pn_multigrid_coarsest(int dimension, double nodes);
+double pn_multigrid_coarsest(int dimension, double nodes, bool several_kinds);
 
 #endif

@@ -1,17 +1,23 @@
 /* Multilinear interpolation P from a lattice of twice the spacing, which knows the body's topology.
  *
- * A coarse lattice point's hat function covers up to 3^d fine points. Each connected group of the
- * nodes there becomes a coarse node of its own, so the two sides of a crack or a slot never share
- * one. P reproduces every linear field, and so the rigid motions, on each side separately. */
+ * A coarse lattice point's hat function covers up to 3^d fine points. Each connected group of
+ * the nodes of one kind there becomes a coarse node of its own, so the two sides of a crack never
+ * share one, nor a stiff inclusion and its matrix. P reproduces every linear field, and so the rigid
+ * motions, on each of them separately. */
 #ifndef PN_MULTIGRID_TRANSFER_H
 #define PN_MULTIGRID_TRANSFER_H
 
 #include "solver/multigrid/sparse.h"
 
-/* Where a level's nodes lie. Several may share a point. */
+typedef struct pn_site {
+int32_t point[3]; /* several nodes may share one */
+int32_t kind; /* differs between nodes of very different stiffness */
+} pn_site;
+
+/* Where a level's nodes lie. */
 typedef struct pn_layout {
     int32_t count;
-    int32_t (*points)[3];
+    pn_site *sites;
     int32_t cells[3];
     double spacing[3];
 } pn_layout;
@@ -35,7 +41,7 @@ typedef struct pn_transfer {
 /* False if the lattice is one cell along every axis. */
 bool pn_layout_can_coarsen(const pn_layout *layout);
 
-/* The caller frees the coarse layout's points. */
+/* The caller frees the coarse layout's sites. */
 pn_status pn_transfer_build(pn_transfer *transfer, const pn_sparse *matrix, const pn_layout *fine,
                             pn_layout *coarse, pn_context *context);
 void pn_transfer_clear(pn_transfer *transfer);

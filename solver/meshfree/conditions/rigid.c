@@ -202,12 +202,32 @@ static double list_motions(const survey *work, const double excess[6], double bo
     return largest;
 }
 
+static pn_node central_node(const survey *work) {
+    double centre[3] = {0};
+    double place[3];
+    for (pn_node i = 0; i < work->count; i++) {
+        pn_frame_node_place(&work->body->frame, work->nodes[i], place);
+        for (int axis = 0; axis < 3; axis++) {
+            centre[axis] += place[axis] / work->count;
+        }
+    }
+    pn_node best = work->nodes[0];
+    double least = INFINITY;
+    for (pn_node i = 0; i < work->count; i++) {
+        pn_frame_node_place(&work->body->frame, work->nodes[i], place);
+        pn_difference(place, centre, place);
+        best = pn_dot(place, place) < least ? work->nodes[i] : best;
+        least = fmin(least, pn_dot(place, place));
+    }
+    return best;
+}
+
 static pn_status settle(survey *work, bool warns, pn_context *context) {
     const pn_body *body = work->body;
     char subject[160] = "the body";
     if (body->piece_count > 1) {
-        snprintf(subject, sizeof subject, "the cut-off piece that holds the point %s",
-                 pn_frame_describe_node(&body->frame, work->nodes[work->count / 2]).text);
+        snprintf(subject, sizeof subject, "the cut-off piece around %s",
+                 pn_frame_describe_node(&body->frame, central_node(work)).text);
     }
     double excess[6];
     char motions[320];
@@ -217,8 +237,7 @@ static pn_status settle(survey *work, bool warns, pn_context *context) {
     if (largest > BALANCED) {
         return pn_fail(&context->error, PN_INVALID, "/boundary",
                        "%s can move freely, and its loads would move it (they are %.3g%% out of "
-                       "balance): %s. Hold it with a displacement condition, or balance the loads",
-                       subject, 100 * largest, motions);
+                       "balance): %s. Hold it with a displacement condition, or balance the loads%s", subject, 100 * largest, motions, body->piece_count > 1 ? ". If it should be attached, its link is too thin for the grid" : "");
     }
     pin_down(work);
     list_motions(work, excess, -1, motions, sizeof motions);

@@ -218,9 +218,10 @@ static void trim_mask(pn_body *body, pn_node node, int side) {
         }
         pn_node other = node + (side ? -1 : 1) * body->family.bonds[b].step;
         bool joined = body->pieces[other] == body->pieces[node];
-        bool parted =
-            body->flags[node] & body->flags[other] & PN_STURDY && !pn_body_alike(body, node, other);
-        if (joined && b < body->family.near_count) {
+        bool near = b < body->family.near_count;
+        bool needed = near && !(body->flags[node] & body->flags[other] & PN_STURDY);
+        bool parted = !needed && !pn_body_alike(body, node, other);
+        if (joined && near) {
             body->joints[body->mask_of[node]][side] |= (uint16_t)(1 << b);
         }
         if (!joined || parted) {

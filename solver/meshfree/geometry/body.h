@@ -4,7 +4,7 @@
  * bonds span the space. The others, at the very tip of a wedge, follow the nearest active node.
  *
  * No bond crosses an interface: the two materials meet through their cells' faces. Only a layer
- * whose own bonds do not span the space keeps its bonds to the others. */
+ * whose own bonds do not span the space keeps its near bonds to the others. */
 #ifndef PN_MESHFREE_BODY_H
 #define PN_MESHFREE_BODY_H
 

@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "solver/base/loop.h"
 #include "solver/base/memory.h"
@@ -81,7 +80,7 @@ static void survey_cell(pn_owners *owners, pn_body *body, pn_node cell, const in
         }
         if (node == PN_NO_NODE || widen_extent(owners, node, place) > DISTANT) {
             owners->strays++;
-            memcpy(owners->stray_place, place, sizeof place);
+            owners->stray_cell = cell;
         }
     }
 }

@@ -22,7 +22,7 @@ typedef struct pn_owners {
     pn_node (*tables)[PN_VOXELS];
     pn_extent *excess; /* by node: how far its voxels lie beyond its plain cell */
     int64_t strays;    /* solid voxels with no node, or with a distant one */
-    double stray_place[3];
+    pn_node stray_cell; /* that holds one of them */
 } pn_owners;
 
 /* Also flags as PN_ROUGH every node whose cell may not be the plain one. */

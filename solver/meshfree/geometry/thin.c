@@ -79,14 +79,28 @@ static pn_node find_thin_node(flood *work) {
     return PN_NO_NODE;
 }
 
-/* A cell with void in it, although no node for some cells around is in a void. */
-static pn_node find_narrow_void(const pn_body *body, uint8_t *marks) {
+/* Steps of the two searches below, as flags. */
+enum {
+    SEED = 1,
+    NEAR_SEED = 2,
+    DEEP = 4,
+    NEAR_DEEP = 8,
+};
+
+static void seed_box_and_voids(const pn_body *body, bool whole_cells, uint8_t *marks) {
     const pn_frame *frame = &body->frame;
-    for (pn_node node = 0; node < frame->size; node++) {
-        marks[node] = !body->solid.inside[node];
+    pn_box interior = pn_grid_box(&frame->grid, -1);
+    for (pn_walk at = pn_walk_over(frame, frame->box); at.more; pn_walk_on(&at)) {
+        bool empty = whole_cells ? !body->solid.voxels[at.node] : !body->solid.inside[at.node];
+        marks[at.node] = empty || !pn_box_holds(&interior, at.index) ? SEED : 0;
     }
-    pn_frame_dilate(frame, (int[]){LAYERS, LAYERS, LAYERS}, 1, 2, marks);
-    for (pn_node cell = 0; cell < frame->size; cell++) {
+}
+
+/* A cell with void in it that is far from the box's faces and from every empty cell. */
+static pn_node find_narrow_void(const pn_body *body, uint8_t *marks) {
+    seed_box_and_voids(body, true, marks);
+    pn_frame_dilate(&body->frame, (int[]){LAYERS, LAYERS, LAYERS}, SEED, NEAR_SEED, marks);
+    for (pn_node cell = 0; cell < body->frame.size; cell++) {
         if (!marks[cell] && body->solid.voxels[cell] != PN_FULL_CELL) {
             return cell;
         }
@@ -94,32 +108,86 @@ static pn_node find_narrow_void(const pn_body *body, uint8_t *marks) {
     return PN_NO_NODE;
 }
 
+/* A node that is several horizons from any place where the body is two horizons thick. */
+static pn_node find_slender_node(const pn_body *body, uint8_t *marks) {
+    const int *reach = body->family.reach;
+    int shallow[3];
+    int far[3];
+    for (int axis = 0; axis < 3; axis++) {
+        shallow[axis] = reach[axis] - 1;
+        far[axis] = 5 * reach[axis];
+    }
+    seed_box_and_voids(body, false, marks);
+    pn_frame_dilate(&body->frame, shallow, SEED, NEAR_SEED, marks);
+    for (pn_node node = 0; node < body->frame.size; node++) {
+        marks[node] = marks[node] ? 0 : DEEP;
+    }
+    pn_frame_dilate(&body->frame, far, DEEP, NEAR_DEEP, marks);
+    for (pn_node node = 0; node < body->frame.size; node++) {
+        if (!marks[node] && pn_body_has(body, node, PN_ACTIVE)) {
+            return node;
+        }
+    }
+    return PN_NO_NODE;
+}
+
+/* A node in a layer one node thick, between materials that differ by half or more. */
+static pn_node find_thin_layer(const pn_body *body) {
+    for (pn_node node = 0; body->materials.region_count > 0 && node < body->frame.size; node++) {
+        if (!body->mask_of[node] || (body->flags[node] & (PN_ACTIVE | PN_STURDY)) != PN_ACTIVE) {
+            continue;
+        }
+        pn_neighbour neighbours[PN_MAX_NEAR];
+        int count = pn_body_neighbours(body, node, true, neighbours);
+        bool backed = false;
+        bool contrasts = false;
+        for (int i = 0; i < count; i++) {
+            pn_node other = neighbours[i].node;
+            double ratio = pn_body_lame(body, other).mu / pn_body_lame(body, node).mu;
+            backed |= pn_body_alike(body, node, other) && pn_body_has(body, other, PN_STURDY);
+            contrasts |= ratio > 1.5 || 1.5 * ratio < 1;
+        }
+        if (contrasts && !backed) {
+            return node;
+        }
+    }
+    return PN_NO_NODE;
+}
+
+static void warn(const pn_body *body, pn_node node, const char *what, const char *why,
+                 pn_notes *warnings) {
+    if (node != PN_NO_NODE) {
+        pn_notes_add(warnings, "/grid/cells", "%s near %s is too thin for the grid: %s", what,
+                     pn_frame_describe_node(&body->frame, node).text, why);
+    }
+}
+
 pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context) {
     const pn_body *body = owners->body;
-    const pn_frame *frame = &body->frame;
-    flood work = {body, pn_allocate(frame->size, sizeof *work.cores), pn_allocate(frame->size, 1)};
+    pn_node size = body->frame.size;
+    pn_notes *warnings = &context->warnings;
+    flood work = {body, pn_allocate(size, sizeof *work.cores), pn_allocate(size, 1)};
     bool allocated = work.cores && work.layers;
-    pn_node thin = allocated ? find_thin_node(&work) : PN_NO_NODE;
-    pn_node slot = allocated ? find_narrow_void(body, work.layers) : PN_NO_NODE;
+    if (allocated) {
+        pn_node thin = find_thin_node(&work);
+        warn(body, owners->strays >= FEW_VOXELS ? owners->stray_cell : PN_NO_NODE, "the body",
+             "it is less than a cell thick, and what no node can carry is left out with its loads. "
+             "Use more cells",
+             warnings);
+        warn(body, thin, "the body",
+             "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
+             "cells",
+             warnings);
+        warn(body, thin == PN_NO_NODE ? find_slender_node(body, work.layers) : PN_NO_NODE,
+             "the body",
+             "it is less than two horizons thick, so in bending it can be too soft by a fifth or "
+             "more. Use more cells across it, or a smaller horizon",
+             warnings);
+        warn(body, find_narrow_void(body, work.layers), "a hole or slot",
+             "no whole cell fits in it. Use more cells, or make a slot a crack", warnings);
+warn(body, find_thin_layer(body), "a layer of material", "it is one node thick, so its stiffness is unreliable. Use more cells", warnings);
+    }
     free(work.cores);
     free(work.layers);
-    if (owners->strays >= FEW_VOXELS) {
-        pn_notes_add(&context->warnings, "/grid/cells",
-                     "the body is too thin for the grid near %s: it is less than a cell thick "
-                     "there, so it is left out and carries no load. Use more cells",
-                     pn_frame_describe(frame, owners->stray_place).text);
-    }
-    if (thin != PN_NO_NODE) {
-        pn_notes_add(&context->warnings, "/grid/cells",
-                     "the body is too thin for the grid near %s: it is less than two cells thick "
-                     "there, so its stiffness and stress are unreliable. Use more cells",
-                     pn_frame_describe_node(frame, thin).text);
-    }
-    if (slot != PN_NO_NODE) {
-        pn_notes_add(&context->warnings, "/grid/cells",
-                     "a hole or slot near %s is too thin for the grid: no node falls in it. Use "
-                     "more cells, or make a slot a crack",
-                     pn_frame_describe_node(frame, slot).text);
-    }
     return allocated ? pn_context_poll(context) : pn_fail_memory(&context->error, "the cells");
 }

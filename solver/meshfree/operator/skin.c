@@ -5,36 +5,40 @@
 
 #define UNROLLED _Pragma("GCC unroll 24")
 
-/* Walks a node's bonds: while (next_bond(&bonds)) uses `bond`, `other` and `sign`. */
+/* Walks a node's bonds in pairs ±ξ, which share their coefficients. A bond that is missing ends on
+ * the node itself, with no weight. */
 typedef struct bond_walk {
-    const pn_family *family;
+    const pn_model *model;
     const uint64_t *mask;
     pn_node node;
     int word;
     uint64_t bits;
-    const pn_bond *first; /* of this word */
-    int sign;
     const pn_bond *bond;
-    int64_t other;
+    int64_t ends[2];
+    double weights[2]; /* v_j */
 } bond_walk;
 
-PN_SPECIALISED bond_walk walk_bonds(const pn_body *body, pn_node node) {
-    return (bond_walk){.family = &body->family, .mask = pn_body_mask(body, node, 0), .node = node};
+PN_SPECIALISED bond_walk walk_bonds(const pn_model *model, pn_node node) {
+    const uint64_t *mask = pn_body_mask(&model->body, node, 0);
+    return (bond_walk){.model = model, .mask = mask, .node = node, .word = -1};
 }
 
-PN_SPECIALISED bool next_bond(bond_walk *at) {
-    int words = at->family->words;
+PN_SPECIALISED bool next_pair(bond_walk *at) {
+    const pn_family *family = &at->model->body.family;
     while (!at->bits) {
-        if (at->word == 2 * words) {
+        if (++at->word == family->words) {
             return false;
         }
-        at->sign = at->word < words ? 1 : -1;
-        at->first = at->family->bonds + 64 * (at->word < words ? at->word : at->word - words);
-        at->bits = at->mask[at->word++];
+        at->bits = at->mask[at->word] | at->mask[family->words + at->word];
     }
-    at->bond = at->first + __builtin_ctzll(at->bits);
-    at->other = at->node + at->sign * at->bond->step;
+    int bit = __builtin_ctzll(at->bits);
     at->bits &= at->bits - 1;
+    at->bond = &family->bonds[64 * at->word + bit];
+    for (int side = 0; side < 2; side++) {
+        bool present = at->mask[side * family->words + at->word] >> bit & 1;
+        at->ends[side] = at->node + (present ? (side ? -1 : 1) * at->bond->step : 0);
+        at->weights[side] = present ? at->model->cells.volumes[at->ends[side]] : 0;
+    }
     return true;
 }
 
@@ -170,19 +174,19 @@ PN_SPECIALISED void find_strain(const pn_state *state, pn_node node, double stra
     const pn_model *model = state->op->model;
     const double *own = state->gradient + (int64_t)node * d * d;
     double sum[6] = {0};
-    for (bond_walk at = walk_bonds(&model->body, node); next_bond(&at);) {
+    for (bond_walk at = walk_bonds(model, node); next_pair(&at);) {
         if (!at.bond->averages) {
             continue;
         }
-        const double *other = state->gradient + at.other * d * d;
-        double part[6] = {0};
+        const double *ahead = state->gradient + at.ends[0] * d * d;
+        const double *behind = state->gradient + at.ends[1] * d * d;
+        double change[9];
+        UNROLLED for (int ci = 0; ci < d * d; ci++) {
+            change[ci] = at.weights[0] * (ahead[ci] - own[ci]) + at.weights[1] * (behind[ci] - own[ci]);
+        }
         UNROLLED for (int l = 0; l < pn_link_count(d); l++) {
             pn_link link = pn_links[d - 2][l];
-            part[link.strain] += at.bond->average[l] * (other[link.gradient] - own[link.gradient]);
-        }
-        double weight = model->cells.volumes[at.other];
-        UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
-            sum[p] += weight * part[p];
+            sum[link.strain] += at.bond->average[l] * change[link.gradient];
         }
     }
     UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
@@ -196,7 +200,7 @@ PN_SPECIALISED void spread_stress(const pn_state *state, pn_node node, const dou
                                   const int d) {
     const pn_model *model = state->op->model;
     double own[9] = {0};
-    for (bond_walk at = walk_bonds(&model->body, node); next_bond(&at);) {
+    for (bond_walk at = walk_bonds(model, node); next_pair(&at);) {
         if (!at.bond->averages) {
             continue;
         }
@@ -205,10 +209,14 @@ PN_SPECIALISED void spread_stress(const pn_state *state, pn_node node, const dou
             pn_link link = pn_links[d - 2][l];
             part[link.gradient] += at.bond->average[l] * stress[link.strain];
         }
-        double weight = model->cells.volumes[at.other];
+        UNROLLED for (int side = 0; side < 2; side++) {
+            double *dual = state->dual + at.ends[side] * d * d;
+            UNROLLED for (int ci = 0; ci < d * d; ci++) {
+                dual[ci] += at.weights[side] * part[ci];
+            }
+        }
         UNROLLED for (int ci = 0; ci < d * d; ci++) {
-            state->dual[at.other * d * d + ci] += weight * part[ci];
-            own[ci] -= weight * part[ci];
+            own[ci] -= (at.weights[0] + at.weights[1]) * part[ci];
         }
     }
     UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
@@ -236,23 +244,27 @@ PN_SPECIALISED void add_energy(const pn_state *state, pn_node node, const int d)
     double stiffness = volume * d * (d + 2) * lame.mu;
     double u[3] = {state->u[0][node], state->u[1][node], d == 3 ? state->u[2][node] : 0};
     double force[3] = {0};
-    for (bond_walk at = walk_bonds(&model->body, node); next_bond(&at);) {
-        double misfit = 0;
-        UNROLLED for (int c = 0; c < d; c++) {
-            misfit += at.bond->pull[c] * (state->u[c][at.other] - u[c]);
-        }
-        misfit *= at.sign;
+    for (bond_walk at = walk_bonds(model, node); next_pair(&at);) {
+        const pn_bond *bond = at.bond;
+        double expected = 0;
         UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
-            misfit -= at.bond->dyad[p] * strain[p];
+            expected += bond->dyad[p] * strain[p];
         }
-        double tension = stiffness * at.bond->share * model->cells.volumes[at.other] * misfit;
-        UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
-            stress[p] -= tension * at.bond->dyad[p];
-        }
-        tension *= at.sign;
+        double stretches[2] = {0};
         UNROLLED for (int c = 0; c < d; c++) {
-            state->force[c][at.other] += tension * at.bond->pull[c];
-            force[c] -= tension * at.bond->pull[c];
+            stretches[0] += bond->pull[c] * (state->u[c][at.ends[0]] - u[c]);
+            stretches[1] += bond->pull[c] * (u[c] - state->u[c][at.ends[1]]);
+        }
+        double ahead = stiffness * bond->share * at.weights[0] * (stretches[0] - expected);
+        double behind = stiffness * bond->share * at.weights[1] * (stretches[1] - expected);
+        UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
+            stress[p] -= (ahead + behind) * bond->dyad[p];
+        }
+        UNROLLED for (int c = 0; c < d; c++) {
+            double pull = bond->pull[c];
+            state->force[c][at.ends[0]] += ahead * pull;
+            state->force[c][at.ends[1]] -= behind * pull;
+            force[c] -= (ahead - behind) * pull;
         }
     }
     UNROLLED for (int c = 0; c < d; c++) {

@@ -8,6 +8,7 @@
 
 static const double OMEGA = 0.6;
 
+
 enum {
     MAX_BARS = PN_MAX_NEAR / 2 + 6
 };
@@ -25,7 +26,7 @@ typedef struct design {
     int bar_count;
     double bulk_diagonal[3]; /* D / μV with every bond */
     pn_node *nodes;          /* by number */
-    double *moduli;          /* by number: the μ that the node feels */
+    
     double *springs;         /* by unknown */
     double *compliance;
 } design;
@@ -71,34 +72,26 @@ static void choose_bars(design *plan) {
     }
 }
 
-/* A stiff node's bonds stiffen the soft nodes within its horizon, so μ is averaged over them. */
-static void survey_bonds(const design *plan, pn_node node, double *modulus, double diagonal[3]) {
+/* The bonds' part of the diagonal, over V. */
+static void find_bond_stiffness(const design *plan, pn_node node, double stiffness[3]) {
     const pn_body *body = &plan->model->body;
     int d = body->frame.dimension;
     double own = pn_body_lame(body, node).mu;
-    double felt = 0;
-    bool uniform = !pn_body_has(body, node, PN_SKIN);
-    for (int i = 0; uniform && body->level->problem->region_count && i < 2 * body->family.count;
-         i++) {
-        pn_node other = node + (i % 2 ? -1 : 1) * body->family.bonds[i / 2].step;
-        uniform = body->materials.of[other] == body->materials.of[node];
-    }
+    bool skin = pn_body_has(body, node, PN_SKIN);
     for (int c = 0; c < 3; c++) {
-        diagonal[c] = uniform ? own * plan->bulk_diagonal[c] : 0;
+        stiffness[c] = skin ? 0 : own * plan->bulk_diagonal[c];
     }
-    for (int i = 0; !uniform && i < 2 * body->family.count; i++) {
+    for (int i = 0; skin && i < 2 * body->family.count; i++) {
         const pn_bond *bond = &body->family.bonds[i / 2];
         pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
         if (pn_body_bonded(body, node, i % 2, i / 2)) {
-            double mu = pn_body_lame(body, other).mu;
+            double moduli = own + pn_body_lame(body, other).mu;
             double share = bond->share * plan->model->cells.volumes[other];
-            felt += share * (mu - own) / 2;
             for (int c = 0; c < d; c++) {
-                diagonal[c] += d * (d + 2) * (own + mu) * share * bond->pull[c] * bond->pull[c];
+                stiffness[c] += d * (d + 2) * moduli * share * bond->pull[c] * bond->pull[c];
             }
         }
     }
-    *modulus = own + fmax(0, felt);
 }
 
 /* The stiffness, over μV, that a node has through the part of ε_k that is its own g_k. That part
@@ -132,7 +125,7 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
     for (int64_t number = begin; number < end; number++) {
         pn_node node = plan->nodes[number];
         double diagonal[3];
-        survey_bonds(plan, node, &plan->moduli[number], diagonal);
+        find_bond_stiffness(plan, node, diagonal);
         double local[3] = {0};
         if (pn_body_has(&model->body, node, PN_SKIN)) {
             add_local_stiffness(model, node, local);
@@ -140,7 +133,7 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
         for (int c = 0; c < frame->dimension; c++) {
             int64_t unknown = number * frame->dimension + c;
             double stiffness =
-                (model->cells.volumes[node] * diagonal[c] + local[c] * plan->moduli[number]) *
+                (model->cells.volumes[node] * diagonal[c] + local[c] * pn_body_lame(&model->body, node).mu) *
                 frame->cell_volume;
             plan->compliance[unknown] = OMEGA / (stiffness + plan->springs[unknown]);
         }
@@ -167,7 +160,10 @@ static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
             continue;
         }
         double volume = (double)volumes[node] * volumes[other] * body->frame.cell_volume;
-        double moduli = 4 / (1 / plan->moduli[number] + 1 / plan->moduli[body->numbers[other]]);
+        /* Across an interface, where there is no bond, the two cells act in series. */
+        double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
+        bool bonded = pn_body_bonded(body, node, i % 2, member->bond);
+        double moduli = bonded ? mu[0] + mu[1] : 4 / (1 / mu[0] + 1 / mu[1]);
         double stiffness = member->weight * volume * moduli;
         row[count].offset = body->numbers[other] - number;
         for (int a = 0; a < 3; a++) {
@@ -207,12 +203,27 @@ static void add_springs(design *plan) {
     }
 }
 
+/* A material is of the kind of the first one that is about as stiff. */
+static void sort_into_kinds(const pn_materials *materials, int32_t kinds[PN_MAX_MATERIALS]) {
+    for (int i = 0; i <= materials->region_count; i++) {
+        int first = 0;
+        while (first < i && (kinds[first] != first ||
+               fabs(log(materials->lame[first].mu / materials->lame[i].mu)) > log(PN_TRUSS_CONTRAST))) {
+            first++;
+        }
+        kinds[i] = first;
+    }
+}
+
 static void lay_out(const pn_body *body, pn_node *nodes, pn_layout *layout) {
+int32_t kinds[PN_MAX_MATERIALS];
+sort_into_kinds(&body->materials, kinds);
     for (pn_walk at = pn_walk_over(&body->frame, body->frame.box); at.more; pn_walk_on(&at)) {
         pn_node number = body->numbers[at.node];
         for (int axis = 0; number != PN_NO_NODE && axis < 3; axis++) {
             nodes[number] = at.node;
-            layout->points[number][axis] = (int32_t)at.index[axis];
+            layout->sites[number].point[axis] = (int32_t)at.index[axis];
+layout->sites[number].kind = kinds[body->materials.of[at.node]];
         }
     }
     for (int axis = 0; axis < 3; axis++) {
@@ -226,13 +237,13 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *con
     *truss = (pn_truss){.size = (int64_t)body->frame.dimension * body->count};
     design plan = {.model = model};
     pn_layout layout = {.count = body->count};
-    layout.points = pn_allocate(body->count, sizeof *layout.points);
+    layout.sites = pn_allocate(body->count, sizeof *layout.sites);
     plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);
-    plan.moduli = pn_allocate(body->count, sizeof *plan.moduli);
+    
     plan.springs = pn_allocate(truss->size, sizeof *plan.springs);
     plan.compliance = truss->compliance = pn_allocate(truss->size, sizeof *plan.compliance);
     pn_status status = PN_OK;
-    if (!layout.points || !plan.nodes || !plan.moduli || !plan.springs || !plan.compliance) {
+    if (!layout.sites || !plan.nodes ||  !plan.springs || !plan.compliance) {
         status = pn_fail_memory(&context->error, "the preconditioner");
     } else {
         lay_out(body, plan.nodes, &layout);
@@ -244,9 +255,9 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *con
         status = pn_multigrid_create(body->frame.dimension, &layout, make_row, &plan, context,
                                      &truss->multigrid);
     }
-    free(layout.points);
+    free(layout.sites);
     free(plan.nodes);
-    free(plan.moduli);
+    
     free(plan.springs);
     return status;
 }

@@ -9,6 +9,10 @@
 #include "solver/meshfree/model.h"
 #include "solver/multigrid/multigrid.h"
 
+enum {
+PN_TRUSS_CONTRAST = 12 /* of μ, beyond which multigrid keeps two materials apart */
+};
+
 typedef struct pn_truss {
     pn_multigrid *multigrid;
     double *compliance; /* ω D⁻¹, by unknown */
