@@ -88,7 +88,7 @@ pn_status pn_meshfree_finish(pn_system *system, const double *x, pn_solution *so
     status = status ? status : find_forces_and_energy(&own->state, report, &context->error);
     status = status ? status : pn_find_fields(&own->state, solution, context);
     if (!status && own->model.body.frame.dimension == 2) {
-        status = pn_find_tips(&own->state, &own->model.boundary.rules, report, context);
+        status = pn_find_tips(&own->state, &own->model.boundary.rules, solution, context);
     }
     return status;
 }

@@ -8,8 +8,8 @@
 /* The arrays, the volumes, the peak and the probes. */
 pn_status pn_find_fields(const pn_state *state, pn_solution *solution, pn_context *context);
 
-/* K_I, K_II and J at the tips of 2D cracks. */
-pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_report *report,
+/* K_I, K_II and J at the tips of 2D cracks, once the fields are there. */
+pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solution,
                        pn_context *context);
 
 #endif
