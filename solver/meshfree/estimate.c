@@ -85,7 +85,9 @@ static census take_census(const pn_level *level, const pn_occupancy *body) {
 
 static pn_lame lame_of(const pn_level *level, size_t material) {
     const pn_problem *problem = level->problem;
-    return material ? pn_material_lame(&problem->regions[material - 1].material, problem->plane_stress) : level->lame;
+    return material
+               ? pn_material_lame(&problem->regions[material - 1].material, problem->plane_stress)
+               : level->lame;
 }
 
 static double contrast_of(const pn_level *level) {
@@ -142,7 +144,8 @@ static pn_cost common_cost(const pn_level *level, const census *count, int threa
 
 static pn_cost multigrid_cost(const pn_level *level, const census *count, int threads) {
     bool planar = count->d == 2;
-    double coarsest = pn_multigrid_coarsest(count->d, count->nodes, contrast_of(level) > PN_TRUSS_CONTRAST);
+    double coarsest =
+        pn_multigrid_coarsest(count->d, count->nodes, contrast_of(level) > PN_TRUSS_CONTRAST);
     double rows = count->cut * (planar ? 5000 : 5000);
     double cycle = count->nodes * (planar ? 4e-8 : 2.5e-7);
     return (pn_cost){

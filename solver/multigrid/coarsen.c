@@ -86,8 +86,8 @@ static bool cover(const pn_layout *fine, const pn_layout *coarse, const int halv
 
 typedef struct splitting {
     const pn_sparse *matrix;
-const pn_site *fine;
-int32_t *rank;   /* by fine node: its place in the list at hand, if it is in it */
+    const pn_site *fine;
+    int32_t *rank;   /* by fine node: its place in the list at hand, if it is in it */
     int32_t *groups; /* by that place */
     int32_t *sorted;
     pn_list starts; /* of each coarse node's children */
@@ -103,7 +103,8 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
         const pn_stencil_run *row = work->matrix->run_of[nodes[i]];
         for (int32_t e = 0; e < row->count; e++) {
             int32_t other = nodes[i] + row->blocks[e].offset;
-            if (work->rank[other] < i && nodes[work->rank[other]] == other && work->fine[other].kind == work->fine[nodes[i]].kind) {
+            if (work->rank[other] < i && nodes[work->rank[other]] == other &&
+                work->fine[other].kind == work->fine[nodes[i]].kind) {
                 pn_sets_join(work->groups, i, work->rank[other]);
             }
         }
@@ -116,7 +117,7 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
         int64_t first = start + done;
         pn_list_push(&work->starts, first);
         pn_site site = {{point[0], point[1], point[2]}, work->fine[nodes[root]].kind};
-pn_list_push(&work->sites, site);
+        pn_list_push(&work->sites, site);
         for (int32_t i = root; i < count; i++) {
             if (pn_sets_find(work->groups, i) == root) {
                 work->sorted[done++] = nodes[i];
@@ -126,13 +127,14 @@ pn_list_push(&work->sites, site);
     memcpy(nodes, work->sorted, (size_t)count * sizeof *nodes);
 }
 
-static pn_status split_all(const pn_sparse *matrix, const pn_layout *fine, pn_kin *covered, pn_layout *coarse,
-                           pn_transfer *transfer, pn_context *context) {
+static pn_status split_all(const pn_sparse *matrix, const pn_layout *fine, pn_kin *covered,
+                           pn_layout *coarse, pn_transfer *transfer, pn_context *context) {
     int32_t *scratch = pn_allocate(3 * (int64_t)matrix->rows, sizeof *scratch);
     if (!scratch) {
         return pn_fail_memory(&context->error, "the preconditioner");
     }
-    splitting work = {.matrix = matrix, .fine = fine->sites, .rank = scratch, .groups = scratch + matrix->rows};
+    splitting work = {
+        .matrix = matrix, .fine = fine->sites, .rank = scratch, .groups = scratch + matrix->rows};
     work.sorted = work.groups + matrix->rows;
     pn_status status = PN_OK;
     int64_t size = lattice_size(coarse);

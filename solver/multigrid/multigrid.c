@@ -118,10 +118,10 @@ pn_status pn_multigrid_create(int dimension, const pn_layout *layout, pn_row_mak
     pn_status status =
         pn_sparse_build(&made->levels[0].matrix, dimension, layout->count, make, data, context);
     double coarsest = pn_multigrid_coarsest(dimension, layout->count, has_several_kinds(layout));
-pn_layout fine = *layout;
+    pn_layout fine = *layout;
     pn_site *owned = NULL;
-    while (!status && fine.count > coarsest &&
-           pn_layout_can_coarsen(&fine) && made->count < MAX_LEVELS) {
+    while (!status && fine.count > coarsest && pn_layout_can_coarsen(&fine) &&
+           made->count < MAX_LEVELS) {
         pn_layout coarse = {0};
         status = add_level(made, &fine, &coarse, context);
         free(owned);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/base/loop.h"
 #include "solver/base/memory.h"
 
 enum {

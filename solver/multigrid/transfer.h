@@ -2,16 +2,16 @@
  *
  * A coarse lattice point's hat function covers up to 3^d fine points. Each connected group of
  * the nodes of one kind there becomes a coarse node of its own, so the two sides of a crack never
- * share one, nor a stiff inclusion and its matrix. P reproduces every linear field, and so the rigid
- * motions, on each of them separately. */
+ * share one, nor a stiff inclusion and its matrix. P reproduces every linear field, and so the
+ * rigid motions, on each of them separately. */
 #ifndef PN_MULTIGRID_TRANSFER_H
 #define PN_MULTIGRID_TRANSFER_H
 
 #include "solver/multigrid/sparse.h"
 
 typedef struct pn_site {
-int32_t point[3]; /* several nodes may share one */
-int32_t kind; /* differs between nodes of very different stiffness */
+    int32_t point[3]; /* several nodes may share one */
+    int32_t kind;     /* differs between nodes of very different stiffness */
 } pn_site;
 
 /* Where a level's nodes lie. */

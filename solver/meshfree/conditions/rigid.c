@@ -235,9 +235,13 @@ static pn_status settle(survey *work, bool warns, pn_context *context) {
     relieve(work, excess);
     double largest = list_motions(work, excess, BALANCED, motions, sizeof motions);
     if (largest > BALANCED) {
-        return pn_fail(&context->error, PN_INVALID, "/boundary",
-                       "%s can move freely, and its loads would move it (they are %.3g%% out of "
-                       "balance): %s. Hold it with a displacement condition, or balance the loads%s", subject, 100 * largest, motions, body->piece_count > 1 ? ". If it should be attached, its link is too thin for the grid" : "");
+        return pn_fail(
+            &context->error, PN_INVALID, "/boundary",
+            "%s can move freely, and its loads would move it (they are %.3g%% out of "
+            "balance): %s. Hold it with a displacement condition, or balance the loads%s",
+            subject, 100 * largest, motions,
+            body->piece_count > 1 ? ". If it should be attached, its link is too thin for the grid"
+                                  : "");
     }
     pin_down(work);
     list_motions(work, excess, -1, motions, sizeof motions);

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "solver/base/loop.h"
 #include "solver/base/memory.h"
 #include "solver/base/sets.h"
 #include "solver/linear/dense.h"

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/base/loop.h"
 #include "solver/base/memory.h"
 #include "solver/linear/dense.h"
 #include "solver/meshfree/geometry/owners.h"

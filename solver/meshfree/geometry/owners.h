@@ -20,8 +20,8 @@ typedef struct pn_owners {
     const pn_body *body;
     int32_t *table_of; /* by cell: one of the above, or its table */
     pn_node (*tables)[PN_VOXELS];
-    pn_extent *excess; /* by node: how far its voxels lie beyond its plain cell */
-    int64_t strays;    /* solid voxels with no node, or with a distant one */
+    pn_extent *excess;  /* by node: how far its voxels lie beyond its plain cell */
+    int64_t strays;     /* solid voxels with no node, or with a distant one */
     pn_node stray_cell; /* that holds one of them */
 } pn_owners;
 

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 #include "solver/base/list.h"
-#include "solver/base/loop.h"
 #include "solver/base/memory.h"
 
 enum {

@@ -174,10 +174,11 @@ pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context)
              "it is less than a cell thick, and what no node can carry is left out with its loads. "
              "Use more cells",
              warnings);
-        warn(body, thin, "the body",
-             "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
-             "cells",
-             warnings);
+        warn(
+            body, thin, "the body",
+            "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
+            "cells",
+            warnings);
         warn(body, thin == PN_NO_NODE ? find_slender_node(body, work.layers) : PN_NO_NODE,
              "the body",
              "it is less than two horizons thick, so in bending it can be too soft by a fifth or "
@@ -185,7 +186,8 @@ pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context)
              warnings);
         warn(body, find_narrow_void(body, work.layers), "a hole or slot",
              "no whole cell fits in it. Use more cells, or make a slot a crack", warnings);
-warn(body, find_thin_layer(body), "a layer of material", "it is one node thick, so its stiffness is unreliable. Use more cells", warnings);
+        warn(body, find_thin_layer(body), "a layer of material",
+             "it is one node thick, so its stiffness is unreliable. Use more cells", warnings);
     }
     free(work.cores);
     free(work.layers);

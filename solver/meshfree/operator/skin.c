@@ -182,7 +182,8 @@ PN_SPECIALISED void find_strain(const pn_state *state, pn_node node, double stra
         const double *behind = state->gradient + at.ends[1] * d * d;
         double change[9];
         UNROLLED for (int ci = 0; ci < d * d; ci++) {
-            change[ci] = at.weights[0] * (ahead[ci] - own[ci]) + at.weights[1] * (behind[ci] - own[ci]);
+            change[ci] =
+                at.weights[0] * (ahead[ci] - own[ci]) + at.weights[1] * (behind[ci] - own[ci]);
         }
         UNROLLED for (int l = 0; l < pn_link_count(d); l++) {
             pn_link link = pn_links[d - 2][l];

@@ -3,11 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "solver/base/loop.h"
 #include "solver/base/memory.h"
 
 static const double OMEGA = 0.6;
-
 
 enum {
     MAX_BARS = PN_MAX_NEAR / 2 + 6
@@ -26,8 +24,8 @@ typedef struct design {
     int bar_count;
     double bulk_diagonal[3]; /* D / μV with every bond */
     pn_node *nodes;          /* by number */
-    
-    double *springs;         /* by unknown */
+
+    double *springs; /* by unknown */
     double *compliance;
 } design;
 
@@ -132,9 +130,9 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
         }
         for (int c = 0; c < frame->dimension; c++) {
             int64_t unknown = number * frame->dimension + c;
-            double stiffness =
-                (model->cells.volumes[node] * diagonal[c] + local[c] * pn_body_lame(&model->body, node).mu) *
-                frame->cell_volume;
+            double stiffness = (model->cells.volumes[node] * diagonal[c] +
+                                local[c] * pn_body_lame(&model->body, node).mu) *
+                               frame->cell_volume;
             plan->compliance[unknown] = OMEGA / (stiffness + plan->springs[unknown]);
         }
     }
@@ -208,7 +206,8 @@ static void sort_into_kinds(const pn_materials *materials, int32_t kinds[PN_MAX_
     for (int i = 0; i <= materials->region_count; i++) {
         int first = 0;
         while (first < i && (kinds[first] != first ||
-               fabs(log(materials->lame[first].mu / materials->lame[i].mu)) > log(PN_TRUSS_CONTRAST))) {
+                             fabs(log(materials->lame[first].mu / materials->lame[i].mu)) >
+                                 log(PN_TRUSS_CONTRAST))) {
             first++;
         }
         kinds[i] = first;
@@ -216,14 +215,14 @@ static void sort_into_kinds(const pn_materials *materials, int32_t kinds[PN_MAX_
 }
 
 static void lay_out(const pn_body *body, pn_node *nodes, pn_layout *layout) {
-int32_t kinds[PN_MAX_MATERIALS];
-sort_into_kinds(&body->materials, kinds);
+    int32_t kinds[PN_MAX_MATERIALS];
+    sort_into_kinds(&body->materials, kinds);
     for (pn_walk at = pn_walk_over(&body->frame, body->frame.box); at.more; pn_walk_on(&at)) {
         pn_node number = body->numbers[at.node];
         for (int axis = 0; number != PN_NO_NODE && axis < 3; axis++) {
             nodes[number] = at.node;
             layout->sites[number].point[axis] = (int32_t)at.index[axis];
-layout->sites[number].kind = kinds[body->materials.of[at.node]];
+            layout->sites[number].kind = kinds[body->materials.of[at.node]];
         }
     }
     for (int axis = 0; axis < 3; axis++) {
@@ -239,11 +238,11 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *con
     pn_layout layout = {.count = body->count};
     layout.sites = pn_allocate(body->count, sizeof *layout.sites);
     plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);
-    
+
     plan.springs = pn_allocate(truss->size, sizeof *plan.springs);
     plan.compliance = truss->compliance = pn_allocate(truss->size, sizeof *plan.compliance);
     pn_status status = PN_OK;
-    if (!layout.sites || !plan.nodes ||  !plan.springs || !plan.compliance) {
+    if (!layout.sites || !plan.nodes || !plan.springs || !plan.compliance) {
         status = pn_fail_memory(&context->error, "the preconditioner");
     } else {
         lay_out(body, plan.nodes, &layout);
@@ -257,7 +256,7 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *con
     }
     free(layout.sites);
     free(plan.nodes);
-    
+
     free(plan.springs);
     return status;
 }

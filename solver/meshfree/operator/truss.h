@@ -10,7 +10,7 @@
 #include "solver/multigrid/multigrid.h"
 
 enum {
-PN_TRUSS_CONTRAST = 12 /* of μ, beyond which multigrid keeps two materials apart */
+    PN_TRUSS_CONTRAST = 12 /* of μ, beyond which multigrid keeps two materials apart */
 };
 
 typedef struct pn_truss {

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/base/loop.h"
 #include "solver/base/memory.h"
 #include "solver/meshfree/geometry/search.h"
 #include "solver/meshfree/results/fit.h"

@@ -26,7 +26,7 @@ typedef struct tip {
     const pn_state *state;
     const pn_body *body;
     const double *body_force; /* by unknown */
-const double *dilatation; /* by node */
+    const double *dilatation; /* by node */
     size_t crack;
     double at[3];
     double axes[2][3]; /* ahead, and to its left */
@@ -145,8 +145,9 @@ static double angle_of(const tip *at, pn_node node, const double local[2]) {
     return angle;
 }
 
-static void find_stress(pn_lame lame, double gradient[2][2], double dilatation, double stress[2][2]) {
-double pressure = lame.lambda * dilatation;
+static void find_stress(pn_lame lame, double gradient[2][2], double dilatation,
+                        double stress[2][2]) {
+    double pressure = lame.lambda * dilatation;
     for (int ij = 0; ij < 4; ij++) {
         int i = ij / 2;
         int j = ij % 2;
@@ -183,7 +184,7 @@ static void add_node(tip *at, pn_node node) {
     to_local(at, (double[]){f[0], f[1], 0}, force);
     local_gradient(at, node, gradient);
     /* The scheme restrains θ, not tr g, and a large λ would magnify the difference. */
-find_stress(at->lame, gradient, at->dilatation[node], stress);
+    find_stress(at->lame, gradient, at->dilatation[node], stress);
     for (int mode = 0; mode < 2; mode++) {
         double singular[2][2];
         double singular_stress[2][2];
@@ -284,8 +285,9 @@ static pn_status measure(tip *at, int end, pn_rules *rules, pn_tip *result, pn_c
     return status ? status : pn_context_poll(context);
 }
 
-pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solution, pn_context *context) {
-pn_report *report = &solution->report;
+pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solution,
+                       pn_context *context) {
+    pn_report *report = &solution->report;
     const pn_body *body = &state->op->model->body;
     const pn_problem *problem = body->level->problem;
     if (problem->crack_count == 0) {
@@ -299,7 +301,7 @@ pn_report *report = &solution->report;
         const pn_facet *facet = &body->cracks.facets[i / 2];
         const pn_crack *crack = &problem->cracks[facet->crack];
         tip at = {.state = state, .body = body, .body_force = force, .crack = facet->crack};
-at.dilatation = solution->arrays[PN_FIELD_DILATATION];
+        at.dilatation = solution->arrays[PN_FIELD_DILATATION];
         memcpy(at.at, crack->points[i % 2 ? crack->point_count - 1 : 0], sizeof at.at);
         at.node = facet->corners[i % 2].is_front ? pn_node_at(body, at.at, 1, true) : PN_NO_NODE;
         if (at.node != PN_NO_NODE) {
