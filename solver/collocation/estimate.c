@@ -8,8 +8,8 @@
 #include "solver/model/occupancy.h"
 
 /* On one thread, per component and node of the periodic grid. */
-static const double ITERATION_SECONDS = 1.1e-8;
-static const double SETUP_SECONDS = 8e-8;
+static const double ITERATION_SECONDS = 1.5e-8;
+static const double SETUP_SECONDS = 1.3e-7;
 static const double PLANNING_SECONDS = 6e-4;
 
 typedef struct sizing {
@@ -105,18 +105,15 @@ static pn_cost direct_cost(const sizing *job, pn_method method, double *matrix_e
     pn_lame lame = job->level->lame;
     bool coupled = lame.lambda != lame.mu;
     bool mixed = method == PN_METHOD_UMFPACK;
-    pn_sparsity sparsity = {.per_node = d + (mixed && coupled)};
+    pn_sparsity sparsity = {.per_node = d, .has_pressures = mixed && coupled};
     double support = support_size(job, !mixed && coupled ? 2 : 1, sparsity.reach);
-    sparsity.row_entries = support * d * (sparsity.per_node > d ? (d + 2.0) / (d + 1) : 1);
+    sparsity.row_entries = support * d;
     pn_direct_cost direct = pn_direct_cost_of(method, &job->body, &sparsity, job->threads);
     *matrix_entries = direct.matrix_entries;
 
-    /* The pressures of the collar are in the matrix too, and the products of D cost their share. */
-    double collar = sparsity.per_node > d ? 2 * support * job->unknowns : 0;
     double products = mixed ? 0 : size_of(&job->offsets) * fmin(support, job->unknowns) * d * d;
     pn_cost cost = job->common;
     cost.bytes += direct.bytes + 24 * job->unknowns + 16 * size_of(&job->box) + 200 * support;
-    cost.bytes += 40 * fmin(collar, 0.5 * support * size_of(&job->box));
     cost.seconds += direct.seconds + 6e-9 * direct.matrix_entries + 5e-9 * products / job->speed;
     return cost;
 }

@@ -18,22 +18,41 @@ typedef struct fill {
     double largest_front;
 } fill;
 
+static pn_box widen(pn_box box, const int64_t reach[3]) {
+    for (int axis = 0; axis < box.dimension; axis++) {
+        box.first[axis] -= reach[axis];
+        box.count[axis] += 2 * reach[axis];
+    }
+    return box;
+}
+
+static double unknowns_in(const pn_occupancy *body, const pn_sparsity *sparsity,
+                          const pn_box *part) {
+    double unknowns = sparsity->per_node * pn_occupancy_count(body, part);
+    pn_box around = widen(*part, sparsity->reach);
+    double near = sparsity->has_pressures ? pn_occupancy_count(body, &around) : 0;
+    if (near <= 0) {
+        return unknowns;
+    }
+    pn_occupancy solid = {.box = body->box};
+    pn_occupancy reached = {.box = widen(body->box, sparsity->reach)};
+    double density = fmin(1, 1.2 * near / pn_occupancy_count(&solid, &around));
+    return unknowns + density * pn_occupancy_count(&reached, part);
+}
+
 static fill fill_of(const pn_occupancy *body, const pn_sparsity *sparsity, const pn_box *box,
                     int depth) {
     fill sum = {0};
-    double inside = pn_occupancy_count(body, box);
-    if (inside <= 0) {
-        return sum;
-    }
+    double inside = unknowns_in(body, sparsity, box);
     double slab = inside;
     pn_box halves[2];
-    if (pn_dissect(box, sparsity->reach, halves)) {
-        double counts[2] = {pn_occupancy_count(body, &halves[0]),
-                            pn_occupancy_count(body, &halves[1])};
-        slab -= counts[0] + counts[1];
+    if (inside > 0 && pn_dissect(box, sparsity->reach, halves)) {
+        double counts[2] = {unknowns_in(body, sparsity, &halves[0]),
+                            unknowns_in(body, sparsity, &halves[1])};
+        slab = fmax(0, slab - counts[0] - counts[1]);
         for (int k = 0; k < 2; k++) {
             bool alone = depth >= FULL_DEPTH;
-            if (alone && (k != (counts[1] >= counts[0]) || counts[k] <= 0)) {
+            if (counts[k] <= 0 || (alone && k != (counts[1] >= counts[0]))) {
                 continue;
             }
             fill half = fill_of(body, sparsity, &halves[k], depth + 1);
@@ -43,16 +62,11 @@ static fill fill_of(const pn_occupancy *body, const pn_sparsity *sparsity, const
             sum.largest_front = fmax(sum.largest_front, half.largest_front);
         }
     }
-    pn_box around = *box;
-    for (int axis = 0; axis < box->dimension; axis++) {
-        around.first[axis] -= sparsity->reach[axis];
-        around.count[axis] += 2 * sparsity->reach[axis];
-    }
-    double s = sparsity->per_node * fmax(0, slab);
-    double b = sparsity->per_node * fmax(0, pn_occupancy_count(body, &around) - inside);
-    sum.entries += s * (s / 2 + b);
-    sum.operations += s * (s * s / 3 + s * b + b * b);
-    sum.largest_front = fmax(sum.largest_front, s + b);
+    pn_box around = widen(*box, sparsity->reach);
+    double border = fmax(0, unknowns_in(body, sparsity, &around) - inside);
+    sum.entries += slab * (slab / 2 + border);
+    sum.operations += slab * (slab * slab / 3 + slab * border + border * border);
+    sum.largest_front = fmax(sum.largest_front, slab + border);
     return sum;
 }
 
@@ -67,20 +81,24 @@ pn_direct_cost pn_direct_cost_of(pn_method method, const pn_occupancy *body,
         entries *= (2 * reach + 1 - 0.85 * reach * (reach + 1) / count) /
                    (2 * (double)sparsity->reach[axis] + 1);
     }
-    fill factor = fill_of(body, sparsity, &body->box, 0);
+    pn_box whole = sparsity->has_pressures ? widen(body->box, sparsity->reach) : body->box;
+    fill factor = fill_of(body, sparsity, &whole, 0);
     entries = fmin(fmin(entries, unknowns * unknowns), 2 * factor.entries + unknowns);
+    if (sparsity->has_pressures) {
+        entries += 2 * unknowns * sparsity->row_entries / sparsity->per_node;
+    }
     double front = factor.largest_front * factor.largest_front;
     double speed = 1 + 0.6 * (threads - 1);
     if (method == PN_METHOD_CHOLMOD) {
         return (pn_direct_cost){
             .matrix_entries = entries,
-            .bytes = 26 * entries + 11 * factor.entries + 6 * front + 200 * unknowns,
-            .seconds = 1e-8 * entries + 8e-9 * factor.entries + factor.operations / 4e10 / speed,
+            .bytes = 19 * entries + 10 * factor.entries + 3 * front + 200 * unknowns,
+            .seconds = 6e-8 * entries + 2e-8 * factor.entries + factor.operations / 4e10 / speed,
         };
     }
     return (pn_direct_cost){
         .matrix_entries = entries,
-        .bytes = 50 * entries + 22 * factor.entries + 24 * front + 500 * unknowns,
-        .seconds = 4e-8 * entries + 3e-8 * factor.entries + factor.operations / 1.5e10 / speed,
+        .bytes = 26 * entries + 24 * factor.entries + 34 * front + 500 * unknowns,
+        .seconds = 3e-7 * entries + 4e-8 * factor.entries + factor.operations / 2e10 / speed,
     };
 }

@@ -8,6 +8,7 @@ typedef struct pn_sparsity {
     int per_node;       /* unknowns */
     int64_t reach[3];   /* the farthest node that a row touches, per axis */
     double row_entries; /* of a row far from the boundary, in both triangles */
+    bool has_pressures; /* one more unknown at every node within the reach of the body */
 } pn_sparsity;
 
 typedef struct pn_direct_cost {

@@ -79,7 +79,9 @@ int64_t *pn_dissection_order(const pn_matrix *matrix) {
     ordering work = {matrix->nodes, {1, 1, 1}, pn_allocate(matrix->size, sizeof(int64_t))};
     int64_t *order = work.spare ? pn_allocate(matrix->size, sizeof *order) : NULL;
     for (int64_t column = 0; order && column < matrix->size; column++) {
-        order[column] = column;
+        /* Backwards, so that within a slab the mixed form's pressures go first: they do not couple
+         * to each other, and a wide horizon has very many of them. */
+        order[column] = matrix->size - 1 - column;
         for (int64_t k = matrix->starts[column]; k < matrix->starts[column + 1]; k++) {
             for (int axis = 0; axis < 3; axis++) {
                 int64_t apart = abs(work.nodes[matrix->rows[k]][axis] - work.nodes[column][axis]);
