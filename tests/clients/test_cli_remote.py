@@ -99,6 +99,9 @@ def test_fetch_writes_what_the_server_serves(cli, server, stretched_block, tmp_p
         assert (tmp_path / route.split("/")[-1]).read_bytes() == served
     cli("fetch", id, "fields/displacement.npy", "--slice=z:8", "--component=z", "-o", tmp_path)
     np.testing.assert_allclose(np.load(tmp_path / "displacement.npy"), np.full((5, 7, 1), 1.5))
+    numbering = cli("fetch", id, "unknowns.csv", "-o", "-").stdout
+    assert len(numbering.splitlines()) == 1 + 3 * (3 * 5 * 7)
+    assert "von_mises" in cli("fetch", id, "von_misses.npy", cwd=tmp_path, code=4).stderr
     piped = cli("fetch", id, "von_mises.json", "-o", "-").stdout
     assert json.loads(piped)["shape"] == [5, 7, 9, 1]
 

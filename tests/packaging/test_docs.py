@@ -15,7 +15,7 @@ from support.programs import copy_sources, run
 PAGES = ["README.md", "docs/tutorial.md", "docs/clients.md"]
 RUN = """#!/bin/sh
 case "${1--}" in -*) exit 0 ;; esac
-"$REAL_RUN" help | grep -q "^./run $1 "
+"$REAL_RUN" help | grep "^./run $1 "
 """
 
 

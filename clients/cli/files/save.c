@@ -100,7 +100,18 @@ pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_
     return PN_EXIT_OK;
 }
 
-/* Fields are told from other files by their formats. */
+/* Whatever has a field's format, and is not among the result's other files. */
+static bool is_field(const saving *save, const char *name) {
+    const cJSON *files = pn_value_at(save->document, "result/files");
+    const cJSON *file = NULL;
+    cJSON_ArrayForEach(file, files) {
+        if (strcmp(pn_string_at(file, ""), name) == 0) {
+            return false;
+        }
+    }
+    return is_format(strrchr(name, '.') + 1);
+}
+
 static pn_exit copy(const saving *save, const char *name, FILE *stream) {
     if (strcmp(name, document_name) == 0) {
         char *text = pn_need(pn_json_print(save->document, true));
@@ -108,8 +119,7 @@ static pn_exit copy(const saving *save, const char *name, FILE *stream) {
         free(text);
         return PN_EXIT_OK;
     }
-    bool is_field = is_format(strrchr(name, '.') + 1) && strcmp(name, "convergence.csv") != 0;
-    char *route = pn_format("%s%s", is_field ? fields_route : "", name);
+    char *route = pn_format("%s%s", is_field(save, name) ? fields_route : "", name);
     pn_exit status = save->source(save->data, route, stream);
     free(route);
     return status;
@@ -161,8 +171,9 @@ static void save_usual_files(saving *save) {
         return;
     }
     cJSON_ArrayForEach(item, files) {
-        if (!strstr(pn_string_at(item, ""), ".mtx")) {
-            save_file(save, pn_string_at(item, ""));
+        const char *name = pn_string_at(item, "");
+        if (strstr(name, "solution.") || strstr(name, "convergence.")) {
+            save_file(save, name);
         }
     }
 }

@@ -238,7 +238,12 @@ static pn_exit conclude(const pn_server *server, const exchange *reply, cJSON **
         return PN_EXIT_OK;
     }
     pn_exit status = PN_EXIT_UNAVAILABLE;
-    if (!success && pn_value_at(document, "title")) {
+    bool is_problem = !success && pn_value_at(document, "title");
+    if (is_problem && reply->stream && reply->status == 404) {
+        /* The server names the files that there are, which is all the advice needed. */
+        pn_show_problem("", document);
+        status = PN_EXIT_MISSING;
+    } else if (is_problem) {
         status = pn_report_problem(server->options, document);
     } else {
         pn_complain("%s answered with status %ld, but not as perinavd does; check the address",
