@@ -15,7 +15,6 @@ enum {
 
 /* The coarse solve has only to get below the difference between the two grids. */
 static const double COARSE_TOLERANCE = 1e-8;
-static const int64_t COARSE_ITERATIONS = 500;
 
 bool pn_coarser_level(const pn_level *level, pn_level *coarse) {
     pn_box nodes = pn_grid_box(&level->grid, 0);
@@ -131,7 +130,7 @@ pn_status pn_coarse_start(const pn_collocation *fine, double *x) {
     pn_status status = pn_collocation_build(&level, &context, &system);
     if (status == PN_OK) {
         pn_stopping stopping = {fmax(COARSE_TOLERANCE, level.problem->tolerance),
-                                COARSE_ITERATIONS};
+                                level.problem->max_iterations};
         status = pn_solve_system(system, PN_METHOD_ITERATIVE, stopping, &solution, &convergence);
     }
     if (status == PN_OK) {

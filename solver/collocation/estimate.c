@@ -62,7 +62,7 @@ static pn_cost common_cost(const sizing *job, double solution_bytes) {
  * a curved boundary. */
 static double expected_iterations(const sizing *job) {
     pn_lame lame = job->level->lame;
-    double iterations = 11.5 * sqrt(fmax(lame.lambda / lame.mu, 0) + 2);
+    double iterations = 5 + 8.5 * sqrt(fmax(lame.lambda / lame.mu, 0) + 2);
     if (job->unknowns < job->box.dimension * size_of(&job->body.box)) {
         iterations *= fmax(1, sqrt(pow(job->unknowns, 1.0 / job->box.dimension) / 60));
     }

@@ -13,6 +13,10 @@
 /* Beyond this λ/μ, single precision rounds away too much of the stiffness in shear. */
 static const double ROUGH_UP_TO = 1e4;
 
+/* The largest λ/μ that the preconditioner follows. Where the symbol of D vanishes, the collar still
+ * stiffens a mode by λ; following λ all the way would square the condition number. */
+static const double STIFFEST_PRECONDITIONER = 10;
+
 static void apply(pn_system *system, const double *x, double *y) {
     pn_collocation *c = (pn_collocation *)system;
     pn_convolution_apply(c->navier, &(pn_operand){&c->unknowns, (double *)x, 1},
@@ -61,7 +65,9 @@ static pn_status build_preconditioner(pn_collocation *c) {
         angles.first[axis] = M_PI;
         angles.step[axis] = -M_PI / (double)angles.count[axis];
     }
-    return pn_spectrum_sweep(&c->stencil, c->level->lame, &angles, invert_diagonal, c, context);
+    pn_lame lame = c->level->lame;
+    lame.lambda = fmin(lame.lambda, STIFFEST_PRECONDITIONER * lame.mu);
+    return pn_spectrum_sweep(&c->stencil, lame, &angles, invert_diagonal, c, context);
 }
 
 static pn_status prepare(pn_system *system, double *x) {

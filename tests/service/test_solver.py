@@ -23,6 +23,12 @@ def test_iterations_stay_flat_on_a_box_of_any_size(server):
         assert solver["history"][-1] == solver["relative_residual"] <= 1e-10
 
 
+def test_iterations_grow_only_as_the_root_of_lambda_over_mu(server):
+    for ratio in (1e2, 1e4, 1e6):
+        job = make_job((48, 48), material={"lambda": ratio, "mu": 1}, solver=ITERATIVE)
+        assert server.solve(job)["result"]["solver"]["iterations"] <= 11 * math.sqrt(ratio)
+
+
 @large
 def test_second_order_holds_on_the_finest_grids_within_the_memory(server):
     documents = [server.solve(make_job((cells, cells))) for cells in (1024, 2048)]
@@ -65,7 +71,7 @@ def test_exact_may_be_singular_in_the_middle_of_a_hole(server, power):
         ({"constraint": ["sqrt(x)", 0]}, "/constraint/0", "-0."),
         ({"exact": ["1 / (y - 0.5)", 0], "constraint": [0, 0]}, "/exact/0", "0.5"),
         ({"exact": ["sqrt(abs(x - 0.5) - 0.001)", 0]}, "/exact/0", "0.5"),
-        ({"domain": "sqrt(x - 0.3)"}, "/domain", "0.0625"),
+        ({"domain": "x > 0.5 ? 1 : sqrt(x - 0.3)"}, "/domain", "0.0625"),
     ],
 )
 def test_a_formula_that_is_not_finite_fails_with_the_formula_and_the_point(
