@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "solver/base/list.h"
 #include "solver/base/memory.h"
 
 typedef struct painting {
@@ -28,8 +29,17 @@ static int region_at(const pn_materials *materials, int worker, const double pla
 }
 
 int pn_material_at(const pn_materials *materials, int worker, const double place[3]) {
-    bool finite = true;
-    return materials->numbers[region_at(materials, worker, place, &finite)];
+    int first = 0;
+    for (int corner = -1;
+         materials->region_count > 0 && first != 1 && corner < 1 << materials->frame->dimension;
+         corner++) {
+        double near[3];
+        bool finite = true;
+        pn_nudge(materials->frame, place, corner, materials->rounding, near);
+        int region = region_at(materials, worker, near, &finite);
+        first = finite && region > 0 && (first == 0 || region < first) ? region : first;
+    }
+    return materials->numbers[first];
 }
 
 bool pn_materials_meet(const pn_materials *materials, const pn_solid *solid, pn_node cell) {
@@ -91,6 +101,31 @@ static pn_status renumber(pn_materials *materials, const pn_problem *problem, pn
     return PN_OK;
 }
 
+/* Only a node at an interface can be on it, so only those are judged again, as closed. */
+static pn_status settle_interfaces(pn_materials *materials, const pn_solid *solid,
+                                   pn_context *context) {
+    const pn_frame *frame = materials->frame;
+    pn_list nodes = {0};
+    for (pn_walk at = pn_walk_over(frame, frame->box); at.more; pn_walk_on(&at)) {
+        bool mixed =
+            pn_frame_has_cell(frame, at.index) && pn_materials_meet(materials, solid, at.node);
+        for (int corner = 0; mixed && corner < 1 << frame->dimension; corner++) {
+            pn_node node = pn_frame_corner(frame, at.node, corner);
+            pn_list_push(&nodes, node);
+        }
+    }
+    pn_status status = nodes.incomplete ? pn_fail_memory(&context->error, "the materials") : PN_OK;
+    for (int64_t i = 0; !status && i < nodes.count; i++) {
+        pn_node node = ((const pn_node *)nodes.items)[i];
+        double place[3];
+        pn_frame_node_place(frame, node, place);
+        materials->of[node] = (uint8_t)pn_material_at(materials, 0, place);
+        status = i % 4096 ? PN_OK : pn_context_poll(context);
+    }
+    pn_list_clear(&nodes);
+    return status;
+}
+
 static void list_materials(pn_materials *materials, const pn_level *level) {
     const pn_problem *problem = level->problem;
     pn_lame *lame = materials->lame;
@@ -109,7 +144,7 @@ static void list_materials(pn_materials *materials, const pn_level *level) {
 pn_status pn_materials_init(pn_materials *materials, const pn_solid *solid, const pn_level *level,
                             pn_context *context) {
     const pn_problem *problem = level->problem;
-    *materials = (pn_materials){.frame = solid->frame};
+    *materials = (pn_materials){.frame = solid->frame, .rounding = solid->rounding};
     if (problem->region_count >= PN_MAX_MATERIALS) {
         return pn_fail(&context->error, PN_INVALID, "/regions", "at most %d regions are allowed",
                        PN_MAX_MATERIALS - 1);
@@ -132,6 +167,7 @@ pn_status pn_materials_init(pn_materials *materials, const pn_solid *solid, cons
         painting work = {materials, solid};
         status = pn_context_for(context, solid->frame->size, 1024, paint, &work);
         status = status ? status : renumber(materials, problem, context);
+        status = status ? status : settle_interfaces(materials, solid, context);
     }
     return status;
 }

@@ -11,6 +11,7 @@ enum {
 
 typedef struct pn_materials {
     const pn_frame *frame;
+    double rounding;
     int region_count;
     pn_lame lame[PN_MAX_MATERIALS];    /* the job's own, and then the regions' */
     uint8_t numbers[PN_MAX_MATERIALS]; /* the first that is equal to each */
@@ -24,6 +25,8 @@ pn_status pn_materials_init(pn_materials *materials, const pn_solid *solid, cons
                             pn_context *context);
 void pn_materials_clear(pn_materials *materials);
 
+/* Regions are closed, like the solid, so that rounding does not decide for a place on an interface.
+ */
 int pn_material_at(const pn_materials *materials, int worker, const double place[3]);
 
 /* Whether the cell's corners in the solid are of more than one material. */

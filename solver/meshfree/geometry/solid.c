@@ -10,7 +10,9 @@
 #include "solver/base/memory.h"
 
 enum {
-    SMALL_GRID = 20000 /* nodes; every voxel of such a grid is sampled */
+    SMALL_GRID = 20000, /* nodes; every voxel of such a grid is sampled */
+    HALVINGS = 36,
+    NOT_FINITE = 2, /* in place of a node's verdict */
 };
 
 typedef enum cell_state {
@@ -35,31 +37,32 @@ static bool holds_exactly(const pn_solid *solid, int worker, const double place[
     return fabs(value_at(solid, worker, place)) > 0;
 }
 
-bool pn_solid_is_within(const pn_solid *solid, int worker, const double place[3], double margin) {
+void pn_nudge(const pn_frame *frame, const double place[3], int corner, double margin,
+              double nudged[3]) {
     /* Unequal, so that no edge of a lattice-aligned wedge hides all the diagonals. */
     static const double skew[3] = {1, 0.83, 0.71};
+    for (int axis = 0; axis < 3; axis++) {
+        double shift = corner < 0 ? 0 : (corner >> axis & 1 ? margin : -margin) * skew[axis];
+        double last = (double)frame->grid.cells[axis];
+        double moved = place[axis] + shift;
+        nudged[axis] = moved < 0 ? 0 : moved > last ? last : moved;
+    }
+}
+
+bool pn_solid_is_within(const pn_solid *solid, int worker, const double place[3], double margin) {
     const pn_frame *frame = solid->frame;
     for (int axis = 0; axis < frame->dimension; axis++) {
         if (!(place[axis] >= -margin && place[axis] <= (double)frame->grid.cells[axis] + margin)) {
             return false;
         }
     }
-    if (!solid->domain[0]) {
-        return true;
+    bool holds = !solid->domain[0];
+    for (int corner = -1; !holds && corner < 1 << frame->dimension; corner++) {
+        double near[3];
+        pn_nudge(frame, place, corner, margin, near);
+        holds = holds_exactly(solid, worker, near);
     }
-    for (int corner = -1; corner < 1 << frame->dimension; corner++) {
-        double near[3] = {0};
-        for (int axis = 0; axis < frame->dimension; axis++) {
-            double shift = corner < 0 ? 0 : (corner >> axis & 1 ? margin : -margin) * skew[axis];
-            double last = (double)frame->grid.cells[axis];
-            near[axis] = place[axis] + shift;
-            near[axis] = near[axis] < 0 ? 0 : near[axis] > last ? last : near[axis];
-        }
-        if (holds_exactly(solid, worker, near)) {
-            return true;
-        }
-    }
-    return false;
+    return holds;
 }
 
 bool pn_solid_joins(const pn_solid *solid, int worker, const double from[3], const double to[3]) {
@@ -87,9 +90,9 @@ bool pn_solid_joins(const pn_solid *solid, int worker, const double from[3], con
 
 /* Where the line through `place` along the axis leaves the solid, between `in` and `out`. */
 static double find_surface(const pn_solid *solid, int worker, const double place[3], int axis,
-                           double in, double out, int halvings) {
+                           double in, double out) {
     double probe[3] = {place[0], place[1], place[2]};
-    for (int i = 0; i < halvings; i++) {
+    for (int i = 0; i < HALVINGS; i++) {
         probe[axis] = (in + out) / 2;
         *(holds_exactly(solid, worker, probe) ? &in : &out) = probe[axis];
     }
@@ -102,26 +105,21 @@ double pn_solid_cosine(const pn_solid *solid, int worker, const double face[3], 
     const pn_frame *frame = solid->frame;
     double half = sign * 0.5 / frame->split;
     double hair = fabs(half) / 256;
-    double height =
-        find_surface(solid, worker, face, axis, face[axis] - half, face[axis] + half, 24);
+    double height = find_surface(solid, worker, face, axis, face[axis] - half, face[axis] + half);
     double square = 1;
     for (int other = 0; other < frame->dimension; other++) {
         if (other != axis) {
             double beside[3] = {face[0], face[1], face[2]};
             beside[other] += hair;
-            double rise = find_surface(solid, worker, beside, axis, height - half / 2,
-                                       height + half / 2, 24) -
-                          height;
+            double rise =
+                find_surface(solid, worker, beside, axis, height - half / 2, height + half / 2) -
+                height;
             double slope = rise * frame->h[axis] / (hair * frame->h[other]);
             square += slope * slope;
         }
     }
     return 1 / sqrt(square);
 }
-
-enum {
-    NOT_FINITE = 2
-};
 
 static void sample_nodes(void *data, int64_t begin, int64_t end, int worker) {
     pn_solid *solid = data;

@@ -22,6 +22,10 @@ pn_status pn_solid_open(pn_solid *solid, const pn_frame *frame, const pn_level *
 pn_status pn_solid_sample(pn_solid *solid, pn_context *context);
 void pn_solid_clear(pn_solid *solid);
 
+/* Moves a place along one of the 2^d diagonals, or not at all for -1, and keeps it in the box. */
+void pn_nudge(const pn_frame *frame, const double place[3], int corner, double margin,
+              double nudged[3]);
+
 /* Whether the solid comes within about `margin` cells of the place. */
 bool pn_solid_is_within(const pn_solid *solid, int worker, const double place[3], double margin);
 

@@ -81,10 +81,13 @@ static pn_node find_thin_node(flood *work) {
 
 /* Steps of the two searches below, as flags. */
 enum {
-    SEED = 1,
-    NEAR_SEED = 2,
-    DEEP = 4,
-    NEAR_DEEP = 8,
+    EMPTY = 1,
+    BESIDE_EMPTY = 2,
+    ON_BOX = 4,
+    SEED = BESIDE_EMPTY | ON_BOX,
+    NEAR_SEED = 8,
+    DEEP = 16,
+    NEAR_DEEP = 32,
 };
 
 static void seed_box_and_voids(const pn_body *body, bool whole_cells, uint8_t *marks) {
@@ -92,8 +95,9 @@ static void seed_box_and_voids(const pn_body *body, bool whole_cells, uint8_t *m
     pn_box interior = pn_grid_box(&frame->grid, -1);
     for (pn_walk at = pn_walk_over(frame, frame->box); at.more; pn_walk_on(&at)) {
         bool empty = whole_cells ? !body->solid.voxels[at.node] : !body->solid.inside[at.node];
-        marks[at.node] = empty || !pn_box_holds(&interior, at.index) ? SEED : 0;
+        marks[at.node] = empty ? EMPTY : pn_box_holds(&interior, at.index) ? 0 : ON_BOX;
     }
+    pn_frame_dilate(frame, (int[]){1, 1, 1}, EMPTY, BESIDE_EMPTY, marks);
 }
 
 /* A cell with void in it that is far from the box's faces and from every empty cell. */

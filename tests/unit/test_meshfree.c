@@ -1,0 +1,193 @@
+/* The meshfree operator against itself by another route: factors, bulk passes and matrix. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/job/job.h"
+#include "solver/base/memory.h"
+#include "solver/meshfree/system.h"
+#include "tests/unit/check.h"
+
+#define COMMON "\"material\": {\"young\": 1, \"poisson\": 0.35}, \"scheme\": \"meshfree\""
+
+static const char *const BLOCKS[] = {
+    "{\"grid\": {\"cells\": [20, 26]}, \"horizon\": {\"ratio\": 3.3}, " COMMON "}",
+    "{\"grid\": {\"cells\": [12, 14, 16]}, \"horizon\": {\"ratio\": 3}, " COMMON "}",
+};
+
+static const char *const PARTS[] = {
+    "{\"grid\": {\"cells\": [110, 90]}, \"horizon\": {\"ratio\": 3}, " COMMON ","
+    " \"domain\": \"(x-0.3)^2+(y-0.6)^2>0.02 && y<1.6-x\","
+    " \"cracks\": [{\"points\": [[0.5, 0], [0.6, 0.3], [0.8, 0.35]]}],"
+    " \"regions\": [{\"where\": \"y>0.8+x/9\", \"material\": {\"young\": 40, \"poisson\": 0.1}}],"
+    " \"boundary\": [{\"on\": \"xmin\", \"displacement\": [0, null]},"
+    " {\"on\": \"domain\", \"where\": \"x<0.3\", \"displacement\": [null, 0]},"
+    " {\"at\": [0.9, 0.1], \"displacement\": [0, 0]}]}",
+    "{\"grid\": {\"cells\": [9, 10, 8]}, \"horizon\": {\"ratio\": 2}, " COMMON ","
+    " \"domain\": \"x^2+y^2+z^2>0.2\","
+    " \"cracks\": [{\"points\": [[0.6, 0.5, 1], [0.6, 1, 1], [0.7, 1, 0.4]]}],"
+    " \"regions\": [{\"where\": \"z<0.3\", \"material\": {\"young\": 0.1, \"poisson\": 0.2}}],"
+    " \"boundary\": [{\"on\": \"xmax\", \"displacement\": [0, null, 0]}]}",
+};
+
+typedef struct fixture {
+    pn_job *job;
+    pn_level level;
+    pn_context context;
+    pn_system *system;
+    double *vectors[4]; /* the first two are random */
+} fixture;
+
+static void open_fixture(fixture *with, const char *text, int threads) {
+    pn_failure failure = {0};
+    *with = (fixture){.job = pn_job_read(text, strlen(text), &failure)};
+    assert_non_null(with->job);
+    pn_context_open(&with->context, threads);
+    pn_error *error = &with->context.error;
+    assert_ok(pn_level_init(&with->level, with->job->problem, 0, error), error);
+    assert_ok(pn_meshfree_build(&with->level, &with->context, &with->system), error);
+    uint64_t seed = 7;
+    for (int v = 0; v < 4; v++) {
+        with->vectors[v] = pn_allocate(with->system->size, sizeof(double));
+        for (int64_t i = 0; v < 2 && i < with->system->size; i++) {
+            with->vectors[v][i] = random_between(&seed, -1, 1);
+        }
+    }
+}
+
+static void close_fixture(fixture *with) {
+    for (int v = 0; v < 4; v++) {
+        free(with->vectors[v]);
+    }
+    with->system->operations->free(with->system);
+    pn_context_close(&with->context);
+    pn_job_free(with->job);
+}
+
+static double dot(const fixture *with, int a, int b) {
+    double sum = 0;
+    for (int64_t i = 0; i < with->system->size; i++) {
+        sum += with->vectors[a][i] * with->vectors[b][i];
+    }
+    return sum;
+}
+
+static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
+    (void)unused;
+    for (size_t i = 0; i < PN_COUNT(BLOCKS); i++) {
+        fixture with;
+        open_fixture(&with, BLOCKS[i], 1);
+        pn_state *state = &((pn_meshfree_system *)with.system)->state;
+        const pn_frame *frame = &state->op->model->body.frame;
+        pn_state_load(state, with.vectors[0], NULL);
+        for (pn_node node = 0; node < frame->size; node++) {
+            pn_skin_gradient(state, node);
+        }
+        double averaged[6] = {0};
+        double bonded[6] = {0};
+        pn_skin_strain(state, frame->size / 2, averaged);
+        pn_bulk_strain(state, frame->size / 2, bonded);
+        for (int p = 0; p < pn_tensor_size(frame->dimension); p++) {
+            assert_true(fabs(bonded[p]) > 1e-3);
+            assert_near(averaged[p], bonded[p], 1e-12);
+        }
+        close_fixture(&with);
+    }
+}
+
+static void the_lower_triangle_is_the_operator(void **unused) {
+    (void)unused;
+    for (size_t i = 0; i < PN_COUNT(PARTS); i++) {
+        fixture with;
+        open_fixture(&with, PARTS[i], 2);
+        pn_system *system = with.system;
+        pn_matrix lower = {0};
+        assert_ok(system->operations->assemble(system, PN_FORM_LOWER, &lower), &with.context.error);
+        const double *x = with.vectors[0];
+        double *y = with.vectors[2];
+        system->operations->apply(system, x, y);
+        for (int64_t column = 0; column < lower.size; column++) {
+            assert_int_equal(lower.rows[lower.starts[column]], column);
+            for (int64_t e = lower.starts[column]; e < lower.starts[column + 1]; e++) {
+                int64_t row = lower.rows[e];
+                y[row] -= lower.values[e] * x[column];
+                y[column] -= row == column ? 0 : lower.values[e] * x[row];
+            }
+        }
+        for (int64_t row = 0; row < lower.size; row++) {
+            assert_near(y[row], 0, 1e-13 * system->norm);
+        }
+        pn_matrix_clear(&lower);
+        close_fixture(&with);
+    }
+}
+
+static void precondition_both(fixture *with) {
+    const pn_system_operations *operations = with->system->operations;
+    assert_ok(operations->prepare(with->system, with->vectors[2]), &with->context.error);
+    operations->precondition(with->system, with->vectors[0], with->vectors[2]);
+    operations->precondition(with->system, with->vectors[1], with->vectors[3]);
+}
+
+static void the_preconditioner_is_symmetric_and_positive(void **unused) {
+    (void)unused;
+    for (size_t i = 0; i < PN_COUNT(PARTS); i++) {
+        fixture with;
+        open_fixture(&with, PARTS[i], 1);
+        precondition_both(&with);
+        assert_true(dot(&with, 0, 2) > 0 && dot(&with, 1, 3) > 0);
+        assert_near(dot(&with, 0, 3), dot(&with, 1, 2), 1e-10 * dot(&with, 0, 2));
+        close_fixture(&with);
+    }
+}
+
+static void no_bit_depends_on_the_threads(void **unused) {
+    (void)unused;
+    fixture with[2];
+    for (int i = 0; i < 2; i++) {
+        open_fixture(&with[i], PARTS[0], 1 + 2 * i);
+        precondition_both(&with[i]);
+        with[i].system->operations->apply(with[i].system, with[i].vectors[2], with[i].vectors[3]);
+    }
+    assert_memory_equal(with[0].vectors[3], with[1].vectors[3],
+                        (size_t)with[0].system->size * sizeof(double));
+    close_fixture(&with[0]);
+    close_fixture(&with[1]);
+}
+
+static bool allow_a_few(void *data, const pn_progress *progress) {
+    (void)progress;
+    return (*(int *)data)-- > 0;
+}
+
+/* Under a sanitizer, this also shows that every early exit frees what was built. */
+static void cancelling_works_at_every_poll(void **unused) {
+    (void)unused;
+    fixture with;
+    open_fixture(&with, PARTS[1], 1);
+    with.job->problem->method = PN_METHOD_ITERATIVE;
+    pn_status status = PN_CANCELLED;
+    int polls = 0;
+    for (; status == PN_CANCELLED; polls++) {
+        int left = polls;
+        pn_context context = {.monitor = allow_a_few, .monitor_data = &left};
+        pn_context_open(&context, 1);
+        pn_solution *solution = NULL;
+        status = pn_solve_level(with.job->problem, 0, &context, &solution);
+        pn_solution_free(solution);
+        pn_context_close(&context);
+    }
+    assert_int_equal(status, PN_OK);
+    assert_true(polls > 5);
+    close_fixture(&with);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(averaged_gradients_are_the_bonds_strain_in_the_bulk),
+        cmocka_unit_test(the_lower_triangle_is_the_operator),
+        cmocka_unit_test(the_preconditioner_is_symmetric_and_positive),
+        cmocka_unit_test(no_bit_depends_on_the_threads),
+        cmocka_unit_test(cancelling_works_at_every_poll),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
