@@ -10,8 +10,8 @@
 /* Sizes are in bytes and times in seconds. Text that was not given is NULL. */
 typedef struct pn_settings {
     const char *host;
-    int port;
     const char *data_dir;
+    int port;
     int workers;
     int threads;
     double max_memory;
@@ -39,8 +39,8 @@ typedef struct pn_settings {
     const char *slurm_account;
     const char *slurm_args;
     const char *slurm_program;
-    int slurm_jobs;
     double slurm_poll;
+    int slurm_jobs;
 
     bool help;
     bool version;

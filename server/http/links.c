@@ -120,7 +120,7 @@ void pn_links_patrol(uv_timer_t *patrol) {
 typedef struct usage {
     int requests;
     int waiters;
-    int downloads;
+    int by_kind[PN_ROUTE_KIND_COUNT];
     double body_bytes;
 } usage;
 
@@ -133,11 +133,11 @@ static usage usage_of(const pn_http *http, const char *user) {
     const pn_link *link = NULL;
     LIST_FOREACH(link, &http->links, link) {
         const pn_request *request = link->request;
-        if (request && request->route && !request->failure.kind &&
+        if (request && request->route && request->status < MHD_HTTP_BAD_REQUEST &&
             strcmp(request->user.name, user) == 0) {
             total.requests++;
             total.waiters += is_waiter(request);
-            total.downloads += request->route->kind == PN_ROUTE_DOWNLOAD;
+            total.by_kind[request->route->kind]++;
             total.body_bytes += (double)request->body_room;
         }
     }
@@ -146,7 +146,8 @@ static usage usage_of(const pn_http *http, const char *user) {
 
 bool pn_links_admit(pn_request *request) {
     const pn_settings *settings = request->http->settings;
-    if (request->route->kind == PN_ROUTE_PUBLIC) {
+    pn_route_kind kind = request->route->kind;
+    if (kind == PN_ROUTE_PUBLIC) {
         return true;
     }
     usage used = usage_of(request->http, request->user.name);
@@ -157,8 +158,8 @@ bool pn_links_admit(pn_request *request) {
         const char *what;
     } shares[] = {
         {is_waiter(request), used.waiters, settings->max_waiters, "waits and event streams"},
-        {request->route->kind == PN_ROUTE_DOWNLOAD, used.downloads, PN_LIMIT_DOWNLOADS,
-         "downloads"},
+        {kind == PN_ROUTE_DOWNLOAD, used.by_kind[kind], PN_LIMIT_DOWNLOADS, "downloads"},
+        {kind == PN_ROUTE_ANALYSIS, used.by_kind[kind], PN_LIMIT_ANALYSES, "estimates and symbols"},
         {request->body_room > 0, used.body_bytes, PN_LIMIT_UPLOADED_BODIES * settings->max_body,
          "bytes of request bodies"},
         {request->http->tokens, used.requests, (settings->max_connections + 1) >> 1, "requests"},

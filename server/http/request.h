@@ -14,6 +14,7 @@
 enum {
     PN_LIMIT_WAIT_SECONDS = 3600,
     PN_LIMIT_DOWNLOADS = 64,       /* per user */
+    PN_LIMIT_ANALYSES = 64,        /* likewise */
     PN_LIMIT_UPLOADED_BODIES = 32, /* a user's open requests hold at most this times --max-body */
 };
 
@@ -25,6 +26,8 @@ typedef enum pn_route_kind {
     PN_ROUTE_PUBLIC, /* needs no token */
     PN_ROUTE_EVENTS,
     PN_ROUTE_DOWNLOAD, /* its handler checks the query */
+    PN_ROUTE_ANALYSIS,
+    PN_ROUTE_KIND_COUNT,
 } pn_route_kind;
 
 /* In a pattern, '*' stands for an id and a final '+' for the rest of the path. The first pattern

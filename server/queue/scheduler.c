@@ -89,6 +89,7 @@ static void on_release(void *data) {
 static void launch(pn_task *task, pn_runner *runner) {
     pn_scheduler *scheduler = task->scheduler;
     pn_turns_remove(&scheduler->turns, task, true);
+    scheduler->positions_are_stale = true;
     char folder[PATH_MAX];
     task->run =
         (pn_run){.id = task->id,

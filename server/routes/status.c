@@ -25,6 +25,7 @@ static void add_limits(cJSON *limits, const pn_settings *settings) {
                 {"wait_seconds", PN_LIMIT_WAIT_SECONDS},
                 {"client_timeout_seconds", settings->client_timeout},
                 {"downloads", PN_LIMIT_DOWNLOADS},
+                {"analyses", PN_LIMIT_ANALYSES},
                 {"page", PN_LIMIT_PAGE},
                 {"idempotency_key_length", PN_LIMIT_KEY_LENGTH},
                 {"keep_seconds", settings->keep_for},

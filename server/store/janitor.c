@@ -161,8 +161,10 @@ static void on_round_done(void *data, const pn_failure *failure) {
     if (failure) {
         pn_log("cannot expire jobs: %s", failure->detail);
     }
+    /* A round reads every job, so a large store rests in proportion. */
+    janitor->rest_until = pn_now() + 10 * (pn_now() - janitor->round_began);
     if (janitor->round.expired.count == EXPIRED_PER_ROUND) {
-        janitor->next_look = 0;
+        janitor->next_look = janitor->rest_until = 0;
     }
     janitor->busy = false;
 }
@@ -176,10 +178,12 @@ static void on_tick(uv_timer_t *timer) {
     pn_janitor *janitor = timer->data;
     const pn_settings *settings = janitor->settings;
     bool may_be_too_large = janitor->has_grown && settings->keep_size > 0;
-    if (janitor->busy || (!may_be_too_large && pn_now() < janitor->next_look)) {
+    bool is_due = may_be_too_large || pn_now() >= janitor->next_look;
+    if (janitor->busy || !is_due || pn_now() < janitor->rest_until) {
         return;
     }
     janitor->busy = true;
+    janitor->round_began = pn_now();
     janitor->has_grown = false;
     janitor->next_look =
         pn_now() + (settings->keep_for > 0 ? fmin(settings->keep_for / 4, 60) : 600);

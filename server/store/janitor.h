@@ -36,6 +36,8 @@ typedef struct pn_janitor {
     bool busy;
     bool has_grown; /* set it when a job ends */
     double next_look;
+    double round_began;
+    double rest_until;
 } pn_janitor;
 
 void pn_janitor_start(pn_janitor *janitor, const pn_settings *settings, pn_store *store,

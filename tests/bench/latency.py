@@ -89,7 +89,9 @@ def status_under_load(daemon):
         downloader.join()
     for job in busy:
         daemon.cancel(job)
-    return report(f"a job's status, all workers busy, JSON leaving at {rate / 1e6:.0f} MB/s", samples)
+    return report(
+        f"a job's status, all workers busy, JSON leaving at {rate / 1e6:.0f} MB/s", samples
+    )
 
 
 def cancelling(daemon):

@@ -112,7 +112,9 @@ def test_slurm_is_asked_for_the_estimate_and_sees_no_text_of_the_user_s(cluster,
     assert needed < float(memory.rstrip("M")) * 2**20 < 2 * needed
     assert job["estimate"]["seconds"] < 60 * int(limit.split(":")[0]) <= 600
     assert job["name"] == name and job["usage"]["peak_memory_bytes"] > 0
-    assert "touch" not in cluster.call("scontrol", "show", "jobs") and not (tmp_path / "hit").exists()
+    assert (
+        "touch" not in cluster.call("scontrol", "show", "jobs") and not (tmp_path / "hit").exists()
+    )
 
 
 def test_small_jobs_stay_here_and_errors_come_back_from_there(cluster, tmp_path):

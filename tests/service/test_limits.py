@@ -115,6 +115,16 @@ def test_unfinished_uploads_are_bounded(tmp_path):
         assert daemon.get("/v1/jobs").status == 200
 
 
+def test_analyses_are_bounded_and_leave_room_for_submissions(tmp_path):
+    with Daemon(tmp_path, "--client-timeout", "1h") as daemon:
+        limit = daemon.get("/v1/info").json["limits"]["analyses"]
+        head = POST.replace("jobs", "symbol") + "Content-Length: 9\r\nExpect: 100-continue\r\n\r\n"
+        unfinished = [connect(daemon, head) for _ in range(limit)]
+        assert all(request.recv(100).startswith(b"HTTP/1.1 100") for request in unfinished)
+        assert "symbols" in busy(daemon.post("/v1/estimate", make_job()))
+        daemon.solve(make_job())
+
+
 def test_slow_clients_are_cut_off_but_a_long_wait_is_not(tmp_path):
     with Daemon(tmp_path, "--client-timeout", 1) as daemon:
         job = occupy(daemon)
