@@ -2,6 +2,7 @@
 import json
 import re
 
+import jsonschema
 import numpy as np
 import pytest
 
@@ -18,6 +19,10 @@ def solve(job, *words, **options):
 def test_solve_prints_the_job_document():
     document = json.loads(solve(MAIN_JOB, "--json").stdout)
     assert document["status"] == "succeeded"
+    description = json.loads((ROOT / "api/openapi.json").read_text())
+    description["components"]["schemas"]["JobDocument"]["required"].remove("links")
+    schema = {"$ref": "#/components/schemas/JobDocument", "components": description["components"]}
+    jsonschema.validate(document, schema)
     assert document["result"]["errors"]["l2"] == MAIN_L2
     again = json.loads(solve(document["job"], "--json", "--threads=1").stdout)
     assert again["result"]["errors"] == document["result"]["errors"]

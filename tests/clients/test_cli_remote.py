@@ -39,7 +39,7 @@ def test_submit_waits_and_agrees_with_a_local_solve(cli, server):
     assert remote == server.get(f"/v1/jobs/{remote['id']}").json
     assert remote["result"]["errors"]["l2"] == MAIN_L2
     assert remote["result"]["errors"] == local["result"]["errors"]
-    assert remote["job"] == local["job"] and set(local) <= set(remote)
+    assert remote["job"] == local["job"] and set(local) == set(remote) - {"links"}
 
 
 def test_a_job_is_started_watched_cancelled_and_deleted(cli, server, slow_job, tmp_path):

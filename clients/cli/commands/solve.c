@@ -82,7 +82,7 @@ static void add_time(cJSON *document, const char *name, struct timespec moment) 
     cJSON_AddStringToObject(document, name, text);
 }
 
-/* Runs the job, and returns the document that a server would have. */
+/* Runs the job, and returns the document that a server would have, but for its links. */
 static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate *estimate) {
     static const char *const statuses[] = {
         [PN_ENDING_SUCCEEDED] = "succeeded",
@@ -105,6 +105,7 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
     char *expected = pn_need(pn_estimate_json(estimate));
     cJSON_AddStringToObject(document, "id", "local");
     cJSON_AddStringToObject(document, "name", job->name);
+    cJSON_AddStringToObject(document, "owner", "anonymous");
     cJSON_AddStringToObject(document, "status", statuses[outcome.ending]);
     add_time(document, "created", started);
     add_time(document, "started", started);
@@ -112,7 +113,6 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
     add_parsed(document, "progress", "{\"stage\": \"done\", \"fraction\": 1}");
     add_parsed(document, "estimate", expected);
     add_parsed(document, "job", job->text);
-    add_parsed(document, "links", "{}");
     add_parsed(document, "result", outcome.result);
     add_parsed(document, "error", outcome.error);
     free(expected);
