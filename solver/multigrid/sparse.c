@@ -123,9 +123,7 @@ enum {
 static inline __attribute__((always_inline)) void
 sweep_strip(const sweep *work, const pn_stencil_run *run, int64_t first, int count, const int d) {
     double residual[3 * STRIP];
-    for (int i = 0; i < count * d; i++) {
-        residual[i] = work->b[first * d + i];
-    }
+    memcpy(residual, work->b + first * d, (size_t)(count * d) * sizeof *residual);
     for (int32_t e = 0; work->x && e < run->count; e++) {
         const pn_block block = run->blocks[e];
         const double *x = work->x + (first + block.offset) * d;

@@ -16,7 +16,7 @@ typedef struct projection {
 
 /* NULL if memory ran out. */
 static inline pn_block *find_block(pn_list *row, int32_t *place, int32_t offset) {
-    if (*place >= row->count || ((pn_block *)row->items)[*place].offset != offset) {
+    if (!row->items || *place >= row->count || ((pn_block *)row->items)[*place].offset != offset) {
         *place = (int32_t)row->count;
         pn_list_push(row, (pn_block){.offset = offset});
     }

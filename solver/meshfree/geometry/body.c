@@ -26,7 +26,7 @@ int pn_body_neighbours(const pn_body *body, pn_node node, bool by_joints,
             pn_node other = node + sign * bond->step;
             if ((by_joints ? pn_body_joined : pn_body_bonded)(body, node, side, b) &&
                 pn_body_has(body, other, PN_ACTIVE)) {
-                found[count++] = (pn_neighbour){other, bond, sign};
+                found[count++] = (pn_neighbour){bond, other, sign};
             }
         }
     }

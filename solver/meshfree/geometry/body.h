@@ -54,8 +54,8 @@ void pn_body_clear(pn_body *body);
 bool pn_body_sees(const pn_body *body, int worker, const double from[3], const double to[3]);
 
 typedef struct pn_neighbour {
-    pn_node node;
     const pn_bond *bond;
+    pn_node node;
     int sign; /* the neighbour lies at sign · ξ */
 } pn_neighbour;
 

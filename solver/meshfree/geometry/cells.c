@@ -82,7 +82,7 @@ static void add_to_contact(survey *cell, pn_node other, const pn_face *face) {
 static int32_t crack_between(const survey *cell, const int64_t voxel[3], int axis, int sign) {
     const pn_frame *frame = &cell->body->frame;
     double from[3] = {0};
-    for (int i = 0; i < frame->dimension; i++) {
+    for (int i = 0; i < 3 && i < frame->dimension; i++) {
         from[i] = ((double)voxel[i] + (i == axis && sign < 0 ? -0.5 : 0.5)) / frame->split;
     }
     double to[3] = {from[0], from[1], from[2]};
@@ -105,7 +105,7 @@ static void survey_face(survey *cell, const int64_t voxel[3], int axis, int sign
         return;
     }
     pn_face face = {.facet = facet, .axis = (int8_t)axis, .sign = (int8_t)sign};
-    for (int i = 0; i < frame->dimension; i++) {
+    for (int i = 0; i < 3 && i < frame->dimension; i++) {
         face.at[i] = (int8_t)(voxel[i] + next[i] + 1 - 2 * frame->split * cell->index[i]);
     }
     if (other != PN_NO_NODE && facet == PN_NO_FACET &&

@@ -163,8 +163,8 @@ static void add_facet(pn_cracks *cracks, size_t crack, double (*points)[3], int 
     pn_facet facet = {.crack = crack, .corners = corners, .corner_count = count};
     for (int i = 0; i < count; i++) {
         pn_frame_place(cracks->frame, points[i], corners[i].place);
-        for (int axis = 0; axis < cracks->frame->dimension; axis++) {
-            corners[i].place[axis] += SKEW[axis];
+        for (int axis = 0; axis < 3; axis++) {
+            corners[i].place[axis] += axis < cracks->frame->dimension ? SKEW[axis] : 0;
         }
     }
     for (int i = 1; i < count; i++) {
@@ -282,7 +282,7 @@ static bool fill_buckets(pn_cracks *cracks, double range) {
         int64_t index[3];
         double centre[3] = {0};
         pn_box_index(&cracks->buckets, bucket, index);
-        for (int axis = 0; axis < cracks->frame->dimension; axis++) {
+        for (int axis = 0; axis < 3 && axis < cracks->frame->dimension; axis++) {
             centre[axis] = ((double)index[axis] + 0.5) * BUCKET;
         }
         for (int32_t facet = 0; facet < cracks->count; facet++) {

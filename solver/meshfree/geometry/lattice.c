@@ -61,7 +61,7 @@ pn_text pn_frame_describe_node(const pn_frame *frame, pn_node node) {
 pn_box pn_frame_window(const pn_frame *frame, const double low[3], const double high[3],
                        double margin) {
     pn_box box = frame->box;
-    for (int axis = 0; axis < frame->dimension; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         double last = (double)frame->grid.cells[axis];
         double from = fmin(fmax(ceil(low[axis] - margin), 0), last + 1);
         double to = fmax(fmin(floor(high[axis] + margin), last), from - 1);

@@ -75,7 +75,7 @@ bool pn_solid_joins(const pn_solid *solid, int worker, const double from[3], con
         double part = (sample + 0.5) / count;
         double place[3] = {0};
         int64_t cell[3] = {0};
-        for (int axis = 0; axis < frame->dimension; axis++) {
+        for (int axis = 0; axis < 3 && axis < frame->dimension; axis++) {
             place[axis] = from[axis] + part * span[axis];
             cell[axis] = (int64_t)place[axis];
             cell[axis] -= cell[axis] == frame->grid.cells[axis];
@@ -107,8 +107,8 @@ double pn_solid_cosine(const pn_solid *solid, int worker, const double face[3], 
     double hair = fabs(half) / 256;
     double height = find_surface(solid, worker, face, axis, face[axis] - half, face[axis] + half);
     double square = 1;
-    for (int other = 0; other < frame->dimension; other++) {
-        if (other != axis) {
+    for (int other = 0; other < 3; other++) {
+        if (other != axis && other < frame->dimension) {
             double beside[3] = {face[0], face[1], face[2]};
             beside[other] += hair;
             double rise =

@@ -85,7 +85,7 @@ static void find_bond_stiffness(const design *plan, pn_node node, double stiffne
         if (pn_body_bonded(body, node, i % 2, i / 2)) {
             double moduli = own + pn_body_lame(body, other).mu;
             double share = bond->share * plan->model->cells.volumes[other];
-            for (int c = 0; c < d; c++) {
+            for (int c = 0; c < 3; c++) {
                 stiffness[c] += d * (d + 2) * moduli * share * bond->pull[c] * bond->pull[c];
             }
         }
@@ -128,7 +128,7 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
         if (pn_body_has(&model->body, node, PN_SKIN)) {
             add_local_stiffness(model, node, local);
         }
-        for (int c = 0; c < frame->dimension; c++) {
+        for (int c = 0; c < 3 && c < frame->dimension; c++) {
             int64_t unknown = number * frame->dimension + c;
             double stiffness = (model->cells.volumes[node] * diagonal[c] +
                                 local[c] * pn_body_lame(&model->body, node).mu) *

@@ -64,24 +64,23 @@ pn_status pn_fitter_init(pn_fitter *fitter, const pn_state *state, const double 
                          pn_error *error) {
     const pn_body *body = &state->op->model->body;
     *fitter = (pn_fitter){state, dilatation, pn_allocate(MAX_RAYS, sizeof *fitter->rays), 0};
-    int *ray_at = pn_allocate(MAX_RAYS, sizeof *ray_at);
-    bool allocated = fitter->rays && ray_at;
-    for (int slot = 0; allocated && slot < MAX_RAYS; slot++) {
+    if (!fitter->rays) {
+        return pn_fail_memory(error, "the stress");
+    }
+    for (int slot = 0; slot < MAX_RAYS; slot++) {
         int n[3] = {slot / SIDE / SIDE - REACH, slot / SIDE % SIDE - REACH, slot % SIDE - REACH};
         if (square_of(n) < RADIUS * RADIUS && (body->frame.dimension == 3 || n[2] == 0)) {
             pn_node step = pn_frame_node(&body->frame, (int64_t[]){n[0], n[1], n[2]});
             fitter->rays[fitter->count++] = (pn_ray){.offset = {n[0], n[1], n[2]}, .step = step};
         }
     }
-    if (allocated) {
-        qsort(fitter->rays, (size_t)fitter->count, sizeof *fitter->rays, by_length);
-    }
+    qsort(fitter->rays, (size_t)fitter->count, sizeof *fitter->rays, by_length);
+    int ray_at[MAX_RAYS] = {0};
     for (int r = 0; r < fitter->count; r++) {
         link_ray(&fitter->rays[r], &body->family, ray_at);
         ray_at[slot_of(fitter->rays[r].offset)] = r;
     }
-    free(ray_at);
-    return allocated ? PN_OK : pn_fail_memory(error, "the stress");
+    return PN_OK;
 }
 
 void pn_fitter_clear(pn_fitter *fitter) {
@@ -155,7 +154,7 @@ PN_VECTORISED static void sum_moments(const pn_fitter *fitter, pn_node node, con
 
 bool pn_fit_near(const pn_fitter *fitter, pn_node node, const double offset[3], pn_fit *fit) {
     const pn_body *body = &fitter->state->op->model->body;
-    int d = body->frame.dimension;
+    int d = body->frame.dimension == 2 ? 2 : 3;
     pn_dense moments;
     double sides[4][TERMS] = {{0}};
     sum_moments(fitter, node, offset, &moments, sides);
@@ -169,7 +168,7 @@ bool pn_fit_near(const pn_fitter *fitter, pn_node node, const double offset[3], 
     if (!spans) {
         return false;
     }
-    double at_node[TERMS];
+    double at_node[TERMS] = {0};
     monomials((double[]){-offset[0], -offset[1], -offset[2]}, d, at_node);
     for (int c = 0; c < d; c++) {
         pn_dense_solve(&moments, sides[c]);

@@ -1,4 +1,5 @@
-/* The singular fields at a crack's tip (Williams, 1957), in axes whose first points ahead. */
+/* The singular fields at a crack's tip, by Williams' expansion, in axes whose first points ahead.
+ */
 #ifndef PN_MESHFREE_WILLIAMS_H
 #define PN_MESHFREE_WILLIAMS_H
 

@@ -1,0 +1,118 @@
+#include "solver/meshfree/cost/census.h"
+
+#include <math.h>
+
+#include "solver/meshfree/geometry/family.h"
+
+enum {
+    SAMPLES = 4000
+};
+
+/* An even scatter of points in the unit cube, by irrational steps. */
+static double scatter(int sample, int axis) {
+    static const double steps[3] = {0.8191725134, 0.6710436067, 0.5497004779};
+    return fmod((sample + 0.5) * steps[axis % 3], 1);
+}
+
+static pn_box interior_of(const pn_box *box, const int reach[3]) {
+    pn_box interior = *box;
+    for (int axis = 0; axis < 3; axis++) {
+        int64_t count = box->count[axis] - 2 * (int64_t)reach[axis];
+        interior.first[axis] = reach[axis];
+        interior.count[axis] = count > 0 ? count : 0;
+    }
+    return interior;
+}
+
+static double count_near_box(const pn_occupancy *body, const int reach[3]) {
+    pn_box interior = interior_of(&body->box, reach);
+    return pn_occupancy_count(body, &body->box) - pn_occupancy_count(body, &interior);
+}
+
+/* The other nodes of the body that have a void within this reach. */
+static double count_near_voids(const pn_occupancy *body, const int reach[3]) {
+    pn_box interior = interior_of(&body->box, reach);
+    double room = (double)pn_box_size(&interior);
+    double samples = body->sums ? fmin(room, SAMPLES) : 0;
+    double near = 0;
+    for (int sample = 0; sample < samples; sample++) {
+        pn_box window = body->box;
+        for (int axis = 0; axis < 3; axis++) {
+            window.first[axis] = (int64_t)(scatter(sample, axis) * (double)interior.count[axis]);
+            window.count[axis] = 2 * (int64_t)reach[axis] + 1;
+        }
+        double solid = pn_occupancy_count(body, &window) / (double)pn_box_size(&window);
+        near += solid < 0.9999 ? solid * room / samples : 0;
+    }
+    return near;
+}
+
+/* Adds the number of grid edges that the region's outline crosses. */
+static pn_status measure_region(const pn_level *level, const pn_region *region, double *edges,
+                                pn_error *error) {
+    pn_frame frame = pn_frame_of(&level->grid);
+    pn_formula *where = NULL;
+    pn_status status = pn_formula_compile(&region->where, &level->scope, &where, error);
+    for (int sample = 0; !status && sample < SAMPLES; sample++) {
+        double point[3];
+        for (int axis = 0; axis < 3; axis++) {
+            double cells = fmax(0, (double)level->grid.cells[axis] - 1);
+            point[axis] = level->grid.min[axis] + scatter(sample, axis) * cells * frame.h[axis];
+        }
+        bool inside = pn_formula_value(where, point) != 0;
+        point[sample % frame.dimension] += frame.h[sample % frame.dimension];
+        if (inside != (pn_formula_value(where, point) != 0)) {
+            *edges += (double)frame.dimension * frame.size / SAMPLES;
+        }
+    }
+    pn_formula_free(where);
+    return status;
+}
+
+/* The cracks' length or area within the box, in cells, as the sum of their shadows on the axes. */
+static double measure_cracks(const pn_level *level) {
+    pn_frame frame = pn_frame_of(&level->grid);
+    double total = 0;
+    for (size_t i = 0; i < level->problem->crack_count; i++) {
+        const pn_crack *crack = &level->problem->cracks[i];
+        double shadows[3] = {0};
+        for (size_t p = 0; p < crack->point_count - (frame.dimension == 2); p++) {
+            double ends[2][3];
+            for (int end = 0; end < 2; end++) {
+                pn_frame_place(&frame, crack->points[(p + end) % crack->point_count], ends[end]);
+                for (int axis = 0; axis < 3; axis++) {
+                    ends[end][axis] = fmin(fmax(ends[end][axis], 0), level->grid.cells[axis]);
+                }
+            }
+            for (int axis = 0; axis < 3; axis++) {
+                int next = (axis + 1) % 3;
+                double run = ends[1][axis] - ends[0][axis];
+                shadows[axis] +=
+                    frame.dimension == 2 ? fabs(run) : run * (ends[0][next] + ends[1][next]) / 2;
+            }
+        }
+        total += fabs(shadows[0]) + fabs(shadows[1]) + fabs(shadows[2]);
+    }
+    return total;
+}
+
+pn_status pn_census_take(pn_census *count, const pn_level *level, const pn_occupancy *body,
+                         pn_error *error) {
+    *count = (pn_census){.d = level->grid.dimension, .box = (double)pn_box_size(&body->box)};
+    count->bonds = pn_family_size(level, count->reach);
+    count->nodes = pn_occupancy_count(body, &body->box);
+    double crossed = measure_cracks(level);
+    pn_status status = PN_OK;
+    for (size_t i = 0; !status && i < level->problem->region_count; i++) {
+        status = measure_region(level, &level->problem->regions[i], &crossed, error);
+    }
+    int solid = count->d == 3;
+    int near[3] = {1, 1, solid};
+    int deep[3] = {count->reach[0] + 1, count->reach[1] + 1, count->reach[2] + solid};
+    double depth = fmax(deep[0], fmax(deep[1], deep[2]));
+    double skin = count_near_box(body, deep) + count_near_voids(body, deep) + 2 * depth * crossed;
+    count->skin = fmin(count->nodes, skin);
+    count->curved = fmin(count->nodes, count_near_voids(body, near) + 2 * crossed);
+    count->cut = fmin(count->nodes, count_near_box(body, near) + count->curved);
+    return status;
+}

@@ -1,0 +1,21 @@
+/* About how many nodes of each kind a level has, found without building it. */
+#ifndef PN_MESHFREE_CENSUS_H
+#define PN_MESHFREE_CENSUS_H
+
+#include "solver/model/occupancy.h"
+
+typedef struct pn_census {
+    int d;
+    double box;   /* nodes */
+    double nodes; /* in the body */
+    double skin;
+    double cut;
+    double curved; /* the cut cells that are not on the box's faces */
+    double bonds;  /* of a node */
+    int reach[3];
+} pn_census;
+
+pn_status pn_census_take(pn_census *count, const pn_level *level, const pn_occupancy *body,
+                         pn_error *error);
+
+#endif
