@@ -106,6 +106,26 @@ static pn_cost multigrid_cost(const pn_level *level, const pn_census *count, dou
     };
 }
 
+/* A row fills a ball of nearly two horizons, and reaches two nodes further in the skin. */
+static pn_cost direct_cost(const pn_level *level, const pn_census *count, const pn_occupancy *body,
+                           pn_method method, int threads, double *entries) {
+    int d = count->d;
+    double skin_share = count->nodes > 0 ? count->skin / count->nodes : 0;
+    pn_sparsity sparsity = {.per_node = d, .row_entries = d * (d == 2 ? M_PI : 4 * M_PI / 3)};
+    for (int axis = 0; axis < d; axis++) {
+        double cells = level->delta / pn_grid_spacing(&level->grid, axis);
+        sparsity.reach[axis] = 2 * count->reach[axis % 3] + 2;
+        sparsity.row_entries *= fmax(1.55 * cells, 2 * cells - 1.3) + (d - 0.3) * skin_share;
+    }
+    pn_direct_cost direct = pn_direct_cost_of(method, body, &sparsity, threads);
+    *entries = direct.matrix_entries;
+    /* The lists in which the columns were gathered stay with the allocator. */
+    double lists = (method == PN_METHOD_CHOLMOD ? 9 : 18) * direct.matrix_entries;
+    double probing = d * count->bonds * count->bonds * (count->nodes * 1e-8 + count->skin * 3e-8);
+    return (pn_cost){direct.bytes + lists + threads * state_bytes(count),
+                     direct.seconds + probing / speed_of(threads)};
+}
+
 pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_estimate *estimate,
                                pn_error *error) {
     pn_box box = pn_grid_box(&level->grid, 0);
@@ -125,21 +145,9 @@ pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_esti
     pn_cost solvers[PN_METHOD_COUNT] = {[PN_METHOD_ITERATIVE] =
                                             multigrid_cost(level, &count, field_bytes, threads)};
 
-    /* A row reaches two horizons, and two nodes more in the skin. */
-    double skin_share = count.nodes > 0 ? count.skin / count.nodes : 0;
-    pn_sparsity sparsity = {.per_node = d, .row_entries = d * (d == 2 ? M_PI : 4 * M_PI / 3)};
-    for (int axis = 0; axis < d; axis++) {
-        sparsity.reach[axis] = 2 * count.reach[axis] + (skin_share > 0.3);
-        sparsity.row_entries *= 2 * count.reach[axis] + 1.5 * skin_share;
-    }
-    double assembling = d * count.bonds * count.bonds *
-                        (count.nodes * 8e-9 + count.skin * (d == 2 ? 2e-8 : 3e-8)) /
-                        speed_of(threads);
     for (pn_method method = PN_METHOD_CHOLMOD; method <= PN_METHOD_UMFPACK; method++) {
-        pn_direct_cost direct = pn_direct_cost_of(method, &body, &sparsity, threads);
-        estimate->matrix_entries = direct.matrix_entries;
         solvers[method] =
-            (pn_cost){direct.bytes + threads * state_bytes(&count), direct.seconds + assembling};
+            direct_cost(level, &count, &body, method, threads, &estimate->matrix_entries);
     }
     for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
         estimate->methods[method] = (pn_cost){
