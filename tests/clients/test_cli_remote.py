@@ -88,6 +88,8 @@ def test_delete_goes_on_after_an_unknown_id(cli, server):
 def test_estimate_and_info(cli):
     assert re.search(r"^unknowns +3906$", cli("estimate", "-", input=MAIN_JOB).stdout, re.M)
     assert json.loads(cli("estimate", "-", "--json", input=MAIN_JOB).stdout)["memory_bytes"] > 0
+    beyond = cli("estimate", "-", input=make_job((5000, 5000, 5000)), code=3)
+    assert "TiB" in beyond.stdout and "memory" in beyond.stderr
     assert re.search(r"^Limits\n(  .*\n)*  probes +\d+$", cli("info").stdout, re.M)
 
 

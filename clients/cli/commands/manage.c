@@ -72,7 +72,7 @@ pn_exit pn_command_delete(const pn_call *call) {
     return first;
 }
 
-static void print_estimate(const pn_call *call, const cJSON *estimate) {
+pn_exit pn_command_estimate(const pn_call *call) {
     static const pn_column lines[] = {
         {"unknowns", "unknowns", pn_word_plain},
         {"solver", "method", pn_word_plain},
@@ -80,15 +80,20 @@ static void print_estimate(const pn_call *call, const cJSON *estimate) {
         {"time", "seconds", pn_word_seconds},
         {0},
     };
-    (void)call;
-    pn_show_record(estimate, lines);
-}
-
-pn_exit pn_command_estimate(const pn_call *call) {
     pn_bytes body;
     pn_request request = {.method = "POST", .route = {"estimate"}, .body = &body};
+    cJSON *estimate = NULL;
     pn_exit status = pn_input_read(call->operands.items[0], &body);
-    status = status ? status : ask_and_print(call, &request, print_estimate);
+    status = status ? status : pn_server_ask(call->server, &request, &estimate);
+    if (!status && call->options->given & PN_WITH(JSON)) {
+        pn_show_json(estimate);
+    } else if (!status) {
+        pn_show_record(estimate, lines);
+    }
+    if (cJSON_IsFalse(pn_value_at(estimate, "fits"))) {
+        status = pn_quit(PN_EXIT_REFUSED, "%s", pn_string_at(estimate, "reason"));
+    }
+    cJSON_Delete(estimate);
     free(body.data);
     return status;
 }

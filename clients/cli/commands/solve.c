@@ -112,6 +112,7 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
     add_time(document, "finished", finished);
     add_parsed(document, "progress", "{\"stage\": \"done\", \"fraction\": 1}");
     add_parsed(document, "estimate", expected);
+    cJSON_AddTrueToObject(cJSON_GetObjectItem(document, "estimate"), "fits");
     add_parsed(document, "job", job->text);
     add_parsed(document, "result", outcome.result);
     add_parsed(document, "error", outcome.error);

@@ -93,7 +93,7 @@ class Client:
             yield Sweep(self._transport, entry)
 
     def estimate(self, job: Description) -> Document:
-        """Checks a job without running it: unknowns, method, memory_bytes and seconds."""
+        """Checks a job without running it: unknowns, method, memory_bytes, seconds and fits."""
         return self._transport.ask("POST", route("estimate"), _encode(job))
 
     def symbol(self, job: Description, wavevectors: Iterable[Iterable[float]]) -> Document:
