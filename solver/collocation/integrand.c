@@ -157,7 +157,7 @@ static void set_odd_scales(double scales[LANES], const double direction[3], doub
  * Πe - Πe(0) = Σ_i (e_i - e_i(0)) Π_{l<i} e_l Π_{l>i} e_l(0). */
 static void add_near(pn_integrand *integrand, const double direction[3], const double t[3],
                      double share) {
-    int dimension = integrand->offsets.dimension;
+    int dimension = integrand->offsets.dimension == 3 ? 3 : 2;
     factor factors[3] = {ABSENT_AXIS, ABSENT_AXIS, ABSENT_AXIS};
     for (int axis = 0; axis < dimension; axis++) {
         factors[axis] = fold(integrand->basis, 0, 0, 0);

@@ -22,7 +22,6 @@ typedef struct sweep {
     const pn_angles *angles;
     pn_lame lame;
     part parts[MAX_PARTS];
-    int part_count;
     double *waves[3][2]; /* by axis and oddness: [j][m] */
     double *scratch;
     int64_t part_scratch;
@@ -91,12 +90,12 @@ static void sweep_planes(void *data, int64_t begin, int64_t end, int worker) {
     const sweep *work = data;
     const int64_t *reach = work->offsets->count;
     const int64_t *count = work->angles->count;
-    int d = work->offsets->dimension;
+    int d = work->offsets->dimension == 3 ? 3 : 2;
     int64_t plane = reach[1] * reach[2];
     for (int64_t m0 = begin; m0 < end; m0++) {
         for (int64_t m1 = 0; m1 < (d == 3 ? count[1] : 1); m1++) {
             double *sums[MAX_PARTS] = {0};
-            for (int p = 0; p < work->part_count; p++) {
+            for (int p = 0; p < d * (d + 3) / 2; p++) {
                 double *planar = work->scratch + (worker * MAX_PARTS + p) * work->part_scratch;
                 double *linear = d == 3 ? planar + plane : planar;
                 sums[p] = linear + reach[d - 1];
@@ -134,7 +133,7 @@ pn_status pn_spectrum_sweep(const pn_stencil *stencil, pn_lame lame, const pn_an
     const int64_t *reach = stencil->offsets.count;
     int d = stencil->offsets.dimension;
     sweep work = {&stencil->offsets, angles, lame, .sink = sink, .data = data};
-    work.part_count = list_parts(stencil, work.parts);
+    list_parts(stencil, work.parts);
     work.part_scratch = (reach[1] + 1) * reach[2] + angles->count[d - 1] + 8;
     work.scratch =
         pn_allocate(work.part_scratch * MAX_PARTS * pn_team_size(context->team), sizeof(double));

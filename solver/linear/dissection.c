@@ -7,7 +7,7 @@
 
 bool pn_dissect(const pn_box *box, const int64_t reach[3], pn_box halves[2]) {
     int best = 0;
-    for (int axis = 1; axis < box->dimension; axis++) {
+    for (int axis = 1; axis < (box->dimension == 3 ? 3 : 2); axis++) {
         if (box->count[axis] * reach[best] > box->count[best] * reach[axis]) {
             best = axis;
         }

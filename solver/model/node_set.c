@@ -26,7 +26,7 @@ static bool next_run(const uint8_t *row, int64_t length, uint8_t value, pn_run *
 
 /* Finds the set's box and size, and returns the number of its runs. */
 static int64_t survey(pn_node_set *set, const pn_box *box, const uint8_t *mask, uint8_t value) {
-    int last = box->dimension - 1;
+    int last = box->dimension == 3 ? 2 : 1;
     int64_t length = pn_box_row_length(box);
     int64_t low[3] = {INT64_MAX, INT64_MAX, INT64_MAX};
     int64_t high[3] = {INT64_MIN, INT64_MIN, INT64_MIN};

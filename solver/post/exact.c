@@ -9,8 +9,8 @@ struct pn_exact {
     pn_formula *components[3];
 };
 
-pn_status pn_exact_create(const pn_expression components[3], const pn_scope *scope,
-                          pn_exact **exact, pn_error *error) {
+pn_status pn_exact_create(const pn_expression *components, const pn_scope *scope, pn_exact **exact,
+                          pn_error *error) {
     pn_exact *made = calloc(1, sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "the exact solution");

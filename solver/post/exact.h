@@ -8,8 +8,8 @@
 typedef struct pn_exact pn_exact;
 
 /* Refers to neither the expressions nor the scope afterwards. */
-pn_status pn_exact_create(const pn_expression components[3], const pn_scope *scope,
-                          pn_exact **exact, pn_error *error);
+pn_status pn_exact_create(const pn_expression *components, const pn_scope *scope, pn_exact **exact,
+                          pn_error *error);
 void pn_exact_free(pn_exact *exact);
 
 /* Subtracts it from the vectors at the nodes first, first + stride, ... of the closed box, and

@@ -67,17 +67,18 @@ PN_VECTORISED static void expand(const pn_solution *solution, pn_field array, co
             }
         }
     }
+    memset(out, 0, (size_t)(count * components) * sizeof *out);
     for (int k = 0; k < at->width; k++) {
         double weight = factors[d - 1][k];
         for (int64_t m = 0; m < count * components; m++) {
-            out[m] = (k ? out[m] : 0) + weight * line[m + k * components];
+            out[m] += weight * line[m + k * components];
         }
     }
 }
 
 PN_VECTORISED static void find_tensors(const pn_solution *solution, const weights *at,
                                        const int64_t index[3], int64_t count, batch *state) {
-    int d = solution->grid.dimension;
+    int d = solution->grid.dimension == 3 ? 3 : 2;
     double lambda = solution->lame.lambda;
     double mu = solution->lame.mu;
     expand(solution, PN_FIELD_DILATATION, at, -1, index, count, state->dilatation);
@@ -138,11 +139,12 @@ void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_
     weights at = weights_at(&solution->grid, (double[3]){0}, 3);
     /* A short stride is quicker read as a whole stretch, of which the rest is dropped. */
     int64_t most = stride <= 8 ? (BATCH - 1) / stride + 1 : 1;
+    double stretch[BATCH * 6] = {0};
     for (int64_t done = 0; done < count; done += most) {
         int64_t size = count - done < most ? count - done : most;
         int64_t first[3] = {index[0], index[1], index[2]};
         first[d - 1] += done * stride;
-        double stretch[BATCH * 6];
+
         read_stretch(solution, field, &at, first, (size - 1) * stride + 1, stretch);
         for (int64_t k = 0; k < size * components; k += components) {
             for (int c = 0; c < components; c++) {
