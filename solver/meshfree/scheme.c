@@ -3,15 +3,26 @@
 
 #include "solver/meshfree/system.h"
 
-/* A model is built at submission if that takes no more than about a tenth of a second. */
-static const double QUICK_SECONDS = 0.12;
+/* A model is built at submission if that takes no more than about this. */
+static const double QUICK_SECONDS = 0.2;
+
+/* What a formula costs, in characters. */
+static double length_of(const pn_expression *expression) {
+    return expression->text ? 20 + (double)strlen(expression->text) : 0;
+}
 
 static double building_seconds(const pn_level *level, double nodes) {
     const pn_problem *problem = level->problem;
     int reach[3];
     double bonds = pn_family_size(level, reach);
-    double text = problem->domain.text ? 20 + (double)strlen(problem->domain.text) : 0;
-    double per_node = level->grid.dimension == 2 ? 5e-7 + 4e-8 * text : 2e-6 + 1e-7 * text;
+    double text = length_of(&problem->domain);
+    for (size_t i = 0; i < problem->region_count; i++) {
+        text += length_of(&problem->regions[i].where);
+    }
+    for (size_t i = 0; i < problem->condition_count; i++) {
+        text += length_of(&problem->conditions[i].where) / 8;
+    }
+    double per_node = level->grid.dimension == 2 ? 5e-7 + 4e-8 * text : 4e-6 + 1e-7 * text;
     return nodes * (per_node + 2e-8 * bonds + 2e-8 * (double)problem->crack_count);
 }
 

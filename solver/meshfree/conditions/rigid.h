@@ -24,6 +24,9 @@ pn_status pn_rigid_build(pn_rigid *rigid, const pn_body *body, const pn_cells *c
                          pn_boundary *boundary, pn_context *context);
 void pn_rigid_clear(pn_rigid *rigid);
 
+/* A part of pn_rigid_build: each piece's free motions, not yet orthonormal. */
+void pn_rigid_find_motions(pn_rigid *rigid, const pn_body *body, const pn_boundary *boundary);
+
 /* Takes the free motions out of a displacement, which is by unknown. */
 pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
                           double *displacement, pn_error *error);

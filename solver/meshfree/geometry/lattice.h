@@ -5,6 +5,8 @@
 #ifndef PN_MESHFREE_LATTICE_H
 #define PN_MESHFREE_LATTICE_H
 
+#include <math.h>
+
 #include "solver/model/grid.h"
 
 /* For kernels whose callers pass the dimension as a constant, so that its loops unroll. */
@@ -104,6 +106,23 @@ static inline void pn_difference(const double a[3], const double b[3], double a_
     for (int axis = 0; axis < 3; axis++) {
         a_less_b[axis] = a[axis] - b[axis];
     }
+}
+
+static inline void pn_cross(const double a[3], const double b[3], double product[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        int next = (axis + 1) % 3;
+        int last = (axis + 2) % 3;
+        product[axis] = a[next] * b[last] - a[last] * b[next];
+    }
+}
+
+/* Returns the length that it had. */
+static inline double pn_normalise(double v[3]) {
+    double length = sqrt(pn_dot(v, v));
+    for (int axis = 0; length > 0 && axis < 3; axis++) {
+        v[axis] /= length;
+    }
+    return length;
 }
 
 #endif
