@@ -125,8 +125,7 @@ def test_cancelling_frees_the_worker_and_time_limits_hold(tmp_path, flags):
 
 
 def test_the_time_limit_holds_inside_a_factorization(server):
-    job = make_job((22, 22, 22), solver={"method": "cholmod"}, time_limit=1)
-    assert server.run(job)["error"]["type"].endswith("time-limit")
+    assert server.run(factorizing_job(time_limit=0.5))["error"]["type"].endswith("time-limit")
 
 
 def test_the_operator_s_time_limit_bounds_every_job(tmp_path):

@@ -4,7 +4,7 @@ import io
 import itertools
 
 from support.daemon import Daemon, make_job, wait_until
-from support.operating import endless_job, metric, occupy, problem, result_folders
+from support.operating import ALMOST_HALF, endless_job, metric, occupy, problem, result_folders
 
 RATIOS = {"/material/poisson": [0.1, 0.2, 0.3]}
 
@@ -63,7 +63,7 @@ def test_one_failure_does_not_stop_the_rest(server):
 
 def test_a_sweep_shows_progress_and_is_cancelled_for_good(tmp_path):
     with Daemon(tmp_path, "--workers", 1) as daemon:
-        sweep = start(daemon, {"/grid/cells": [[4, 4], [320, 320], [4, 5]]}, endless_job())
+        sweep = start(daemon, {"/material/poisson": [0.3, ALMOST_HALF, 0.2]}, endless_job())
         under_way = ["succeeded", "running", "queued"]
         wait_until(lambda: statuses(daemon.reread(sweep)) == under_way, "the second member")
         now = daemon.get(sweep["links"]["self"] + "?wait=0.1").json
@@ -109,7 +109,7 @@ def test_deleting_takes_every_member_and_its_files(tmp_path):
 def test_sweeps_are_listed_and_expire_whole(tmp_path):
     with Daemon(tmp_path) as daemon:
         ids = [daemon.finish(start(daemon, RATIOS))["id"] for _ in range(2)]
-        unfinished = start(daemon, {"/grid/cells": [[4, 4], [320, 320]]}, endless_job())
+        unfinished = start(daemon, {"/material/poisson": [0.3, ALMOST_HALF]}, endless_job())
         page = daemon.get("/v1/sweeps?limit=2").json
         assert [sweep["id"] for sweep in page["sweeps"]] == [unfinished["id"], ids[1]]
         assert not {"rows", "job"} & set(page["sweeps"][0])

@@ -13,6 +13,7 @@ from support.daemon import BUILD, PATIENCE, make_job, wait_until
 USERS = "ada ada-secret\nbob bob-secret\nboss boss-secret admin\n"
 ADA, BOB, BOSS = ({"token": f"{name}-secret"} for name in ("ada", "bob", "boss"))
 
+ALMOST_HALF = 0.4999999999
 ALL_IN_CHILDREN = ("--pool-seconds", 0)
 ALL_ON_POOL = ("--pool-seconds", 1e8)
 
@@ -24,18 +25,21 @@ def tokens_flag(folder):
 
 
 def endless_job(**settings):
-    """A perforated, all but incompressible body: its iteration lasts longer than any test."""
+    """An all but incompressible body, whose iteration lasts longer than any test.
+
+    It is too small for a start from a coarser grid, so its first iteration comes at once.
+    """
     return make_job(
-        (320, 320),
-        material={"young": 1, "poisson": 0.49999999},
-        domain="sin(40*x)*sin(40*y) < 0.5",
+        (30, 30, 30),
+        material={"young": 1, "poisson": ALMOST_HALF},
+        domain="sin(20*x)*sin(20*y) < 0.5",
         solver={"method": "iterative", "tolerance": 1e-14, "max_iterations": 1000000},
         **settings,
     )
 
 
 def factorizing_job(**settings):
-    """Spends a second or more inside CHOLMOD, which cannot be interrupted."""
+    """Spends seconds inside CHOLMOD, which cannot be interrupted."""
     return make_job((16, 16, 16), solver={"method": "cholmod"}, **settings)
 
 
