@@ -16,8 +16,8 @@
 
 enum {
     NICENESS = 5, /* so that the daemon answers quickly however busy its children are */
-    WATCH_MICROSECONDS = 20000,
-    WATCHES_PER_LOOK_AT_ORDER = 25,
+    WATCH_MICROSECONDS = 50000,
+    WATCHES_PER_LOOK_AT_ORDER = 10,
 };
 
 /* How long a job gets to notice its time limit by itself, and to store what it has. */
