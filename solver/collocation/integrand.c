@@ -187,7 +187,7 @@ static void add_far(pn_integrand *integrand, const double direction[3], const do
     factor factors[3] = {ABSENT_AXIS, ABSENT_AXIS, ABSENT_AXIS};
     double scales[LANES] = {0};
     double unit[3] = {0}; /* ŝ / |s| */
-    for (int axis = 0; axis < integrand->offsets.dimension; axis++) {
+    for (int axis = 0; axis < (integrand->offsets.dimension == 3 ? 3 : 2); axis++) {
         int64_t cell = (int64_t)t[axis];
         cell = cell < integrand->last_cell[axis] ? cell : integrand->last_cell[axis];
         factors[axis] = fold(integrand->basis, cell, t[axis] - (double)cell, 0);

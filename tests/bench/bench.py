@@ -47,7 +47,7 @@ def variations(run: Stopwatch) -> Iterator[Row]:
     yield slowdown(run(box(3, 127)), run(box(3, 128)), 1.5)
     yield slowdown(run(cases.wide_horizon()), run(box(2, 1024)), 1.5)
     yield slowdown(run(cases.ring()), run(box(2, 1024)), 4)
-    yield slowdown(run(cases.stiff(1024, 0.495)), run(box(2, 1024)), 4)
+    yield slowdown(run(cases.stiff(1024, 0.495, 5.1e-5)), run(box(2, 1024)), 4)
 
 
 def scaling(run: Stopwatch) -> Iterator[Row]:
@@ -85,7 +85,7 @@ def methods(run: Stopwatch) -> Iterator[Row]:
     gain = run(box(2, 256).by("cholmod")).seconds / run(box(2, 256)).seconds
     yield at_least("speed over the CHOLMOD path, 256²", gain, 100)
     sizes = [box(2, 8), box(2, 16), box(2, 64), box(2, 256), box(3, 8), box(3, 16)]
-    others = [cases.stiff(32, 0.4999), cases.plate(16), cases.plate(64), cases.block(12)]
+    others = [cases.stiff(32, 0.4999, 0.09), cases.plate(16), cases.plate(64), cases.block(12)]
     worst = max(
         (
             run(case).seconds

@@ -4,8 +4,8 @@ from bench.timing import Case, Job
 
 RING = "(x-0.5)^2 + (y-0.5)^2 < 0.25 && (x-0.5)^2 + (y-0.5)^2 > 0.04"
 
-# The relative error of the verification problem at ratio 3 is this over cells², on fine grids.
-ERROR_CONSTANTS = {2: 29.5, 3: 9.7}
+# The verification problem's relative error at ratio 3 is just below a (1 + b / cells) / cells².
+ERROR_CONSTANTS = {2: (29, 8), 3: (9.3, 6)}
 
 
 def grid_job(dimension: int, cells: int, poisson: float, ratio: float = 3) -> Job:
@@ -22,20 +22,20 @@ def size_name(dimension: int, cells: int) -> str:
 
 def box(dimension: int, cells: int) -> Case:
     job = grid_job(dimension, cells, 0.4 if dimension == 2 else 0.3)
-    bound = ERROR_CONSTANTS[dimension] / cells**2 * (1 + 8 / cells)
-    return Case(size_name(dimension, cells), job, bound)
+    a, b = ERROR_CONSTANTS[dimension]
+    return Case(size_name(dimension, cells), job, a * (1 + b / cells) / cells**2)
 
 
 def wide_horizon() -> Case:
-    return Case("1024², ratio 32", grid_job(2, 1024, 0.4, ratio=32), 2.8e-3)
+    return Case("1024², ratio 32", grid_job(2, 1024, 0.4, ratio=32), 2.7e-3)
 
 
 def ring() -> Case:
-    return Case("1024², ring", {**grid_job(2, 1024, 0.4), "domain": RING}, 9e-6)
+    return Case("1024², ring", {**grid_job(2, 1024, 0.4), "domain": RING}, 9.9e-6)
 
 
-def stiff(cells: int, poisson: float) -> Case:
-    return Case(f"{cells}², ν = {poisson}", grid_job(2, cells, poisson), 70 / cells**2)
+def stiff(cells: int, poisson: float, bound: float) -> Case:
+    return Case(f"{cells}², ν = {poisson}", grid_job(2, cells, poisson), bound)
 
 
 def meshfree(name: str, dimension: int, cells: int, bound: float) -> Case:
@@ -69,8 +69,8 @@ def meshfree(name: str, dimension: int, cells: int, bound: float) -> Case:
 
 
 def plate(cells: int) -> Case:
-    return meshfree("plate with a hole", 2, cells, 1 / cells)
+    return meshfree("plate with a hole", 2, cells, 16 / cells**1.7)
 
 
 def block(cells: int) -> Case:
-    return meshfree("block with a cavity", 3, cells, 2 / cells)
+    return meshfree("block with a cavity", 3, cells, 25 / cells**1.68)

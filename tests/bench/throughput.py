@@ -6,8 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from bench.timing import Case, check_error
-from support.daemon import Daemon
+from bench.timing import Case, check_error, fresh_daemon
 
 CLIENTS = 8
 JOBS_PER_CLIENT = 250
@@ -24,7 +23,7 @@ def jobs_per_second(case: Case) -> float:
             check_error(case, json.load(connection.getresponse()))
         connection.close()
 
-    with tempfile.TemporaryDirectory() as folder, Daemon(folder, "--threads", 2) as daemon:
+    with fresh_daemon(2) as daemon:
         start = time.perf_counter()
         with ThreadPoolExecutor(CLIENTS) as pool:
             list(pool.map(submit_all, [daemon.port] * CLIENTS))

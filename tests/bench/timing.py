@@ -1,6 +1,8 @@
 """Times jobs from the POST to the answer, on servers that have not seen them."""
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,8 +54,15 @@ def check_error(case: Case, document: dict[str, Any]) -> None:
         raise SystemExit(f"{case.name}: the error is {error:.3e}, above {case.error_bound:.3e}")
 
 
+@contextmanager
+def fresh_daemon(threads: int) -> Iterator[Any]:
+    start: Any = Daemon
+    with tempfile.TemporaryDirectory() as folder, start(folder, "--threads", threads) as daemon:
+        yield daemon
+
+
 def time_once(case: Case, threads: int) -> Timing:
-    with tempfile.TemporaryDirectory() as folder, Daemon(folder, "--threads", threads) as daemon:
+    with fresh_daemon(threads) as daemon:
         daemon.solve(WARM_UP)
         start = time.perf_counter()
         document = daemon.solve(case.job)
