@@ -5,8 +5,11 @@ static const double PROCESS_BYTES = 24e6;
 static const double THREAD_BYTES = 1e6;
 static const double BLAS_THREAD_BYTES = 8e6;
 
-/* What the allocator holds back of freed memory, and the rounding up to huge pages. */
+/* What the allocator holds back of freed memory. */
 static const double ALLOCATOR_MARGIN = 1.08;
+
+/* Blocks are rounded up to huge pages, which a job of any size has only so many of. */
+static const double MOST_ROUNDING_BYTES = 16e6;
 
 /* `auto` must choose alike on every machine, so that a job gives the same numbers everywhere. */
 enum {
@@ -76,7 +79,8 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         pn_cost cost = level.methods[estimate->method];
         bool direct = estimate->method != PN_METHOD_ITERATIVE;
         double fixed = PROCESS_BYTES + threads * (direct ? BLAS_THREAD_BYTES : THREAD_BYTES);
-        double bytes = fixed + ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
+        double bytes = fixed + fmin(cost.bytes, MOST_ROUNDING_BYTES) +
+                       ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
         estimate->unknowns = level.unknowns;
         estimate->matrix_entries = level.matrix_entries;
         estimate->memory_bytes = fmax(estimate->memory_bytes, ceil(bytes));

@@ -1,23 +1,44 @@
 #include "solver/base/memory.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
-enum {
-    HUGE_PAGE = 2 << 20
-};
+/* In a virtual machine one huge page can cost less than the faults of a quarter of its small ones.
+ */
+static const size_t HUGE_PAGE = 2 << 20;
+static const size_t WORTH_A_HUGE_PAGE = 512 << 10;
+
+/* AddressSanitizer would miss an overrun into a block's rounded end. */
+#ifdef __SANITIZE_ADDRESS__
+static const bool CHECKS_BOUNDS = true;
+#else
+static const bool CHECKS_BOUNDS = false;
+#endif
+
+static void *allocate_huge(size_t bytes) {
+    size_t whole = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    void *block = NULL;
+    if (posix_memalign(&block, HUGE_PAGE, whole) != 0) {
+        return NULL;
+    }
+    madvise(block, whole - bytes > HUGE_PAGE - WORTH_A_HUGE_PAGE ? whole - HUGE_PAGE : whole,
+            MADV_HUGEPAGE);
+    /* Dropped pages come back as zeros, in whichever thread first needs them. */
+    if (madvise(block, whole, MADV_DONTNEED) != 0) {
+        memset(block, 0, bytes);
+    }
+    return block;
+}
 
 void *pn_allocate(int64_t count, size_t size) {
     size_t bytes = 0;
-    if (count < 0 || __builtin_mul_overflow((size_t)count, size, &bytes)) {
+    if (count < 0 || __builtin_mul_overflow((size_t)count, size, &bytes) || bytes > SIZE_MAX / 2) {
         return NULL;
     }
-    char *block = calloc(1, bytes > 0 ? bytes : 1);
-#ifdef MADV_HUGEPAGE
-    if (block && bytes >= 2 * (size_t)HUGE_PAGE) {
-        size_t skip = -(uintptr_t)block % HUGE_PAGE;
-        madvise(block + skip, (bytes - skip) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    if (bytes >= WORTH_A_HUGE_PAGE && !CHECKS_BOUNDS) {
+        return allocate_huge(bytes);
     }
-#endif
-    return block;
+    return calloc(1, bytes > 0 ? bytes : 1);
 }

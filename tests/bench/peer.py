@@ -8,14 +8,14 @@ DECK = Path(__file__).with_name("relaxation.lammps")
 
 # The time step, in spacings, is a little below the stable limit. The damping is a little below
 # the critical one of the lowest mode, which settles soonest.
-PACE = 1.3
-DAMPING = 6.5
+PACE = 1.5
+DAMPING = 4.5
 
 
 def relax(cells: int) -> tuple[float, float]:
     """The seconds of stepping after which the l2 error stays within 1% of its limit, and that
     limit. Setting up is not counted."""
-    variables = {"cells": cells, "steps": 5 * cells, "pace": PACE, "damping": DAMPING}
+    variables = {"cells": cells, "steps": 4 * cells, "pace": PACE, "damping": DAMPING}
     command = ["lmp", "-in", str(DECK), "-log", "none"]
     for name, value in variables.items():
         command += ["-var", name, str(value)]
