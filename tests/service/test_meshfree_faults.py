@@ -82,6 +82,10 @@ WARNINGS = [
     (plate(regions=[{"where": "x>2", "material": STIFF}]), "region 0 holds no node"),
     (plate(regions=[{"where": "abs(x-0.5)<0.01", "material": STIFF}]), "a layer of material"),
     (plate(cracks=crack([0.5, 0], [0.5, 0.9])), "K and J are unreliable"),
+    (
+        plate(cracks=crack([0.5, 0], [0.5, 0.5]), regions=[{"where": "x>0.5", "material": STIFF}]),
+        "on or beside an interface",
+    ),
     (plate([CLAMP, {"on": "xmax", "pressure": 1}], cracks=crack([0.5, 0], [0.5, 0.5])), "overlap"),
     (plate(material={"young": 1, "poisson": 0.495}), "nearly incompressible"),
 ]

@@ -81,6 +81,19 @@ static double straight_length(const tip *at, const pn_crack *crack, int end) {
     return length;
 }
 
+/* The distance to the nearest node of another material, or `limit` if that is less. */
+static double interface_distance(const tip *at, double limit) {
+    double local[2];
+    pn_walk near = pn_walk_over(&at->body->frame, disc_of(at, limit));
+    for (; at->body->level->problem->region_count > 0 && near.more; pn_walk_on(&near)) {
+        if (pn_body_has(at->body, near.node, PN_ACTIVE) &&
+            !pn_body_alike(at->body, at->node, near.node)) {
+            limit = fmin(limit, locate_node(at, near.node, local));
+        }
+    }
+    return limit;
+}
+
 /* The distance to the nearest other surface, point condition or material. */
 static double clearance_of(const tip *at, double clearance) {
     const pn_model *model = at->state->op->model;
@@ -103,14 +116,7 @@ static double clearance_of(const tip *at, double clearance) {
             clearance = fmin(clearance, locate(at, problem->conditions[i].at, local));
         }
     }
-    pn_walk near = pn_walk_over(&at->body->frame, disc_of(at, clearance));
-    for (; problem->region_count > 0 && near.more; pn_walk_on(&near)) {
-        if (pn_body_has(at->body, near.node, PN_ACTIVE) &&
-            !pn_body_alike(at->body, at->node, near.node)) {
-            clearance = fmin(clearance, locate_node(at, near.node, local));
-        }
-    }
-    return clearance;
+    return interface_distance(at, clearance);
 }
 
 /* q, a smooth step, and its derivative along the radius. */
@@ -273,6 +279,11 @@ static pn_status measure(tip *at, int end, pn_rules *rules, pn_tip *result, pn_c
     result->j = (result->k1 * result->k1 + result->k2 * result->k2) / modulus;
     if (held) {
         warn(at, result, "the faces are held, so K and J do not apply", &context->warnings);
+    } else if (interface_distance(at, 2 * at->h) < 1.5 * at->h) {
+        warn(at, result,
+             "K and J are unreliable: they assume one material, and the tip is on or beside an "
+             "interface. More cells help only if it is beside it",
+             &context->warnings);
     } else if (clearance < LEAST_CLEARANCE * at->h) {
         warn(at, result,
              "K and J are unreliable: a surface, a bend, another tip, a point condition or another "
