@@ -48,6 +48,17 @@ def test_pressure_in_a_crack_acts_like_tension_far_away(server, degrees):
         assert abs(tip["k2"]) < 0.01 * tip["k1"]
 
 
+@pytest.mark.parametrize("degrees", [0, 37, 90])
+def test_a_probe_however_near_a_crack_reads_its_own_face(server, degrees):
+    normal = np.array([-math.sin(math.radians(degrees)), math.cos(math.radians(degrees))])
+    job = wide_plate(degrees, [{"on": "cracks", "pressure": 1}])
+    job["probes"] = [list(gap * normal) for gap in (1e-10, -1e-10, 0)]
+    probes = server.solve(job)["result"]["probes"]
+    above, below, on = (probe["displacement"] @ normal for probe in probes)
+    assert above - below == pytest.approx(4 * 0.91 * 0.1, rel=0.05)
+    assert on == pytest.approx(above if degrees == 90 else below, rel=1e-3)
+
+
 def test_a_body_force_enters_the_factors(server):
     """With no Poisson effect this force makes the stress 1 - y², which is 1 on the crack."""
     loads = [{"body_force": [0, "2*y"]}, {"boundary": [{"on": "cracks", "pressure": 1}]}]

@@ -76,6 +76,12 @@ bool pn_facet_cuts(const pn_facet *facet, const double from[3], const double to[
            (facet->corner_count == 2 ? segment_holds(facet, place) : polygon_holds(facet, place));
 }
 
+void pn_facet_follow_skew(const pn_frame *frame, const double place[3], double moved[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        moved[axis] = place[axis] + (axis < frame->dimension ? 0.999 * SKEW[axis] : 0);
+    }
+}
+
 void pn_facet_normal(const pn_facet *facet, const pn_frame *frame, double normal[3]) {
     for (int axis = 0; axis < 3; axis++) {
         normal[axis] = axis < frame->dimension ? facet->normal[axis] / frame->h[axis] : 0;

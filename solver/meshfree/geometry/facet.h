@@ -43,6 +43,10 @@ bool pn_facet_is_near(const pn_facet *facet, const double place[3], double radiu
 
 bool pn_facet_cuts(const pn_facet *facet, const double from[3], const double to[3]);
 
+/* Moves a place by nearly the skew, which puts it on its true side of every facet. One that is on a
+ * facet, up to rounding, stays on the side of the nodes there. */
+void pn_facet_follow_skew(const pn_frame *frame, const double place[3], double moved[3]);
+
 /* The facet's unit normal in space. */
 void pn_facet_normal(const pn_facet *facet, const pn_frame *frame, double normal[3]);
 

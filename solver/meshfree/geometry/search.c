@@ -60,12 +60,20 @@ pn_node pn_nearest_node(const pn_body *body, int worker, const double place[3], 
     return search(&(query){body, worker, place, false}, material);
 }
 
+void pn_place_of(const pn_body *body, const double point[3], double place[3]) {
+    double given[3];
+    double moved[3];
+    pn_frame_place(&body->frame, point, given);
+    pn_facet_follow_skew(&body->frame, given, moved);
+    const double *kept = pn_cracks_cut(&body->cracks, given, moved) == PN_NO_FACET ? given : moved;
+    for (int axis = 0; axis < 3; axis++) {
+        place[axis] = fmin(fmax(kept[axis], 0), (double)body->frame.grid.cells[axis]);
+    }
+}
+
 pn_node pn_node_at(const pn_body *body, const double point[3], double margin, bool same_material) {
     double place[3];
-    pn_frame_place(&body->frame, point, place);
-    for (int axis = 0; axis < 3; axis++) {
-        place[axis] = fmin(fmax(place[axis], 0), (double)body->frame.grid.cells[axis]);
-    }
+    pn_place_of(body, point, place);
     int material = same_material ? pn_material_at(&body->materials, 0, place) : PN_ANY_MATERIAL;
     bool inside = pn_solid_holds(&body->solid, 0, place);
     pn_node node = inside ? pn_nearest_node(body, 0, place, material) : PN_NO_NODE;

@@ -209,7 +209,7 @@ static pn_status find_probe(const deriving *work, size_t index, pn_probe *probe,
                        "the probe lies in a part of the body that is too thin for the grid");
     }
     double place[3];
-    pn_frame_place(&body->frame, probe->at, place);
+    pn_place_of(body, probe->at, place);
     sample values;
     if (!interpolate(work, node, place, &values)) {
         values = fit_sample(work, node, place);
