@@ -23,7 +23,10 @@ static double building_seconds(const pn_level *level, double nodes) {
         text += length_of(&problem->conditions[i].where) / 8;
     }
     double per_node = level->grid.dimension == 2 ? 5e-7 + 4e-8 * text : 4e-6 + 1e-7 * text;
-    return nodes * (per_node + 2e-8 * bonds + 2e-8 * (double)problem->crack_count);
+    for (size_t i = 0; i < problem->crack_count; i++) {
+        per_node += 2e-7 * (double)problem->cracks[i].point_count;
+    }
+    return nodes * (per_node + 2e-8 * bonds);
 }
 
 void pn_meshfree_check(const pn_level *level, pn_notes *faults) {
