@@ -52,7 +52,7 @@ static void add_formula(writer *w, cJSON *parent, const char *key, const char *t
     }
 }
 
-static void add_vector(writer *w, cJSON *parent, const char *key, const pn_expression vector[3],
+static void add_vector(writer *w, cJSON *parent, const char *key, const pn_expression *vector,
                        const char *fallback) {
     cJSON *list = add(w, parent, key, cJSON_CreateArray());
     for (int axis = 0; axis < w->dimension; axis++) {
