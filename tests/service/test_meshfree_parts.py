@@ -113,6 +113,18 @@ def test_a_thick_tube_has_lames_stress(server, poisson, tolerance):
     assert any("incompressible" in text for text in result["warnings"]) == (poisson > 0.49)
 
 
+@pytest.mark.parametrize("d, cells, power", [(2, 32, 2), (2, 32, 1), (3, 12, 2)])
+def test_the_domain_keeps_its_surface_where_it_touches_the_box(server, d, cells, power):
+    axes = "xyz"[:d]
+    job = make_job(
+        grid={"cells": [cells] * d, "min": [-1] * d, "max": [1] * d},
+        domain="+".join(f"abs({axis})^{power}" for axis in axes) + "<=1",
+        boundary=[{"on": "domain", "pressure": 1}],
+        exact=[f"-{axis}/({d}*lambda+2*mu)" for axis in axes],
+    )
+    assert server.solve(job)["result"]["errors"]["relative_l2"] < 1e-7
+
+
 def test_a_traction_is_per_true_area(server):
     job = make_job(
         (14, 16, 12),

@@ -25,6 +25,15 @@ typedef struct site {
     int winners[3];
 } site;
 
+/* Where the domain only touches the box, as a disc does its square, the outermost steps of its
+ * staircase lie in the box's face, with their centres outside the solid. They belong to both. */
+static unsigned surfaces_of(const site *at) {
+    bool overhangs = at->face->surface != PN_SURFACE_CRACKS &&
+                     at->face->surface != PN_SURFACE_DOMAIN &&
+                     !pn_solid_holds(&at->body->solid, 0, at->place);
+    return 1U << at->face->surface | (unsigned)overhangs << PN_SURFACE_DOMAIN;
+}
+
 static pn_status locate(site *at, const pn_face *face, pn_rules *rules, pn_error *error) {
     const pn_frame *frame = &at->body->frame;
     double offset[3];
@@ -40,7 +49,7 @@ static pn_status locate(site *at, const pn_face *face, pn_rules *rules, pn_error
     at->face = face;
     at->area = pn_face_area(frame, face);
     at->true_area = NAN;
-    return pn_rules_match(rules, face->surface, at->point, at->winners, error);
+    return pn_rules_match(rules, surfaces_of(at), at->point, at->winners, error);
 }
 
 /* The part of the true surface that this step of the staircase stands for. */
@@ -50,7 +59,7 @@ static double true_area(site *at) {
         return at->true_area;
     }
     at->true_area = at->area;
-    if (face->surface == PN_SURFACE_DOMAIN) {
+    if (surfaces_of(at) >> PN_SURFACE_DOMAIN & 1) {
         at->true_area *= pn_solid_cosine(&at->body->solid, 0, at->place, face->axis, face->sign);
     } else if (face->surface == PN_SURFACE_CRACKS) {
         double normal[3];
@@ -134,7 +143,8 @@ static pn_status visit_cell(pn_boundary *boundary, site *at, bool measuring, pn_
     double moments[3][4] = {{0}};
     pn_status status = PN_OK;
     for (int f = 0; !status && f < cell->face_count; f++) {
-        if (!(boundary->rules.surfaces >> cell->faces[f].surface & 1)) {
+        if (!(boundary->rules.surfaces &
+              (1U << cell->faces[f].surface | 1U << PN_SURFACE_DOMAIN))) {
             continue;
         }
         status = locate(at, &cell->faces[f], &boundary->rules, error);

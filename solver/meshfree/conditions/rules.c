@@ -48,12 +48,12 @@ bool pn_rule_sets(const pn_rule *rule, int component) {
     return kind == PN_CONDITION_PRESSURE || kind == PN_CONDITION_STRESS || rule->values[component];
 }
 
-pn_status pn_rules_match(pn_rules *rules, pn_surface surface, const double point[3], int winners[3],
+pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[3], int winners[3],
                          pn_error *error) {
     winners[0] = winners[1] = winners[2] = PN_NO_CONDITION;
     for (int i = 0; i < rules->count; i++) {
         pn_rule *rule = &rules->of[i];
-        double holds = rule->condition->surfaces >> surface & 1;
+        double holds = (rule->condition->surfaces & surfaces) != 0;
         if (holds != 0 && rule->where && pn_formula_evaluate(rule->where, point, &holds, error)) {
             return error->status;
         }

@@ -30,8 +30,9 @@ void pn_rules_clear(pn_rules *rules);
 
 bool pn_rule_sets(const pn_rule *rule, int component);
 
-/* For each component, the first condition that sets it there, or PN_NO_CONDITION. */
-pn_status pn_rules_match(pn_rules *rules, pn_surface surface, const double point[3], int winners[3],
+/* For each component, the first condition that sets it there, or PN_NO_CONDITION. `surfaces` has a
+ * bit for each pn_surface that the point lies on. */
+pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[3], int winners[3],
                          pn_error *error);
 
 /* A component of the displacement, or of the load per area on a face with this outward normal. */

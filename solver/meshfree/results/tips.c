@@ -220,7 +220,7 @@ static pn_status add_faces(tip *at, pn_rules *rules, bool *held, pn_error *error
         double normal[3] = {-side * at->axes[1][0], -side * at->axes[1][1]};
         double traction[3] = {0};
         int winners[3];
-        pn_status status = pn_rules_match(rules, PN_SURFACE_CRACKS, point, winners, error);
+        pn_status status = pn_rules_match(rules, 1U << PN_SURFACE_CRACKS, point, winners, error);
         for (int c = 0; !status && c < 2; c++) {
             const pn_rule *rule = winners[c] == PN_NO_CONDITION ? NULL : &rules->of[winners[c]];
             if (rule && rule->condition->kind == PN_CONDITION_DISPLACEMENT) {
