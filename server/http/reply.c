@@ -17,6 +17,19 @@ void pn_reply(pn_request *request, int status, const char *type, struct MHD_Resp
     pn_request_resume(request);
 }
 
+/* libmicrohttpd 0.9.75 sends a last chunk even in answer to HEAD, and the client would take that
+ * for the start of the next answer. Without chunks it closes the connection instead. */
+void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t size, size_t block,
+                     MHD_ContentReaderCallback read) {
+    struct MHD_Response *response =
+        MHD_create_response_from_callback(size, block, read, request, NULL);
+    if (response && size == MHD_SIZE_UNKNOWN &&
+        strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0) {
+        MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    }
+    pn_reply(request, status, type, response);
+}
+
 void pn_reply_empty(pn_request *request, int status) {
     pn_reply(request, status, NULL,
              MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT));

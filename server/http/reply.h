@@ -10,6 +10,10 @@
 /* Takes over the response, which is NULL if memory ran out. `type` may be NULL. */
 void pn_reply(pn_request *request, int status, const char *type, struct MHD_Response *response);
 
+/* A body that `read` gives block by block, with the request as its data. `size` may be unknown. */
+void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t size, size_t block,
+                     MHD_ContentReaderCallback read);
+
 void pn_reply_empty(pn_request *request, int status);
 
 /* These take over the text or the tree, which is NULL if memory ran out. */

@@ -94,8 +94,8 @@ static void open_export(pn_request *request) {
     if (!self->export) {
         return;
     }
-    self->size =
-        self->is_partial ? pn_export_measure(self->export) : pn_export_head(self->export)->size;
+    bool needs_size = self->is_partial || strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0;
+    self->size = needs_size ? pn_export_measure(self->export) : pn_export_head(self->export)->size;
     self->piece = malloc(PIECE_SIZE);
     if (!self->piece || (self->is_partial && self->size < 0)) {
         pn_failure_set(&request->failure, PN_FAILURE_INTERNAL, "the file could not be made");
@@ -110,8 +110,8 @@ static void reply_with_bytes(pn_request *request) {
         self->offset = self->range.first;
         length = self->range.last + 1 - self->range.first;
     }
-    pn_reply(request, self->is_partial ? MHD_HTTP_PARTIAL_CONTENT : MHD_HTTP_OK, info->content_type,
-             MHD_create_response_from_callback(length, SEND_SIZE, read_piece, request, NULL));
+    pn_reply_stream(request, self->is_partial ? MHD_HTTP_PARTIAL_CONTENT : MHD_HTTP_OK,
+                    info->content_type, length, SEND_SIZE, read_piece);
     if (self->is_partial) {
         pn_reply_header(request, "Content-Range", "bytes %" PRId64 "-%" PRId64 "/%" PRId64,
                         self->range.first, self->range.last, self->size);

@@ -85,8 +85,7 @@ void pn_get_events(pn_request *request) {
     if (!pn_subject_check(request) || !pn_request_state(request, sizeof(stream), free)) {
         return;
     }
-    pn_reply(request, MHD_HTTP_OK, "text/event-stream",
-             MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, 1024, read_stream, request, NULL));
+    pn_reply_stream(request, MHD_HTTP_OK, "text/event-stream", MHD_SIZE_UNKNOWN, 1024, read_stream);
     pn_reply_header(request, "X-Accel-Buffering", "no");
     request->poll = poll_stream;
 }

@@ -2,7 +2,7 @@
 import pytest
 
 from support.daemon import make_job, wait_until
-from support.operating import metric, open_get, problem
+from support.operating import connect, metric, open_get, problem
 
 # Each spans several of the server's pieces. The first has a size that is known beforehand.
 FILES = ["fields/stress.npy", "fields/stress.json"]
@@ -77,3 +77,14 @@ def test_abandoned_downloads_are_let_go(server, home):
         with open_get(server, f"{home}/fields/stress.csv") as connection:
             assert connection.recv(100).startswith(b"HTTP/1.1 200")
     wait_until(lambda: metric(server, "http_connections") == 1, "their connections to close")
+
+
+def test_nothing_follows_the_answer_to_head(server):
+    links = server.solve(make_job((200, 200)))["links"]
+    field = links["fields"]["stress"] + ".json"
+    paths = (field, links["events"])
+    text = "".join(f"HEAD {path} HTTP/1.1\r\nHost: localhost\r\n\r\n" for path in paths)
+    with connect(server, text) as connection:
+        first, second, rest = connection.makefile("rb").read().split(b"\r\n\r\n", 2)
+    assert first.startswith(b"HTTP/1.1 200") and second.startswith(b"HTTP/1.1 200") and not rest
+    assert f"Content-Length: {len(server.get(field).body)}" in first.decode()
