@@ -128,6 +128,11 @@ static bool is_waiter(const pn_request *request) {
     return request->wait > 0 || request->route->kind == PN_ROUTE_EVENTS;
 }
 
+/* The limit on connections bounds the small ones, so stalled uploads need not shut them out. */
+static bool is_large_upload(const pn_request *request) {
+    return (double)request->body_room > request->http->settings->max_body / 128;
+}
+
 static usage usage_of(const pn_http *http, const char *user) {
     usage total = {0};
     const pn_link *link = NULL;
@@ -160,7 +165,7 @@ bool pn_links_admit(pn_request *request) {
         {is_waiter(request), used.waiters, settings->max_waiters, "waits and event streams"},
         {kind == PN_ROUTE_DOWNLOAD, used.by_kind[kind], PN_LIMIT_DOWNLOADS, "downloads"},
         {kind == PN_ROUTE_ANALYSIS, used.by_kind[kind], PN_LIMIT_ANALYSES, "estimates and symbols"},
-        {request->body_room > 0, used.body_bytes, PN_LIMIT_UPLOADED_BODIES * settings->max_body,
+        {is_large_upload(request), used.body_bytes, PN_LIMIT_UPLOADED_BODIES * settings->max_body,
          "bytes of request bodies"},
         {request->http->tokens, used.requests, (settings->max_connections + 1) >> 1, "requests"},
     };

@@ -107,12 +107,12 @@ def test_one_user_cannot_take_every_connection(tmp_path):
 
 
 def test_unfinished_uploads_are_bounded(tmp_path):
-    with Daemon(tmp_path, "--max-body", "1K", "--client-timeout", "1h") as daemon:
-        head = POST + "Content-Length: 1024\r\nExpect: 100-continue\r\n\r\n"
+    with Daemon(tmp_path, "--max-body", "64K", "--client-timeout", "1h") as daemon:
+        head = POST + "Content-Length: 65536\r\nExpect: 100-continue\r\n\r\n"
         uploads = [connect(daemon, head) for _ in range(32)]
         assert all(upload.recv(100).startswith(b"HTTP/1.1 100") for upload in uploads)
-        assert "request bodies" in busy(daemon.post("/v1/estimate", make_job()))
-        assert daemon.get("/v1/jobs").status == 200
+        assert "request bodies" in busy(daemon.post("/v1/estimate", make_job(name="x" * 600)))
+        daemon.solve(make_job())
 
 
 def test_analyses_are_bounded_and_leave_room_for_submissions(tmp_path):
