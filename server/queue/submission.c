@@ -40,6 +40,24 @@ static bool read_job(pn_submission *self, const char *body, size_t size, pn_fail
     return true;
 }
 
+/* Roughly the text that a job's probes, conditions and crack tips add to its row. */
+static size_t finding_bytes(const pn_problem *problem) {
+    return 300 * (problem->probe_count + problem->condition_count + problem->crack_count);
+}
+
+/* The table is as wide as its widest row, so every row counts as that one. */
+static bool fits_rows(size_t count, size_t row_bytes, pn_failure *failure) {
+    if (count * row_bytes <= PN_LIMIT_ROW_BYTES) {
+        return true;
+    }
+    pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
+                   "the sweep's %zu rows would take about %zu bytes, and the limit is %d: split "
+                   "it, or use fewer probes or shorter values",
+                   count, count * row_bytes, PN_LIMIT_ROW_BYTES);
+    pn_notes_add(&failure->faults, "/vary", "%s", failure->detail);
+    return false;
+}
+
 static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure *failure) {
     size_t bytes = 0;
     for (size_t i = 0; i < sweep->count; i++) {
@@ -48,6 +66,7 @@ static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure 
             return false;
         }
         bytes += strlen(job->text);
+        size_t findings = finding_bytes(job->problem);
         if (!nominate(self, i, job, failure)) {
             pn_sweep_blame(sweep, i, failure);
             return false;
@@ -64,6 +83,9 @@ static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure 
         self->candidates[i].varied = pn_sweep_values(sweep, i);
         if (!self->candidates[i].varied) {
             return out_of_memory(failure);
+        }
+        if (!fits_rows(sweep->count, findings + strlen(self->candidates[i].varied), failure)) {
+            return false;
         }
     }
     return true;

@@ -8,6 +8,7 @@
 enum {
     PN_LIMIT_KEY_LENGTH = 255,
     PN_LIMIT_SWEEP_BYTES = 256 << 20, /* of all its members' descriptions */
+    PN_LIMIT_ROW_BYTES = 32 << 20,    /* of a sweep's rows, which are put together in memory */
 };
 
 typedef struct pn_candidate {

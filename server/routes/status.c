@@ -31,6 +31,7 @@ static void add_limits(cJSON *limits, const pn_settings *settings) {
                 {"keep_seconds", settings->keep_for},
                 {"keep_bytes", settings->keep_size},
                 {"sweep_bytes", PN_LIMIT_SWEEP_BYTES},
+                {"sweep_row_bytes", PN_LIMIT_ROW_BYTES},
                 {"matrix_unknowns", PN_LIMIT_MATRIX_UNKNOWNS},
                 {"matrix_entries", PN_LIMIT_MATRIX_ENTRIES},
 #define X(name, key, value) {key, value},

@@ -54,6 +54,17 @@ def test_one_bad_combination_refuses_them_all(tmp_path):
         assert daemon.get("/v1/jobs").json["jobs"] == daemon.get("/v1/sweeps").json["sweeps"] == []
 
 
+def test_rows_too_large_to_show_are_refused(server):
+    limit = str(server.get("/v1/info").json["limits"]["sweep_row_bytes"])
+    names = {"/name": [str(i) for i in range(100)]}
+    for job, vary in [
+        (make_job(probes=[[0.5, 0.5]] * 2000), names),
+        (make_job(), {"/probes": [[], [[0.5, 0.5]] * 1000], **names}),
+    ]:
+        refused = problem(server.post("/v1/sweeps", {"job": job, "vary": vary}), 422)
+        assert limit in refused["detail"]
+
+
 def test_one_failure_does_not_stop_the_rest(server):
     job = make_job(body_force=["1/(x-a)", 0], parameters={"a": 2})
     sweep = server.finish(start(server, {"/parameters/a": [2, 0.5, 3]}, job))
