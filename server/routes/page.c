@@ -2,12 +2,14 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 enum {
-    DEFAULT_PAGE = 50
+    DEFAULT_PAGE = 50,
+    FULL_PAGE_BYTES = 8 << 20, /* one sweep's `vary` can be as long as a request */
 };
 
-static const double largest_cursor = 1e12;
+static const double largest_whole = 1e12;
 
 static void free_page(void *state) {
     pn_page *page = state;
@@ -15,11 +17,11 @@ static void free_page(void *state) {
     free(page);
 }
 
-static bool read_whole(const char *text, double most, int64_t *value) {
+static bool read_whole(const char *text, int64_t *value) {
     double amount = 0;
     const char *rest = NULL;
     if (!pn_amount_parse(text, &amount, &rest) || *rest || amount != floor(amount) || amount < 1 ||
-        amount > most) {
+        amount > largest_whole) {
         return false;
     }
     *value = (int64_t)amount;
@@ -39,24 +41,26 @@ static bool read_filter(pn_request *request, pn_job_filter *filter) {
                   "status must be queued, running, succeeded, failed or cancelled, and not "
                   "\"%.100s\"",
                   filter->status);
-    } else if (limit && !read_whole(limit, PN_LIMIT_PAGE, &filter->limit)) {
+    } else if (limit && !read_whole(limit, &filter->limit)) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST,
-                  "limit must be a whole number from 1 to %d, and not \"%.100s\"", PN_LIMIT_PAGE,
-                  limit);
-    } else if (after && !read_whole(after, largest_cursor, &filter->before)) {
+                  "limit must be a whole number from 1 up, and not \"%.100s\"", limit);
+    } else if (after && !read_whole(after, &filter->before)) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST,
                   "after must be the `next` of an earlier page, and not \"%.100s\"", after);
     }
-    filter->limit++;
+    filter->limit = (filter->limit < PN_LIMIT_PAGE ? filter->limit : PN_LIMIT_PAGE) + 1;
     return !request->status;
 }
 
 void pn_page_add(pn_page *page, int64_t seq, cJSON *entry) {
-    if (++page->count < page->filter.limit && cJSON_AddItemToArray(page->entries, entry)) {
+    page->has_more = ++page->count >= page->filter.limit || page->bytes > FULL_PAGE_BYTES;
+    char *text = page->has_more ? NULL : pn_json_print(entry, false);
+    if (text && cJSON_AddItemToArray(page->entries, cJSON_CreateRaw(text))) {
         page->last_seq = seq;
-    } else {
-        cJSON_Delete(entry);
+        page->bytes += strlen(text);
     }
+    free(text);
+    cJSON_Delete(entry);
 }
 
 static void print_page(pn_request *request, pn_db *db) {
@@ -64,7 +68,7 @@ static void print_page(pn_request *request, pn_db *db) {
     cJSON *document = cJSON_CreateObject();
     page->entries = cJSON_AddArrayToObject(document, page->name);
     page->read(db, page);
-    if (page->count == page->filter.limit) {
+    if (page->has_more) {
         char next[32];
         snprintf(next, sizeof next, "%" PRId64, page->last_seq);
         cJSON_AddStringToObject(document, "next", next);

@@ -22,7 +22,9 @@ struct pn_page {
     pn_page_reader *read;
     cJSON *entries;
     int64_t count;
+    size_t bytes;
     int64_t last_seq;
+    bool has_more;
 };
 
 /* Reads the query, and replies with {name: […], "next": …}. */

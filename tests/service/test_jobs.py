@@ -117,7 +117,6 @@ def test_events_follow_a_job_from_the_queue_to_its_end(tmp_path):
         ("colour=red", "colour"),
         ("status=done", "done"),
         ("limit=0", "limit"),
-        ("limit=1001", "1000"),
         ("limit=2.5", "limit"),
         ("limit", "needs a value"),
         ("limit=1&limit=2", "twice"),

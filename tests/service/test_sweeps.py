@@ -117,6 +117,21 @@ def test_deleting_takes_every_member_and_its_files(tmp_path):
         wait_until(lambda: metric(daemon, "workers_busy") == 0, "the worker to be free")
 
 
+def test_a_page_ends_at_its_limits_and_names_the_next(tmp_path):
+    with Daemon(tmp_path, "--workers", 1) as daemon:
+        occupy(daemon)
+        start(daemon, {"/name": [str(i) for i in range(1000)]})
+        page = daemon.get("/v1/jobs?limit=5000").json
+        assert len(page["jobs"]) == 1000
+        assert len(daemon.get(f"/v1/jobs?after={page['next']}").json["jobs"]) == 1
+
+        vary = {"/name": ["\U0001d465" * 1000] * 600}
+        ids = [start(daemon, vary)["id"] for _ in range(4)]
+        page = daemon.get("/v1/sweeps").json
+        assert [sweep["id"] for sweep in page["sweeps"]] == ids[::-1]
+        assert len(daemon.get(f"/v1/sweeps?after={page['next']}").json["sweeps"]) == 1
+
+
 def test_sweeps_are_listed_and_expire_whole(tmp_path):
     with Daemon(tmp_path) as daemon:
         ids = [daemon.finish(start(daemon, RATIOS))["id"] for _ in range(2)]
