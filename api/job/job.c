@@ -6,6 +6,7 @@
 
 #include "api/job/describe.h"
 #include "api/job/read/sections.h"
+#include "solver/base/memory.h"
 
 /* A job runs from its description, where the constraint repeats `exact` by default. A formula that
  * fails in the solve must still be reported where the user wrote it. */
@@ -19,7 +20,39 @@ static void trace_constraint(pn_problem *problem) {
     }
 }
 
+/* One that is too long in itself gets a fault of its own. */
+static size_t counted_length(const pn_expression *formula) {
+    size_t length = formula->text ? strlen(formula->text) : 0;
+    return length <= PN_LIMIT_FORMULA_LENGTH ? length : 0;
+}
+
+static void check_total(const char *list, size_t bytes, pn_notes *faults) {
+    if (bytes > PN_LIMIT_LIST_FORMULAS) {
+        pn_fault(faults, list, "its formulas have %zu bytes together, and the limit is %d", bytes,
+                 PN_LIMIT_LIST_FORMULAS);
+    }
+}
+
+/* Checking and estimating evaluate every formula, before the job has a turn or a time limit. */
+static void limit_formulas(const pn_problem *problem, pn_notes *faults) {
+    size_t bytes = 0;
+    for (size_t i = 0; i < problem->region_count; i++) {
+        bytes += counted_length(&problem->regions[i].where);
+    }
+    check_total("/regions", bytes, faults);
+    bytes = 0;
+    for (size_t i = 0; i < problem->condition_count; i++) {
+        const pn_condition *condition = &problem->conditions[i];
+        bytes += counted_length(&condition->where);
+        for (size_t k = 0; k < PN_COUNT(condition->values); k++) {
+            bytes += counted_length(&condition->values[k]);
+        }
+    }
+    check_total("/boundary", bytes, faults);
+}
+
 static void complete(pn_job *job, pn_notes *faults) {
+    limit_formulas(job->problem, faults);
     pn_problem_check(job->problem, faults);
     if (!pn_notes_any(faults)) {
         trace_constraint(job->problem);

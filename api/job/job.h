@@ -13,6 +13,7 @@
     X(VALUES, "json_values", 500000)                        \
     X(KEYS, "object_keys", 1000)                            \
     X(FORMULA_LENGTH, "formula_length", PN_LONGEST_FORMULA) \
+    X(LIST_FORMULAS, "list_formula_bytes", 64000)           \
     X(NAME_LENGTH, "name_length", 1000)                     \
     X(PARAMETERS, "parameters", 256)                        \
     X(PROBES, "probes", 10000)                              \

@@ -159,6 +159,17 @@ def test_stalled_downloads_are_bounded_and_hold_up_nobody(tmp_path):
             wait_until(lambda: "broken-off" in daemon.log.read_text().splitlines()[-1], "the cut")
 
 
+def test_many_long_formulas_are_refused(server):
+    where = "x+" * 7000 + "y > 1"
+    held = {"on": "all", "displacement": [0, 0]}
+    region = {"where": where, "material": {"young": 2, "poisson": 0.3}}
+    job = make_job(regions=[region] * 128, boundary=[{**held, "where": where}] * 256)
+    faults = problem(server.post("/v1/jobs", job), 422)["errors"]
+    assert [fault["pointer"] for fault in faults] == ["/regions", "/boundary"]
+    limit = server.get("/v1/info").json["limits"]["list_formula_bytes"]
+    assert all(str(limit) in fault["detail"] for fault in faults)
+
+
 def test_garbage_does_no_harm(server):
     for text in (
         "\1 \0" * 100 + "\r\n\r\n",
