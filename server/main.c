@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,13 @@
 enum {
     EXIT_USAGE = 2
 };
+
+/* Left alone, glibc raises both thresholds to the largest block freed so far. Every thread of the
+ * pool would then keep the memory of its largest job, outside --max-memory. */
+static void return_freed_memory(void) {
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20);
+}
 
 int main(int count, char **arguments) {
     /* A closed socket or a full quota should fail one call, and not end the process. */
@@ -41,6 +49,7 @@ int main(int count, char **arguments) {
      * needs them asks for them itself. */
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
     pn_set_blas_threads(1);
+    return_freed_memory();
     if (pn_service_run(&settings, &error) != PN_OK) {
         fprintf(stderr, "perinavd: %s\n", error.message);
         return EXIT_FAILURE;

@@ -1,11 +1,16 @@
 """Each limit of the server has a clear refusal, and slow clients hold nothing for long."""
 import contextlib
 import json
+import mmap
 import select
+from pathlib import Path
 
-from support.daemon import Daemon, make_job, wait_until
+import pytest
+
+from support.daemon import SANITIZED, Daemon, make_job, wait_until
 from support.operating import (
     ADA,
+    ALL_ON_POOL,
     BOB,
     connect,
     metric,
@@ -168,6 +173,17 @@ def test_many_long_formulas_are_refused(server):
     assert [fault["pointer"] for fault in faults] == ["/regions", "/boundary"]
     limit = server.get("/v1/info").json["limits"]["list_formula_bytes"]
     assert all(str(limit) in fault["detail"] for fault in faults)
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer has its own allocator")
+def test_jobs_on_the_pool_give_their_memory_back(tmp_path):
+    with Daemon(tmp_path, *ALL_ON_POOL) as daemon:
+        for cells in range(480, 500, 2):
+            job = daemon.solve(make_job((cells, 480)))
+            daemon.delete(job["links"]["self"])
+        wait_until(lambda: metric(daemon, "workers_busy") == 0, "the last job's thread")
+        pages = Path(f"/proc/{daemon.process.pid}/statm").read_text().split()[1]
+        assert int(pages) * mmap.PAGESIZE < 2 * job["estimate"]["memory_bytes"]
 
 
 def test_garbage_does_no_harm(server):
