@@ -81,7 +81,11 @@ static enum MHD_Result check_parameter(void *data, enum MHD_ValueKind kind, cons
     return request->status ? MHD_NO : MHD_YES;
 }
 
+/* Links and health probes gather parameters that are meant for others. */
 bool pn_router_check_query(pn_request *request) {
+    if (request->route->kind == PN_ROUTE_PUBLIC) {
+        return true;
+    }
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, check_parameter, request);
     const char *wait = pn_request_parameter(request, "wait");
     const char *rest = NULL;

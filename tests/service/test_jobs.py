@@ -128,6 +128,11 @@ def test_a_wrong_query_is_refused(server, query, named):
     assert named in problem(server.get(f"/v1/jobs?{query}"), 400)["detail"]
 
 
+@pytest.mark.parametrize("path", ["/?from=mail", "/static/app.js?2", "/healthz?_=1"])
+def test_public_pages_take_any_query(server, path):
+    assert server.get(path).status == 200
+
+
 @pytest.mark.parametrize("wait", ["-1", "soon", "nan", "1e999", "5s"])
 def test_a_wrong_wait_submits_nothing(server, wait):
     before = server.get("/v1/jobs?limit=1").json
