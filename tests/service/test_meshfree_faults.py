@@ -127,3 +127,17 @@ def test_each_free_piece_keeps_its_strain_and_loses_its_rigid_motion(server, met
     want = y + 0.005 * y**2 - (0.5 + 0.005 / 3)  # the excess load accelerates the piece
     for column in field(server, document, "displacement")[[0, -1]]:
         np.testing.assert_allclose(column, np.c_[0 * y, want], atol=2e-4)
+
+
+@pytest.mark.parametrize("key", ["domain", "regions", "boundary"])
+def test_the_estimate_counts_long_formulas(server, key):
+    def seconds(terms):
+        where = "hypot(x-0.5,y-0.5)>0.2" + "+0*sin(x)" * terms
+        settings = {
+            "domain": where,
+            "regions": [{"where": where, "material": STIFF}],
+            "boundary": [CLAMP, {**PULL, "where": where}],
+        }
+        return server.post("/v1/estimate", plate(**{key: settings[key]})).json["seconds"]
+
+    assert seconds(1500) > 2 * seconds(0)

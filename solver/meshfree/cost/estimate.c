@@ -1,6 +1,7 @@
 /* The cost of a level, from counts of its nodes by kind. The constants are measured. */
 #include <math.h>
 
+#include "solver/base/memory.h"
 #include "solver/linear/direct_cost.h"
 #include "solver/load/body_force.h"
 #include "solver/meshfree/cost/census.h"
@@ -61,12 +62,36 @@ static const rates RATES[2] = {
     {{2600, 5e-5}, {240, 3e-7}, {3500, 8e-7}, {22000, 4e-6}},
 };
 
+/* The shapes are sampled at some points of every cell, and at a thousand near a curved surface. */
+static double shape_seconds(const pn_problem *problem, const pn_census *count) {
+    double samples = count->box * 9 + count->curved * 1000;
+    double voxels = count->box <= PN_SMALL_GRID ? count->box * PN_VOXELS : 0;
+    double seconds =
+        problem->domain.text ? (samples + voxels) * pn_expression_seconds(&problem->domain, 1) : 0;
+    for (size_t i = 0; i < problem->region_count; i++) {
+        seconds += samples * pn_expression_seconds(&problem->regions[i].where, 1);
+    }
+    return seconds;
+}
+
+/* A cut cell has at most about 16 faces. */
+static double condition_seconds(const pn_problem *problem, const pn_census *count) {
+    double seconds = 0;
+    for (size_t i = 0; i < problem->condition_count; i++) {
+        const pn_condition *condition = &problem->conditions[i];
+        seconds += pn_expression_seconds(&condition->where, 1) +
+                   pn_expression_seconds(condition->values, PN_COUNT(condition->values));
+    }
+    return 16 * count->cut * seconds;
+}
+
 /* The model, the operator and six vectors, and the time to build them and to find the fields. */
 static pn_cost common_cost(const pn_level *level, const pn_census *count, int threads) {
     pn_cost cell = RATES[count->d - 2].cut_cell;
     double masks = count->skin * 24 * ceil(count->bonds / 128) + count->bonds * 160;
-    double serial = count->box * 3e-7 + count->cut * 5e-6;
-    double shared = count->box * (level->problem->domain.text ? 5e-7 : 1e-7) +
+    double serial =
+        count->box * 3e-7 + count->cut * 5e-6 + condition_seconds(level->problem, count);
+    double shared = count->box * 1e-7 + shape_seconds(level->problem, count) +
                     count->skin * count->bonds * 4e-8 + count->cut * cell.seconds +
                     2 * product_seconds(count);
     return (pn_cost){

@@ -10,7 +10,6 @@
 #include "solver/base/memory.h"
 
 enum {
-    SMALL_GRID = 20000, /* nodes; every voxel of such a grid is sampled */
     HALVINGS = 36,
     NOT_FINITE = 2, /* in place of a node's verdict */
 };
@@ -162,7 +161,7 @@ static void screen_cells(void *data, int64_t begin, int64_t end, int worker) {
         solid->voxels[cell] = solid->inside[cell] ? PN_FULL_CELL : 0;
         if (!pn_frame_has_cell(solid->frame, index)) {
             work->states[cell] = SAMPLED;
-        } else if (solid->frame->size <= SMALL_GRID ||
+        } else if (solid->frame->size <= PN_SMALL_GRID ||
                    !seems_uniform(solid, worker, (pn_node)cell, index)) {
             work->states[cell] = SUSPECT;
         }

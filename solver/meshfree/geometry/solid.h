@@ -8,6 +8,9 @@
 
 #define PN_FULL_CELL UINT64_MAX
 
+/* In nodes. Every voxel of such a grid is sampled. */
+#define PN_SMALL_GRID 20000
+
 typedef struct pn_solid {
     const pn_frame *frame;
     pn_formula *domain[PN_MAX_THREADS]; /* one to each worker; NULL if the whole box is solid */
