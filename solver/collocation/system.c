@@ -151,6 +151,12 @@ static pn_status build_rhs(pn_collocation *c) {
         status = pn_sample(c->level, pn_collocation_constraint(c->level->problem), c->box.dimension,
                            &collar, PN_FINITE_VALUE, c->coefficients, context);
     }
+    if (status == PN_INVALID) {
+        pn_error_set(&context->error, status, context->error.where,
+                     "%s; the constraint is read out to 2δ + 4h from the unknowns, which more "
+                     "cells or a smaller horizon would shorten",
+                     context->error.message);
+    }
     if (status == PN_OK) {
         status = pn_body_force_at(c->level, &c->unknowns, c->system.rhs, context);
     }
