@@ -7,6 +7,9 @@
 #include "solver/meshfree/cost/census.h"
 #include "solver/meshfree/system.h"
 
+/* The census is a sample, and the cells of an odd shape have longer gradients. */
+static const double SLACK = 1.2;
+
 static pn_lame lame_of(const pn_level *level, size_t material) {
     const pn_problem *problem = level->problem;
     return material
@@ -42,7 +45,7 @@ static double speed_of(int threads) {
 }
 
 static double product_seconds(const pn_census *count) {
-    return count->bonds * (count->nodes * 8e-10 + count->skin * 1.6e-8);
+    return count->bonds * (count->nodes * 8e-10 + count->skin * 2e-8);
 }
 
 static double state_bytes(const pn_census *count) {
@@ -59,7 +62,7 @@ typedef struct rates {
 
 static const rates RATES[2] = {
     {{1400, 3e-5}, {150, 5e-8}, {4000, 4e-7}, {2600, 6e-7}},
-    {{2600, 5e-5}, {240, 3e-7}, {3500, 8e-7}, {22000, 4e-6}},
+    {{3000, 5e-5}, {240, 3e-7}, {3500, 8e-7}, {22000, 4e-6}},
 };
 
 /* The shapes are sampled at some points of every cell, and at a thousand near a curved surface. */
@@ -119,12 +122,14 @@ static pn_cost multigrid_cost(const pn_level *level, const pn_census *count, dou
     double coarsest = coarsest_nodes(level, count);
     double cycle = count->nodes * rate->multigrid_node.seconds +
                    count->curved * rate->multigrid_curved.seconds;
-    double iterations = count_iterations(level);
+    /* Nor are the rows shared that lie at the two ends of a line of the lattice. */
+    double lines = count->nodes / (double)(level->grid.cells[count->d - 1] + 1);
+    double unshared = count->curved + fmin(count->nodes / 2, 2.5 * lines);
+    double iterations = count_iterations(level) * (1 + count->curved / fmax(1, count->nodes));
     double large = count->nodes * (rate->multigrid_node.bytes + threads) +
                    coarsest * rate->coarsest_node.bytes;
     return (pn_cost){
-        .bytes =
-            fmax(large, field_bytes + 0.3 * large) + count->curved * rate->multigrid_curved.bytes,
+        .bytes = fmax(large, field_bytes + 0.3 * large) + unshared * rate->multigrid_curved.bytes,
         .seconds =
             (10 * cycle + iterations * (cycle + product_seconds(count))) / speed_of(threads) +
             (iterations + 20) * coarsest * rate->coarsest_node.seconds,
@@ -176,7 +181,7 @@ pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_esti
     }
     for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
         estimate->methods[method] = (pn_cost){
-            .bytes = common.bytes + fmax(solvers[method].bytes, field_bytes),
+            .bytes = SLACK * common.bytes + fmax(solvers[method].bytes, field_bytes),
             .seconds = common.seconds + solvers[method].seconds,
         };
     }

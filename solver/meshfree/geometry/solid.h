@@ -45,7 +45,7 @@ double pn_solid_cosine(const pn_solid *solid, int worker, const double face[3], 
 /* The centre of a voxel of the cell whose lowest corner has this index. */
 static inline void pn_voxel_place(const pn_frame *frame, const int64_t cell[3], int voxel,
                                   double place[3]) {
-    place[2] = 0;
+    place[0] = place[1] = place[2] = 0;
     for (int axis = 0; axis < frame->dimension; axis++) {
         place[axis] = (double)cell[axis] + (voxel % frame->split + 0.5) / frame->split;
         voxel /= frame->split;
