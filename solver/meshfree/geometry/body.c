@@ -271,6 +271,7 @@ pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *contex
     *body = (pn_body){.level = level, .frame = pn_frame_of(&level->grid)};
     pn_error *error = &context->error;
     pn_status status = pn_family_init(&body->family, level, error);
+    status = status ? status : pn_family_derive_averages(&body->family, level, error);
     const int *reach = body->family.reach;
     double range = fmax(2 * PN_SEARCH_CELLS, fmax(reach[0], fmax(reach[1], reach[2])) + 1);
     status = status ? status : pn_solid_open(&body->solid, &body->frame, level, context);

@@ -138,7 +138,7 @@ static void spread_bond(pn_family *family, const pn_frame *frame, const pn_box *
     }
 }
 
-static bool derive_averages(pn_family *family, const pn_level *level) {
+pn_status pn_family_derive_averages(pn_family *family, const pn_level *level, pn_error *error) {
     pn_frame frame = pn_frame_of(&level->grid);
     pn_box offsets = {.dimension = frame.dimension};
     for (int axis = 0; axis < 3; axis++) {
@@ -147,7 +147,7 @@ static bool derive_averages(pn_family *family, const pn_level *level) {
     }
     int *bond_at = pn_allocate(pn_box_size(&offsets), sizeof *bond_at);
     if (!bond_at) {
-        return false;
+        return pn_fail_memory(error, "the bonds");
     }
     for (int b = 0; b < family->count; b++) {
         const int *n = family->bonds[b].offset;
@@ -158,7 +158,7 @@ static bool derive_averages(pn_family *family, const pn_level *level) {
         spread_bond(family, &frame, &offsets, bond_at, &family->bonds[b], -1);
     }
     free(bond_at);
-    return true;
+    return PN_OK;
 }
 
 /* Says which wider horizon would do, trying a few. */
@@ -208,7 +208,7 @@ pn_status pn_family_init(pn_family *family, const pn_level *level, pn_error *err
     bool listed = list_bonds(family, level, &profile);
     if (listed && !correct_shares(family, level->grid.dimension)) {
         status = refuse_horizon(level, &profile, error);
-    } else if (!listed || !derive_averages(family, level)) {
+    } else if (!listed) {
         status = pn_fail_memory(error, "the bonds");
     }
     pn_profile_close(&profile);

@@ -61,6 +61,9 @@ double pn_family_size(const pn_level *level, int reach[3]);
 
 /* Fails, at "/horizon", if the lattice has too few bonds for isotropy, or too many to work with. */
 pn_status pn_family_init(pn_family *family, const pn_level *level, pn_error *error);
+
+/* Fills in m, which takes far longer than the rest when the horizon is wide. */
+pn_status pn_family_derive_averages(pn_family *family, const pn_level *level, pn_error *error);
 void pn_family_clear(pn_family *family);
 
 #endif
