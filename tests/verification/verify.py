@@ -1,6 +1,6 @@
 """Makes the tables and pictures of docs/verification.md again, through a daemon of its own.
 
-Between `<!-- begin NAME -->` and `<!-- end NAME -->` the page holds what `make(bench)` in
+Between `<!-- begin NAME -->` and `<!-- end NAME -->` the page holds what `make(workshop)` in
 sections/NAME.py returns. A new section needs that module and that pair of lines.
 """
 import argparse
@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import Bench
+from workshop import Workshop
 
 TESTS = Path(__file__).resolve().parents[1]
 SECTION = re.compile(r"(<!-- begin (\w+) -->\n).*?(<!-- end \2 -->)", re.DOTALL)
@@ -29,12 +29,12 @@ def main() -> None:
 
     daemon_type = importlib.import_module("support.daemon").Daemon
     with tempfile.TemporaryDirectory() as folder, daemon_type(folder) as daemon:
-        bench = Bench(daemon, arguments.page.with_suffix(""))
+        workshop = Workshop(daemon, arguments.page.with_suffix(""))
 
         def remake(found: re.Match[str]) -> str:
             if arguments.sections and found[2] not in arguments.sections:
                 return found[0]
-            text = importlib.import_module(f"sections.{found[2]}").make(bench)
+            text = importlib.import_module(f"sections.{found[2]}").make(workshop)
             print(f"{found[2]}\n\n{text}\n", flush=True)
             return f"{found[1]}\n{text}\n\n{found[3]}"
 

@@ -1,7 +1,7 @@
 """The engineering examples against known values, and the pictures that the tutorial shows."""
 import base64
 
-from bench import Bench, Json, cells, table
+from workshop import Workshop, Json, cells, table
 from engineering_cases import CASES
 
 SCALES = (0.5, 1, 2)
@@ -13,19 +13,21 @@ def scaled(job: Json, scale: float) -> Json:
     return {**job, "grid": {**job["grid"], "cells": [int(n * scale) for n in job["grid"]["cells"]]}}
 
 
-def draw(bench: Bench, example: str, document: Json) -> None:
+def draw(workshop: Workshop, example: str, document: Json) -> None:
     """The server's picture of von Mises stress, framed with a colour bar."""
     result = document["result"]
     grid = result["grid"]
     peak = result["peak"]["von_mises"] * (0.5 if result.get("cracks") else 1)
     cut = "&slice=z:0" if len(grid["cells"]) == 3 else ""
-    png = bench.download(f"/v1/jobs/{document['id']}/fields/von_mises.png?min=0&max={peak:f}{cut}")
+    png = workshop.download(
+        f"/v1/jobs/{document['id']}/fields/von_mises.png?min=0&max={peak:f}{cut}"
+    )
     sizes = [high - low for low, high in zip(grid["min"], grid["max"])]
     zoom = min(WIDTH / sizes[0], HEIGHT / sizes[1])
     width, height = round(zoom * sizes[0]), round(zoom * sizes[1])
     top = f"{peak / 1e6:.3g} MPa" if peak > 1e3 else f"{peak:.3g}"
     stops = "".join(f'<stop offset="{i / 4}" stop-color="{c}"/>' for i, c in enumerate(VIRIDIS))
-    (bench.pictures / f"{example}.svg").write_text(
+    (workshop.pictures / f"{example}.svg").write_text(
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width + 20}" height="{height + 60}" '
         f'font-family="sans-serif" font-size="12">\n'
         f'<linearGradient id="scale">{stops}</linearGradient>\n'
@@ -40,13 +42,13 @@ def draw(bench: Bench, example: str, document: Json) -> None:
     )
 
 
-def make(bench: Bench) -> str:
+def make(workshop: Workshop) -> str:
     documents = {
-        name: [bench.solve(scaled(bench.example(name), scale)) for scale in SCALES]
+        name: [workshop.solve(scaled(workshop.example(name), scale)) for scale in SCALES]
         for name in dict.fromkeys(case.example for case in CASES)
     }
     for name, levels in documents.items():
-        draw(bench, name, levels[1])
+        draw(workshop, name, levels[1])
     rows = []
     for case in CASES:
         results = [document["result"] for document in documents[case.example]]

@@ -1,5 +1,5 @@
 """Studies as ν approaches 1/2, of the paper's solution and of one that keeps its volume."""
-from bench import Bench, Json, studies_table
+from workshop import Workshop, Json, studies_table
 
 POISSON_RATIOS = (0.4, 0.495, 0.4999)
 
@@ -12,20 +12,23 @@ SOLENOIDAL = {
 }
 
 
-def studies_of(bench: Bench, job: Json) -> dict[str, Json]:
+def studies_of(workshop: Workshop, job: Json) -> dict[str, Json]:
     return {
-        f"ν = {poisson}": bench.solve({**job, "material": {"young": 1, "poisson": poisson}})
+        f"ν = {poisson}": workshop.solve({**job, "material": {"young": 1, "poisson": poisson}})
         for poisson in POISSON_RATIOS
     }
 
 
-def make(bench: Bench) -> str:
+def make(workshop: Workshop) -> str:
     jobs = {
-        "The paper's solution, δ = h": bench.example("paper-horizon-h"),
-        "The paper's solution, δ = 1/4": bench.example("paper-fixed-horizon"),
-        "The paper's solution, quasi-discrete, δ = 2h": bench.example("paper-quasi-discrete"),
-        "A solution with no divergence, δ = h": {**bench.example("paper-horizon-h"), **SOLENOIDAL},
+        "The paper's solution, δ = h": workshop.example("paper-horizon-h"),
+        "The paper's solution, δ = 1/4": workshop.example("paper-fixed-horizon"),
+        "The paper's solution, quasi-discrete, δ = 2h": workshop.example("paper-quasi-discrete"),
+        "A solution with no divergence, δ = h": {
+            **workshop.example("paper-horizon-h"),
+            **SOLENOIDAL,
+        },
     }
     return "\n\n".join(
-        f"{title}:\n\n{studies_table(studies_of(bench, job))}" for title, job in jobs.items()
+        f"{title}:\n\n{studies_table(studies_of(workshop, job))}" for title, job in jobs.items()
     )

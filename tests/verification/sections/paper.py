@@ -1,5 +1,5 @@
 """The paper's five curves."""
-from bench import Bench, studies_table, table
+from workshop import Workshop, studies_table, table
 
 CURVES = {
     "δ = 1/4": "paper-fixed-horizon",
@@ -10,10 +10,10 @@ CURVES = {
 }
 
 
-def make(bench: Bench) -> str:
-    studies = {label: bench.solve(bench.example(name)) for label, name in CURVES.items()}
+def make(workshop: Workshop) -> str:
+    studies = {label: workshop.solve(workshop.example(name)) for label, name in CURVES.items()}
     plots = [
-        bench.picture(studies[label], "convergence.svg", f"{name}.svg")
+        workshop.picture(studies[label], "convergence.svg", f"{name}.svg")
         for label, name in CURVES.items()
     ]
     rows = [(plots + [""])[first : first + 2] for first in range(0, len(plots), 2)]

@@ -1,12 +1,12 @@
 """The 3D study, by both collocation schemes."""
-from bench import Bench, studies_table
+from workshop import Workshop, studies_table
 
 
-def make(bench: Bench) -> str:
-    job = bench.example("study-3d")
+def make(workshop: Workshop) -> str:
+    job = workshop.example("study-3d")
     studies = {
-        "collocation": bench.solve(job),
-        "quasi-discrete": bench.solve({**job, "scheme": "quasi_discrete"}),
+        "collocation": workshop.solve(job),
+        "quasi-discrete": workshop.solve({**job, "scheme": "quasi_discrete"}),
     }
-    plot = bench.picture(studies["collocation"], "convergence.svg", "study-3d.svg")
+    plot = workshop.picture(studies["collocation"], "convergence.svg", "study-3d.svg")
     return studies_table(studies) + "\n\n" + plot

@@ -8,7 +8,7 @@ Json = dict[str, Any]
 
 
 @dataclass
-class Bench:
+class Workshop:
     daemon: Any  # a support.daemon.Daemon
     pictures: Path  # the folder beside the page
 
