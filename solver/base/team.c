@@ -5,12 +5,25 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include "solver/base/context.h"
+
+/* Loops follow each other within microseconds, and waking a thread takes far longer than that. */
+static const double SPIN_SECONDS = 1e-4;
+
+/* Each worker begins in a stretch of pieces of its own, and then helps with the others'. Workers
+ * that took turns would all fault on the same fresh huge page, and each clear it. */
+typedef struct stretch {
+    _Alignas(64) _Atomic int64_t next;
+    int64_t end;
+} stretch;
+
 typedef struct loop {
     int64_t count;
     int64_t grain;
     pn_loop_body *body;
     void *data;
-    _Atomic int64_t next;
+    stretch *stretches;
+    int stretch_count;
 } loop;
 
 struct pn_team {
@@ -18,28 +31,35 @@ struct pn_team {
     pthread_cond_t started;
     pthread_cond_t finished;
     loop *current; /* NULL once the caller has found it exhausted */
-    uint64_t generation;
-    int busy;
+    /* These two change under the lock, and are watched without it. */
+    atomic_uint generation;
+    atomic_uint busy;
     int named; /* workers that have taken their index */
     int size;
     bool closing;
     pthread_t threads[PN_MAX_THREADS];
 };
 
-static void take_pieces(loop *work, int worker) {
-    for (;;) {
-        int64_t begin = atomic_fetch_add_explicit(&work->next, work->grain, memory_order_relaxed);
-        if (begin >= work->count) {
-            return;
+static void take_pieces(const loop *work, int worker) {
+    for (int k = 0; k < work->stretch_count; k++) {
+        stretch *part = &work->stretches[(worker + k) % work->stretch_count];
+        for (int64_t piece; (piece = atomic_fetch_add(&part->next, 1)) < part->end;) {
+            int64_t begin = piece * work->grain;
+            int64_t end = work->count - begin > work->grain ? begin + work->grain : work->count;
+            work->body(work->data, begin, end, worker);
         }
-        int64_t end = work->count - begin > work->grain ? begin + work->grain : work->count;
-        work->body(work->data, begin, end, worker);
+    }
+}
+
+static void spin_until(const atomic_uint *value, unsigned wanted) {
+    double deadline = pn_now() + SPIN_SECONDS;
+    while (atomic_load(value) != wanted && pn_now() < deadline) {
     }
 }
 
 static void *serve(void *argument) {
     pn_team *team = argument;
-    uint64_t seen = 0;
+    unsigned seen = 0;
     pthread_mutex_lock(&team->lock);
     int worker = ++team->named;
     while (!team->closing) {
@@ -56,6 +76,9 @@ static void *serve(void *argument) {
         if (--team->busy == 0) {
             pthread_cond_signal(&team->finished);
         }
+        pthread_mutex_unlock(&team->lock);
+        spin_until(&team->generation, seen + 1);
+        pthread_mutex_lock(&team->lock);
     }
     pthread_mutex_unlock(&team->lock);
     return NULL;
@@ -99,8 +122,14 @@ int pn_team_size(const pn_team *team) {
 }
 
 void pn_team_for(pn_team *team, int64_t count, int64_t grain, pn_loop_body *body, void *data) {
-    loop work = {.count = count, .grain = grain > 0 ? grain : 1, .body = body, .data = data};
-    if (!team || count <= work.grain) {
+    stretch stretches[PN_MAX_THREADS];
+    loop work = {count, grain > 0 ? grain : 1, body, data, stretches, pn_team_size(team)};
+    int64_t pieces = (count + work.grain - 1) / work.grain;
+    for (int k = 0; k < work.stretch_count; k++) {
+        atomic_init(&stretches[k].next, pieces * k / work.stretch_count);
+        stretches[k].end = pieces * (k + 1) / work.stretch_count;
+    }
+    if (!team || pieces <= 1) {
         take_pieces(&work, 0);
         return;
     }
@@ -112,6 +141,7 @@ void pn_team_for(pn_team *team, int64_t count, int64_t grain, pn_loop_body *body
 
     take_pieces(&work, 0);
 
+    spin_until(&team->busy, 0);
     pthread_mutex_lock(&team->lock);
     team->current = NULL;
     while (team->busy > 0) {

@@ -1,4 +1,4 @@
-/* The threads of one solve. Workers sleep between loops, so that jobs can share cores. */
+/* The threads of one solve. Workers soon sleep between loops, so that jobs can share cores. */
 #ifndef PN_BASE_TEAM_H
 #define PN_BASE_TEAM_H
 
