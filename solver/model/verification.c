@@ -36,7 +36,7 @@ static void add_axis(formulas *texts, const pn_grid *grid, int axis) {
              axis ? " + mu" : "(lambda+2*mu)", scale, q);
 }
 
-static bool spells(const pn_expression vector[3], int dimension, const char *first) {
+static bool spells(const pn_expression *vector, int dimension, const char *first) {
     for (int axis = 0; axis < dimension; axis++) {
         if (!vector[axis].text || strcmp(vector[axis].text, axis ? "0" : first) != 0) {
             return false;
@@ -45,7 +45,7 @@ static bool spells(const pn_expression vector[3], int dimension, const char *fir
     return true;
 }
 
-static pn_status fill(pn_expression vector[3], int dimension, const char *key, const char *first,
+static pn_status fill(pn_expression *vector, int dimension, const char *key, const char *first,
                       pn_error *error) {
     pn_status status = PN_OK;
     for (int axis = 0; axis < dimension && status == PN_OK; axis++) {

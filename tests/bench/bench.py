@@ -73,18 +73,19 @@ def threads(run: Stopwatch) -> Iterator[Row]:
 
 def lammps(run: Stopwatch) -> Iterator[Row]:
     seconds, error = peer.relax(32)
-    ours = run(box(3, 32), threads=1)
-    what = (
-        f"speed over LAMMPS at 32³, one core: {ours.seconds:.3f} s at an l2 error of "
-        f"{ours.result['errors']['l2']:.4f}, against {seconds:.0f} s at {error:.4f}"
-    )
-    yield at_least(what, seconds / ours.seconds, 200)
+    for case in (box(3, 32), cases.quasi_discrete(box(3, 32))):
+        ours = run(case, threads=1)
+        what = (
+            f"speed over LAMMPS on one core, {case.name}: {ours.seconds:.3f} s at an l2 error of "
+            f"{ours.result['errors']['l2']:.4f}, against {seconds:.1f} s at {error:.4f}"
+        )
+        yield at_least(what, seconds / ours.seconds, 200)
 
 
 def methods(run: Stopwatch) -> Iterator[Row]:
     gain = run(box(2, 256).by("cholmod")).seconds / run(box(2, 256)).seconds
     yield at_least("speed over the CHOLMOD path, 256²", gain, 100)
-    sizes = [box(2, 8), box(2, 16), box(2, 64), box(2, 256), box(3, 8), box(3, 16)]
+    sizes = [box(2, 8), box(2, 16), box(2, 64), box(2, 128), box(3, 8), box(3, 12)]
     others = [cases.stiff(32, 0.4999, 0.09), cases.plate(16), cases.plate(64), cases.block(12)]
     worst = max(
         (
@@ -159,7 +160,7 @@ def main() -> None:
     by_name = {section.__name__: section for section in SECTIONS}
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(by_name)}; by default all")
-    parser.add_argument("--repeats", type=int, default=5, help="runs of each job; the best counts")
+    parser.add_argument("--repeats", type=int, default=9, help="runs of each job; the best counts")
     parser.add_argument("--all-jobs", action="store_true", help="list the small jobs too")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(by_name):

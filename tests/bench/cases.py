@@ -26,6 +26,11 @@ def box(dimension: int, cells: int) -> Case:
     return Case(size_name(dimension, cells), job, a * (1 + b / cells) / cells**2)
 
 
+def quasi_discrete(case: Case) -> Case:
+    job = {**case.job, "scheme": "quasi_discrete"}
+    return Case(f"{case.name}, quasi-discrete", job, case.error_bound)
+
+
 def wide_horizon() -> Case:
     return Case("1024², ratio 32", grid_job(2, 1024, 0.4, ratio=32), 2.7e-3)
 

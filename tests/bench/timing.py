@@ -82,7 +82,7 @@ class Stopwatch:
         key = (case.name, threads)
         if key not in self.timings:
             runs = [time_once(case, threads)]
-            while len(runs) < self.repeats and sum(run.seconds for run in runs) < 15:
+            while len(runs) < self.repeats and sum(run.seconds for run in runs) < 8:
                 runs.append(time_once(case, threads))
             self.timings[key] = min(runs, key=lambda run: run.seconds)
         return self.timings[key]

@@ -67,7 +67,7 @@ static bool has_own_voxel(pn_body *body, int worker, pn_node node) {
     for (pn_walk at = pn_walk_over(frame, cells); at.more; pn_walk_on(&at)) {
         uint64_t bits = pn_frame_has_cell(frame, at.index) ? body->solid.voxels[at.node] : 0;
         for (; bits; bits &= bits - 1) {
-            double voxel[3];
+            double voxel[3] = {0};
             double away[3];
             pn_voxel_place(frame, at.index, __builtin_ctzll(bits), voxel);
             pn_difference(voxel, place, away);
