@@ -112,6 +112,10 @@ static pn_cost direct_cost(const sizing *job, pn_method method, double *matrix_e
     *matrix_entries = direct.matrix_entries;
 
     double products = mixed ? 0 : size_of(&job->offsets) * fmin(support, job->unknowns) * d * d;
+    if (mixed && !coupled) {
+        direct.bytes *=
+            1.25; /* the constants without pressures are fitted to sparser rows than B's */
+    }
     pn_cost cost = job->common;
     cost.bytes += direct.bytes + 24 * job->unknowns + 16 * size_of(&job->box) + 200 * support;
     cost.seconds += direct.seconds + 6e-9 * direct.matrix_entries + 5e-9 * products / job->speed;

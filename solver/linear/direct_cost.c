@@ -99,7 +99,7 @@ pn_direct_cost pn_direct_cost_of(pn_method method, const pn_occupancy *body,
     return (pn_direct_cost){
         .matrix_entries = entries,
         .bytes = 24 * entries + 22 * factor.entries + 500 * unknowns +
-                 (sparsity->has_pressures ? 38 : 12) * front,
+                 (sparsity->has_pressures ? 38 : 29) * front,
         .seconds = 3e-7 * entries + 4e-8 * factor.entries + factor.operations / 2e10 / speed,
     };
 }
