@@ -6,7 +6,7 @@ from functools import cache
 
 from bench import cases, peer, throughput
 from bench.cases import box
-from bench.timing import Stopwatch, Timing
+from bench.timing import Case, Stopwatch, Timing
 from support.daemon import BUILD
 
 # What is measured, the figure, the target, and whether it is met.
@@ -30,8 +30,9 @@ def at_least(what: str, ratio: float, least: float) -> Row:
     return what, f"{figure} times", f"at least {least:g}", ratio >= least
 
 
-def slowdown(slow: Timing, fast: Timing, most: float) -> Row:
-    return at_most(f"{slow.case.name} over {fast.case.name}", slow.seconds / fast.seconds, most)
+def slowdown(run: Stopwatch, case: Case, base: Case, most: float) -> Row:
+    slow, fast = run.in_turn((case, 2), (base, 2))
+    return at_most(f"{case.name} over {base.name}", slow.seconds / fast.seconds, most)
 
 
 def headline(run: Stopwatch) -> Iterator[Row]:
@@ -43,16 +44,16 @@ def headline(run: Stopwatch) -> Iterator[Row]:
 
 
 def variations(run: Stopwatch) -> Iterator[Row]:
-    yield slowdown(run(box(2, 1021)), run(box(2, 1024)), 1.5)
-    yield slowdown(run(box(3, 127)), run(box(3, 128)), 1.5)
-    yield slowdown(run(cases.wide_horizon()), run(box(2, 1024)), 1.5)
-    yield slowdown(run(cases.ring()), run(box(2, 1024)), 4)
-    yield slowdown(run(cases.stiff(1024, 0.495, 5.1e-5)), run(box(2, 1024)), 4)
+    yield slowdown(run, box(2, 1021), box(2, 1024), 1.5)
+    yield slowdown(run, box(3, 127), box(3, 128), 1.5)
+    yield slowdown(run, cases.wide_horizon(), box(2, 1024), 1.5)
+    yield slowdown(run, cases.ring(), box(2, 1024), 4)
+    yield slowdown(run, cases.stiff(1024, 0.495, 5.1e-5), box(2, 1024), 4)
 
 
 def scaling(run: Stopwatch) -> Iterator[Row]:
     for dimension, fewer, more in ((2, 648, 2048), (3, 80, 171)):
-        small, large = run(box(dimension, fewer)), run(box(dimension, more))
+        small, large = run.in_turn((box(dimension, fewer), 2), (box(dimension, more), 2))
         what = f"ten times the unknowns, {small.case.name} to {large.case.name}"
         yield at_most(f"{what}: time", large.seconds / small.seconds, 14)
         yield at_most(f"{what}: memory", large.memory / small.memory, 11)
@@ -67,7 +68,8 @@ def memory(run: Stopwatch) -> Iterator[Row]:
 
 def threads(run: Stopwatch) -> Iterator[Row]:
     for case in (box(2, 1024), box(3, 128)):
-        gain = run(case, threads=1).seconds / run(case).seconds
+        alone, team = run.in_turn((case, 1), (case, 2))
+        gain = alone.seconds / team.seconds
         yield at_least(f"speed of two threads over one, {case.name}", gain, 1.6)
 
 
@@ -99,8 +101,8 @@ def methods(run: Stopwatch) -> Iterator[Row]:
 
 
 def meshfree(run: Stopwatch) -> Iterator[Row]:
-    yield slowdown(run(cases.plate(1024)), run(box(2, 1024)), 30)
-    yield slowdown(run(cases.block(64)), run(cases.block(32)), 12)
+    yield slowdown(run, cases.plate(1024), box(2, 1024), 30)
+    yield slowdown(run, cases.block(64), cases.block(32), 12)
     for timing in (run(cases.plate(1024)), run(cases.block(64))):
         figure = f"{timing.seconds:.1f} s, {timing.memory / 1e9:.2f} GB"
         met = timing.seconds <= 60 and timing.memory <= 2e9

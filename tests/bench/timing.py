@@ -72,17 +72,22 @@ def time_once(case: Case, threads: int) -> Timing:
 
 
 class Stopwatch:
-    """Keeps the best time of each case, and measures none twice."""
+    """Takes the best of several runs, and keeps the first such time of each case."""
 
     def __init__(self, repeats: int) -> None:
         self.repeats = repeats
         self.timings: dict[tuple[str, int], Timing] = {}
 
     def __call__(self, case: Case, threads: int = 2) -> Timing:
-        key = (case.name, threads)
-        if key not in self.timings:
-            runs = [time_once(case, threads)]
-            while len(runs) < self.repeats and sum(run.seconds for run in runs) < 8:
-                runs.append(time_once(case, threads))
-            self.timings[key] = min(runs, key=lambda run: run.seconds)
-        return self.timings[key]
+        return self.timings.get((case.name, threads)) or self.in_turn((case, threads))[0]
+
+    def in_turn(self, *entries: tuple[Case, int]) -> list[Timing]:
+        """Measures anew, by turns, so that a drift in the machine's speed cancels in a ratio."""
+        rounds: list[list[Timing]] = []
+        deadline = time.monotonic() + 6 * len(entries)
+        while not rounds or (len(rounds) < self.repeats and time.monotonic() < deadline):
+            rounds.append([time_once(case, threads) for case, threads in entries])
+        best = [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+        for timing in best:
+            self.timings.setdefault((timing.case.name, timing.threads), timing)
+        return best
