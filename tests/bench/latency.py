@@ -116,19 +116,6 @@ def overhead(daemon, where):
     report(f"a 16 x 16 job {where}: POST to answer, less the solve", samples)
 
 
-def solve_many(port):
-    line = Line(port)
-    return [line.solve(make_job())[0] for _ in range(250)]
-
-
-def throughput(daemon):
-    with multiprocessing.Pool(8) as clients:
-        start = time.perf_counter()
-        samples = sum(clients.map(solve_many, [daemon.port] * 8, chunksize=1), [])
-        rate = len(samples) / (time.perf_counter() - start)
-    report(f"16 x 16 jobs from eight clients, at {rate:.0f} a second", samples)
-
-
 def listing(folder):
     """The store is filled with copies of a real job's row. Bob has only the oldest job."""
     with Daemon(folder, *tokens_flag(folder)) as daemon:
@@ -165,7 +152,6 @@ def main():
             status = status_under_load(daemon)
             cancelling(daemon)
             overhead(daemon, "on the pool")
-            throughput(daemon)
         with Daemon(folder / "children", "--pool-seconds", 0) as daemon:
             overhead(daemon, "in a child")
         listing(folder)
