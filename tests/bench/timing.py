@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from support.daemon import Daemon
@@ -87,7 +88,7 @@ class Stopwatch:
         deadline = time.monotonic() + 6 * len(entries)
         while not rounds or (len(rounds) < self.repeats and time.monotonic() < deadline):
             rounds.append([time_once(case, threads) for case, threads in entries])
-        best = [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+        best: list[Timing] = [min(runs, key=attrgetter("seconds")) for runs in zip(*rounds)]
         for timing in best:
             self.timings.setdefault((timing.case.name, timing.threads), timing)
         return best
