@@ -2,6 +2,7 @@
 import os
 import re
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -135,6 +136,9 @@ def test_the_operator_s_time_limit_bounds_every_job(tmp_path):
         daemon.flags = ["--max-time", "1"]
         daemon.start()
         (child,) = wait_until(lambda: children_of(daemon), "the job to start")
+        # Stopped before its exec, the child would hold the daemon in posix_spawn.
+        command = Path(f"/proc/{child}/cmdline")
+        wait_until(lambda: b"--max-time" not in command.read_bytes(), "the child to exec")
         os.kill(child, signal.SIGSTOP)
         assert "time limit of 1 s" in daemon.finish(job)["error"]["detail"]
         assert "--max-time" in problem(daemon.post("/v1/jobs", endless_job()), 422)["detail"]
