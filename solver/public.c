@@ -2,12 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "solver/analysis/check.h"
+#include "solver/analysis/static.h"
 #include "solver/base/memory.h"
-#include "solver/solve.h"
 
 static pn_status check(const pn_problem *problem, pn_error *error) {
     pn_notes faults = {0};
-    pn_problem_check(problem, &faults);
+    pn_analysis_check(problem, &faults);
     pn_status status = PN_OK;
     if (faults.count > 0) {
         status = pn_fail(error, PN_INVALID, faults.items[0].where, "%s", faults.items[0].text);

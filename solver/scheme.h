@@ -4,7 +4,7 @@
 #define PN_SCHEME_H
 
 #include "solver/linear/system.h"
-#include "solver/post/solution.h"
+#include "solver/result/solution.h"
 
 typedef struct pn_cost {
     double bytes; /* at the peak, the solution included; never too low */

@@ -2,7 +2,7 @@
 #ifndef PN_EXPORT_MATRIX_H
 #define PN_EXPORT_MATRIX_H
 
-#include "solver/model/problem.h"
+#include "solver/problem/problem.h"
 
 enum {
     PN_LIMIT_MATRIX_UNKNOWNS = 500000,

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "api/wire/json.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 extern const pn_embedded pn_openapi_files[];
 

@@ -1,6 +1,6 @@
 #include "api/job/describe.h"
 
-#include "solver/model/decimal.h"
+#include "solver/base/decimal.h"
 
 /* cJSON's builders pass a failure on silently. A description with a key lost would be another job,
  * so every addition goes through `add`, which remembers. */

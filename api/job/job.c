@@ -6,6 +6,7 @@
 
 #include "api/job/describe.h"
 #include "api/job/read/sections.h"
+#include "solver/analysis/check.h"
 #include "solver/base/memory.h"
 
 /* A job runs from its description, where the constraint repeats `exact` by default. A formula that
@@ -53,7 +54,7 @@ static void limit_formulas(const pn_problem *problem, pn_notes *faults) {
 
 static void complete(pn_job *job, pn_notes *faults) {
     limit_formulas(job->problem, faults);
-    pn_problem_check(job->problem, faults);
+    pn_analysis_check(job->problem, faults);
     if (!pn_notes_any(faults)) {
         trace_constraint(job->problem);
         if (pn_problem_fill_verification(job->problem, NULL) == PN_OK) {

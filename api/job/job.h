@@ -5,7 +5,7 @@
 
 #include "api/wire/failure.h"
 #include "api/wire/json.h"
-#include "solver/solve.h"
+#include "solver/analysis/static.h"
 
 /* The limits of a description, by the names under which /v1/info states them. */
 #define PN_JOB_LIMITS(X)                                    \

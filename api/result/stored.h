@@ -3,7 +3,7 @@
 #define PN_RESULT_STORED_H
 
 #include "api/wire/failure.h"
-#include "solver/post/solution.h"
+#include "solver/result/solution.h"
 
 #define PN_STORED_NAME "result.pnr"
 #define PN_STORED_MAGIC "PNRESULT"

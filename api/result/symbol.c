@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "api/job/read/values.h"
-#include "solver/analysis/symbols.h"
 #include "solver/base/memory.h"
+#include "solver/collocation/symbols/symbols.h"
 
 static const double MOST_SECONDS = 4;
 static const double MOST_ANGLE = 1e8; /* beyond it, k h has too few digits left for a phase */

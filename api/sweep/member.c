@@ -4,7 +4,7 @@
 #include "api/job/read/values.h"
 #include "api/sweep/pointer.h"
 #include "api/sweep/sweep.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 /* Which of the axis's values the member has. */
 static int position_on(const cJSON *axis, size_t index) {

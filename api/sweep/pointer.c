@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "solver/model/check/faults.h"
+#include "solver/problem/check/faults.h"
 
 static const char parameters[] = "/parameters/";
 

@@ -6,9 +6,9 @@
 #include <strings.h>
 
 #include "api/sweep/sweep.h"
+#include "solver/base/decimal.h"
 #include "solver/base/memory.h"
-#include "solver/model/check/faults.h"
-#include "solver/model/decimal.h"
+#include "solver/problem/check/faults.h"
 
 static const char *const findings[] = {"unknowns", "iterations",    "seconds",
                                        "errors",   "strain_energy", "peak",

@@ -12,8 +12,8 @@
 #include "server/base/log.h"
 #include "server/base/text.h"
 #include "solver/base/memory.h"
+#include "solver/base/spelling.h"
 #include "solver/base/team.h"
-#include "solver/model/spelling.h"
 
 typedef enum value_kind {
     TEXT,

@@ -3,7 +3,7 @@
 #ifndef PN_ANALYSIS_STUDY_H
 #define PN_ANALYSIS_STUDY_H
 
-#include "solver/solve.h"
+#include "solver/analysis/static.h"
 
 typedef struct pn_study_level {
     pn_solution *solution; /* only the problem's last level keeps more than its grid and report */

@@ -1,11 +1,11 @@
 /* Memory is counted array by array. Times are fitted to the benchmarks. */
 #include <math.h>
 
+#include "solver/collocation/force/body_force.h"
 #include "solver/collocation/integrand.h"
 #include "solver/collocation/system.h"
 #include "solver/linear/direct_cost.h"
-#include "solver/load/body_force.h"
-#include "solver/model/occupancy.h"
+#include "solver/shape/occupancy.h"
 
 /* On one thread, per component and node of the periodic grid. */
 static const double ITERATION_SECONDS = 1.5e-8;

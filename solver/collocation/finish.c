@@ -6,8 +6,8 @@
 
 #include "solver/base/memory.h"
 #include "solver/collocation/system.h"
-#include "solver/load/sample.h"
-#include "solver/post/expansion.h"
+#include "solver/problem/sample.h"
+#include "solver/result/expansion.h"
 
 /* Beyond the stencil's reach the constraint only fills the fields. There it may be singular, and a
  * value this many times larger than the rest would drown the dilatation in the FFT's rounding. */

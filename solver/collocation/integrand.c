@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
-#include "solver/quadrature/spline.h"
+#include "solver/result/spline.h"
 
 enum {
     LANES = PN_INTEGRAND_LANES,

@@ -2,8 +2,8 @@
 #ifndef PN_COLLOCATION_NAVIER_H
 #define PN_COLLOCATION_NAVIER_H
 
+#include "solver/collocation/fourier/convolution.h"
 #include "solver/collocation/stencil.h"
-#include "solver/fourier/convolution.h"
 
 /* The box that L reads to give values in `outputs`: twice the stencil's reach wider. */
 pn_box pn_navier_inputs(const pn_box *offsets, pn_box outputs);

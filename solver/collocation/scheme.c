@@ -1,6 +1,6 @@
+#include "solver/collocation/quadrature/rule.h"
 #include "solver/collocation/system.h"
-#include "solver/model/occupancy.h"
-#include "solver/quadrature/rule.h"
+#include "solver/shape/occupancy.h"
 
 /* Larger grids learn of an empty domain when they are built. */
 enum {
@@ -9,10 +9,10 @@ enum {
 
 static pn_status check_lattice(const pn_level *level, pn_error *error) {
     pn_profile profile;
-    pn_lattice lattice;
+    pn_lattice_rule lattice;
     pn_status status = pn_profile_open(&profile, level, error);
     if (status == PN_OK) {
-        status = pn_lattice_init(&lattice, level, &profile, NULL, error);
+        status = pn_lattice_rule_init(&lattice, level, &profile, NULL, error);
     }
     pn_profile_close(&profile);
     return status;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "solver/collocation/integrand.h"
-#include "solver/quadrature/rule.h"
+#include "solver/collocation/quadrature/rule.h"
 
 static const double SECONDS_PER_POINT[] = {[2] = 2e-7, [3] = 2.6e-7};
 
@@ -25,9 +25,9 @@ static pn_status run_scheme_rule(const pn_level *level, const pn_profile *profil
         all_reaches(level, reach);
         return pn_rule_piecewise(profile, dimension, reach, pn_integrand_add, integrand, context);
     }
-    pn_lattice lattice;
+    pn_lattice_rule lattice;
     pn_status status =
-        pn_lattice_init(&lattice, level, profile, &context->warnings, &context->error);
+        pn_lattice_rule_init(&lattice, level, profile, &context->warnings, &context->error);
     if (status != PN_OK) {
         return status;
     }

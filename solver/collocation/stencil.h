@@ -6,7 +6,7 @@
 #define PN_COLLOCATION_STENCIL_H
 
 #include "solver/base/context.h"
-#include "solver/model/level.h"
+#include "solver/problem/level.h"
 
 typedef struct pn_stencil {
     pn_box offsets;            /* 0 to the reach on each axis */

@@ -2,8 +2,8 @@
 #ifndef PN_COLLOCATION_SUPPORT_H
 #define PN_COLLOCATION_SUPPORT_H
 
-#include "solver/model/level.h"
-#include "solver/model/node_set.h"
+#include "solver/base/node_set.h"
+#include "solver/problem/level.h"
 
 /* Bits, so that marking a node as read leaves a target a target. */
 typedef enum pn_node_role {

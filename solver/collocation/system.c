@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/collocation/force/body_force.h"
 #include "solver/collocation/integrand.h"
 #include "solver/collocation/spectrum.h"
-#include "solver/load/body_force.h"
-#include "solver/load/sample.h"
+#include "solver/problem/sample.h"
 
 /* Beyond this λ/μ, single precision rounds away too much of the stiffness in shear. */
 static const double ROUGH_UP_TO = 1e4;

@@ -3,9 +3,9 @@
 #ifndef PN_COLLOCATION_SYSTEM_H
 #define PN_COLLOCATION_SYSTEM_H
 
+#include "solver/collocation/fourier/sine.h"
 #include "solver/collocation/navier.h"
 #include "solver/collocation/support.h"
-#include "solver/fourier/sine.h"
 #include "solver/scheme.h"
 
 #define PN_EMPTY_DOMAIN "`domain` holds at no node inside the box, so there is nothing to solve"

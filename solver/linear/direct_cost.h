@@ -2,7 +2,7 @@
 #ifndef PN_LINEAR_DIRECT_COST_H
 #define PN_LINEAR_DIRECT_COST_H
 
-#include "solver/model/occupancy.h"
+#include "solver/shape/occupancy.h"
 
 typedef struct pn_sparsity {
     int per_node;       /* unknowns */

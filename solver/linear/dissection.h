@@ -3,8 +3,8 @@
 #ifndef PN_LINEAR_DISSECTION_H
 #define PN_LINEAR_DISSECTION_H
 
+#include "solver/base/grid.h"
 #include "solver/linear/matrix.h"
-#include "solver/model/grid.h"
 
 /* Cuts a box into two halves that no row connects, and the slab between them. False if the box is
  * too small to gain by that. */

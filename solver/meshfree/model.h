@@ -16,7 +16,7 @@ pn_status pn_model_build(pn_model *model, const pn_level *level, pn_context *con
 void pn_model_clear(pn_model *model);
 
 static inline int64_t pn_model_unknown(const pn_model *model, pn_node node, int component) {
-    return (int64_t)model->body.frame.dimension * model->body.numbers[node] + component;
+    return (int64_t)model->body.lattice.dimension * model->body.numbers[node] + component;
 }
 
 #endif

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
-#include "solver/meshfree/operator/assemble.h"
+#include "solver/meshfree/mechanics/assemble.h"
 
 static void apply(pn_system *base, const double *x, double *y) {
     pn_meshfree_system *system = (pn_meshfree_system *)base;
@@ -75,8 +75,8 @@ static double estimate_norm(const pn_body *body) {
     for (size_t i = 0; i <= body->level->problem->region_count; i++) {
         modulus = fmax(modulus, body->materials.lame[i].lambda + 2 * body->materials.lame[i].mu);
     }
-    double h = pn_grid_smallest_spacing(&body->frame.grid);
-    return 2 * modulus * body->frame.cell_volume / (h * h);
+    double h = pn_grid_smallest_spacing(&body->lattice.grid);
+    return 2 * modulus * body->lattice.cell_volume / (h * h);
 }
 
 pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_system **system) {

@@ -2,8 +2,8 @@
 #ifndef PN_MESHFREE_SYSTEM_H
 #define PN_MESHFREE_SYSTEM_H
 
-#include "solver/meshfree/operator/operator.h"
-#include "solver/meshfree/operator/truss.h"
+#include "solver/meshfree/mechanics/operator.h"
+#include "solver/meshfree/mechanics/truss.h"
 #include "solver/scheme.h"
 
 typedef struct pn_meshfree_system {

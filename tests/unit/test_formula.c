@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
-#include "solver/model/formula.h"
+#include "solver/formula/formula.h"
 #include "tests/unit/check.h"
 
 static const pn_parameter parameters[] = {{"P", 7}, {"p", 11}, {"exp", 13}, {"длина", 17}};

@@ -77,16 +77,16 @@ static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
         fixture with;
         open_fixture(&with, BLOCKS[i], 1);
         pn_state *state = &((pn_meshfree_system *)with.system)->state;
-        const pn_frame *frame = &state->op->model->body.frame;
+        const pn_lattice *lattice = &state->op->model->body.lattice;
         pn_state_load(state, with.vectors[0], NULL);
-        for (pn_node node = 0; node < frame->size; node++) {
+        for (pn_node node = 0; node < lattice->size; node++) {
             pn_skin_gradient(state, node);
         }
         double averaged[6] = {0};
         double bonded[6] = {0};
-        pn_skin_strain(state, frame->size / 2, averaged);
-        pn_bulk_strain(state, frame->size / 2, bonded);
-        for (int p = 0; p < pn_tensor_size(frame->dimension); p++) {
+        pn_skin_strain(state, lattice->size / 2, averaged);
+        pn_bulk_strain(state, lattice->size / 2, bonded);
+        for (int p = 0; p < pn_tensor_size(lattice->dimension); p++) {
             assert_true(fabs(bonded[p]) > 1e-3);
             assert_near(averaged[p], bonded[p], 1e-12);
         }

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "api/wire/json.h"
+#include "solver/base/decimal.h"
 #include "solver/base/memory.h"
-#include "solver/model/decimal.h"
 #include "tests/unit/check.h"
 
 static int significant_digits(const char *text) {

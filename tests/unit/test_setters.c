@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "api/job/describe.h"
+#include "solver/analysis/check.h"
 #include "solver/base/memory.h"
 #include "tests/unit/check.h"
 
@@ -58,7 +59,7 @@ static void the_setters_describe_the_same_problem_as_a_job(void **state) {
                   &error);
     }
     pn_failure failure = {0};
-    pn_problem_check(problem, &failure.faults);
+    pn_analysis_check(problem, &failure.faults);
     assert_false(pn_notes_any(&failure.faults));
     pn_job *job = pn_job_read(text, strlen(text), &failure);
     char *description = pn_job_describe(&(pn_job){.name = "", .problem = problem});
@@ -93,7 +94,7 @@ static void half_a_material_and_no_horizon_are_faults(void **state) {
     pn_error error;
     assert_ok(pn_problem_set_number(problem, "material/young", 1, &error), &error);
     pn_notes faults = {0};
-    pn_problem_check(problem, &faults);
+    pn_analysis_check(problem, &faults);
     assert_int_equal(faults.count, 2);
     assert_string_equal(faults.items[0].where, "/material/poisson");
     assert_string_equal(faults.items[1].where, "/horizon");

@@ -4,7 +4,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/collocation/integrand.h"
-#include "solver/quadrature/rule.h"
+#include "solver/collocation/quadrature/rule.h"
 #include "tests/unit/check.h"
 #include "tests/unit/jobs.h"
 

@@ -4,7 +4,7 @@
 
 #include "api/job/body/text.h"
 #include "api/job/job.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 void pn_body_refuse(pn_failure *failure, const char *text, const char *place, const char *format,
                     ...) {

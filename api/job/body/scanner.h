@@ -5,7 +5,7 @@
 #define PN_BODY_SCANNER_H
 
 #include "api/job/body/text.h"
-#include "solver/model/check/faults.h"
+#include "solver/problem/check/faults.h"
 
 typedef struct pn_scanner {
     const char *text;

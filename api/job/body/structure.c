@@ -5,7 +5,7 @@
 
 #include "api/job/body/scanner.h"
 #include "api/job/job.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 /* A key as written, with its quotes. */
 typedef struct key {

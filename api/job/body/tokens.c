@@ -6,9 +6,9 @@
 
 #include "api/job/body/scanner.h"
 #include "api/wire/json.h"
+#include "solver/base/decimal.h"
 #include "solver/base/memory.h"
-#include "solver/model/decimal.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 enum {
     LONGEST_NUMBER = 63 /* that cJSON reads */

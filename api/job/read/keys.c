@@ -6,7 +6,7 @@
 
 #include "api/job/read/values.h"
 #include "solver/base/memory.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 /* What other programs and textbooks call our keys. */
 static const char *const synonyms[][2] = {

@@ -3,7 +3,7 @@
 
 #include "api/job/read/sections.h"
 #include "solver/base/memory.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 static unsigned read_surface(const pn_item *item, const pn_draft *draft) {
     const char *names[PN_SURFACE_COUNT + 1] = {[PN_SURFACE_COUNT] = "all"};

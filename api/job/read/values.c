@@ -6,9 +6,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "solver/base/decimal.h"
 #include "solver/base/memory.h"
-#include "solver/model/decimal.h"
-#include "solver/model/spelling.h"
+#include "solver/base/spelling.h"
 
 pn_item pn_item_member(const pn_item *object, const char *key) {
     return (pn_item){pn_body_member(object->json, key), pn_path_member(object->path.text, key),

@@ -4,7 +4,7 @@
 #define PN_READ_VALUES_H
 
 #include "api/job/job.h"
-#include "solver/model/check/faults.h"
+#include "solver/problem/check/faults.h"
 
 /* A place in a request, and what stands there. Paths spell known keys in lower case. */
 typedef struct pn_item {

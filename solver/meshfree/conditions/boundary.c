@@ -35,19 +35,19 @@ static unsigned surfaces_of(const site *at) {
 }
 
 static pn_status locate(site *at, const pn_face *face, pn_rules *rules, pn_error *error) {
-    const pn_frame *frame = &at->body->frame;
+    const pn_lattice *lattice = &at->body->lattice;
     double offset[3];
-    pn_frame_node_place(frame, at->cell->node, at->place);
-    pn_face_offset(frame, face, offset);
+    pn_lattice_node_place(lattice, at->cell->node, at->place);
+    pn_face_offset(lattice, face, offset);
     at->basis[0] = 1;
     for (int axis = 0; axis < 3; axis++) {
         at->place[axis] += offset[axis];
-        at->basis[1 + axis] = offset[axis] * frame->h[axis];
+        at->basis[1 + axis] = offset[axis] * lattice->h[axis];
         at->normal[axis] = axis == face->axis ? face->sign : 0;
     }
-    pn_frame_point(frame, at->place, at->point);
+    pn_lattice_point(lattice, at->place, at->point);
     at->face = face;
-    at->area = pn_face_area(frame, face);
+    at->area = pn_face_area(lattice, face);
     at->true_area = NAN;
     return pn_rules_match(rules, surfaces_of(at), at->point, at->winners, error);
 }
@@ -63,7 +63,7 @@ static double true_area(site *at) {
         at->true_area *= pn_solid_cosine(&at->body->solid, 0, at->place, face->axis, face->sign);
     } else if (face->surface == PN_SURFACE_CRACKS) {
         double normal[3];
-        pn_facet_normal(&at->body->cracks.facets[face->facet], &at->body->frame, normal);
+        pn_facet_normal(&at->body->cracks.facets[face->facet], &at->body->lattice, normal);
         at->true_area *= fabs(normal[face->axis]);
     }
     return at->true_area;
@@ -93,7 +93,7 @@ static pn_support *find_support(pn_boundary *boundary, pn_node node, int compone
 }
 
 static void hold_face(pn_support *support, const site *at, double value) {
-    double h = pn_grid_largest_spacing(&at->body->frame.grid);
+    double h = pn_grid_largest_spacing(&at->body->lattice.grid);
     double stiffness = pn_body_lame(at->body, at->cell->node).mu * at->area / h;
     double outflow = at->face->sign * at->area / at->volume;
     support->imposed[at->face->axis] += outflow * value;
@@ -154,7 +154,7 @@ static pn_status visit_cell(pn_boundary *boundary, site *at, bool measuring, pn_
             status = impose_on_face(boundary, at, moments, error);
         }
     }
-    int d = at->body->frame.dimension;
+    int d = at->body->lattice.dimension;
     for (int c = 0; c < d; c++) {
         boundary->loads[(int64_t)d * at->body->numbers[cell->node] + c] += moments[c][0];
         for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
@@ -170,7 +170,7 @@ static pn_status visit_cells(pn_boundary *boundary, const pn_body *body, const p
     pn_status status = PN_OK;
     for (int32_t i = 0; !status && i < cells->count; i++) {
         site at = {.body = body, .cell = &cells->cut[i]};
-        at.volume = cells->volumes[at.cell->node] * body->frame.cell_volume;
+        at.volume = cells->volumes[at.cell->node] * body->lattice.cell_volume;
         status = visit_cell(boundary, &at, measuring, &context->error);
         boundary->first_support[i + 1] = (int32_t)boundary->supports.count;
         if (!status && i % POLL_CELLS == 0) {
@@ -245,7 +245,7 @@ pn_status pn_boundary_build(pn_boundary *boundary, const pn_body *body, const pn
     *boundary = (pn_boundary){0};
     pn_status status = pn_rules_init(&boundary->rules, body->level, &context->error);
     boundary->first_support = pn_allocate(cells->count + 1, sizeof *boundary->first_support);
-    boundary->loads = pn_allocate((int64_t)body->count * body->frame.dimension, sizeof(double));
+    boundary->loads = pn_allocate((int64_t)body->count * body->lattice.dimension, sizeof(double));
     boundary->totals = pn_allocate(boundary->rules.count, sizeof *boundary->totals);
     if (!status && (!boundary->first_support || !boundary->loads || !boundary->totals)) {
         status = pn_fail_memory(&context->error, "the loads");

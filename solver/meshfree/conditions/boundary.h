@@ -2,8 +2,8 @@
 #ifndef PN_MESHFREE_BOUNDARY_H
 #define PN_MESHFREE_BOUNDARY_H
 
+#include "solver/meshfree/body/cells.h"
 #include "solver/meshfree/conditions/rules.h"
-#include "solver/meshfree/geometry/cells.h"
 
 /* The faces of one cell on which one condition prescribes one component ū. The value on a face is
  * φ·ψ, where ψ = (u_k, T u) and φ = (1, p - x_k). All the members are sums over those faces. */
@@ -30,8 +30,8 @@ typedef struct pn_pin {
 
 /* A pin's equation is k u = k ū, with this k to keep it in scale with the others. */
 static inline double pn_pin_stiffness(const pn_body *body, pn_node node) {
-    double h = pn_grid_largest_spacing(&body->frame.grid);
-    return 8 * pn_body_lame(body, node).mu * body->frame.cell_volume / (h * h);
+    double h = pn_grid_largest_spacing(&body->lattice.grid);
+    return 8 * pn_body_lame(body, node).mu * body->lattice.cell_volume / (h * h);
 }
 
 typedef struct pn_boundary {

@@ -4,13 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
-void pn_motion_arm(const pn_frame *frame, pn_node origin, pn_node node, double arm[3]) {
+void pn_motion_arm(const pn_lattice *lattice, pn_node origin, pn_node node, double arm[3]) {
     double start[3];
-    pn_frame_node_place(frame, origin, start);
-    pn_frame_node_place(frame, node, arm);
-    double h = fmax(frame->h[0], fmax(frame->h[1], frame->h[2]));
+    pn_lattice_node_place(lattice, origin, start);
+    pn_lattice_node_place(lattice, node, arm);
+    double h = fmax(lattice->h[0], fmax(lattice->h[1], lattice->h[2]));
     for (int axis = 0; axis < 3; axis++) {
-        arm[axis] = (arm[axis] - start[axis]) * frame->h[axis] / h;
+        arm[axis] = (arm[axis] - start[axis]) * lattice->h[axis] / h;
     }
 }
 
@@ -34,8 +34,8 @@ static int largest_of(const double *v, int count) {
     return largest;
 }
 
-pn_text pn_motion_name(const pn_frame *frame, pn_node origin, const double motion[6]) {
-    int d = frame->dimension;
+pn_text pn_motion_name(const pn_lattice *lattice, pn_node origin, const double motion[6]) {
+    int d = lattice->dimension;
     double spin[3] = {motion[3], motion[4], d == 2 ? motion[2] : motion[5]};
     double rate = sqrt(pn_dot(spin, spin));
     int axis = largest_of(spin, 3);
@@ -44,12 +44,12 @@ pn_text pn_motion_name(const pn_frame *frame, pn_node origin, const double motio
         snprintf(name.text, sizeof name.text, "translation along %c", "xyz"[largest_of(motion, d)]);
     } else if (d == 2) {
         double centre[3];
-        double h = fmax(frame->h[0], frame->h[1]);
-        pn_frame_node_place(frame, origin, centre);
-        centre[0] = round(16 * (centre[0] - motion[1] / spin[2] * h / frame->h[0])) / 16;
-        centre[1] = round(16 * (centre[1] + motion[0] / spin[2] * h / frame->h[1])) / 16;
+        double h = fmax(lattice->h[0], lattice->h[1]);
+        pn_lattice_node_place(lattice, origin, centre);
+        centre[0] = round(16 * (centre[0] - motion[1] / spin[2] * h / lattice->h[0])) / 16;
+        centre[1] = round(16 * (centre[1] + motion[0] / spin[2] * h / lattice->h[1])) / 16;
         snprintf(name.text, sizeof name.text, "rotation about z at %.60s",
-                 pn_frame_describe(frame, centre).text);
+                 pn_lattice_describe(lattice, centre).text);
     } else if (fabs(spin[axis]) > 0.9999 * rate) {
         snprintf(name.text, sizeof name.text, "rotation about %c", "xyz"[axis]);
     } else {

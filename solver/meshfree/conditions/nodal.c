@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
-#include "solver/load/body_force.h"
+#include "solver/collocation/force/body_force.h"
+#include "solver/meshfree/body/search.h"
 #include "solver/meshfree/conditions/boundary.h"
-#include "solver/meshfree/geometry/search.h"
 
 static const double POINT_MARGIN = 0.5; /* cells: how far outside the body a point may lie */
 
@@ -22,7 +22,7 @@ static bool is_pinned(const pn_boundary *boundary, pn_node node, int component) 
 static pn_status add_point(pn_boundary *boundary, const pn_body *body, int condition,
                            pn_error *error) {
     pn_rule *rule = &boundary->rules.of[condition];
-    int d = body->frame.dimension;
+    int d = body->lattice.dimension;
     pn_node node = pn_node_at(body, rule->condition->at, POINT_MARGIN, false);
     if (node == PN_NO_NODE) {
         char path[48];
@@ -32,8 +32,8 @@ static pn_status add_point(pn_boundary *boundary, const pn_body *body, int condi
     }
     double place[3];
     double point[3];
-    pn_frame_node_place(&body->frame, node, place);
-    pn_frame_point(&body->frame, place, point);
+    pn_lattice_node_place(&body->lattice, node, place);
+    pn_lattice_point(&body->lattice, place, point);
     for (int c = 0; c < d; c++) {
         pn_pin pin = {.node = node, .component = c, .condition = condition};
         bool holds = rule->condition->kind == PN_CONDITION_DISPLACEMENT;
@@ -65,11 +65,11 @@ pn_status pn_boundary_add_points(pn_boundary *boundary, const pn_body *body, pn_
 }
 
 pn_status pn_find_body_force(const pn_body *body, double *force, pn_context *context) {
-    uint8_t *wanted = pn_allocate(body->frame.size, 1);
+    uint8_t *wanted = pn_allocate(body->lattice.size, 1);
     if (!wanted) {
         return pn_fail_memory(&context->error, "the body force");
     }
-    for (pn_node node = 0; node < body->frame.size; node++) {
+    for (pn_node node = 0; node < body->lattice.size; node++) {
         wanted[node] = pn_body_has(body, node, PN_ACTIVE);
     }
     pn_status status = pn_body_force(body->level, wanted, force, context);
@@ -81,9 +81,9 @@ pn_status pn_boundary_add_body_force(pn_boundary *boundary, const pn_body *body,
                                      const pn_cells *cells, pn_context *context) {
     pn_status status = pn_find_body_force(body, boundary->loads, context);
     double *load = boundary->loads;
-    for (pn_node node = 0; node < body->frame.size; node++) {
-        for (int c = 0; pn_body_has(body, node, PN_ACTIVE) && c < body->frame.dimension; c++) {
-            *load++ *= cells->volumes[node] * body->frame.cell_volume;
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        for (int c = 0; pn_body_has(body, node, PN_ACTIVE) && c < body->lattice.dimension; c++) {
+            *load++ *= cells->volumes[node] * body->lattice.cell_volume;
         }
     }
     return status;

@@ -8,12 +8,12 @@
 /* Adds the mean of (a face's value under each motion)⊗(the same) over the support's faces. */
 static void add_restraint(const pn_body *body, pn_piece *piece, const pn_support *support,
                           double restraint[6][6]) {
-    int d = body->frame.dimension;
-    double h = pn_grid_largest_spacing(&body->frame.grid);
+    int d = body->lattice.dimension;
+    double h = pn_grid_largest_spacing(&body->lattice.grid);
     piece->origin = piece->origin == PN_NO_NODE ? support->node : piece->origin;
     double psi[4][6];
     double arm[3];
-    pn_motion_arm(&body->frame, piece->origin, support->node, arm);
+    pn_motion_arm(&body->lattice, piece->origin, support->node, arm);
     pn_motion_basis(d, 1, arm, support->component, psi[0]);
     for (int axis = 0; axis < 3; axis++) {
         double along[3] = {0};
@@ -48,7 +48,7 @@ void pn_rigid_find_motions(pn_rigid *rigid, const pn_body *body, const pn_bounda
         add_restraint(body, piece, support, piece->free);
     }
     for (pn_piece *piece = rigid->pieces; piece < rigid->pieces + body->piece_count; piece++) {
-        pn_dense restraint = {.size = pn_motion_count(body->frame.dimension)};
+        pn_dense restraint = {.size = pn_motion_count(body->lattice.dimension)};
         for (int m = 0; m < 6; m++) {
             memcpy(restraint.at[m], piece->free[m], sizeof piece->free[m]);
         }

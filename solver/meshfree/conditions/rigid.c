@@ -28,14 +28,14 @@ typedef struct survey {
 } survey;
 
 /* The free motions' values at a node: values[motion][component]. */
-static void evaluate(const pn_frame *frame, const pn_piece *piece, pn_node node,
+static void evaluate(const pn_lattice *lattice, const pn_piece *piece, pn_node node,
                      double values[6][3]) {
     double arm[3];
-    pn_motion_arm(frame, piece->origin, node, arm);
+    pn_motion_arm(lattice, piece->origin, node, arm);
     memset(values, 0, 6 * sizeof *values);
-    for (int c = 0; c < frame->dimension; c++) {
+    for (int c = 0; c < lattice->dimension; c++) {
         double basis[6];
-        pn_motion_basis(frame->dimension, 1, arm, c, basis);
+        pn_motion_basis(lattice->dimension, 1, arm, c, basis);
         for (int m = 0; m < piece->free_count; m++) {
             values[m][c] = pn_motion_dot(piece->free[m], basis);
         }
@@ -49,7 +49,7 @@ static void orthonormalise(survey *work) {
     pn_dense_reset(&products, piece->free_count);
     for (pn_node i = 0; i < work->count; i++) {
         double values[6][3];
-        evaluate(&work->body->frame, piece, work->nodes[i], values);
+        evaluate(&work->body->lattice, piece, work->nodes[i], values);
         for (int m = 0; m < piece->free_count; m++) {
             for (int n = 0; n <= m; n++) {
                 products.at[m][n] +=
@@ -59,15 +59,15 @@ static void orthonormalise(survey *work) {
     }
     pn_dense_factorize(&products, 0);
     for (int m = 0; m < piece->free_count; m++) {
-        work->names[m] = pn_motion_name(&work->body->frame, piece->origin, piece->free[m]);
+        work->names[m] = pn_motion_name(&work->body->lattice, piece->origin, piece->free[m]);
         for (int k = 0; k < 6; k++) {
             for (int n = 0; n < m; n++) {
                 piece->free[m][k] -= products.at[m][n] * piece->free[n][k];
             }
             piece->free[m][k] /= products.at[m][m];
         }
-        if (work->body->frame.dimension == 2) {
-            work->names[m] = pn_motion_name(&work->body->frame, piece->origin, piece->free[m]);
+        if (work->body->lattice.dimension == 2) {
+            work->names[m] = pn_motion_name(&work->body->lattice, piece->origin, piece->free[m]);
         }
     }
 }
@@ -75,7 +75,7 @@ static void orthonormalise(survey *work) {
 /* Takes each motion's net load out. `excess` is that load as a share of the loads' magnitudes. */
 static void relieve(survey *work, double excess[6]) {
     const pn_body *body = work->body;
-    int d = body->frame.dimension;
+    int d = body->lattice.dimension;
     double net[6] = {0};
     double gross[6] = {0};
     for (int relieving = 0; relieving < 2; relieving++) {
@@ -83,7 +83,7 @@ static void relieve(survey *work, double excess[6]) {
             double *load = work->boundary->loads + (int64_t)d * body->numbers[work->nodes[i]];
             double force[3] = {load[0], load[1], d == 3 ? load[2] : 0};
             double values[6][3];
-            evaluate(&body->frame, work->piece, work->nodes[i], values);
+            evaluate(&body->lattice, work->piece, work->nodes[i], values);
             for (int m = 0; !relieving && m < work->piece->free_count; m++) {
                 net[m] += pn_dot(force, values[m]);
                 gross[m] += sqrt(pn_dot(force, force) * pn_dot(values[m], values[m]));
@@ -99,7 +99,7 @@ static void relieve(survey *work, double excess[6]) {
     }
 }
 
-/* Gaussian elimination on the motions, each pivot where it moves a sturdy node the most. */
+/* Gaussian elimination on the motions, each pivot where it moves a well-held node the most. */
 static void pin_down(survey *work) {
     const pn_body *body = work->body;
     pn_piece rest = *work->piece;
@@ -109,18 +109,18 @@ static void pin_down(survey *work) {
         double values[6][3];
         for (pn_node i = 0; i < work->count; i++) {
             pn_node node = work->nodes[i];
-            double sturdiness = work->cells->volumes[node] * (body->flags[node] & PN_SKIN ? 1 : 2);
-            evaluate(&body->frame, &rest, node, values);
-            for (int c = 0; c < body->frame.dimension; c++) {
-                if (sturdiness * fabs(values[m][c]) > best) {
-                    best = sturdiness * fabs(values[m][c]);
+            double weight = work->cells->volumes[node] * (body->flags[node] & PN_SKIN ? 1 : 2);
+            evaluate(&body->lattice, &rest, node, values);
+            for (int c = 0; c < body->lattice.dimension; c++) {
+                if (weight * fabs(values[m][c]) > best) {
+                    best = weight * fabs(values[m][c]);
                     pin.node = node;
                     pin.component = c;
                 }
             }
         }
         pn_list_push(&work->boundary->pins, pin);
-        evaluate(&body->frame, &rest, pin.node, values);
+        evaluate(&body->lattice, &rest, pin.node, values);
         for (int n = m + 1; n < rest.free_count; n++) {
             for (int k = 0; k < 6; k++) {
                 rest.free[n][k] -=
@@ -149,7 +149,7 @@ static pn_node central_node(const survey *work) {
     double centre[3] = {0};
     double place[3];
     for (pn_node i = 0; i < work->count; i++) {
-        pn_frame_node_place(&work->body->frame, work->nodes[i], place);
+        pn_lattice_node_place(&work->body->lattice, work->nodes[i], place);
         for (int axis = 0; axis < 3; axis++) {
             centre[axis] += place[axis] / work->count;
         }
@@ -157,7 +157,7 @@ static pn_node central_node(const survey *work) {
     pn_node best = work->nodes[0];
     double least = INFINITY;
     for (pn_node i = 0; i < work->count; i++) {
-        pn_frame_node_place(&work->body->frame, work->nodes[i], place);
+        pn_lattice_node_place(&work->body->lattice, work->nodes[i], place);
         pn_difference(place, centre, place);
         best = pn_dot(place, place) < least ? work->nodes[i] : best;
         least = fmin(least, pn_dot(place, place));
@@ -170,7 +170,7 @@ static pn_status settle(survey *work, bool warns, pn_context *context) {
     char subject[160] = "the body";
     if (body->piece_count > 1) {
         snprintf(subject, sizeof subject, "the cut-off piece around %s",
-                 pn_frame_describe_node(&body->frame, central_node(work)).text);
+                 pn_lattice_describe_node(&body->lattice, central_node(work)).text);
     }
     double excess[6];
     char motions[320];
@@ -200,7 +200,7 @@ static pn_status settle(survey *work, bool warns, pn_context *context) {
 
 /* A counting sort of the active nodes. Piece i ends at ends[i]. */
 static void sort_by_piece(const pn_body *body, pn_node *nodes, pn_node *ends) {
-    for (pn_node node = 0; node < body->frame.size; node++) {
+    for (pn_node node = 0; node < body->lattice.size; node++) {
         if (pn_body_has(body, node, PN_ACTIVE)) {
             ends[body->pieces[node] + 1]++;
         }
@@ -208,7 +208,7 @@ static void sort_by_piece(const pn_body *body, pn_node *nodes, pn_node *ends) {
     for (int32_t i = 0; i < body->piece_count; i++) {
         ends[i + 1] += ends[i];
     }
-    for (pn_node node = 0; node < body->frame.size; node++) {
+    for (pn_node node = 0; node < body->lattice.size; node++) {
         if (pn_body_has(body, node, PN_ACTIVE)) {
             nodes[ends[body->pieces[node]]++] = node;
         }
@@ -266,9 +266,9 @@ pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_c
     if (!amounts) {
         return pn_fail_memory(error, "the pieces");
     }
-    int d = body->frame.dimension;
+    int d = body->lattice.dimension;
     for (int removing = 0; rigid->any_free && removing < 2; removing++) {
-        for (pn_node node = 0; node < body->frame.size; node++) {
+        for (pn_node node = 0; node < body->lattice.size; node++) {
             if (!pn_body_has(body, node, PN_ACTIVE)) {
                 continue;
             }
@@ -276,7 +276,7 @@ pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_c
             double *amount = amounts[body->pieces[node]];
             double *u = displacement + (int64_t)d * body->numbers[node];
             double values[6][3];
-            evaluate(&body->frame, piece, node, values);
+            evaluate(&body->lattice, piece, node, values);
             for (int mc = 0; mc < d * piece->free_count; mc++) {
                 if (removing) {
                     u[mc % d] -= amount[mc / d] * values[mc / d][mc % d];

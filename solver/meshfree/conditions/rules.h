@@ -2,7 +2,7 @@
 #ifndef PN_MESHFREE_RULES_H
 #define PN_MESHFREE_RULES_H
 
-#include "solver/model/level.h"
+#include "solver/problem/level.h"
 
 enum {
     PN_NO_CONDITION = -1

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "solver/meshfree/geometry/family.h"
+#include "solver/meshfree/body/family.h"
 
 enum {
     SAMPLES = 4000
@@ -50,19 +50,19 @@ static double count_near_voids(const pn_occupancy *body, const int reach[3]) {
 /* Adds the number of grid edges that the region's outline crosses. */
 static pn_status measure_region(const pn_level *level, const pn_region *region, double *edges,
                                 pn_error *error) {
-    pn_frame frame = pn_frame_of(&level->grid);
+    pn_lattice lattice = pn_lattice_of(&level->grid);
     pn_formula *where = NULL;
     pn_status status = pn_formula_compile(&region->where, &level->scope, &where, error);
     for (int sample = 0; !status && sample < SAMPLES; sample++) {
         double point[3];
         for (int axis = 0; axis < 3; axis++) {
             double cells = fmax(0, (double)level->grid.cells[axis] - 1);
-            point[axis] = level->grid.min[axis] + scatter(sample, axis) * cells * frame.h[axis];
+            point[axis] = level->grid.min[axis] + scatter(sample, axis) * cells * lattice.h[axis];
         }
         bool inside = pn_formula_value(where, point) != 0;
-        point[sample % frame.dimension] += frame.h[sample % frame.dimension];
+        point[sample % lattice.dimension] += lattice.h[sample % lattice.dimension];
         if (inside != (pn_formula_value(where, point) != 0)) {
-            *edges += (double)frame.dimension * frame.size / SAMPLES;
+            *edges += (double)lattice.dimension * lattice.size / SAMPLES;
         }
     }
     pn_formula_free(where);
@@ -71,15 +71,16 @@ static pn_status measure_region(const pn_level *level, const pn_region *region, 
 
 /* The cracks' length or area within the box, in cells, as the sum of their shadows on the axes. */
 static double measure_cracks(const pn_level *level) {
-    pn_frame frame = pn_frame_of(&level->grid);
+    pn_lattice lattice = pn_lattice_of(&level->grid);
     double total = 0;
     for (size_t i = 0; i < level->problem->crack_count; i++) {
         const pn_crack *crack = &level->problem->cracks[i];
         double shadows[3] = {0};
-        for (size_t p = 0; p < crack->point_count - (frame.dimension == 2); p++) {
+        for (size_t p = 0; p < crack->point_count - (lattice.dimension == 2); p++) {
             double ends[2][3];
             for (int end = 0; end < 2; end++) {
-                pn_frame_place(&frame, crack->points[(p + end) % crack->point_count], ends[end]);
+                pn_lattice_place(&lattice, crack->points[(p + end) % crack->point_count],
+                                 ends[end]);
                 for (int axis = 0; axis < 3; axis++) {
                     ends[end][axis] = fmin(fmax(ends[end][axis], 0), level->grid.cells[axis]);
                 }
@@ -88,7 +89,7 @@ static double measure_cracks(const pn_level *level) {
                 int next = (axis + 1) % 3;
                 double run = ends[1][axis] - ends[0][axis];
                 shadows[axis] +=
-                    frame.dimension == 2 ? fabs(run) : run * (ends[0][next] + ends[1][next]) / 2;
+                    lattice.dimension == 2 ? fabs(run) : run * (ends[0][next] + ends[1][next]) / 2;
             }
         }
         total += fabs(shadows[0]) + fabs(shadows[1]) + fabs(shadows[2]);

@@ -2,7 +2,7 @@
 #ifndef PN_MESHFREE_CENSUS_H
 #define PN_MESHFREE_CENSUS_H
 
-#include "solver/model/occupancy.h"
+#include "solver/shape/occupancy.h"
 
 typedef struct pn_census {
     int d;

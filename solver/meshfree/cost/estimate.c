@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "solver/base/memory.h"
+#include "solver/collocation/force/body_force.h"
 #include "solver/linear/direct_cost.h"
-#include "solver/load/body_force.h"
 #include "solver/meshfree/cost/census.h"
 #include "solver/meshfree/system.h"
 

@@ -1,0 +1,93 @@
+#include "solver/analysis/static.h"
+
+/* The programs and their libraries, FFTW's plans, and each thread's stack and BLAS buffers. */
+static const double PROCESS_BYTES = 24e6;
+static const double THREAD_BYTES = 1e6;
+static const double BLAS_THREAD_BYTES = 8e6;
+
+/* What the allocator holds back of freed memory. */
+static const double ALLOCATOR_MARGIN = 1.08;
+
+/* Blocks are rounded up to huge pages, which a job of any size has only so many of. */
+static const double MOST_ROUNDING_BYTES = 16e6;
+
+/* `auto` must choose alike on every machine, so that a job gives the same numbers everywhere. */
+enum {
+    CHOOSING_THREADS = 2
+};
+
+/* It passes over a direct method that needs more than this, and more than the iterative one. */
+static const double MOST_DIRECT_BYTES = 2e9;
+
+const pn_scheme *pn_scheme_of(const pn_problem *problem) {
+    static const pn_scheme *const schemes[PN_SCHEME_COUNT] = {
+        [PN_SCHEME_COLLOCATION] = &pn_collocation_scheme,
+        [PN_SCHEME_QUASI_DISCRETE] = &pn_collocation_scheme,
+        [PN_SCHEME_MESHFREE] = &pn_meshfree_scheme,
+    };
+    return schemes[problem->scheme];
+}
+
+static pn_method fastest(const pn_level_estimate *estimate) {
+    pn_method best = PN_METHOD_ITERATIVE;
+    for (pn_method method = PN_METHOD_CHOLMOD; method <= PN_METHOD_UMFPACK; method++) {
+        pn_cost cost = estimate->methods[method];
+        if (cost.seconds < estimate->methods[best].seconds && cost.bytes <= MOST_DIRECT_BYTES) {
+            best = method;
+        }
+    }
+    return best;
+}
+
+pn_status pn_choose_method(const pn_level *level, pn_method *method, pn_error *error) {
+    *method = level->problem->method;
+    if (*method != PN_METHOD_AUTO) {
+        return PN_OK;
+    }
+    pn_level_estimate estimate = {0};
+    pn_status status =
+        pn_scheme_of(level->problem)->estimate(level, CHOOSING_THREADS, &estimate, error);
+    *method = fastest(&estimate);
+    return status;
+}
+
+static pn_status estimate_level(const pn_problem *problem, int refinement, int threads,
+                                pn_level_estimate *estimate, pn_method *method, pn_error *error) {
+    pn_level level;
+    pn_status status = pn_level_init(&level, problem, refinement, error);
+    if (status == PN_OK) {
+        status = pn_scheme_of(problem)->estimate(&level, threads, estimate, error);
+    }
+    if (status == PN_OK && problem->method == PN_METHOD_AUTO && threads == CHOOSING_THREADS) {
+        *method = fastest(estimate);
+        return PN_OK;
+    }
+    return status == PN_OK ? pn_choose_method(&level, method, error) : status;
+}
+
+pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimate *estimate,
+                              pn_error *error) {
+    *estimate = (pn_estimate){0};
+    double previous_solution = 0;
+    for (int refinement = 0; refinement == 0 || refinement < problem->levels; refinement++) {
+        pn_level_estimate level = {0};
+        pn_status status =
+            estimate_level(problem, refinement, threads, &level, &estimate->method, error);
+        if (status != PN_OK) {
+            return status;
+        }
+        pn_cost cost = level.methods[estimate->method];
+        bool direct = estimate->method != PN_METHOD_ITERATIVE;
+        double fixed = PROCESS_BYTES + threads * (direct ? BLAS_THREAD_BYTES : THREAD_BYTES);
+        double bytes = fixed + fmin(cost.bytes, MOST_ROUNDING_BYTES) +
+                       ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
+        estimate->unknowns = level.unknowns;
+        estimate->matrix_entries = level.matrix_entries;
+        estimate->memory_bytes = fmax(estimate->memory_bytes, ceil(bytes));
+        estimate->seconds += cost.seconds;
+        estimate->uninterruptible_seconds =
+            fmax(estimate->uninterruptible_seconds, direct ? cost.seconds : 0);
+        previous_solution = level.solution_bytes;
+    }
+    return PN_OK;
+}

@@ -1,0 +1,62 @@
+/* Users' formulas, evaluated by muparser. A compiled formula serves one thread at a time. */
+#ifndef PN_FORMULA_FORMULA_H
+#define PN_FORMULA_FORMULA_H
+
+#include "solver/base/error.h"
+
+enum {
+    PN_LONGEST_FORMULA = 16000 /* muparser stops at 20000 */
+};
+
+/* A formula as written. A number is kept as text that reads back as the same double. */
+typedef struct pn_expression {
+    char *text;     /* NULL when the setting is absent; such an expression compiles to zero */
+    char where[48]; /* the setting that it came from, for messages */
+} pn_expression;
+
+typedef struct pn_parameter {
+    char *name;
+    double value;
+} pn_parameter;
+
+typedef enum pn_variables {
+    PN_OF_POSITION, /* x y (z), with h delta lambda mu */
+    PN_OF_RADIUS,   /* a kernel: r, which is point[0], with h delta lambda mu */
+    PN_OF_SPACING,  /* a horizon: h lambda mu alone */
+} pn_variables;
+
+/* The names that a formula may use, and the values of the constant ones. */
+typedef struct pn_scope {
+    pn_variables variables;
+    int dimension;
+    double h;
+    double delta;
+    double lambda;
+    double mu;
+    const pn_parameter *parameters;
+    size_t parameter_count;
+} pn_scope;
+
+typedef struct pn_formula pn_formula;
+
+/* Replaces the text with a copy of `text`. */
+pn_status pn_expression_set(pn_expression *expression, const char *where, const char *text,
+                            pn_error *error);
+
+/* Finds every fault of syntax and naming here, so that evaluation cannot fail. The formula
+ * refers to neither the expression nor the scope afterwards. */
+pn_status pn_formula_compile(const pn_expression *expression, const pn_scope *scope,
+                             pn_formula **formula, pn_error *error);
+void pn_formula_free(pn_formula *formula);
+
+/* True if the value is the same at every point. Such a formula costs no call of muparser. */
+bool pn_formula_is_constant(const pn_formula *formula);
+
+/* May return a value that is not finite. */
+double pn_formula_value(pn_formula *formula, const double point[3]);
+
+/* Fails with PN_INVALID, naming the formula and the point, if the value is not finite. */
+pn_status pn_formula_evaluate(pn_formula *formula, const double point[3], double *value,
+                              pn_error *error);
+
+#endif

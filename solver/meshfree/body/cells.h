@@ -1,0 +1,59 @@
+/* Each node's cell: its volume, its surface faces, and its gradient V g = Σ_faces u ⊗ n A.
+ *
+ * A plain cell is the box of one spacing about its node, and its gradient is the central
+ * difference. Only the others, the cut cells, are stored. */
+#ifndef PN_MESHFREE_CELLS_H
+#define PN_MESHFREE_CELLS_H
+
+#include "solver/meshfree/body/body.h"
+
+/* A gradient is Σ u(node) ⊗ weight over its terms. */
+typedef struct pn_term {
+    pn_node node;
+    double weight[3];
+} pn_term;
+
+/* A face of one voxel. Its outward normal is `sign` times the axis. */
+typedef struct pn_face {
+    int32_t facet; /* of a crack's face */
+    int8_t at[3];  /* its centre, in half voxels from the node */
+    int8_t axis;
+    int8_t sign;
+    uint8_t surface; /* a pn_surface */
+} pn_face;
+
+typedef struct pn_cell {
+    pn_node node;
+    int gradient_count;
+    int slope_count;
+    int face_count;
+    pn_term *gradient; /* g; the three arrays are one allocation */
+    pn_term *slope;    /* T, the least-squares gradient that carries u to the surface faces */
+    pn_face *faces;
+} pn_cell;
+
+typedef struct pn_cells {
+    pn_cell *cut; /* in the order of their nodes */
+    int32_t count;
+    int32_t *cut_of; /* by node, for those flagged PN_CUT */
+    float *volumes;  /* by node: V / Πh, zero unless it is active */
+    int reach[3];    /* of the gradients' terms */
+} pn_cells;
+
+/* Sets PN_CUT, PN_SKIN and PN_FRINGE in the body's flags. */
+pn_status pn_cells_build(pn_cells *cells, pn_body *body, pn_context *context);
+void pn_cells_clear(pn_cells *cells);
+
+/* The face's centre, in cells from its node. */
+static inline void pn_face_offset(const pn_lattice *lattice, const pn_face *face,
+                                  double offset[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        offset[axis] = face->at[axis] * 0.5 / lattice->split;
+    }
+}
+
+static inline double pn_face_area(const pn_lattice *lattice, const pn_face *face) {
+    return lattice->cell_volume / PN_VOXELS * lattice->split / lattice->h[face->axis];
+}
+
+#endif

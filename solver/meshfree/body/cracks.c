@@ -1,0 +1,192 @@
+#include "solver/meshfree/body/cracks.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+
+enum {
+    BUCKET = 16 /* cells along each axis */
+};
+
+static const double SNAP =
+    0.25; /* cells: an end this near to a surface or a crack has reached it */
+
+static const pn_list *facets_near(const pn_cracks *cracks, const double place[3]) {
+    static const pn_list none = {0};
+    int64_t index[3];
+    for (int axis = 0; axis < 3; axis++) {
+        index[axis] = (int64_t)place[axis] / BUCKET;
+    }
+    return cracks->count ? &cracks->nearby[pn_box_offset(&cracks->buckets, index)] : &none;
+}
+
+int32_t pn_cracks_cut(const pn_cracks *cracks, const double from[3], const double to[3]) {
+    const pn_list *nearby = facets_near(cracks, from);
+    const int32_t *facets = nearby->items;
+    for (int64_t i = 0; i < nearby->count; i++) {
+        if (pn_facet_cuts(&cracks->facets[facets[i]], from, to)) {
+            return facets[i];
+        }
+    }
+    return PN_NO_FACET;
+}
+
+bool pn_cracks_near(const pn_cracks *cracks, const double place[3], double radius) {
+    const pn_list *nearby = facets_near(cracks, place);
+    const int32_t *facets = nearby->items;
+    for (int64_t i = 0; i < nearby->count; i++) {
+        if (pn_facet_is_near(&cracks->facets[facets[i]], place, radius)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void step_from(const double place[3], double length, const double direction[3],
+                      double result[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        result[axis] = place[axis] + length * direction[axis];
+    }
+}
+
+/* Whether solid material, and no other crack, lies just ahead of this place on a facet's rim. */
+static bool ends_in_solid(const pn_cracks *cracks, const pn_solid *solid, const pn_facet *own,
+                          const double place[3], const double ahead[3]) {
+    double before[3];
+    double beyond[3];
+    step_from(place, -SNAP, ahead, before);
+    step_from(place, SNAP, ahead, beyond);
+    if (!pn_solid_is_within(solid, 0, place, PN_FACET_OVERLAP) ||
+        !pn_solid_is_within(solid, 0, beyond, PN_FACET_OVERLAP)) {
+        return false;
+    }
+    for (const pn_facet *other = cracks->facets; other < cracks->facets + cracks->count; other++) {
+        bool adjoins = other->crack == own->crack && labs(other - own) <= 1;
+        if (adjoins || !pn_facet_is_near(other, place, SNAP)) {
+            continue;
+        }
+        double above[3];
+        double below[3];
+        step_from(beyond, SNAP, own->normal, above);
+        step_from(beyond, -SNAP, own->normal, below);
+        if (pn_facet_cuts(other, before, beyond) || pn_facet_cuts(other, above, below)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void find_fronts(const pn_cracks *cracks, const pn_solid *solid, pn_facet *facet) {
+    for (int i = 0; i < facet->corner_count; i++) {
+        pn_corner *corner = &facet->corners[i];
+        double edge[3];
+        double ahead[3];
+        pn_difference(facet->corners[(i + 1) % facet->corner_count].place, corner->place, edge);
+        pn_cross(edge, facet->normal, ahead);
+        pn_normalise(ahead);
+        for (int sample = 0; sample < 8 && !corner->is_front; sample++) {
+            double place[3];
+            step_from(corner->place, (sample + 0.5) / 8, edge, place);
+            corner->is_front = ends_in_solid(cracks, solid, facet, place, ahead);
+        }
+    }
+}
+
+static bool is_polyline_end(const pn_cracks *cracks, int32_t facet, int end) {
+    int32_t next = facet + (end ? 1 : -1);
+    return next < 0 || next == cracks->count ||
+           cracks->facets[next].crack != cracks->facets[facet].crack;
+}
+
+/* Tips are set back, and the other ends run on through the surface that they have reached. */
+static void settle_ends(pn_cracks *cracks, const pn_solid *solid) {
+    for (int moving = 0; moving < 2; moving++) {
+        for (int32_t i = 0; i < 2 * cracks->count; i++) {
+            pn_facet *facet = &cracks->facets[i / 2];
+            if (!is_polyline_end(cracks, i / 2, i % 2)) {
+                continue;
+            }
+            pn_corner *end = &facet->corners[i % 2];
+            double ahead[3];
+            pn_difference(end->place, facet->corners[1 - i % 2].place, ahead);
+            double length = pn_normalise(ahead);
+            if (moving) {
+                double move = end->is_front ? -fmin(PN_FACET_SETBACK, 0.9 * length) : SNAP;
+                step_from(end->place, move, ahead, end->place);
+                pn_facet_bound(facet);
+            } else {
+                end->is_front = ends_in_solid(cracks, solid, facet, end->place, ahead);
+            }
+        }
+    }
+}
+
+static bool fill_buckets(pn_cracks *cracks, double range) {
+    cracks->buckets = cracks->lattice->box;
+    for (int axis = 0; axis < 3; axis++) {
+        cracks->buckets.count[axis] = cracks->buckets.count[axis] / BUCKET + 1;
+    }
+    int64_t size = pn_box_size(&cracks->buckets);
+    cracks->nearby = pn_allocate(size, sizeof *cracks->nearby);
+    for (int64_t bucket = 0; cracks->nearby && bucket < size; bucket++) {
+        int64_t index[3];
+        double centre[3] = {0};
+        pn_box_index(&cracks->buckets, bucket, index);
+        for (int axis = 0; axis < 3 && axis < cracks->lattice->dimension; axis++) {
+            centre[axis] = ((double)index[axis] + 0.5) * BUCKET;
+        }
+        for (int32_t facet = 0; facet < cracks->count; facet++) {
+            if (pn_facet_is_near(&cracks->facets[facet], centre, range + BUCKET)) {
+                pn_list_push(&cracks->nearby[bucket], facet);
+            }
+        }
+        if (cracks->nearby[bucket].incomplete) {
+            return false;
+        }
+    }
+    return cracks->nearby != NULL;
+}
+
+pn_status pn_cracks_init(pn_cracks *cracks, const pn_problem *problem, const pn_solid *solid,
+                         double range, pn_error *error) {
+    *cracks = (pn_cracks){.lattice = solid->lattice};
+    int64_t points = 0;
+    for (size_t i = 0; i < problem->crack_count; i++) {
+        points += (int64_t)problem->cracks[i].point_count;
+    }
+    cracks->facets = pn_allocate(points, sizeof *cracks->facets);
+    cracks->corners = pn_allocate(2 * points, sizeof *cracks->corners);
+    if (!cracks->facets || !cracks->corners) {
+        return pn_fail_memory(error, "the cracks");
+    }
+    bool planar = cracks->lattice->dimension == 2;
+    pn_corner *corners = cracks->corners;
+    for (size_t i = 0; i < problem->crack_count; i++) {
+        const pn_crack *crack = &problem->cracks[i];
+        size_t each = planar ? 2 : crack->point_count;
+        for (size_t first = 0; first + each <= crack->point_count; first++, corners += each) {
+            pn_facet *facet = &cracks->facets[cracks->count];
+            *facet = (pn_facet){.crack = i, .corners = corners, .corner_count = (int)each};
+            cracks->count += pn_facet_shape(facet, cracks->lattice, crack->points + first);
+        }
+    }
+    if (planar) {
+        settle_ends(cracks, solid);
+    }
+    for (int32_t i = 0; !planar && i < cracks->count; i++) {
+        find_fronts(cracks, solid, &cracks->facets[i]);
+    }
+    return cracks->count == 0 || fill_buckets(cracks, range) ? PN_OK
+                                                             : pn_fail_memory(error, "the cracks");
+}
+
+void pn_cracks_clear(pn_cracks *cracks) {
+    for (int64_t i = 0; cracks->nearby && i < pn_box_size(&cracks->buckets); i++) {
+        pn_list_clear(&cracks->nearby[i]);
+    }
+    free(cracks->nearby);
+    free(cracks->facets);
+    free(cracks->corners);
+    *cracks = (pn_cracks){0};
+}

@@ -1,0 +1,114 @@
+#include "solver/meshfree/body/lattice.h"
+
+#include <math.h>
+#include <stdio.h>
+
+pn_lattice pn_lattice_of(const pn_grid *grid) {
+    pn_lattice lattice = {.grid = *grid, .box = pn_grid_box(grid, 0), .dimension = grid->dimension};
+    lattice.split = grid->dimension == 2 ? 8 : 4;
+    lattice.cell_volume = pn_grid_cell_volume(grid);
+    int64_t stride = 1;
+    for (int axis = grid->dimension - 1; axis >= 0; axis--) {
+        lattice.stride[axis] = stride;
+        lattice.h[axis] = pn_grid_spacing(grid, axis);
+        stride *= lattice.box.count[axis];
+    }
+    lattice.size = (pn_node)stride;
+    return lattice;
+}
+
+void pn_lattice_point(const pn_lattice *lattice, const double place[3], double point[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        bool last = place[axis] == (double)lattice->grid.cells[axis];
+        point[axis] = last ? lattice->grid.max[axis]
+                           : lattice->grid.min[axis] + place[axis] * lattice->h[axis];
+    }
+}
+
+void pn_lattice_place(const pn_lattice *lattice, const double point[3], double place[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        bool used = axis < lattice->dimension;
+        place[axis] = used ? (point[axis] - lattice->grid.min[axis]) / lattice->h[axis] : 0;
+    }
+}
+
+void pn_lattice_node_place(const pn_lattice *lattice, pn_node node, double place[3]) {
+    int64_t index[3];
+    pn_box_index(&lattice->box, node, index);
+    for (int axis = 0; axis < 3; axis++) {
+        place[axis] = (double)index[axis];
+    }
+}
+
+pn_text pn_lattice_describe(const pn_lattice *lattice, const double place[3]) {
+    double point[3];
+    pn_lattice_point(lattice, place, point);
+    pn_text out;
+    if (lattice->dimension == 2) {
+        snprintf(out.text, sizeof out.text, "(%.6g, %.6g)", point[0], point[1]);
+    } else {
+        snprintf(out.text, sizeof out.text, "(%.6g, %.6g, %.6g)", point[0], point[1], point[2]);
+    }
+    return out;
+}
+
+pn_text pn_lattice_describe_node(const pn_lattice *lattice, pn_node node) {
+    double place[3];
+    pn_lattice_node_place(lattice, node, place);
+    return pn_lattice_describe(lattice, place);
+}
+
+pn_box pn_lattice_window(const pn_lattice *lattice, const double low[3], const double high[3],
+                         double margin) {
+    pn_box box = lattice->box;
+    for (int axis = 0; axis < 3; axis++) {
+        double last = (double)lattice->grid.cells[axis];
+        double from = fmin(fmax(ceil(low[axis] - margin), 0), last + 1);
+        double to = fmax(fmin(floor(high[axis] + margin), last), from - 1);
+        box.first[axis] = (int64_t)from;
+        box.count[axis] = (int64_t)(to - from) + 1;
+    }
+    return box;
+}
+
+pn_box pn_lattice_around(const pn_lattice *lattice, pn_node node, double margin) {
+    double place[3];
+    pn_lattice_node_place(lattice, node, place);
+    return pn_lattice_window(lattice, place, place, margin);
+}
+
+pn_box pn_lattice_widen(const pn_lattice *lattice, const pn_box *box, const int reach[3]) {
+    double low[3];
+    double high[3];
+    for (int axis = 0; axis < 3; axis++) {
+        low[axis] = (double)(box->first[axis] - reach[axis]);
+        high[axis] = (double)(box->first[axis] + box->count[axis] - 1 + reach[axis]);
+    }
+    return pn_lattice_window(lattice, low, high, 0);
+}
+
+/* Spreads the flag one node both ways along an axis, in a slab of `count` layers. */
+static void spread_once(uint8_t *slab, int64_t count, int64_t stride, uint8_t flag) {
+    int64_t pairs = (count - 1) * stride;
+    for (int64_t i = 0; i < pairs; i++) {
+        slab[i] |= slab[i + stride] & flag;
+    }
+    for (int64_t i = pairs - 1; i >= 0; i--) {
+        slab[i + stride] |= slab[i] & flag;
+    }
+}
+
+void pn_lattice_dilate(const pn_lattice *lattice, const int reach[3], uint8_t from, uint8_t to,
+                       uint8_t *flags) {
+    for (pn_node node = 0; node < lattice->size; node++) {
+        flags[node] |= flags[node] & from ? to : 0;
+    }
+    for (int axis = 0; axis < lattice->dimension; axis++) {
+        int64_t count = lattice->box.count[axis];
+        for (int64_t slab = 0; slab < lattice->size; slab += count * lattice->stride[axis]) {
+            for (int step = 0; step < reach[axis] && step < count; step++) {
+                spread_once(flags + slab, count, lattice->stride[axis], to);
+            }
+        }
+    }
+}

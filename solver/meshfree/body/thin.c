@@ -1,0 +1,199 @@
+/* The core is the nodes that have all their near bonds: there the body is two cells thick. A wall
+ * is thin if it lies far from the core, and a neck if it joins two separate cores. */
+#include "solver/meshfree/body/thin.h"
+
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+#include "solver/base/sets.h"
+
+enum {
+    LAYERS = 4,    /* the tip of an ordinary wedge is within this many bonds of the core */
+    FEW_VOXELS = 8 /* slivers of fewer go unmentioned */
+};
+
+typedef struct flood {
+    const pn_body *body;
+    int32_t *cores;  /* by node: the core that it is nearest to */
+    uint8_t *layers; /* by node: 1 in the core, 2 beside it, and so on; 0 until it is reached */
+} flood;
+
+static bool is_core(const pn_body *body, pn_node node) {
+    const uint16_t *joints = body->joints[body->mask_of[node]];
+    return pn_body_has(body, node, PN_ACTIVE) && (joints[0] & joints[1]) == body->joints[0][0];
+}
+
+static void label_cores(flood *work) {
+    const pn_body *body = work->body;
+    pn_sets_init(work->cores, body->lattice.size);
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        work->layers[node] = is_core(body, node);
+        for (int b = 0; work->layers[node] && b < body->family.near_count; b++) {
+            pn_node other = node - body->family.bonds[b].step;
+            if (work->layers[other]) {
+                pn_sets_join(work->cores, node, other);
+            }
+        }
+    }
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        work->cores[node] = work->cores[work->cores[node]];
+    }
+}
+
+/* Reaches the next layer. Returns a node where two cores meet, if there is one. */
+static pn_node spread(flood *work, int layer) {
+    pn_node neck = PN_NO_NODE;
+    for (pn_node node = 0; node < work->body->lattice.size; node++) {
+        if (work->layers[node] || !pn_body_has(work->body, node, PN_ACTIVE)) {
+            continue;
+        }
+        pn_neighbour neighbours[PN_MAX_NEAR];
+        int count = pn_body_neighbours(work->body, node, true, neighbours);
+        for (int i = 0; i < count && !work->layers[node]; i++) {
+            if (work->layers[neighbours[i].node] == layer) {
+                work->layers[node] = (uint8_t)(layer + 1);
+                work->cores[node] = work->cores[neighbours[i].node];
+            }
+        }
+        for (int i = 0; i < count && work->layers[node]; i++) {
+            pn_node other = neighbours[i].node;
+            neck = work->layers[other] && work->cores[other] != work->cores[node] ? node : neck;
+        }
+    }
+    return neck;
+}
+
+static pn_node find_thin_node(flood *work) {
+    label_cores(work);
+    for (int layer = 1; layer <= LAYERS; layer++) {
+        pn_node neck = spread(work, layer);
+        if (neck != PN_NO_NODE) {
+            return neck;
+        }
+    }
+    for (pn_node node = 0; node < work->body->lattice.size; node++) {
+        if (!work->layers[node] && pn_body_has(work->body, node, PN_ACTIVE)) {
+            return node;
+        }
+    }
+    return PN_NO_NODE;
+}
+
+/* Steps of the two searches below, as flags. */
+enum {
+    EMPTY = 1,
+    BESIDE_EMPTY = 2,
+    ON_BOX = 4,
+    SEED = BESIDE_EMPTY | ON_BOX,
+    NEAR_SEED = 8,
+    DEEP = 16,
+    NEAR_DEEP = 32,
+};
+
+static void seed_box_and_voids(const pn_body *body, bool whole_cells, uint8_t *marks) {
+    const pn_lattice *lattice = &body->lattice;
+    pn_box interior = pn_grid_box(&lattice->grid, -1);
+    for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
+        bool empty = whole_cells ? !body->solid.voxels[at.node] : !body->solid.inside[at.node];
+        marks[at.node] = empty ? EMPTY : pn_box_holds(&interior, at.index) ? 0 : ON_BOX;
+    }
+    pn_lattice_dilate(lattice, (int[]){1, 1, 1}, EMPTY, BESIDE_EMPTY, marks);
+}
+
+/* A cell with void in it that is far from the box's faces and from every empty cell. */
+static pn_node find_narrow_void(const pn_body *body, uint8_t *marks) {
+    seed_box_and_voids(body, true, marks);
+    pn_lattice_dilate(&body->lattice, (int[]){LAYERS, LAYERS, LAYERS}, SEED, NEAR_SEED, marks);
+    for (pn_node cell = 0; cell < body->lattice.size; cell++) {
+        if (!marks[cell] && body->solid.voxels[cell] != PN_FULL_CELL) {
+            return cell;
+        }
+    }
+    return PN_NO_NODE;
+}
+
+/* A node that is several horizons from any place where the body is two horizons thick. */
+static pn_node find_slender_node(const pn_body *body, uint8_t *marks) {
+    const int *reach = body->family.reach;
+    int shallow[3];
+    int far[3];
+    for (int axis = 0; axis < 3; axis++) {
+        shallow[axis] = reach[axis] - 1;
+        far[axis] = 5 * reach[axis];
+    }
+    seed_box_and_voids(body, false, marks);
+    pn_lattice_dilate(&body->lattice, shallow, SEED, NEAR_SEED, marks);
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        marks[node] = marks[node] ? 0 : DEEP;
+    }
+    pn_lattice_dilate(&body->lattice, far, DEEP, NEAR_DEEP, marks);
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        if (!marks[node] && pn_body_has(body, node, PN_ACTIVE)) {
+            return node;
+        }
+    }
+    return PN_NO_NODE;
+}
+
+/* A node in a layer one node thick, between materials that differ by half or more. */
+static pn_node find_thin_layer(const pn_body *body) {
+    for (pn_node node = 0; body->materials.region_count > 0 && node < body->lattice.size; node++) {
+        if (!body->mask_of[node] || (body->flags[node] & (PN_ACTIVE | PN_SPANNING)) != PN_ACTIVE) {
+            continue;
+        }
+        pn_neighbour neighbours[PN_MAX_NEAR];
+        int count = pn_body_neighbours(body, node, true, neighbours);
+        bool backed = false;
+        bool contrasts = false;
+        for (int i = 0; i < count; i++) {
+            pn_node other = neighbours[i].node;
+            double ratio = pn_body_lame(body, other).mu / pn_body_lame(body, node).mu;
+            backed |= pn_body_alike(body, node, other) && pn_body_has(body, other, PN_SPANNING);
+            contrasts |= ratio > 1.5 || 1.5 * ratio < 1;
+        }
+        if (contrasts && !backed) {
+            return node;
+        }
+    }
+    return PN_NO_NODE;
+}
+
+static void warn(const pn_body *body, pn_node node, const char *what, const char *why,
+                 pn_notes *warnings) {
+    if (node != PN_NO_NODE) {
+        pn_notes_add(warnings, "/grid/cells", "%s near %s is too thin for the grid: %s", what,
+                     pn_lattice_describe_node(&body->lattice, node).text, why);
+    }
+}
+
+pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context) {
+    const pn_body *body = owners->body;
+    pn_node size = body->lattice.size;
+    pn_notes *warnings = &context->warnings;
+    flood work = {body, pn_allocate(size, sizeof *work.cores), pn_allocate(size, 1)};
+    bool allocated = work.cores && work.layers;
+    if (allocated) {
+        pn_node thin = find_thin_node(&work);
+        warn(body, owners->strays >= FEW_VOXELS ? owners->stray_cell : PN_NO_NODE, "the body",
+             "it is less than a cell thick, and what no node can carry is left out with its loads. "
+             "Use more cells",
+             warnings);
+        warn(
+            body, thin, "the body",
+            "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
+            "cells",
+            warnings);
+        warn(body, thin == PN_NO_NODE ? find_slender_node(body, work.layers) : PN_NO_NODE,
+             "the body",
+             "it is less than two horizons thick, so in bending it can be too soft by a fifth or "
+             "more. Use more cells across it, or a smaller horizon",
+             warnings);
+        warn(body, find_narrow_void(body, work.layers), "a hole or slot",
+             "no whole cell fits in it. Use more cells, or make a slot a crack", warnings);
+        warn(body, find_thin_layer(body), "a layer of material",
+             "it is one node thick, so its stiffness is unreliable. Use more cells", warnings);
+    }
+    free(work.cores);
+    free(work.layers);
+    return allocated ? pn_context_poll(context) : pn_fail_memory(&context->error, "the cells");
+}

@@ -1,0 +1,287 @@
+#include "solver/meshfree/mechanics/truss.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+
+static const double OMEGA = 0.6;
+
+enum {
+    MAX_BARS = PN_MAX_NEAR / 2 + 6
+};
+
+/* A bond of the truss, whose energy is ½ μ V weight s². */
+typedef struct bar {
+    int bond;
+    double weight;
+    bool only_if_cut; /* it braces the cells at a surface */
+} bar;
+
+typedef struct design {
+    const pn_model *model;
+    bar bars[MAX_BARS];
+    int bar_count;
+    double bulk_diagonal[3]; /* D / μV with every bond */
+    pn_node *nodes;          /* by number */
+
+    double *springs; /* by unknown */
+    double *compliance;
+} design;
+
+/* In the plane of a shear, the bond of this slope that is nearest to 45° and one cell long along
+ * the wider spacing. At equal spacings it is the cell's diagonal. */
+static int best_diagonal(const pn_body *body, int shear, int slope) {
+    int d = body->lattice.dimension;
+    const int *ab = pn_strain_axes[d - 2][shear];
+    int best = 0;
+    for (int b = 0; b < body->family.count; b++) {
+        const pn_bond *bond = &body->family.bonds[b];
+        const int *n = bond->offset;
+        if (n[3 - ab[0] - ab[1]] == 0 && (abs(n[ab[0]]) == 1 || abs(n[ab[1]]) == 1) &&
+            slope * bond->dyad[shear] > slope * body->family.bonds[best].dyad[shear] + 1e-9) {
+            best = b;
+        }
+    }
+    return best;
+}
+
+/* At equal spacings, these weights give the isotropic solid with λ = μ. */
+static void choose_bars(design *plan) {
+    const pn_body *body = &plan->model->body;
+    int d = body->lattice.dimension;
+    for (int b = 0; b < body->family.near_count; b++) {
+        const int *n = body->family.bonds[b].offset;
+        int axes = abs(n[0]) + abs(n[1]) + abs(n[2]);
+        double weight = d == 2 || axes == 2 ? 1 : 0.5;
+        plan->bars[plan->bar_count++] = (bar){b, weight, axes == 3};
+    }
+    for (int i = 2 * d; i < 2 * pn_tensor_size(d); i++) {
+        int b = best_diagonal(body, i / 2, i % 2 ? 1 : -1);
+        if (b >= body->family.near_count) {
+            plan->bars[plan->bar_count++] = (bar){b, 1, false};
+        }
+    }
+    for (int b = 0; b < body->family.count; b++) {
+        const pn_bond *bond = &body->family.bonds[b];
+        for (int c = 0; c < d; c++) {
+            plan->bulk_diagonal[c] += 4 * d * (d + 2) * bond->share * bond->pull[c] * bond->pull[c];
+        }
+    }
+}
+
+/* The bonds' part of the diagonal, over V. */
+static void find_bond_stiffness(const design *plan, pn_node node, double stiffness[3]) {
+    const pn_body *body = &plan->model->body;
+    int d = body->lattice.dimension;
+    double own = pn_body_lame(body, node).mu;
+    bool skin = pn_body_has(body, node, PN_SKIN);
+    for (int c = 0; c < 3; c++) {
+        stiffness[c] = skin ? 0 : own * plan->bulk_diagonal[c];
+    }
+    for (int i = 0; skin && i < 2 * body->family.count; i++) {
+        const pn_bond *bond = &body->family.bonds[i / 2];
+        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        if (pn_body_bonded(body, node, i % 2, i / 2)) {
+            double moduli = own + pn_body_lame(body, other).mu;
+            double share = bond->share * plan->model->cells.volumes[other];
+            for (int c = 0; c < 3; c++) {
+                stiffness[c] += d * (d + 2) * moduli * share * bond->pull[c] * bond->pull[c];
+            }
+        }
+    }
+}
+
+/* The stiffness, over μV, that a node has through the part of ε_k that is its own g_k. That part
+ * grows where the average over the horizon is cut off. */
+static void add_local_stiffness(const pn_model *model, pn_node node, double stiffness[3]) {
+    const pn_body *body = &model->body;
+    int d = body->lattice.dimension;
+    double lost[PN_MAX_LINKS] = {0};
+    for (int i = 0; i < 2 * body->family.count; i++) {
+        const pn_bond *bond = &body->family.bonds[i / 2];
+        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        bool bonded = pn_body_bonded(body, node, i % 2, i / 2);
+        double missing = 1 - (bonded ? model->cells.volumes[other] : 0);
+        for (int l = 0; missing != 0 && l < pn_link_count(d); l++) {
+            lost[l] += missing * bond->average[l];
+        }
+    }
+    for (int l = 0; l < pn_link_count(d); l++) {
+        int gradient = pn_links[d - 2][l].gradient;
+        double h = body->lattice.h[gradient % d];
+        stiffness[gradient / d] += 2 * lost[l] * lost[l] / (h * h);
+    }
+}
+
+static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
+    design *plan = data;
+    const pn_model *model = plan->model;
+    const pn_lattice *lattice = &model->body.lattice;
+
+    for (int64_t number = begin; number < end; number++) {
+        pn_node node = plan->nodes[number];
+        double diagonal[3];
+        find_bond_stiffness(plan, node, diagonal);
+        double local[3] = {0};
+        if (pn_body_has(&model->body, node, PN_SKIN)) {
+            add_local_stiffness(model, node, local);
+        }
+        for (int c = 0; c < 3 && c < lattice->dimension; c++) {
+            int64_t unknown = number * lattice->dimension + c;
+            double stiffness = (model->cells.volumes[node] * diagonal[c] +
+                                local[c] * pn_body_lame(&model->body, node).mu) *
+                               lattice->cell_volume;
+            plan->compliance[unknown] = OMEGA / (stiffness + plan->springs[unknown]);
+        }
+    }
+}
+
+static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
+    (void)worker;
+    const design *plan = data;
+    const pn_body *body = &plan->model->body;
+    const float *volumes = plan->model->cells.volumes;
+    int d = body->lattice.dimension;
+    pn_node node = plan->nodes[number];
+    pn_block row[2 * MAX_BARS + 1];
+    pn_block own = {0};
+    int count = 0;
+    for (int i = 0; i < 2 * plan->bar_count; i++) {
+        const bar *member = &plan->bars[i / 2];
+        const pn_bond *bond = &body->family.bonds[member->bond];
+        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        bool near = member->bond < body->family.near_count;
+        if (!(near ? pn_body_joined : pn_body_bonded)(body, node, i % 2, member->bond) ||
+            (member->only_if_cut && !(body->flags[node] & body->flags[other] & PN_CUT))) {
+            continue;
+        }
+        double volume = (double)volumes[node] * volumes[other] * body->lattice.cell_volume;
+        /* Across an interface, where there is no bond, the two cells act in series. */
+        double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
+        bool bonded = pn_body_bonded(body, node, i % 2, member->bond);
+        double moduli = bonded ? mu[0] + mu[1] : 4 / (1 / mu[0] + 1 / mu[1]);
+        double stiffness = member->weight * volume * moduli;
+        row[count].offset = body->numbers[other] - number;
+        for (int a = 0; a < 3; a++) {
+            for (int c = 0; c < 3; c++) {
+                row[count].at[a][c] = -stiffness * (bond->pull[a] * bond->pull[c]);
+                own.at[a][c] -= row[count].at[a][c];
+            }
+        }
+        count++;
+    }
+    for (int c = 0; c < d; c++) {
+        own.at[c][c] += plan->springs[(int64_t)number * d + c];
+    }
+    row[count++] = own;
+    pn_list_append(blocks, row, count, sizeof *row);
+}
+
+/* The springs, and the strain that a slip of the faces puts in their cell. */
+static double support_stiffness(const pn_model *model, const pn_support *support) {
+    double volume = model->cells.volumes[support->node] * model->body.lattice.cell_volume;
+    double flux[3] = {support->flux[0][0], support->flux[1][0], support->flux[2][0]};
+    double mu = pn_body_lame(&model->body, support->node).mu;
+    return support->spring[0][0] + mu * volume * pn_dot(flux, flux);
+}
+
+static void add_springs(design *plan) {
+    const pn_model *model = plan->model;
+    const pn_support *supports = model->boundary.supports.items;
+    const pn_pin *pins = model->boundary.pins.items;
+    for (int64_t i = 0; i < model->boundary.supports.count; i++) {
+        plan->springs[pn_model_unknown(model, supports[i].node, supports[i].component)] +=
+            support_stiffness(model, &supports[i]);
+    }
+    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
+        plan->springs[pn_model_unknown(model, pins[i].node, pins[i].component)] +=
+            pn_pin_stiffness(&model->body, pins[i].node);
+    }
+}
+
+/* A material is of the kind of the first one that is about as stiff. */
+static void sort_into_kinds(const pn_materials *materials, int32_t kinds[PN_MAX_MATERIALS]) {
+    for (int i = 0; i <= materials->region_count; i++) {
+        int first = 0;
+        while (first < i && (kinds[first] != first ||
+                             fabs(log(materials->lame[first].mu / materials->lame[i].mu)) >
+                                 log(PN_TRUSS_CONTRAST))) {
+            first++;
+        }
+        kinds[i] = first;
+    }
+}
+
+static void lay_out(const pn_body *body, pn_node *nodes, pn_layout *layout) {
+    int32_t kinds[PN_MAX_MATERIALS];
+    sort_into_kinds(&body->materials, kinds);
+    for (pn_walk at = pn_walk_over(&body->lattice, body->lattice.box); at.more; pn_walk_on(&at)) {
+        pn_node number = body->numbers[at.node];
+        for (int axis = 0; number != PN_NO_NODE && axis < 3; axis++) {
+            nodes[number] = at.node;
+            layout->sites[number].point[axis] = (int32_t)at.index[axis];
+            layout->sites[number].kind = kinds[body->materials.of[at.node]];
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        layout->cells[axis] = (int32_t)body->lattice.grid.cells[axis];
+        layout->spacing[axis] = body->lattice.h[axis];
+    }
+}
+
+pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *context) {
+    const pn_body *body = &model->body;
+    *truss = (pn_truss){.size = (int64_t)body->lattice.dimension * body->count};
+    design plan = {.model = model};
+    pn_layout layout = {.count = body->count};
+    layout.sites = pn_allocate(body->count, sizeof *layout.sites);
+    plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);
+
+    plan.springs = pn_allocate(truss->size, sizeof *plan.springs);
+    plan.compliance = truss->compliance = pn_allocate(truss->size, sizeof *plan.compliance);
+    pn_status status = PN_OK;
+    if (!layout.sites || !plan.nodes || !plan.springs || !plan.compliance) {
+        status = pn_fail_memory(&context->error, "the preconditioner");
+    } else {
+        lay_out(body, plan.nodes, &layout);
+        choose_bars(&plan);
+        add_springs(&plan);
+        status = pn_context_for(context, body->count, 1024, survey_nodes, &plan);
+    }
+    if (!status) {
+        status = pn_multigrid_create(body->lattice.dimension, &layout, make_row, &plan, context,
+                                     &truss->multigrid);
+    }
+    free(layout.sites);
+    free(plan.nodes);
+
+    free(plan.springs);
+    return status;
+}
+
+void pn_truss_clear(pn_truss *truss) {
+    pn_multigrid_free(truss->multigrid);
+    free(truss->compliance);
+    *truss = (pn_truss){0};
+}
+
+typedef struct pass {
+    const double *compliance;
+    const double *r;
+    double *z;
+} pass;
+
+static void add_short_waves(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
+    const pass work = *(const pass *)data;
+    for (int64_t i = begin; i < end; i++) {
+        work.z[i] += work.compliance[i] * work.r[i];
+    }
+}
+
+void pn_truss_solve(pn_truss *truss, const double *r, double *z, pn_team *team) {
+    pn_multigrid_cycle(truss->multigrid, r, z, team);
+    pn_team_for(team, truss->size, 1 << 16, add_short_waves, &(pass){truss->compliance, r, z});
+}

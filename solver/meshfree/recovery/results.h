@@ -1,0 +1,15 @@
+/* What is derived from the solved state. Each fills in its part of the solution. */
+#ifndef PN_MESHFREE_RESULTS_H
+#define PN_MESHFREE_RESULTS_H
+
+#include "solver/meshfree/mechanics/operator.h"
+#include "solver/result/solution.h"
+
+/* The arrays, the volumes, the peak and the probes. */
+pn_status pn_find_fields(const pn_state *state, pn_solution *solution, pn_context *context);
+
+/* K_I, K_II and J at the tips of 2D cracks, once the fields are there. */
+pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solution,
+                       pn_context *context);
+
+#endif

@@ -1,0 +1,179 @@
+/* Parameters, the kernel, and the formulas of the domain, the force and the displacements. */
+#include <math.h>
+#include <string.h>
+
+#include "solver/formula/vocabulary.h"
+#include "solver/problem/check/topics.h"
+#include "solver/problem/kernel.h"
+
+void pn_check_parameters(const pn_checker *checker) {
+    for (size_t i = 0; i < checker->problem->parameter_count; i++) {
+        const char *name = checker->problem->parameters[i].name;
+        pn_path path = pn_path_member("/parameters", name);
+        pn_token token = pn_token_read(name);
+        if (token.kind != PN_TOKEN_NAME || token.length != strlen(name)) {
+            pn_fault(checker->faults, path.text,
+                     "a parameter's name consists of letters, digits and _, and does not start "
+                     "with a digit");
+        } else if (pn_name_is_reserved(name)) {
+            pn_fault(checker->faults, path.text,
+                     "\"%s\" has a meaning in formulas already, as have all of x y z r h delta "
+                     "lambda mu; choose another name",
+                     name);
+        }
+    }
+}
+
+pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *expression,
+                             const pn_scope *scope) {
+    pn_formula *formula = NULL;
+    pn_error error;
+    if (expression->text && !pn_is_unknown(checker->faults, expression->where) &&
+        !pn_is_unknown(checker->faults, "/parameters") &&
+        pn_formula_compile(expression, scope, &formula, &error) != PN_OK) {
+        pn_fault_from_error(checker->faults, &error);
+    }
+    return formula;
+}
+
+bool pn_check_formula(const pn_checker *checker, const pn_expression *expression) {
+    pn_formula *formula = pn_check_compile(checker, expression, &checker->level.scope);
+    bool varies = formula && !pn_formula_is_constant(formula);
+    double value = 0;
+    pn_error error;
+    if (formula && !varies && checker->has_level &&
+        pn_formula_evaluate(formula, checker->level.grid.min, &value, &error) != PN_OK) {
+        pn_fault_from_error(checker->faults, &error);
+    }
+    pn_formula_free(formula);
+    return varies;
+}
+
+static bool compares(const char *text) {
+    pn_token token = pn_token_read(text);
+    while (token.kind != PN_TOKEN_END && token.kind != PN_TOKEN_COMPARISON &&
+           token.kind != PN_TOKEN_NOT) {
+        token = pn_token_read(token.start + token.length);
+    }
+    return token.kind != PN_TOKEN_END;
+}
+
+/* On a few points across the box, placed so as to miss the round numbers at which a smooth formula
+ * may happen to vanish. */
+static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
+    pn_box samples = {grid->dimension, {0, 0, 0}, {6, 6, 6}};
+    for (int64_t k = 0; k < pn_box_size(&samples); k++) {
+        int64_t index[3];
+        pn_box_index(&samples, k, index);
+        double point[3] = {0};
+        for (int axis = 0; axis < grid->dimension; axis++) {
+            double share = ((double)index[axis] + 1 / sqrt(2.5 + axis)) / 6;
+            point[axis] = grid->min[axis] + share * (grid->max[axis] - grid->min[axis]);
+        }
+        if (!(fabs(pn_formula_value(formula, point)) > 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void pn_check_selector(const pn_checker *checker, const pn_expression *expression) {
+    if (!pn_check_formula(checker, expression) || !checker->has_level ||
+        compares(expression->text)) {
+        return;
+    }
+    pn_formula *formula = pn_check_compile(checker, expression, &checker->level.scope);
+    if (formula && holds_throughout(formula, &checker->level.grid)) {
+        pn_fault(checker->faults, expression->where,
+                 "this compares nothing, and any value but 0 counts as true, so it holds "
+                 "everywhere; write a condition such as \"... > 0\"");
+    }
+    pn_formula_free(formula);
+}
+
+static void check_kernel_settings(const pn_checker *checker) {
+    const pn_kernel *kernel = &checker->problem->kernel;
+    int dimension = checker->problem->grid.dimension;
+    const char *type = pn_kernel_names[kernel->kind];
+    if (kernel->kind != PN_KERNEL_POWER) {
+        if (kernel->has_exponent) {
+            pn_fault(checker->faults, "/kernel/exponent",
+                     "only the type \"power\" takes an exponent, and this kernel is \"%s\"", type);
+        }
+    } else if (!kernel->has_exponent) {
+        pn_fault(checker->faults, "/kernel/exponent",
+                 "the exponent is missing: write {\"type\": \"power\", \"exponent\": 1.5}");
+    } else if (!(kernel->exponent >= 0 && kernel->exponent < dimension + 2)) {
+        pn_fault(checker->faults, "/kernel/exponent",
+                 "the exponent must be at least 0, and below %d for the kernel to have a second "
+                 "moment in %dD, but is %g",
+                 dimension + 2, dimension, kernel->exponent);
+    }
+    if (kernel->kind != PN_KERNEL_FORMULA && kernel->rho.text) {
+        pn_fault(checker->faults, "/kernel/rho",
+                 "only the type \"formula\" takes \"rho\", and this kernel is \"%s\"", type);
+    } else if (kernel->kind == PN_KERNEL_FORMULA && !kernel->rho.text) {
+        pn_fault(checker->faults, "/kernel/rho",
+                 "the formula is missing: write {\"type\": \"formula\", \"rho\": \"1-r^2\"}");
+    }
+}
+
+void pn_check_kernel(const pn_checker *checker) {
+    if (pn_is_unknown(checker->faults, "/kernel/type")) {
+        return;
+    }
+    check_kernel_settings(checker);
+    pn_scope scope = checker->level.scope;
+    scope.variables = PN_OF_RADIUS;
+    pn_formula_free(pn_check_compile(checker, &checker->problem->kernel.rho, &scope));
+    bool is_formula = checker->problem->kernel.kind == PN_KERNEL_FORMULA;
+    if (is_formula && !pn_is_sound(checker->faults, "/parameters")) {
+        return;
+    }
+    /* A formula may depend on h and delta, and so on the level. */
+    bool has_levels = checker->has_level && pn_is_sound(checker->faults, "/horizon");
+    int levels = is_formula && has_levels ? pn_checker_levels(checker) : 1;
+    for (int k = 0; k < levels && pn_is_sound(checker->faults, "/kernel"); k++) {
+        pn_level level = checker->level;
+        pn_profile profile;
+        pn_error error;
+        if ((k > 0 && pn_level_init(&level, checker->problem, k, &error) != PN_OK) ||
+            pn_profile_open(&profile, &level, &error) != PN_OK) {
+            pn_fault_from_error(checker->faults, &error);
+            return;
+        }
+        pn_profile_close(&profile);
+    }
+}
+
+static void check_manufactured_force(const pn_checker *checker) {
+    const pn_problem *problem = checker->problem;
+    const char *kind = pn_force_names[problem->force_kind];
+    if (!pn_vector_is_given(problem->exact) && pn_is_sound(checker->faults, "/exact")) {
+        pn_fault(checker->faults, "/body_force",
+                 "\"%s\" derives the force from \"exact\", which is missing", kind);
+    } else if (problem->region_count > 0) {
+        pn_fault(checker->faults, "/body_force",
+                 "\"%s\" holds for one material only; with \"regions\", give the force as formulas",
+                 kind);
+    } else if (pn_vector_is_given(problem->body_force)) {
+        pn_fault(checker->faults, "/body_force",
+                 "the force is given both as formulas and as \"%s\"", kind);
+    }
+}
+
+void pn_check_fields(const pn_checker *checker) {
+    const pn_problem *problem = checker->problem;
+    pn_check_selector(checker, &problem->domain);
+    for (int axis = 0; axis < problem->grid.dimension && !problem->is_verification; axis++) {
+        pn_check_formula(checker, &problem->body_force[axis]);
+        pn_check_formula(checker, &problem->constraint[axis]);
+        pn_check_formula(checker, &problem->exact[axis]);
+    }
+    for (size_t i = 0; i < problem->region_count; i++) {
+        pn_check_selector(checker, &problem->regions[i].where);
+    }
+    if (problem->force_kind != PN_FORCE_FORMULAS) {
+        check_manufactured_force(checker);
+    }
+}

@@ -1,0 +1,178 @@
+/* A problem as the user described it. Nothing here depends on a study's level: see level.h.
+ * The problem owns every pointer in it, and pn_problem_free frees them with free(). */
+#ifndef PN_PROBLEM_PROBLEM_H
+#define PN_PROBLEM_PROBLEM_H
+
+#include "solver/base/grid.h"
+#include "solver/formula/formula.h"
+
+typedef enum pn_scheme_kind {
+    PN_SCHEME_COLLOCATION,
+    PN_SCHEME_QUASI_DISCRETE,
+    PN_SCHEME_MESHFREE,
+    PN_SCHEME_COUNT,
+} pn_scheme_kind;
+
+typedef enum pn_method {
+    PN_METHOD_AUTO,
+    PN_METHOD_CHOLMOD,
+    PN_METHOD_UMFPACK,
+    PN_METHOD_ITERATIVE,
+    PN_METHOD_COUNT,
+} pn_method;
+
+typedef enum pn_kernel_kind {
+    PN_KERNEL_INVERSE,
+    PN_KERNEL_CONSTANT,
+    PN_KERNEL_CONICAL,
+    PN_KERNEL_GAUSSIAN,
+    PN_KERNEL_POWER,
+    PN_KERNEL_FORMULA,
+    PN_KERNEL_COUNT,
+} pn_kernel_kind;
+
+typedef enum pn_force_kind {
+    PN_FORCE_FORMULAS,
+    PN_FORCE_MANUFACTURED_LOCAL,
+    PN_FORCE_MANUFACTURED_NONLOCAL,
+    PN_FORCE_COUNT,
+} pn_force_kind;
+
+typedef enum pn_material_form {
+    PN_MATERIAL_UNSET,
+    PN_MATERIAL_YOUNG_POISSON,
+    PN_MATERIAL_LAMBDA_MU,
+    PN_MATERIAL_BULK_SHEAR,
+    PN_MATERIAL_COUNT,
+} pn_material_form;
+
+typedef enum pn_condition_kind {
+    PN_CONDITION_DISPLACEMENT,
+    PN_CONDITION_TRACTION,
+    PN_CONDITION_FORCE,
+    PN_CONDITION_PRESSURE,
+    PN_CONDITION_STRESS,
+    PN_CONDITION_COUNT,
+} pn_condition_kind;
+
+/* A face of the box is 2 * axis, plus 1 on the side of max. */
+typedef enum pn_surface {
+    PN_SURFACE_XMIN,
+    PN_SURFACE_XMAX,
+    PN_SURFACE_YMIN,
+    PN_SURFACE_YMAX,
+    PN_SURFACE_ZMIN,
+    PN_SURFACE_ZMAX,
+    PN_SURFACE_DOMAIN,
+    PN_SURFACE_CRACKS,
+    PN_SURFACE_COUNT,
+} pn_surface;
+
+/* The names of the job format, by enumerator. pn_force_names[PN_FORCE_FORMULAS] is NULL. */
+extern const char *const pn_scheme_names[PN_SCHEME_COUNT];
+extern const char *const pn_method_names[PN_METHOD_COUNT];
+extern const char *const pn_kernel_names[PN_KERNEL_COUNT];
+extern const char *const pn_force_names[PN_FORCE_COUNT];
+extern const char *const pn_condition_names[PN_CONDITION_COUNT];
+extern const char *const pn_surface_names[PN_SURFACE_COUNT];
+extern const char *const pn_material_names[PN_MATERIAL_COUNT][2];
+extern const char *const pn_plane_names[2]; /* by plane_stress */
+
+/* The bits of "all": the faces of the box and the surface that the domain cuts. */
+static inline unsigned pn_all_surfaces(int dimension) {
+    return ((1U << 2 * dimension) - 1) | 1U << PN_SURFACE_DOMAIN;
+}
+
+/* True if any component of the vector is given. */
+static inline bool pn_vector_is_given(const pn_expression vector[3]) {
+    return vector[0].text || vector[1].text || vector[2].text;
+}
+
+typedef struct pn_horizon {
+    bool has_ratio;
+    double ratio;
+    pn_expression length;
+} pn_horizon;
+
+typedef struct pn_kernel {
+    pn_kernel_kind kind;
+    double exponent;   /* of PN_KERNEL_POWER */
+    pn_expression rho; /* of PN_KERNEL_FORMULA */
+    bool has_exponent;
+} pn_kernel;
+
+/* Two 3D constants, in the order of the form's name. One that is missing is NaN. */
+typedef struct pn_material {
+    pn_material_form form;
+    double constants[2];
+} pn_material;
+
+typedef struct pn_condition {
+    pn_condition_kind kind;
+    unsigned surfaces; /* bits by pn_surface; zero for a condition at a point */
+    double at[3];
+    pn_expression where;
+    /* A vector's components, with no text where one is left open; a pressure in values[0]; a
+     * stress in values[3 * row + column]. */
+    pn_expression values[9];
+} pn_condition;
+
+typedef struct pn_crack {
+    double (*points)[3];
+    size_t point_count;
+} pn_crack;
+
+typedef struct pn_region {
+    pn_expression where;
+    pn_material material;
+} pn_region;
+
+struct pn_problem {
+    pn_grid grid;
+    pn_horizon horizon;
+    pn_kernel kernel;
+    pn_material material;
+    bool plane_stress;
+    pn_scheme_kind scheme;
+    int64_t quadrature_points; /* 0 chooses at each level */
+    pn_expression domain;
+    pn_parameter *parameters;
+    size_t parameter_count;
+
+    pn_force_kind force_kind;
+    pn_expression body_force[3];
+    pn_expression constraint[3]; /* if absent, `exact` stands in */
+    pn_expression exact[3];
+    bool is_verification; /* the three above are those of the verification problem */
+
+    pn_condition *conditions;
+    size_t condition_count;
+    pn_crack *cracks;
+    size_t crack_count;
+    pn_region *regions;
+    size_t region_count;
+
+    double (*probes)[3];
+    size_t probe_count;
+
+    pn_method method;
+    double tolerance;
+    int64_t max_iterations;
+    int levels; /* of a study; 0 without one */
+};
+
+/* Adds the parameter, or gives it a new value. */
+pn_status pn_problem_set_parameter(pn_problem *problem, const char *name, double value,
+                                   pn_error *error);
+
+/* Gives a collocation problem with no force, constraint or exact solution those of the
+ * verification problem, and marks one that spells them out. Leaves any other as it is. */
+pn_status pn_problem_fill_verification(pn_problem *problem, pn_error *error);
+
+/* Adds every fault that can be found without building the system. A problem that passes is safe to
+ * estimate and to solve: at every level, its counts of nodes and stencil entries fit 2^40.
+ * A setting that has a fault in the list already is taken as unknown, and nothing follows from it.
+ */
+void pn_problem_check(const pn_problem *problem, pn_notes *faults);
+
+#endif

@@ -1,0 +1,148 @@
+#include "solver/problem/sample.h"
+
+#include <math.h>
+#include <stdatomic.h>
+
+#include "solver/base/memory.h"
+
+enum {
+    GRAIN_NODES = 4096
+};
+
+typedef struct sampling {
+    const pn_node_set *nodes;
+    pn_formula *formulas[PN_MAX_THREADS][3];
+    pn_run_sampler *sampler;
+    void *data;
+} sampling;
+
+static void sample_rows(void *data, int64_t begin, int64_t end, int worker) {
+    const sampling *work = data;
+    const pn_node_set *nodes = work->nodes;
+    for (int64_t row = begin; row < end; row++) {
+        for (int64_t r = nodes->row_runs[row]; r < nodes->row_runs[row + 1]; r++) {
+            int64_t index[3];
+            pn_node_set_index(nodes, row, &nodes->runs[r], index);
+            work->sampler(work->data, work->formulas[worker], index, &nodes->runs[r]);
+        }
+    }
+}
+
+pn_status pn_sample_runs(const pn_level *level, const pn_expression *expressions, int count,
+                         const pn_node_set *nodes, pn_run_sampler *sampler, void *data,
+                         pn_context *context) {
+    sampling work = {.nodes = nodes, .sampler = sampler, .data = data};
+    int64_t rows = pn_box_rows(&nodes->box);
+    int64_t grain = pn_row_grain(&nodes->box, GRAIN_NODES);
+    int workers = rows > grain ? pn_team_size(context->team) : 1;
+    pn_status status = PN_OK;
+    for (int k = 0; status == PN_OK && k < workers * count; k++) {
+        status = pn_formula_compile(&expressions[k % count], &level->scope,
+                                    &work.formulas[k / count][k % count], &context->error);
+    }
+    if (status == PN_OK) {
+        status = pn_context_for(context, rows, grain, sample_rows, &work);
+    }
+    for (int k = 0; k < workers * count; k++) {
+        pn_formula_free(work.formulas[k / count][k % count]);
+    }
+    return status;
+}
+
+typedef struct plain_values {
+    const pn_grid *grid;
+    int count;
+    double *values;
+    atomic_bool all_finite;
+} plain_values;
+
+static void sample_plainly(void *data, pn_formula *const *formulas, const int64_t index[3],
+                           const pn_run *run) {
+    plain_values *work = data;
+    int last = work->grid->dimension - 1;
+    double point[3];
+    pn_grid_point(work->grid, index, point);
+    for (int c = 0; c < work->count; c++) {
+        double *values = work->values + run->place * work->count + c;
+        bool constant = pn_formula_is_constant(formulas[c]);
+        bool finite = true;
+        double value = 0;
+        for (int64_t k = 0; k < run->length; k++) {
+            if (k == 0 || !constant) {
+                point[last] = pn_grid_coordinate(work->grid, last, index[last] + k);
+                value = pn_formula_value(formulas[c], point);
+                finite &= isfinite(value) != 0;
+            }
+            values[k * work->count] = value;
+        }
+        if (!finite) {
+            atomic_store(&work->all_finite, false);
+        }
+    }
+}
+
+bool pn_find_not_finite(const pn_grid *grid, const pn_node_set *nodes, const double *values,
+                        int count, double point[3]) {
+    for (int64_t row = 0; row < pn_box_rows(&nodes->box); row++) {
+        for (int64_t r = nodes->row_runs[row]; r < nodes->row_runs[row + 1]; r++) {
+            const pn_run *run = &nodes->runs[r];
+            for (int64_t k = 0; k < run->length * count; k++) {
+                if (!isfinite(values[run->place * count + k])) {
+                    int64_t index[3];
+                    pn_node_set_index(nodes, row, run, index);
+                    index[grid->dimension - 1] += k / count;
+                    pn_grid_point(grid, index, point);
+                    return true;
+                }
+            }
+        }
+    }
+    return false;
+}
+
+pn_status pn_require_finite(const pn_level *level, const pn_expression *expressions, int count,
+                            const double point[3], pn_error *error) {
+    pn_status status = PN_OK;
+    for (int c = 0; status == PN_OK && c < count; c++) {
+        pn_formula *formula = NULL;
+        double value = 0;
+        status = pn_formula_compile(&expressions[c], &level->scope, &formula, error);
+        if (status == PN_OK) {
+            status = pn_formula_evaluate(formula, point, &value, error);
+        }
+        pn_formula_free(formula);
+    }
+    return status;
+}
+
+pn_status pn_sample(const pn_level *level, const pn_expression *expressions, int count,
+                    const pn_node_set *nodes, pn_need need, double *values, pn_context *context) {
+    plain_values work = {&level->grid, count, values, true};
+    pn_status status =
+        pn_sample_runs(level, expressions, count, nodes, sample_plainly, &work, context);
+    double point[3];
+    if (status == PN_OK && need == PN_FINITE_VALUE && !atomic_load(&work.all_finite) &&
+        pn_find_not_finite(&level->grid, nodes, values, count, point)) {
+        return pn_require_finite(level, expressions, count, point, &context->error);
+    }
+    return status;
+}
+
+pn_status pn_sample_domain(const pn_level *level, const pn_box *box, pn_need need, double **inside,
+                           pn_context *context) {
+    *inside = NULL;
+    if (!level->problem->domain.text) {
+        return PN_OK;
+    }
+    *inside = pn_allocate(pn_box_size(box), sizeof **inside);
+    if (!*inside) {
+        return pn_fail_memory(&context->error, "the domain");
+    }
+    pn_node_set nodes;
+    pn_status status = pn_node_set_init(&nodes, box, NULL, 0, PN_PACKED, &context->error);
+    if (status == PN_OK) {
+        status = pn_sample(level, &level->problem->domain, 1, &nodes, need, *inside, context);
+    }
+    pn_node_set_clear(&nodes);
+    return status;
+}

@@ -1,0 +1,40 @@
+/* Formulas at the nodes, on the team's threads. */
+#ifndef PN_PROBLEM_SAMPLE_H
+#define PN_PROBLEM_SAMPLE_H
+
+#include "solver/base/context.h"
+#include "solver/base/node_set.h"
+#include "solver/problem/level.h"
+
+/* Fills in the values of one run, whose first node is `index`. `formulas` are this thread's. */
+typedef void pn_run_sampler(void *data, pn_formula *const *formulas, const int64_t index[3],
+                            const pn_run *run);
+
+/* Compiles `count` expressions for each thread, and hands every run of the set to the sampler. */
+pn_status pn_sample_runs(const pn_level *level, const pn_expression *expressions, int count,
+                         const pn_node_set *nodes, pn_run_sampler *sampler, void *data,
+                         pn_context *context);
+
+typedef enum pn_need {
+    PN_ANY_VALUE,
+    PN_FINITE_VALUE
+} pn_need;
+
+/* Writes `count` values to each node's place. With PN_FINITE_VALUE, fails with the formula and the
+ * first point at which one is not finite. */
+pn_status pn_sample(const pn_level *level, const pn_expression *expressions, int count,
+                    const pn_node_set *nodes, pn_need need, double *values, pn_context *context);
+
+/* `domain` at all nodes of a box, for free(); NULL if the problem has none. */
+pn_status pn_sample_domain(const pn_level *level, const pn_box *box, pn_need need, double **inside,
+                           pn_context *context);
+
+/* Fails, as pn_formula_evaluate does, if one of the expressions is not finite at the point. */
+pn_status pn_require_finite(const pn_level *level, const pn_expression *expressions, int count,
+                            const double point[3], pn_error *error);
+
+/* Finds the first node of the set with a value that is not finite. */
+bool pn_find_not_finite(const pn_grid *grid, const pn_node_set *nodes, const double *values,
+                        int count, double point[3]);
+
+#endif

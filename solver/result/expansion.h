@@ -1,0 +1,22 @@
+/* Fields of a solution in the spline basis:
+ *
+ *     ε = sym ∇u,    θ = the expansion of the nodal D u,    σ = μ (2ε + tr ε I) + (λ-μ) θ I
+ *
+ * In plane stress σ_zz is zero and ε_zz follows from it; in plane strain it is the other way. */
+#ifndef PN_RESULT_EXPANSION_H
+#define PN_RESULT_EXPANSION_H
+
+#include "solver/base/context.h"
+#include "solver/result/solution.h"
+
+/* A derived field at `count` nodes of one row, from `index` on. */
+void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_t index[3],
+                       int64_t stride, int64_t count, double *values);
+
+void pn_expansion_probe(const pn_solution *solution, const double point[3], pn_probe *probe);
+
+/* Sets the report's energy, ½ ∫ σ:ε by the trapezoidal rule, and its peak, over the nodes of the
+ * closed box where `inside` is not zero; NULL stands for all. */
+pn_status pn_expansion_survey(pn_solution *solution, const double *inside, pn_context *context);
+
+#endif

@@ -1,0 +1,58 @@
+/* The numbers that a solve reports. The report owns its arrays. */
+#ifndef PN_RESULT_REPORT_H
+#define PN_RESULT_REPORT_H
+
+#include "solver/linear/methods.h"
+
+typedef struct pn_errors {
+    bool known;
+    double l2;
+    double relative_l2; /* NaN if the exact solution is zero */
+    double max;
+} pn_errors;
+
+typedef struct pn_probe {
+    double at[3];
+    double displacement[3];
+    double dilatation;
+    double stress[3][3]; /* in plane strain, [2][2] holds σ_zz */
+    double von_mises;
+} pn_probe;
+
+typedef struct pn_tip {
+    size_t crack;
+    double at[3];
+    double k1;
+    double k2;
+    double j;
+} pn_tip;
+
+typedef struct pn_timing {
+    double assemble;
+    double solve;
+    double evaluate;
+    double total;
+} pn_timing;
+
+typedef struct pn_report {
+    pn_scheme_kind scheme;
+    int64_t unknowns;
+    double horizon;
+    int64_t quadrature_points; /* 0 unless the scheme is quasi-discrete */
+    pn_convergence solver;
+    pn_errors errors;
+    pn_probe *probes;
+    size_t probe_count;
+    double strain_energy;
+    double peak_von_mises;
+    double peak_at[3];
+    double (*condition_forces)[3];
+    size_t condition_count;
+    size_t crack_count;
+    pn_tip *tips; /* by crack, and then in the order of its points */
+    size_t tip_count;
+    pn_timing seconds;
+    pn_notes warnings;
+} pn_report;
+
+#endif

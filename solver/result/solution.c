@@ -1,0 +1,101 @@
+#include "solver/result/solution.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "solver/result/expansion.h"
+
+const char *const pn_field_names[PN_FIELD_COUNT] = {
+    "displacement", "dilatation",   "strain", "stress",
+    "von_mises",    "coefficients", "error",  "damage",
+};
+
+pn_field pn_field_by_name(const char *name) {
+    pn_field field = 0;
+    while (field < PN_FIELD_COUNT && strcmp(pn_field_names[field], name) != 0) {
+        field++;
+    }
+    return field;
+}
+
+int pn_field_components(pn_field field, int dimension) {
+    switch (field) {
+    case PN_FIELD_DISPLACEMENT:
+    case PN_FIELD_COEFFICIENTS:
+    case PN_FIELD_ERROR:
+        return dimension;
+    case PN_FIELD_STRAIN:
+    case PN_FIELD_STRESS:
+        return dimension == 3 ? 6 : 4;
+    default:
+        return 1;
+    }
+}
+
+bool pn_solution_has(const pn_solution *solution, pn_field field) {
+    if (field == PN_FIELD_ERROR) {
+        return solution->exact;
+    }
+    return field <= PN_FIELD_VON_MISES || (field < PN_FIELD_COUNT && solution->arrays[field]);
+}
+
+pn_box pn_solution_array_box(const pn_solution *solution, pn_field field) {
+    (void)field;
+    return pn_grid_box(&solution->grid, solution->basis == PN_BASIS_SPLINE);
+}
+
+static void read_row(const pn_solution *solution, pn_field field, const int64_t index[3],
+                     int64_t stride, int64_t count, double *values) {
+    if (solution->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS) {
+        pn_expansion_read(solution, field, index, stride, count, values);
+        return;
+    }
+    pn_field array = field == PN_FIELD_VON_MISES ? PN_FIELD_STRESS : field;
+    pn_box box = pn_solution_array_box(solution, array);
+    int components = pn_field_components(array, box.dimension);
+    const double *node = solution->arrays[array] + pn_box_offset(&box, index) * components;
+    for (int64_t k = 0; k < count; k++) {
+        const double *stored = node + k * stride * components;
+        if (field == PN_FIELD_VON_MISES) {
+            values[k] = pn_von_mises(stored, box.dimension);
+        } else {
+            memcpy(values + k * components, stored, (size_t)components * sizeof *values);
+        }
+    }
+}
+
+void pn_solution_read(const pn_solution *solution, pn_field field, int64_t first, int64_t stride,
+                      int64_t count, double *values) {
+    pn_box box = pn_grid_box(&solution->grid, 0);
+    int last = box.dimension - 1;
+    int components = pn_field_components(field, box.dimension);
+    for (int64_t done = 0; done < count;) {
+        int64_t index[3];
+        pn_box_index(&box, first + done * stride, index);
+        int64_t in_row = (box.count[last] - 1 - index[last]) / stride + 1;
+        in_row = in_row < count - done ? in_row : count - done;
+        read_row(solution, field == PN_FIELD_ERROR ? PN_FIELD_DISPLACEMENT : field, index, stride,
+                 in_row, values + done * components);
+        done += in_row;
+    }
+    if (field == PN_FIELD_ERROR) {
+        pn_exact_subtract(solution->exact, &solution->grid, first, stride, count, values);
+    }
+}
+
+void pn_solution_free(pn_solution *solution) {
+    if (!solution) {
+        return;
+    }
+    for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
+        free(solution->arrays[field]);
+    }
+    pn_exact_free(solution->exact);
+    free(solution->volumes);
+    free(solution->report.solver.history);
+    free(solution->report.probes);
+    free(solution->report.condition_forces);
+    free(solution->report.tips);
+    pn_notes_clear(&solution->report.warnings);
+    free(solution);
+}
