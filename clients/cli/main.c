@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clients/cli/base/table.h"
 #include "clients/cli/commands/commands.h"
 #include "solver/base/memory.h"
 
@@ -100,16 +101,16 @@ static bool take_name(const char *name, pn_words *operands) {
 static pn_exit check_call(const command *chosen, const pn_call *call) {
     unsigned foreign = call->options->given & ~chosen->options;
     if (foreign) {
-        return pn_quit(PN_EXIT_USAGE, "%s takes no --%s; see `perinav %s --help`", chosen->name,
-                       pn_options_first(foreign), chosen->name);
+        return pn_fail_with(PN_EXIT_USAGE, "%s takes no --%s; see `perinav %s --help`",
+                            chosen->name, pn_options_first(foreign), chosen->name);
     }
     bool fits = call->operands.count >= chosen->least && call->operands.count <= chosen->most;
     for (size_t i = 0; i < call->operands.count; i++) {
         fits = fits && call->operands.items[i][0];
     }
     if (!fits) {
-        return pn_quit(PN_EXIT_USAGE, "usage: perinav %s [OPTION...] %s", chosen->name,
-                       chosen->operands);
+        return pn_fail_with(PN_EXIT_USAGE, "usage: perinav %s [OPTION...] %s", chosen->name,
+                            chosen->operands);
     }
     return PN_EXIT_OK;
 }
@@ -120,7 +121,9 @@ static pn_exit run(const command *chosen, pn_call *call) {
         status = pn_server_open(call->options, &call->server);
     }
     call->collection = chosen->collection;
-    status = status ? status : chosen->run(call);
+    if (status == PN_EXIT_OK) {
+        status = chosen->run(call);
+    }
     pn_server_close(call->server);
     return status;
 }
@@ -147,11 +150,11 @@ static pn_exit dispatch(const pn_options *options) {
         return wants_help ? PN_EXIT_OK : PN_EXIT_USAGE;
     }
     if (take_name("sweep", &call.operands)) {
-        return pn_quit(PN_EXIT_USAGE,
-                       "`sweep` is followed by submit, status, table, list, cancel or delete");
+        return pn_fail_with(PN_EXIT_USAGE,
+                            "`sweep` is followed by submit, status, table, list, cancel or delete");
     }
-    return pn_quit(PN_EXIT_USAGE, "there is no command \"%s\"; see `perinav --help`",
-                   call.operands.items[0]);
+    return pn_fail_with(PN_EXIT_USAGE, "there is no command \"%s\"; see `perinav --help`",
+                        call.operands.items[0]);
 }
 
 int main(int count, char **words) {
@@ -159,10 +162,12 @@ int main(int count, char **words) {
     setlocale(LC_CTYPE, "C.UTF-8");
     pn_options options;
     pn_exit status = pn_options_parse(count, words, &options);
-    status = status ? status : dispatch(&options);
+    if (status == PN_EXIT_OK) {
+        status = dispatch(&options);
+    }
     pn_options_clear(&options);
     if (fflush(stdout) != 0 || ferror(stdout)) {
-        return pn_quit(PN_EXIT_LOCAL, "cannot write to standard output: %s", strerror(errno));
+        return pn_fail_with(PN_EXIT_LOCAL, "cannot write to standard output: %s", strerror(errno));
     }
     return (int)status;
 }

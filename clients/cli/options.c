@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "clients/cli/show/table.h"
+#include "clients/cli/base/table.h"
 
 static const struct {
     const char *name;
@@ -57,9 +57,9 @@ static pn_exit record(pn_options *options, int code, const char *word) {
         }
     }
     if (code == ':') {
-        return pn_quit(PN_EXIT_USAGE, "%s needs a value", word);
+        return pn_fail_with(PN_EXIT_USAGE, "%s needs a value", word);
     }
-    return pn_quit(PN_EXIT_USAGE, "there is no option %s; see `perinav COMMAND --help`", word);
+    return pn_fail_with(PN_EXIT_USAGE, "there is no option %s; see `perinav COMMAND --help`", word);
 }
 
 pn_exit pn_options_parse(int count, char **words, pn_options *options) {

@@ -2,7 +2,7 @@
 #ifndef PN_CLI_OPTIONS_H
 #define PN_CLI_OPTIONS_H
 
-#include "clients/cli/exit.h"
+#include "clients/cli/base/exit.h"
 
 #define PN_DEFAULT_URL "http://127.0.0.1:8080"
 

@@ -28,10 +28,10 @@ pn_command pn_command_delete;
 pn_command pn_command_estimate;
 pn_command pn_command_info;
 
-/* Replaces the document until it has ended, with a progress bar. */
+/* Polls the server, with a progress bar, and replaces the document until its status is final. */
 pn_exit pn_follow(const pn_call *call, cJSON **document);
 
-/* pn_save_files, from the server. */
+/* Saves a job's files from the server, as pn_save_files describes. */
 pn_exit pn_download(const pn_call *call, const char *folder, const pn_words *names,
                     const cJSON *document);
 

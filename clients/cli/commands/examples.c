@@ -4,12 +4,12 @@
 
 #include "api/job/catalogue.h"
 #include "api/wire/json.h"
+#include "clients/cli/base/text.h"
 #include "clients/cli/commands/commands.h"
-#include "clients/cli/show/text.h"
 
 static const pn_column listing[] = {
-    {"id", "id", pn_word_plain},
-    {"name", "name", pn_word_plain},
+    {"id", "id", pn_format_plain},
+    {"name", "name", pn_format_plain},
     {0},
 };
 
@@ -22,8 +22,8 @@ static pn_exit print_example(const char *id) {
     }
     free(name);
     if (!file->name) {
-        return pn_quit(PN_EXIT_MISSING, "there is no example \"%s\"; `perinav examples` lists them",
-                       id);
+        return pn_fail_with(PN_EXIT_MISSING,
+                            "there is no example \"%s\"; `perinav examples` lists them", id);
     }
     fwrite(file->bytes, 1, file->size, stdout);
     return PN_EXIT_OK;

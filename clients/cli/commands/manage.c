@@ -2,8 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clients/cli/base/table.h"
+#include "clients/cli/base/text.h"
 #include "clients/cli/commands/commands.h"
-#include "clients/cli/show/text.h"
 
 typedef void answer_printer(const pn_call *call, const cJSON *answer);
 
@@ -24,12 +25,12 @@ static void print_list(const pn_call *call, const cJSON *page) {
     const cJSON *rows = pn_value_at(page, call->collection->plural);
     pn_show_rows(rows, call->collection->listing, 0);
     if (cJSON_GetArraySize(rows) == 0) {
-        pn_complain("there are no %s to list", call->collection->plural);
+        pn_warn("there are no %s to list", call->collection->plural);
     }
     const cJSON *next = pn_value_at(page, "next");
     if (next) {
-        char *cursor = pn_word_plain(next);
-        pn_complain("for older ones, add --after %s", cursor);
+        char *cursor = pn_format_plain(next);
+        pn_warn("for older ones, add --after %s", cursor);
         free(cursor);
     }
 }
@@ -39,7 +40,7 @@ pn_exit pn_command_list(const pn_call *call) {
     return ask_and_print(call, &request, print_list);
 }
 
-static void print_state(const pn_call *call, const cJSON *document) {
+static void print_status(const pn_call *call, const cJSON *document) {
     char *line = pn_format("%s %s: %s", call->collection->noun, pn_string_at(document, "id"),
                            pn_string_at(document, "status"));
     pn_show_line(stdout, "", line);
@@ -47,51 +48,57 @@ static void print_state(const pn_call *call, const cJSON *document) {
 }
 
 pn_exit pn_command_cancel(const pn_call *call) {
-    pn_exit first = PN_EXIT_OK;
+    pn_exit first_failure = PN_EXIT_OK;
     for (size_t i = 0; i < call->operands.count; i++) {
         pn_request request = {
             .method = "POST",
             .route = {call->collection->plural, call->operands.items[i], "cancel"},
         };
-        pn_exit status = ask_and_print(call, &request, print_state);
-        first = first ? first : status;
+        pn_exit status = ask_and_print(call, &request, print_status);
+        if (first_failure == PN_EXIT_OK) {
+            first_failure = status;
+        }
     }
-    return first;
+    return first_failure;
 }
 
 pn_exit pn_command_delete(const pn_call *call) {
-    pn_exit first = PN_EXIT_OK;
+    pn_exit first_failure = PN_EXIT_OK;
     for (size_t i = 0; i < call->operands.count; i++) {
         pn_request request = {
             .method = "DELETE",
             .route = {call->collection->plural, call->operands.items[i]},
         };
         pn_exit status = pn_server_ask(call->server, &request, NULL);
-        first = first ? first : status;
+        if (first_failure == PN_EXIT_OK) {
+            first_failure = status;
+        }
     }
-    return first;
+    return first_failure;
 }
 
 pn_exit pn_command_estimate(const pn_call *call) {
     static const pn_column lines[] = {
-        {"unknowns", "unknowns", pn_word_plain},
-        {"solver", "method", pn_word_plain},
-        {"memory", "memory_bytes", pn_word_bytes},
-        {"time", "seconds", pn_word_seconds},
+        {"unknowns", "unknowns", pn_format_plain},
+        {"solver", "method", pn_format_plain},
+        {"memory", "memory_bytes", pn_format_bytes},
+        {"time", "seconds", pn_format_seconds},
         {0},
     };
     pn_bytes body;
     pn_request request = {.method = "POST", .route = {"estimate"}, .body = &body};
     cJSON *estimate = NULL;
     pn_exit status = pn_input_read(call->operands.items[0], &body);
-    status = status ? status : pn_server_ask(call->server, &request, &estimate);
+    if (status == PN_EXIT_OK) {
+        status = pn_server_ask(call->server, &request, &estimate);
+    }
     if (!status && call->options->given & PN_WITH(JSON)) {
         pn_show_json(estimate);
     } else if (!status) {
         pn_show_record(estimate, lines);
     }
     if (cJSON_IsFalse(pn_value_at(estimate, "fits"))) {
-        status = pn_quit(PN_EXIT_REFUSED, "%s", pn_string_at(estimate, "reason"));
+        status = pn_fail_with(PN_EXIT_REFUSED, "%s", pn_string_at(estimate, "reason"));
     }
     cJSON_Delete(estimate);
     free(body.data);
@@ -105,7 +112,7 @@ static void print_members(const cJSON *object, int indent) {
         if (member->string && !cJSON_IsObject(member)) {
             pn_table_add(&table, member->string);
             bool is_size = strstr(member->string, "_bytes");
-            pn_table_take(&table, is_size ? pn_word_bytes(member) : pn_word_plain(member));
+            pn_table_take(&table, is_size ? pn_format_bytes(member) : pn_format_plain(member));
         }
     }
     pn_table_flush(&table);

@@ -1,11 +1,11 @@
-/* Reading a job or a sweep from a server: its state, and its files. */
+/* Reading a job or a sweep from a server: its status, and its files. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "clients/cli/base/text.h"
 #include "clients/cli/commands/commands.h"
 #include "clients/cli/files/save.h"
-#include "clients/cli/show/text.h"
 
 pn_exit pn_follow(const pn_call *call, cJSON **document) {
     pn_bar bar = pn_bar_open(call->options);
@@ -35,7 +35,9 @@ static pn_exit load(const pn_call *call, cJSON **document) {
 pn_exit pn_command_status(const pn_call *call) {
     cJSON *document = NULL;
     pn_exit status = load(call, &document);
-    status = status ? status : pn_report_document(call->options, call->collection, document);
+    if (status == PN_EXIT_OK) {
+        status = pn_report_document(call->options, call->collection, document);
+    }
     cJSON_Delete(document);
     return status;
 }
@@ -57,19 +59,31 @@ pn_exit pn_download(const pn_call *call, const char *folder, const pn_words *nam
     return pn_save_files(call->options, folder, names, document, download_file, &job);
 }
 
-pn_exit pn_command_fetch(const pn_call *call) {
-    const char *folder = pn_option_value(call->options, PN_OPTION_OUTPUT);
-    folder = folder ? folder : ".";
-    pn_words names = {call->operands.items + 1, call->operands.count - 1};
-    cJSON *document = NULL;
-    pn_exit status = pn_save_prepare(call->options, folder, &names);
-    status = status ? status : load(call, &document);
-    if (!status && !pn_value_at(document, "result")) {
-        status = pn_quit(PN_EXIT_MISSING, "the job has no result, since its status is %s; %s",
-                         pn_string_at(document, "status"),
-                         pn_has_ended(document) ? "`perinav status` tells more" : "add --wait");
+static pn_exit check_has_result(const cJSON *document) {
+    if (pn_value_at(document, "result")) {
+        return PN_EXIT_OK;
     }
-    status = status ? status : pn_download(call, folder, &names, document);
+    return pn_fail_with(PN_EXIT_MISSING, "the job has no result, since its status is %s; %s",
+                        pn_string_at(document, "status"),
+                        pn_has_ended(document) ? "`perinav status` tells more" : "add --wait");
+}
+
+pn_exit pn_command_fetch(const pn_call *call) {
+    const char *output = pn_option_value(call->options, PN_OPTION_OUTPUT);
+    const char *folder = output ? output : ".";
+    pn_words names = {call->operands.items + 1, call->operands.count - 1};
+    pn_exit status = pn_save_prepare(call->options, folder, &names);
+    if (status != PN_EXIT_OK) {
+        return status;
+    }
+    cJSON *document = NULL;
+    status = load(call, &document);
+    if (status == PN_EXIT_OK) {
+        status = check_has_result(document);
+    }
+    if (status == PN_EXIT_OK) {
+        status = pn_download(call, folder, &names, document);
+    }
     cJSON_Delete(document);
     return status;
 }
@@ -90,7 +104,9 @@ pn_exit pn_command_table(const pn_call *call) {
     pn_request request = {.route = {"sweeps", call->operands.items[0], "table.csv"}};
     cJSON *document = NULL;
     pn_exit status = call->options->given & PN_WITH(WAIT) ? load(call, &document) : PN_EXIT_OK;
-    status = status ? status : pn_server_download(call->server, &request, stream);
+    if (status == PN_EXIT_OK) {
+        status = pn_server_download(call->server, &request, stream);
+    }
     pn_need(fclose(stream) == 0 ? csv.data : NULL);
     if (!status) {
         print_csv(csv);

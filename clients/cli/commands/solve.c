@@ -31,8 +31,8 @@ static pn_exit choose_threads(const pn_options *options, int *threads) {
     char *end = NULL;
     long count = strtol(text, &end, 10);
     if (*end || count < 1 || count > PN_MAX_THREADS) {
-        return pn_quit(PN_EXIT_USAGE, "--threads is a whole number from 1 to %d, not \"%s\"",
-                       PN_MAX_THREADS, text);
+        return pn_fail_with(PN_EXIT_USAGE, "--threads is a whole number from 1 to %d, not \"%s\"",
+                            PN_MAX_THREADS, text);
     }
     *threads = (int)count;
     return PN_EXIT_OK;
@@ -135,7 +135,7 @@ static pn_exit export_file(void *data, const char *route, FILE *stream) {
     pn_export *export = pn_export_open(&request, &failure);
     if (!export) {
         pn_exit status = failure.kind == PN_FAILURE_BAD_REQUEST ? PN_EXIT_REFUSED : PN_EXIT_MISSING;
-        pn_complain("cannot make %s: %s", route, failure.detail);
+        pn_warn("cannot make %s: %s", route, failure.detail);
         pn_failure_clear(&failure);
         return status;
     }
@@ -147,7 +147,7 @@ static pn_exit export_file(void *data, const char *route, FILE *stream) {
     }
     free(block);
     pn_export_free(export);
-    return count < 0 ? pn_quit(PN_EXIT_LOCAL, "cannot make %s", route) : PN_EXIT_OK;
+    return count < 0 ? pn_fail_with(PN_EXIT_LOCAL, "cannot make %s", route) : PN_EXIT_OK;
 }
 
 static void remove_scratch(const char *scratch) {
@@ -167,7 +167,9 @@ static pn_exit solve(local_run *run, const pn_job *job, const pn_estimate *estim
     if (folder && pn_value_at(document, "result")) {
         const pn_words *names = &run->options->values[PN_OPTION_FILE];
         pn_exit saved = pn_save_files(run->options, folder, names, document, export_file, run);
-        status = status ? status : saved;
+        if (status == PN_EXIT_OK) {
+            status = saved;
+        }
     }
     if (folder) {
         remove_scratch(run->scratch);
@@ -182,7 +184,9 @@ pn_exit pn_command_solve(const pn_call *call) {
     local_run run = {.options = options};
     pn_bytes input = {0};
     pn_exit status = choose_threads(options, &run.threads);
-    status = status ? status : pn_input_read(call->operands.items[0], &input);
+    if (status == PN_EXIT_OK) {
+        status = pn_input_read(call->operands.items[0], &input);
+    }
     if (status) {
         return status;
     }
@@ -192,7 +196,9 @@ pn_exit pn_command_solve(const pn_call *call) {
     if (job && admit(&run, job, &estimate, &failure)) {
         status = pn_save_prepare(options, pn_option_value(options, PN_OPTION_OUTPUT),
                                  &options->values[PN_OPTION_FILE]);
-        status = status ? status : solve(&run, job, &estimate);
+        if (status == PN_EXIT_OK) {
+            status = solve(&run, job, &estimate);
+        }
     } else {
         status = pn_report_failure(options, &failure);
     }

@@ -5,16 +5,17 @@
 #include <sys/random.h>
 
 #include "api/job/job.h"
+#include "clients/cli/base/text.h"
 #include "clients/cli/commands/commands.h"
 #include "clients/cli/files/save.h"
 #include "clients/cli/show/problem.h"
-#include "clients/cli/show/text.h"
 
-/* A key lets the server know a submission that is sent again after a lost answer. */
+/* The idempotency key lets the server recognise a submission repeated after a lost answer. */
 static pn_exit post(const pn_call *call, const pn_bytes *body, cJSON **document) {
     uint64_t noise[2];
     if (getentropy(noise, sizeof noise) != 0) {
-        return pn_quit(PN_EXIT_LOCAL, "the system has no random numbers for an idempotency key");
+        return pn_fail_with(PN_EXIT_LOCAL,
+                            "the system has no random numbers for an idempotency key");
     }
     char *fresh = pn_format("%016" PRIx64 "%016" PRIx64, noise[0], noise[1]);
     const char *chosen = pn_option_value(call->options, PN_OPTION_KEY);
@@ -32,8 +33,8 @@ static pn_exit post(const pn_call *call, const pn_bytes *body, cJSON **document)
 static pn_exit await_result(const pn_call *call, const char *folder, cJSON **document) {
     const pn_options *options = call->options;
     if (!(options->given & PN_WITH(QUIET)) && !pn_has_ended(*document)) {
-        pn_complain("waiting for %s %s; Ctrl-C ends only the wait", call->collection->noun,
-                    pn_string_at(*document, "id"));
+        pn_warn("waiting for %s %s; Ctrl-C ends only the wait", call->collection->noun,
+                pn_string_at(*document, "id"));
     }
     pn_exit status = pn_follow(call, document);
     if (status) {
@@ -42,7 +43,9 @@ static pn_exit await_result(const pn_call *call, const char *folder, cJSON **doc
     status = pn_report_document(options, call->collection, *document);
     if (folder && pn_value_at(*document, "result")) {
         pn_exit saved = pn_download(call, folder, &options->values[PN_OPTION_FILE], *document);
-        status = status ? status : saved;
+        if (status == PN_EXIT_OK) {
+            status = saved;
+        }
     }
     return status;
 }
@@ -53,14 +56,16 @@ static pn_exit submit(const pn_call *call, const pn_bytes *body) {
     const char *key = pn_option_value(options, PN_OPTION_KEY);
     bool waits = !(options->given & PN_WITH(NO_WAIT));
     if (!waits && options->given & (PN_WITH(OUTPUT) | PN_WITH(WAIT))) {
-        return pn_quit(PN_EXIT_USAGE, "--no-wait goes with neither --output nor --wait");
+        return pn_fail_with(PN_EXIT_USAGE, "--no-wait goes with neither --output nor --wait");
     }
     if (key && !key[strspn(key, " ")]) {
-        return pn_quit(PN_EXIT_USAGE, "--key is empty");
+        return pn_fail_with(PN_EXIT_USAGE, "--key is empty");
     }
     cJSON *document = NULL;
     pn_exit status = pn_save_prepare(options, folder, &options->values[PN_OPTION_FILE]);
-    status = status ? status : post(call, body, &document);
+    if (status == PN_EXIT_OK) {
+        status = post(call, body, &document);
+    }
     if (status) {
         return status;
     }
@@ -78,7 +83,9 @@ static pn_exit submit(const pn_call *call, const pn_bytes *body) {
 pn_exit pn_command_submit(const pn_call *call) {
     pn_bytes body;
     pn_exit status = pn_input_read(call->operands.items[0], &body);
-    status = status ? status : submit(call, &body);
+    if (status == PN_EXIT_OK) {
+        status = submit(call, &body);
+    }
     free(body.data);
     return status;
 }
@@ -107,8 +114,8 @@ static pn_exit add_axes(const pn_words *axes, cJSON *vary) {
         const char *axis = axes->items[i];
         const char *equals = strchr(axis, '=');
         if (!equals) {
-            return pn_quit(PN_EXIT_USAGE, "write --vary as /material/poisson=0.3,0.4, not as %s",
-                           axis);
+            return pn_fail_with(PN_EXIT_USAGE,
+                                "write --vary as /material/poisson=0.3,0.4, not as %s", axis);
         }
         char *pointer = pn_format("%.*s", (int)(equals - axis), axis);
         cJSON_AddItemToObject(vary, pointer, parse_values(equals + 1));
@@ -117,7 +124,7 @@ static pn_exit add_axes(const pn_words *axes, cJSON *vary) {
     return PN_EXIT_OK;
 }
 
-/* Replaces a job by the request that varies it. */
+/* Replaces the job in the body by a sweep of that job over the --vary options. */
 static pn_exit wrap_job(const pn_options *options, pn_bytes *body) {
     pn_failure failure = {0};
     cJSON *job = pn_body_parse(body->data, body->size, &failure);
@@ -141,7 +148,9 @@ pn_exit pn_command_submit_sweep(const pn_call *call) {
     if (!status && call->options->given & PN_WITH(VARY)) {
         status = wrap_job(call->options, &body);
     }
-    status = status ? status : submit(call, &body);
+    if (status == PN_EXIT_OK) {
+        status = submit(call, &body);
+    }
     free(body.data);
     return status;
 }

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Far above any job, and stops a result or a device that was named by mistake. */
+/* Far more than any job needs. It stops the reading of a result or a device named by mistake. */
 enum {
     MOST_BYTES = 64 << 20
 };
@@ -38,6 +38,6 @@ pn_exit pn_input_read(const char *path, pn_bytes *bytes) {
     }
     free(bytes->data);
     *bytes = (pn_bytes){0};
-    return pn_quit(PN_EXIT_LOCAL, "cannot read %s: %s", piped ? "standard input" : path,
-                   strerror(cause));
+    return pn_fail_with(PN_EXIT_LOCAL, "cannot read %s: %s", piped ? "standard input" : path,
+                        strerror(cause));
 }

@@ -1,7 +1,7 @@
 #ifndef PN_CLI_FILES_INPUT_H
 #define PN_CLI_FILES_INPUT_H
 
-#include "clients/cli/exit.h"
+#include "clients/cli/base/exit.h"
 
 typedef struct pn_bytes {
     char *data; /* for free(); followed by a zero byte */

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "api/wire/json.h"
-#include "clients/cli/show/text.h"
+#include "clients/cli/base/text.h"
 #include "clients/cli/show/value.h"
 #include "solver/base/memory.h"
 
@@ -43,13 +43,13 @@ static const char *file_name(const char *name) {
     return strncmp(name, fields_route, length) == 0 ? name + length : name;
 }
 
-/* Such a name stays inside both the folder and the job's routes. */
+/* Accepts only a plain file name, which can escape neither the folder nor the job's routes. */
 static pn_exit check_name(const char *name) {
     size_t plain = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_.-");
     if (name[plain] || name[0] == '.' || !strchr(name, '.')) {
-        return pn_quit(PN_EXIT_USAGE,
-                       "\"%s\" names no file; try displacement.npy, stress.csv or solution.vti",
-                       name);
+        return pn_fail_with(
+            PN_EXIT_USAGE, "\"%s\" names no file; try displacement.npy, stress.csv or solution.vti",
+            name);
     }
     return PN_EXIT_OK;
 }
@@ -64,8 +64,8 @@ static pn_exit make_folder(const char *folder) {
     int cause = *folder ? (access(path, W_OK) == 0 ? 0 : errno) : ENOENT;
     free(path);
     if (cause) {
-        return pn_quit(PN_EXIT_LOCAL, "cannot write to the folder \"%s\": %s", folder,
-                       strerror(cause));
+        return pn_fail_with(PN_EXIT_LOCAL, "cannot write to the folder \"%s\": %s", folder,
+                            strerror(cause));
     }
     return PN_EXIT_OK;
 }
@@ -73,15 +73,17 @@ static pn_exit make_folder(const char *folder) {
 pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_words *names) {
     unsigned choices = options->given & (PN_WITH(FILE) | PN_WITH(FORMAT) | PN_FIELD_QUERY);
     if (!folder) {
-        return choices ? pn_quit(PN_EXIT_USAGE, "--%s needs --output", pn_options_first(choices))
-                       : PN_EXIT_OK;
+        return choices
+                   ? pn_fail_with(PN_EXIT_USAGE, "--%s needs --output", pn_options_first(choices))
+                   : PN_EXIT_OK;
     }
     const char *format = pn_option_value(options, PN_OPTION_FORMAT);
     if (format && !is_format(format)) {
-        return pn_quit(PN_EXIT_USAGE, "--format is npy, csv, json, bin or png, not \"%s\"", format);
+        return pn_fail_with(PN_EXIT_USAGE, "--format is npy, csv, json, bin or png, not \"%s\"",
+                            format);
     }
     if (format && names->count > 0) {
-        return pn_quit(PN_EXIT_USAGE, "a file's name sets its format, so leave out --format");
+        return pn_fail_with(PN_EXIT_USAGE, "a file's name sets its format, so leave out --format");
     }
     for (size_t i = 0; i < names->count; i++) {
         if (check_name(file_name(names->items[i]))) {
@@ -92,15 +94,16 @@ pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_
         return make_folder(folder);
     }
     if (names->count != 1 || names == &options->values[PN_OPTION_FILE]) {
-        return pn_quit(PN_EXIT_USAGE, "--output - is for `perinav fetch ID FILE`, with one file");
+        return pn_fail_with(PN_EXIT_USAGE,
+                            "--output - is for `perinav fetch ID FILE`, with one file");
     }
     if (isatty(STDOUT_FILENO)) {
-        return pn_quit(PN_EXIT_USAGE, "--output - does not write to a terminal; use a pipe");
+        return pn_fail_with(PN_EXIT_USAGE, "--output - does not write to a terminal; use a pipe");
     }
     return PN_EXIT_OK;
 }
 
-/* Whatever has a field's format, and is not among the result's other files. */
+/* A name is a field's if it has a field's format and is not among the result's other files. */
 static bool is_field(const saving *save, const char *name) {
     const cJSON *files = pn_value_at(save->document, "result/files");
     const cJSON *file = NULL;
@@ -133,7 +136,7 @@ static pn_exit write_file(const saving *save, const char *name) {
     bool written = stream && !ferror(stream);
     written = stream && fclose(stream) == 0 && written;
     if (!status && (!written || rename(partial, path) != 0)) {
-        status = pn_quit(PN_EXIT_LOCAL, "cannot write %s: %s", path, strerror(errno));
+        status = pn_fail_with(PN_EXIT_LOCAL, "cannot write %s: %s", path, strerror(errno));
     }
     if (status && stream) {
         unlink(partial);
@@ -152,7 +155,9 @@ static void save_file(saving *save, const char *name) {
         status =
             is_standard_output(save->folder) ? copy(save, name, stdout) : write_file(save, name);
     }
-    save->status = save->status ? save->status : status;
+    if (save->status == PN_EXIT_OK) {
+        save->status = status;
+    }
 }
 
 /* The linear system is left out: it has to be assembled, and can dwarf the rest. */

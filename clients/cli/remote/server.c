@@ -17,6 +17,7 @@ enum {
     SILENCE_SECONDS = 600, /* the first byte of a large matrix can take minutes */
     OUTAGE_SECONDS = 60,
     FIRST_CONTACT_SECONDS = 1,
+    RETRY_MICROSECONDS = 250000,
     MOST_ANSWER_BYTES = 1 << 30,
 };
 
@@ -107,7 +108,8 @@ pn_exit pn_server_open(const pn_options *options, pn_server **server) {
     *server = NULL;
     if (!fits_header(pn_option_value(options, PN_OPTION_TOKEN)) ||
         !fits_header(pn_option_value(options, PN_OPTION_KEY))) {
-        return pn_quit(PN_EXIT_USAGE, "a token or a key cannot hold a line end or other control");
+        return pn_fail_with(PN_EXIT_USAGE,
+                            "a token or a key cannot hold a line end or other control");
     }
     const char *given = pn_option_value(options, PN_OPTION_URL);
     given = given ? given : PN_DEFAULT_URL;
@@ -118,7 +120,7 @@ pn_exit pn_server_open(const pn_options *options, pn_server **server) {
     char *host = host_of(url);
     if (!host) {
         free(url);
-        return pn_quit(PN_EXIT_USAGE, "\"%s\" is not an address like " PN_DEFAULT_URL, given);
+        return pn_fail_with(PN_EXIT_USAGE, "\"%s\" is not an address like " PN_DEFAULT_URL, given);
     }
     curl_global_init(CURL_GLOBAL_DEFAULT);
     *server = pn_need(malloc(sizeof **server));
@@ -203,31 +205,31 @@ static CURLcode perform(pn_server *server, const pn_request *request, exchange *
     return code;
 }
 
-/* For how many seconds a request that ended so is worth repeating. */
-static double patience(const pn_server *server, CURLcode code, const exchange *reply) {
+/* For how many seconds to repeat a request that ended in this way; 0 for not at all. */
+static double retry_seconds(const pn_server *server, CURLcode code, const exchange *reply) {
     bool dropped = code == CURLE_GOT_NOTHING || code == CURLE_RECV_ERROR ||
                    code == CURLE_SEND_ERROR || code == CURLE_PARTIAL_FILE;
-    bool away = code == CURLE_COULDNT_CONNECT || code == CURLE_OPERATION_TIMEDOUT ||
-                (code == CURLE_OK && reply->status >= 502 && reply->status <= 504);
-    if (reply->streamed || !(dropped || away)) {
+    bool unavailable = code == CURLE_COULDNT_CONNECT || code == CURLE_OPERATION_TIMEDOUT ||
+                       (code == CURLE_OK && reply->status >= 502 && reply->status <= 504);
+    if (reply->streamed || !(dropped || unavailable)) {
         return 0;
     }
     return server->reached ? OUTAGE_SECONDS : FIRST_CONTACT_SECONDS;
 }
 
 static pn_exit report_transport(const pn_server *server, CURLcode code) {
-    pn_complain("no answer from %s: %s", server->url,
-                server->cause[0] ? server->cause : curl_easy_strerror(code));
+    pn_warn("no answer from %s: %s", server->url,
+            server->cause[0] ? server->cause : curl_easy_strerror(code));
     if (code == CURLE_PEER_FAILED_VERIFICATION) {
-        pn_complain("name the server's certificate with --cacert or PERINAV_CACERT");
+        pn_warn("name the server's certificate with --cacert or PERINAV_CACERT");
     } else if (!server->reached) {
-        pn_complain("start perinavd, name another server with PERINAV_URL, or use `perinav solve`");
+        pn_warn("start perinavd, name another server with PERINAV_URL, or use `perinav solve`");
     }
     return PN_EXIT_UNAVAILABLE;
 }
 
 /* Turns the reply into a document, or into a message. */
-static pn_exit conclude(const pn_server *server, const exchange *reply, cJSON **answer) {
+static pn_exit read_reply(const pn_server *server, const exchange *reply, cJSON **answer) {
     bool success = reply->status >= 200 && reply->status < 300;
     if (success && !answer) {
         return PN_EXIT_OK;
@@ -246,8 +248,8 @@ static pn_exit conclude(const pn_server *server, const exchange *reply, cJSON **
     } else if (is_problem) {
         status = pn_report_problem(server->options, document);
     } else {
-        pn_complain("%s answered with status %ld, but not as perinavd does; check the address",
-                    server->url, reply->status);
+        pn_warn("%s answered with status %ld, but not as perinavd does; check the address",
+                server->url, reply->status);
     }
     cJSON_Delete(document);
     return status;
@@ -258,8 +260,8 @@ static pn_exit transact(pn_server *server, const pn_request *request, FILE *stre
     exchange reply = {.curl = server->curl, .stream = stream};
     CURLcode code = perform(server, request, &reply);
     double failed_at = pn_now();
-    while (pn_now() - failed_at < patience(server, code, &reply)) {
-        usleep(250 * 1000);
+    while (pn_now() - failed_at < retry_seconds(server, code, &reply)) {
+        usleep(RETRY_MICROSECONDS);
         free(reply.body.data);
         reply = (exchange){.curl = server->curl, .stream = stream};
         code = perform(server, request, &reply);
@@ -267,7 +269,7 @@ static pn_exit transact(pn_server *server, const pn_request *request, FILE *stre
     pn_exit status = PN_EXIT_OK; /* a stream's owner sees its write errors */
     if (code == CURLE_OK) {
         server->reached = true;
-        status = conclude(server, &reply, answer);
+        status = read_reply(server, &reply, answer);
     } else if (!stream || !ferror(stream)) {
         status = report_transport(server, code);
     }

@@ -24,8 +24,8 @@ typedef struct pn_request {
 pn_exit pn_server_open(const pn_options *options, pn_server **server);
 void pn_server_close(pn_server *server);
 
-/* Both report a refusal themselves. Once a server has been reached, they try again for a minute
- * whenever it is away, so that its restart costs nothing; every request must be safe to repeat. */
+/* Both print a refusal themselves. Once a server has been reached, they retry for a minute whenever
+ * it is unavailable, so that they survive its restart. Every request must be safe to repeat. */
 pn_exit pn_server_ask(pn_server *server, const pn_request *request, cJSON **answer);
 pn_exit pn_server_download(pn_server *server, const pn_request *request, FILE *stream);
 

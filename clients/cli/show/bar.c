@@ -7,7 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "clients/cli/show/text.h"
+#include "clients/cli/base/text.h"
 
 static const char full[] = "########################";
 static const double redraw_seconds = 0.1;

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "clients/cli/base/text.h"
 #include "clients/cli/show/problem.h"
-#include "clients/cli/show/text.h"
 
 static bool has_status(const cJSON *document, const char *status) {
     return strcmp(pn_string_at(document, "status"), status) == 0;
@@ -21,7 +21,7 @@ pn_exit pn_report_document(const pn_options *options, const pn_collection *colle
         collection->show(document);
     }
     if (has_status(document, "cancelled")) {
-        return pn_quit(PN_EXIT_CANCELLED, "the %s was cancelled", collection->noun);
+        return pn_fail_with(PN_EXIT_CANCELLED, "the %s was cancelled", collection->noun);
     }
     if (!has_status(document, "failed")) {
         return PN_EXIT_OK;
@@ -31,7 +31,7 @@ pn_exit pn_report_document(const pn_options *options, const pn_collection *colle
         pn_show_problem("the job failed: ", error);
         return PN_EXIT_FAILED;
     }
-    return pn_quit(PN_EXIT_FAILED, "%.0f of the %.0f jobs failed",
-                   pn_number_at(document, "progress/failed"),
-                   pn_number_at(document, "progress/total"));
+    return pn_fail_with(PN_EXIT_FAILED, "%.0f of the %.0f jobs failed",
+                        pn_number_at(document, "progress/failed"),
+                        pn_number_at(document, "progress/total"));
 }

@@ -1,9 +1,9 @@
-/* Jobs and sweeps answer to the same commands. A collection holds what differs between them. */
+/* Jobs and sweeps have the same commands. A collection holds what differs between them. */
 #ifndef PN_CLI_SHOW_COLLECTION_H
 #define PN_CLI_SHOW_COLLECTION_H
 
 #include "clients/cli/show/bar.h"
-#include "clients/cli/show/table.h"
+#include "clients/cli/show/columns.h"
 
 typedef struct pn_collection {
     const char *noun;

@@ -1,77 +1,77 @@
 /* A job document, for people. */
 #include <stdlib.h>
 
+#include "clients/cli/base/text.h"
 #include "clients/cli/show/collection.h"
-#include "clients/cli/show/text.h"
 
 static const pn_column listing[] = {
-    {"id", "id", pn_word_plain},
-    {"status", "status", pn_word_plain},
-    {"done", "progress/fraction", pn_word_percent},
-    {"created", "created", pn_word_time},
-    {"owner", "owner", pn_word_brief},
-    {"unknowns", "estimate/unknowns", pn_word_plain},
-    {"name", "name", pn_word_brief},
+    {"id", "id", pn_format_plain},
+    {"status", "status", pn_format_plain},
+    {"done", "progress/fraction", pn_format_percent},
+    {"created", "created", pn_format_time},
+    {"owner", "owner", pn_format_brief},
+    {"unknowns", "estimate/unknowns", pn_format_plain},
+    {"name", "name", pn_format_brief},
     {0},
 };
 
 static const pn_column summary[] = {
-    {"id", "id", pn_word_plain},
-    {"name", "name", pn_word_plain},
-    {"sweep", "sweep", pn_word_plain},
-    {"status", "status", pn_word_plain},
-    {"place in the queue", "progress/position", pn_word_plain},
-    {"scheme", "result/scheme", pn_word_plain},
-    {"cells", "result/grid/cells", pn_word_cells},
-    {"unknowns", "result/unknowns", pn_word_plain},
-    {"horizon", "result/horizon", pn_word_plain},
-    {"solver", "result/solver/method", pn_word_plain},
-    {"iterations", "result/solver/iterations", pn_word_plain},
-    {"relative residual", "result/solver/relative_residual", pn_word_rough},
-    {"l2 error", "result/errors/l2", pn_word_plain},
-    {"relative l2 error", "result/errors/relative_l2", pn_word_plain},
-    {"max error", "result/errors/max", pn_word_plain},
-    {"estimated error", "result/study/error_estimate", pn_word_rough},
-    {"strain energy", "result/strain_energy", pn_word_plain},
-    {"peak von Mises", "result/peak/von_mises", pn_word_plain},
-    {"peak at", "result/peak/at", pn_word_plain},
-    {"time", "result/seconds/total", pn_word_seconds},
+    {"id", "id", pn_format_plain},
+    {"name", "name", pn_format_plain},
+    {"sweep", "sweep", pn_format_plain},
+    {"status", "status", pn_format_plain},
+    {"place in the queue", "progress/position", pn_format_plain},
+    {"scheme", "result/scheme", pn_format_plain},
+    {"cells", "result/grid/cells", pn_format_cells},
+    {"unknowns", "result/unknowns", pn_format_plain},
+    {"horizon", "result/horizon", pn_format_plain},
+    {"solver", "result/solver/method", pn_format_plain},
+    {"iterations", "result/solver/iterations", pn_format_plain},
+    {"relative residual", "result/solver/relative_residual", pn_format_rough},
+    {"l2 error", "result/errors/l2", pn_format_plain},
+    {"relative l2 error", "result/errors/relative_l2", pn_format_plain},
+    {"max error", "result/errors/max", pn_format_plain},
+    {"estimated error", "result/study/error_estimate", pn_format_rough},
+    {"strain energy", "result/strain_energy", pn_format_plain},
+    {"peak von Mises", "result/peak/von_mises", pn_format_plain},
+    {"peak at", "result/peak/at", pn_format_plain},
+    {"time", "result/seconds/total", pn_format_seconds},
     {0},
 };
 
 static const pn_column progress_lines[] = {
-    {"stage", "stage", pn_word_plain},
-    {"done", "fraction", pn_word_percent},
-    {"iteration", "iteration", pn_word_plain},
-    {"residual", "residual", pn_word_rough},
+    {"stage", "stage", pn_format_plain},
+    {"done", "fraction", pn_format_percent},
+    {"iteration", "iteration", pn_format_plain},
+    {"residual", "residual", pn_format_rough},
     {0},
 };
 
 static const pn_column level_columns[] = {
-    {"cells", "cells", pn_word_cells},        {"horizon", "horizon", pn_word_plain},
-    {"l2 error", "errors/l2", pn_word_plain}, {"difference", "difference", pn_word_plain},
-    {"order", "order", pn_word_rough},        {"iterations", "iterations", pn_word_plain},
-    {"time", "seconds", pn_word_seconds},     {0},
+    {"cells", "cells", pn_format_cells},        {"horizon", "horizon", pn_format_plain},
+    {"l2 error", "errors/l2", pn_format_plain}, {"difference", "difference", pn_format_plain},
+    {"order", "order", pn_format_rough},        {"iterations", "iterations", pn_format_plain},
+    {"time", "seconds", pn_format_seconds},     {0},
 };
 
 static const pn_column probe_columns[] = {
-    {"at", "at", pn_word_plain},
-    {"displacement", "displacement", pn_word_plain},
-    {"von Mises", "von_mises", pn_word_plain},
-    {"stress", "stress", pn_word_plain},
+    {"at", "at", pn_format_plain},
+    {"displacement", "displacement", pn_format_plain},
+    {"von Mises", "von_mises", pn_format_plain},
+    {"stress", "stress", pn_format_plain},
     {0},
 };
 
 static const pn_column condition_columns[] = {
-    {"total force", "force", pn_word_plain},
+    {"total force", "force", pn_format_plain},
     {0},
 };
 
 static const pn_column tip_columns[] = {
-    {"tip", "at", pn_word_plain},
-    {"K_I", "k1", pn_word_plain},
-    {"K_II", "k2", pn_word_plain},
-    {"J", "j", pn_word_plain},
+    {"tip", "at", pn_format_plain},
+    {"K_I", "k1", pn_format_plain},
+    {"K_II", "k2", pn_format_plain},
+    {"J", "j", pn_format_plain},
     {0},
 };
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "api/wire/json.h"
-#include "clients/cli/show/text.h"
+#include "clients/cli/base/text.h"
 #include "clients/cli/show/value.h"
 #include "solver/base/memory.h"
 
@@ -25,7 +25,7 @@ void pn_show_problem(const char *lead, const cJSON *problem) {
     const cJSON *faults = pn_value_at(problem, "errors");
     /* A detail that quotes the first fault would say it twice. */
     bool repeats = faults && strstr(detail, pn_string_at(faults, "0/detail"));
-    pn_complain("%s%s", lead, *detail && !repeats ? detail : pn_string_at(problem, "title"));
+    pn_warn("%s%s", lead, *detail && !repeats ? detail : pn_string_at(problem, "title"));
     const cJSON *fault = NULL;
     cJSON_ArrayForEach(fault, faults) {
         const char *pointer = pn_string_at(fault, "pointer");
@@ -41,7 +41,7 @@ pn_exit pn_report_problem(const pn_options *options, const cJSON *problem) {
         pn_show_json(problem);
     }
     pn_show_problem("", problem);
-    /* A key that was used for another job shares its status with a result that is not there. */
+    /* A reused idempotency key and a missing result both have status 409, so the type decides. */
     if (strcmp(pn_string_at(problem, "type"), "urn:perinav:problem:conflict") == 0) {
         return PN_EXIT_REFUSED;
     }
@@ -49,7 +49,7 @@ pn_exit pn_report_problem(const pn_options *options, const cJSON *problem) {
     for (size_t i = 0; i < PN_COUNT(refusals); i++) {
         if (refusals[i].status == status) {
             if (refusals[i].advice) {
-                pn_complain("%s", refusals[i].advice);
+                pn_warn("%s", refusals[i].advice);
             }
             return refusals[i].code;
         }

@@ -7,7 +7,7 @@
 #include "api/wire/failure.h"
 #include "clients/cli/options.h"
 
-/* The cause after the lead, such as "the job failed: ", and then every fault with its pointer. */
+/* Prints the lead, such as "the job failed: ", the cause, and every fault with its pointer. */
 void pn_show_problem(const char *lead, const cJSON *problem);
 
 /* Tells why a request was refused and what to do, and with --json prints the document too. */

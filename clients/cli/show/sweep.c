@@ -2,38 +2,38 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clients/cli/base/text.h"
 #include "clients/cli/show/collection.h"
-#include "clients/cli/show/text.h"
 #include "solver/base/memory.h"
 
 static const pn_column listing[] = {
-    {"id", "id", pn_word_plain},
-    {"status", "status", pn_word_plain},
-    {"jobs", "progress/total", pn_word_plain},
-    {"done", "progress/fraction", pn_word_percent},
-    {"created", "created", pn_word_time},
-    {"owner", "owner", pn_word_brief},
-    {"name", "name", pn_word_brief},
+    {"id", "id", pn_format_plain},
+    {"status", "status", pn_format_plain},
+    {"jobs", "progress/total", pn_format_plain},
+    {"done", "progress/fraction", pn_format_percent},
+    {"created", "created", pn_format_time},
+    {"owner", "owner", pn_format_brief},
+    {"name", "name", pn_format_brief},
     {0},
 };
 
 static const pn_column summary[] = {
-    {"id", "id", pn_word_plain},
-    {"name", "name", pn_word_plain},
-    {"status", "status", pn_word_plain},
-    {"jobs", "progress/total", pn_word_plain},
-    {"done", "progress/fraction", pn_word_percent},
+    {"id", "id", pn_format_plain},
+    {"name", "name", pn_format_plain},
+    {"status", "status", pn_format_plain},
+    {"jobs", "progress/total", pn_format_plain},
+    {"done", "progress/fraction", pn_format_percent},
     {0},
 };
 
 static const pn_column outcomes[] = {
-    {"status", "status", pn_word_plain},
-    {"l2 error", "errors/l2", pn_word_plain},
-    {"peak von Mises", "peak/von_mises", pn_word_plain},
-    {"first probe's displacement", "probes/0/displacement", pn_word_plain},
-    {"time", "seconds", pn_word_seconds},
-    {"job", "id", pn_word_plain},
-    {"error", "error/detail", pn_word_plain},
+    {"status", "status", pn_format_plain},
+    {"l2 error", "errors/l2", pn_format_plain},
+    {"peak von Mises", "peak/von_mises", pn_format_plain},
+    {"first probe's displacement", "probes/0/displacement", pn_format_plain},
+    {"time", "seconds", pn_format_seconds},
+    {"job", "id", pn_format_plain},
+    {"error", "error/detail", pn_format_plain},
     {0},
 };
 
@@ -49,7 +49,7 @@ static void show_rows(const cJSON *document) {
     size_t index = 0;
     cJSON_ArrayForEach(axis, vary) {
         snprintf(paths[index], sizeof *paths, "varied/%zu", index);
-        columns[index] = (pn_column){axis->string, paths[index], pn_word_brief};
+        columns[index] = (pn_column){axis->string, paths[index], pn_format_brief};
         index++;
     }
     cJSON *rows = cJSON_Duplicate(pn_value_at(document, "rows"), true);

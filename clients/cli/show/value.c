@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "api/wire/json.h"
-#include "clients/cli/exit.h"
+#include "clients/cli/base/exit.h"
 #include "solver/base/memory.h"
 
 enum {
@@ -43,7 +43,7 @@ static char *join(const cJSON *list, const char *open, const char *between, cons
     FILE *stream = pn_need(open_memstream(&text, &size));
     fputs(open, stream);
     for (const cJSON *item = list->child; item; item = item->next) {
-        char *part = pn_word_plain(item);
+        char *part = pn_format_plain(item);
         fprintf(stream, "%s%s", part, item->next ? between : "");
         free(part);
     }
@@ -51,7 +51,7 @@ static char *join(const cJSON *list, const char *open, const char *between, cons
     return pn_need(fclose(stream) == 0 ? text : NULL);
 }
 
-char *pn_word_plain(const cJSON *value) {
+char *pn_format_plain(const cJSON *value) {
     if (!value || cJSON_IsNull(value)) {
         return pn_format("-");
     }
@@ -67,17 +67,17 @@ char *pn_word_plain(const cJSON *value) {
                                 : pn_need(pn_json_print(value, false));
 }
 
-char *pn_word_rough(const cJSON *value) {
-    return cJSON_IsNumber(value) ? pn_format("%.3g", value->valuedouble) : pn_word_plain(value);
+char *pn_format_rough(const cJSON *value) {
+    return cJSON_IsNumber(value) ? pn_format("%.3g", value->valuedouble) : pn_format_plain(value);
 }
 
-char *pn_word_cells(const cJSON *value) {
-    return cJSON_IsArray(value) ? join(value, "", " x ", "") : pn_word_plain(value);
+char *pn_format_cells(const cJSON *value) {
+    return cJSON_IsArray(value) ? join(value, "", " x ", "") : pn_format_plain(value);
 }
 
-char *pn_word_seconds(const cJSON *value) {
+char *pn_format_seconds(const cJSON *value) {
     if (!cJSON_IsNumber(value)) {
-        return pn_word_plain(value);
+        return pn_format_plain(value);
     }
     return pn_format(value->valuedouble < 100 ? "%.3g s" : "%.0f s", value->valuedouble);
 }
@@ -91,20 +91,20 @@ char *pn_bytes_text(double bytes) {
     return pn_format(unit ? "%.1f %s" : "%.0f %s", bytes, units[unit]);
 }
 
-char *pn_word_bytes(const cJSON *value) {
-    return cJSON_IsNumber(value) ? pn_bytes_text(value->valuedouble) : pn_word_plain(value);
+char *pn_format_bytes(const cJSON *value) {
+    return cJSON_IsNumber(value) ? pn_bytes_text(value->valuedouble) : pn_format_plain(value);
 }
 
-char *pn_word_percent(const cJSON *value) {
+char *pn_format_percent(const cJSON *value) {
     return cJSON_IsNumber(value) ? pn_format("%.0f%%", floor(100 * value->valuedouble))
-                                 : pn_word_plain(value);
+                                 : pn_format_plain(value);
 }
 
 /* From the server's UTC to the user's time zone. */
-char *pn_word_time(const cJSON *value) {
+char *pn_format_time(const cJSON *value) {
     struct tm parts = {0};
     if (!cJSON_IsString(value) || !strptime(value->valuestring, "%Y-%m-%dT%H:%M:%S", &parts)) {
-        return pn_word_plain(value);
+        return pn_format_plain(value);
     }
     time_t moment = timegm(&parts);
     char text[32] = "";
@@ -112,8 +112,8 @@ char *pn_word_time(const cJSON *value) {
     return pn_format("%s", text);
 }
 
-char *pn_word_brief(const cJSON *value) {
-    char *text = pn_word_plain(value);
+char *pn_format_brief(const cJSON *value) {
+    char *text = pn_format_plain(value);
     int characters = 0;
     for (char *byte = text; *byte; byte++) {
         characters += (*byte & 0xC0) != 0x80;
@@ -124,4 +124,20 @@ char *pn_word_brief(const cJSON *value) {
         }
     }
     return text;
+}
+
+void pn_show_json(const cJSON *document) {
+    char *text = pn_need(pn_json_print(document, true));
+    /* JSON escapes the controls below U+0020, but not those from U+007F to U+009F. */
+    for (const unsigned char *byte = (unsigned char *)text; *byte; byte++) {
+        if (byte[0] == 0xC2 && byte[1] >= 0x80 && byte[1] <= 0x9F) {
+            printf("\\u%04x", *++byte);
+        } else if (*byte == 0x7F) {
+            fputs("\\u007f", stdout);
+        } else {
+            putchar(*byte);
+        }
+    }
+    putchar('\n');
+    free(text);
 }

@@ -1,4 +1,4 @@
-/* Reading values out of a document, and wording them for people. Every function takes NULL for a
+/* Reads values out of a document, and formats them for people. Every function takes NULL for a
  * value that is missing, and every text that is not const is for free(). */
 #ifndef PN_CLI_SHOW_VALUE_H
 #define PN_CLI_SHOW_VALUE_H
@@ -14,18 +14,21 @@ const char *pn_string_at(const cJSON *document, const char *path);
 /* Zero if there is no number there. */
 double pn_number_at(const cJSON *document, const char *path);
 
-typedef char *pn_wording(const cJSON *value);
+typedef char *pn_formatter(const cJSON *value);
 
 /* Numbers to six digits, lists in round brackets, and "-" for nothing. */
-pn_wording pn_word_plain;
-pn_wording pn_word_rough; /* a number to three digits */
-pn_wording pn_word_cells;
-pn_wording pn_word_seconds;
-pn_wording pn_word_bytes;
-pn_wording pn_word_percent;
-pn_wording pn_word_time;
-pn_wording pn_word_brief; /* as plain, cut to fit a column */
+pn_formatter pn_format_plain;
+pn_formatter pn_format_rough; /* a number to three digits */
+pn_formatter pn_format_cells;
+pn_formatter pn_format_seconds;
+pn_formatter pn_format_bytes;
+pn_formatter pn_format_percent;
+pn_formatter pn_format_time;
+pn_formatter pn_format_brief; /* as plain, cut to fit a column */
 
 char *pn_bytes_text(double bytes);
+
+/* Writes indented JSON to standard output, with every control character escaped. */
+void pn_show_json(const cJSON *document);
 
 #endif

@@ -1,6 +1,6 @@
 /* The exit codes. A function that returns any but PN_EXIT_OK has already told the user why. */
-#ifndef PN_CLI_EXIT_H
-#define PN_CLI_EXIT_H
+#ifndef PN_CLI_BASE_EXIT_H
+#define PN_CLI_BASE_EXIT_H
 
 #include "solver/base/error.h"
 
@@ -22,10 +22,10 @@ typedef enum pn_exit {
 } pn_exit;
 
 /* Writes "perinav: " and one line to standard error. */
-void pn_complain(const char *format, ...) PN_PRINTF(1, 2);
+void pn_warn(const char *format, ...) PN_PRINTF(1, 2);
 
-/* Complains and yields the code. A macro, so that analysers see which code it is. */
-#define pn_quit(code, ...) (pn_complain(__VA_ARGS__), code)
+/* Prints the message and yields the code. A macro, so that analysers see which code it is. */
+#define pn_fail_with(code, ...) (pn_warn(__VA_ARGS__), code)
 
 /* Returns the pointer, or ends the program if it is null because memory ran out. */
 void *pn_need(void *pointer) __attribute__((returns_nonnull));

@@ -1,49 +1,9 @@
-#include "clients/cli/show/table.h"
+#include "clients/cli/show/columns.h"
 
 #include <stdlib.h>
 
-#include "clients/cli/exit.h"
-#include "clients/cli/show/text.h"
-
-enum {
-    GAP = 2
-};
-
-void pn_table_take(pn_table *table, char *text) {
-    table->cells = pn_need(realloc(table->cells, (table->count + 1) * sizeof *table->cells));
-    table->cells[table->count++] = text;
-}
-
-void pn_table_add(pn_table *table, const char *text) {
-    pn_table_take(table, pn_format("%s", text));
-}
-
-void pn_table_flush(pn_table *table) {
-    if (table->count == 0 || table->columns == 0) {
-        return;
-    }
-    int *widths = pn_need(calloc(table->columns, sizeof *widths));
-    for (size_t i = 0; i < table->count; i++) {
-        int width = pn_show_text(NULL, table->cells[i]);
-        int *widest = &widths[i % table->columns];
-        *widest = width > *widest ? width : *widest;
-    }
-    int padding = table->indent;
-    for (size_t i = 0; i < table->count; i++) {
-        size_t column = i % table->columns;
-        printf("%*s", padding, "");
-        padding = widths[column] + GAP - pn_show_text(stdout, table->cells[i]);
-        if (column + 1 == table->columns) {
-            putchar('\n');
-            padding = table->indent;
-        }
-        free(table->cells[i]);
-    }
-    free(widths);
-    free(table->cells);
-    table->cells = NULL;
-    table->count = 0;
-}
+#include "clients/cli/base/exit.h"
+#include "clients/cli/base/table.h"
 
 static const cJSON *cell(const cJSON *row, const pn_column *column) {
     const cJSON *value = pn_value_at(row, column->path);
@@ -66,7 +26,7 @@ void pn_show_record(const cJSON *document, const pn_column *columns) {
         const cJSON *value = cell(document, column);
         if (value) {
             pn_table_add(&table, column->title);
-            pn_table_take(&table, column->wording(value));
+            pn_table_take(&table, column->format(value));
         }
     }
     pn_table_flush(&table);
@@ -88,7 +48,7 @@ void pn_show_rows(const cJSON *rows, const pn_column *columns, int indent) {
     const cJSON *row = NULL;
     cJSON_ArrayForEach(row, rows) {
         for (const pn_column *column = used; column->title; column++) {
-            pn_table_take(&table, column->wording(cell(row, column)));
+            pn_table_take(&table, column->format(cell(row, column)));
         }
     }
     pn_table_flush(&table);

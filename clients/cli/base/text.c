@@ -1,11 +1,8 @@
-#include "clients/cli/show/text.h"
+#include "clients/cli/base/text.h"
 
-#include <stdlib.h>
+#include <stdbool.h>
 #include <string.h>
 #include <wchar.h>
-
-#include "api/wire/json.h"
-#include "clients/cli/exit.h"
 
 /* The embeddings, overrides and isolates of Unicode, which would reverse the rest of a row. */
 static bool reorders_text(wchar_t character) {
@@ -35,20 +32,4 @@ void pn_show_line(FILE *stream, const char *prefix, const char *text) {
     fputs(prefix, stream);
     pn_show_text(stream, text);
     fputc('\n', stream);
-}
-
-void pn_show_json(const cJSON *document) {
-    char *text = pn_need(pn_json_print(document, true));
-    /* JSON escapes the controls below U+0020, but not those from U+007F to U+009F. */
-    for (const unsigned char *byte = (unsigned char *)text; *byte; byte++) {
-        if (byte[0] == 0xC2 && byte[1] >= 0x80 && byte[1] <= 0x9F) {
-            printf("\\u%04x", *++byte);
-        } else if (*byte == 0x7F) {
-            fputs("\\u007f", stdout);
-        } else {
-            putchar(*byte);
-        }
-    }
-    putchar('\n');
-    free(text);
 }

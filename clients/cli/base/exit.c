@@ -1,9 +1,9 @@
-#include "clients/cli/exit.h"
+#include "clients/cli/base/exit.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include "clients/cli/show/text.h"
+#include "clients/cli/base/text.h"
 
 void *pn_need(void *pointer) {
     if (!pointer) {
@@ -26,7 +26,7 @@ char *pn_format(const char *format, ...) {
     return text;
 }
 
-void pn_complain(const char *format, ...) {
+void pn_warn(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     char *text = format_list(format, arguments);
