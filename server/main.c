@@ -4,8 +4,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "server/daemon.h"
 #include "server/runner/worker.h"
-#include "server/service.h"
 
 enum {
     EXIT_USAGE = 2
@@ -50,7 +50,7 @@ int main(int count, char **arguments) {
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
     pn_set_blas_threads(1);
     return_freed_memory();
-    if (pn_service_run(&settings, &error) != PN_OK) {
+    if (pn_daemon_run(&settings, &error) != PN_OK) {
         fprintf(stderr, "perinavd: %s\n", error.message);
         return EXIT_FAILURE;
     }

@@ -1,4 +1,4 @@
-/* The daemon: its parts, all owned by one loop, and its life from start to stop. */
+/* The daemon's parts, all owned by one loop. The routes reach them through their request. */
 #ifndef PN_SERVER_SERVICE_H
 #define PN_SERVER_SERVICE_H
 
@@ -18,8 +18,5 @@ typedef struct pn_service {
     uv_timer_t grace;
     int64_t started;
 } pn_service;
-
-/* Serves until SIGTERM or SIGINT. Fails only if it cannot start. */
-pn_status pn_service_run(const pn_settings *settings, pn_error *error);
 
 #endif

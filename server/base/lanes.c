@@ -22,59 +22,59 @@ void pn_lanes_init(pn_lane lanes[PN_LANE_COUNT], uv_loop_t *loop, int workers) {
     setenv("UV_THREADPOOL_SIZE", text, 1);
 }
 
-static int places_of(const pn_lane *lane, const char *user) {
+static int slots_held_by(const pn_lane *lane, const char *user) {
     int count = 0;
-    const pn_errand *errand = NULL;
-    TAILQ_FOREACH(errand, &lane->running, link) {
-        count += user && errand->user && strcmp(errand->user, user) == 0;
+    const pn_work_item *item = NULL;
+    TAILQ_FOREACH(item, &lane->running, link) {
+        count += user && item->user && strcmp(item->user, user) == 0;
     }
     return count;
 }
 
-/* The oldest errand among those of the users who hold the fewest places. */
-static pn_errand *choose(const pn_lane *lane) {
-    pn_errand *chosen = NULL;
+/* The oldest item among those of the users who hold the fewest slots. */
+static pn_work_item *choose(const pn_lane *lane) {
+    pn_work_item *chosen = NULL;
     int fewest = lane->width > 1 ? lane->width - 1 : 1;
-    for (pn_errand *errand = TAILQ_FIRST(&lane->waiting); errand && fewest > 0;
-         errand = TAILQ_NEXT(errand, link)) {
-        int places = places_of(lane, errand->user);
-        if (places < fewest) {
-            fewest = places;
-            chosen = errand;
+    for (pn_work_item *item = TAILQ_FIRST(&lane->waiting); item && fewest > 0;
+         item = TAILQ_NEXT(item, link)) {
+        int slots = slots_held_by(lane, item->user);
+        if (slots < fewest) {
+            fewest = slots;
+            chosen = item;
         }
     }
     return chosen;
 }
 
 static void on_thread(uv_work_t *handle) {
-    pn_errand *errand = handle->data;
-    errand->work(errand->data);
+    pn_work_item *item = handle->data;
+    item->work(item->data);
 }
 
 static void fill(pn_lane *lane);
 
 static void on_finished(uv_work_t *handle, int status) {
     (void)status;
-    pn_errand *errand = handle->data;
-    pn_lane *lane = errand->lane;
-    TAILQ_REMOVE(&lane->running, errand, link);
+    pn_work_item *item = handle->data;
+    pn_lane *lane = item->lane;
+    TAILQ_REMOVE(&lane->running, item, link);
     lane->busy--;
-    errand->done(errand->data);
+    item->done(item->data);
     fill(lane);
 }
 
 static void fill(pn_lane *lane) {
-    for (pn_errand *errand; lane->busy < lane->width && (errand = choose(lane));) {
-        TAILQ_REMOVE(&lane->waiting, errand, link);
-        TAILQ_INSERT_TAIL(&lane->running, errand, link);
+    for (pn_work_item *item; lane->busy < lane->width && (item = choose(lane));) {
+        TAILQ_REMOVE(&lane->waiting, item, link);
+        TAILQ_INSERT_TAIL(&lane->running, item, link);
         lane->busy++;
-        uv_queue_work(lane->loop, &errand->handle, on_thread, on_finished);
+        uv_queue_work(lane->loop, &item->handle, on_thread, on_finished);
     }
 }
 
-void pn_lane_run(pn_lane *lane, pn_errand *errand) {
-    errand->lane = lane;
-    errand->handle.data = errand;
-    TAILQ_INSERT_TAIL(&lane->waiting, errand, link);
+void pn_lane_run(pn_lane *lane, pn_work_item *item) {
+    item->lane = lane;
+    item->handle.data = item;
+    TAILQ_INSERT_TAIL(&lane->waiting, item, link);
     fill(lane);
 }

@@ -1,6 +1,6 @@
-/* Work off the loop. libuv's pool has one queue, in which a download would wait behind a solve. So
- * each kind of work gets a lane of fixed width, and the pool gets a thread for every place in every
- * lane. Within a lane, users share the places evenly. */
+/* Runs work off the loop. libuv's pool has one queue, in which a download would wait behind a
+ * solve. So each kind of work gets a lane, a queue with a fixed number of slots, and the pool gets
+ * a thread for every slot. Within a lane, users share the slots evenly. */
 #ifndef PN_SERVER_LANES_H
 #define PN_SERVER_LANES_H
 
@@ -8,7 +8,7 @@
 #include <sys/queue.h>
 #include <uv.h>
 
-/* A lane of width 1 runs its errands in order. That of the solves is as wide as --workers. */
+/* Name and width. A lane of width 1 runs its items in order. --workers sets the width of SOLVE. */
 #define PN_LANES(X)   \
     X(SOLVE, 0)       \
     X(SUBMIT, 4)      \
@@ -18,7 +18,7 @@
     X(QUERY, 4)       \
     X(DOWNLOAD, 4)    \
     X(COMMIT, 1)      \
-    X(CHORE, 1)       \
+    X(CLEANUP, 1)     \
     X(SLURM_FILES, 1) \
     X(SLURM_CALLS, 1)
 
@@ -31,29 +31,29 @@ typedef enum pn_lane_kind {
 
 typedef struct pn_lane pn_lane;
 
-/* The caller fills in the first four members, and keeps the errand until `done` is called. */
-typedef struct pn_errand {
+/* The caller fills in the first four members, and keeps the item until `done` is called. */
+typedef struct pn_work_item {
     void (*work)(void *data); /* on a thread of the pool */
     void (*done)(void *data); /* then on the loop */
     void *data;
-    const char *user; /* may be NULL; a named user always leaves one place to the others */
+    const char *user; /* may be NULL; one user never gets all the slots of a wider lane */
 
     pn_lane *lane;
     uv_work_t handle;
-    TAILQ_ENTRY(pn_errand) link;
-} pn_errand;
+    TAILQ_ENTRY(pn_work_item) link;
+} pn_work_item;
 
 struct pn_lane {
     uv_loop_t *loop;
     int width;
     int busy;
-    TAILQ_HEAD(, pn_errand) waiting;
-    TAILQ_HEAD(, pn_errand) running;
+    TAILQ_HEAD(, pn_work_item) waiting;
+    TAILQ_HEAD(, pn_work_item) running;
 };
 
 /* Call before any use of the pool, and before any thread is started. */
 void pn_lanes_init(pn_lane lanes[PN_LANE_COUNT], uv_loop_t *loop, int workers);
 
-void pn_lane_run(pn_lane *lane, pn_errand *errand);
+void pn_lane_run(pn_lane *lane, pn_work_item *item);
 
 #endif

@@ -28,7 +28,7 @@ bool pn_list_has(const char *list, const char *item, size_t length);
 
 bool pn_starts_with(const char *text, const char *prefix);
 
-/* strcmp, for sorting and searching structures that begin with their name. */
+/* strcmp for qsort, bsearch and tsearch, on structures whose first member is a char array. */
 int pn_compare_texts(const void *left, const void *right);
 
 #endif

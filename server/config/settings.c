@@ -181,8 +181,8 @@ static pn_guess guess_name(const char *name) {
     return guess;
 }
 
-/* A misspelt name is refused. Others get a warning only, since Kubernetes and the like set
- * variables after a service's name. */
+/* A variable that is close to a setting's name is refused as a typing mistake. Any other unknown
+ * one only gets a warning, since Kubernetes sets variables that are named after a service. */
 static pn_status read_environment(pn_settings *settings, pn_error *error) {
     for (char **entry = environ; *entry; entry++) {
         const char *value = strchr(*entry, '=');

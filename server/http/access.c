@@ -8,8 +8,8 @@
 #include "server/http/reply.h"
 #include "solver/base/memory.h"
 
-/* A page that points its own name at this machine (DNS rebinding) passes for the same origin, but
- * must send that name as Host. An address cannot be pointed anywhere. */
+/* Guards against DNS rebinding. A page that points its own name at this machine counts as the same
+ * origin, but still sends that name as Host. A numeric address cannot be rebound, so it is safe. */
 static bool is_our_host(const pn_settings *settings, const char *host) {
     bool bracketed = host[0] == '[';
     size_t length = strcspn(host + bracketed, bracketed ? "]" : ":");

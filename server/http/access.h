@@ -1,4 +1,4 @@
-/* Who may ask. Each check replies with a refusal when it returns false. */
+/* Access control. Each check replies with a refusal when it returns false. */
 #ifndef PN_SERVER_ACCESS_H
 #define PN_SERVER_ACCESS_H
 

@@ -5,12 +5,12 @@
 
 #include "server/base/log.h"
 #include "server/http/access.h"
-#include "server/http/links.h"
+#include "server/http/connections.h"
 #include "server/http/reply.h"
 #include "server/http/router.h"
 #include "solver/base/context.h"
 
-/* A body earns more time as it arrives, so that a slow line gets through and a trickle does not. */
+/* An arriving body extends the deadline at this rate: a slow line passes, a trickle does not. */
 static const double slowest_bytes_per_second = 16384;
 
 /* A refused body is read and dropped up to this far beyond the limit, because many clients do not
@@ -33,9 +33,9 @@ static double declared_size(const pn_request *request) {
     return length ? strtod(length, NULL) : 0;
 }
 
-static void check_head(pn_request *request, pn_link *link) {
+static void check_head(pn_request *request, pn_connection *connection) {
     const pn_settings *settings = request->http->settings;
-    if (!pn_link_has_place(link, request->http)) {
+    if (!pn_connection_has_slot(connection, request->http)) {
         pn_refuse(request, PN_FAILURE_UNAVAILABLE,
                   "the server has its limit of %d connections open: try again shortly",
                   settings->max_connections);
@@ -51,9 +51,9 @@ static void check_head(pn_request *request, pn_link *link) {
         return;
     }
     if (strcmp(request->method, MHD_HTTP_METHOD_POST) == 0) {
-        request->body_room = (size_t)declared_size(request);
+        request->body_capacity = (size_t)declared_size(request);
     }
-    pn_links_admit(request);
+    pn_connections_admit(request);
 }
 
 static enum MHD_Result send_answer(pn_request *request) {
@@ -65,33 +65,35 @@ static enum MHD_Result send_answer(pn_request *request) {
     return MHD_queue_response(request->connection, request->status, request->response);
 }
 
-/* An answer at this point closes the connection, so it waits unless the body is not worth reading.
- */
-static enum MHD_Result begin(pn_request *request, pn_link *link) {
-    link->request = request;
-    link->idle_since = request->arrived;
-    link->deadline = request->arrived + request->http->settings->client_timeout;
-    check_head(request, link);
-    bool is_hopeless = declared_size(request) > request->http->settings->max_body + drained_bytes;
-    if (request->status && (is_hopeless || pn_request_header(request, "Expect"))) {
+/* An answer that is sent before the body has been read closes the connection. So a refusal waits
+ * for the body, unless that is too large to drain or the client sent Expect. */
+static enum MHD_Result begin(pn_request *request, pn_connection *connection) {
+    connection->request = request;
+    connection->idle_since = request->arrived;
+    connection->deadline = request->arrived + request->http->settings->client_timeout;
+    check_head(request, connection);
+    bool too_large_to_drain =
+        declared_size(request) > request->http->settings->max_body + drained_bytes;
+    if (request->status && (too_large_to_drain || pn_request_header(request, "Expect"))) {
         return send_answer(request);
     }
     return MHD_YES;
 }
 
-/* Only POST has a use for a body. Pages of the room that are never filled cost nothing. */
-static enum MHD_Result gather(pn_request *request, pn_link *link, const char *bytes, size_t size) {
+/* Only a POST keeps its body. The buffer is allocated whole, since untouched pages are free. */
+static enum MHD_Result receive_body(pn_request *request, pn_connection *connection,
+                                    const char *bytes, size_t size) {
     size_t offset = request->body_size;
     request->body_size += size;
-    if (request->status || request->body_room == 0) {
+    if (request->status || request->body_capacity == 0) {
         double most = request->http->settings->max_body + drained_bytes;
         return (double)request->body_size > most ? MHD_NO : MHD_YES;
     }
-    link->idle_since = pn_now();
-    link->deadline += (double)size / slowest_bytes_per_second;
-    if (request->body_size > request->body_room) {
+    connection->idle_since = pn_now();
+    connection->deadline += (double)size / slowest_bytes_per_second;
+    if (request->body_size > request->body_capacity) {
         refuse_body(request);
-    } else if (!request->body && !(request->body = malloc(request->body_room + 1))) {
+    } else if (!request->body && !(request->body = malloc(request->body_capacity + 1))) {
         pn_reply_no_memory(request);
     } else {
         memcpy(request->body + offset, bytes, size);
@@ -100,8 +102,8 @@ static enum MHD_Result gather(pn_request *request, pn_link *link, const char *by
     return MHD_YES;
 }
 
-static enum MHD_Result handle(pn_request *request, pn_link *link) {
-    link->deadline = 0;
+static enum MHD_Result handle(pn_request *request, pn_connection *connection) {
+    connection->deadline = 0;
     if (!request->status && !request->handled) {
         request->handled = true;
         if (request->http->stopping) {
@@ -117,41 +119,41 @@ static enum MHD_Result handle(pn_request *request, pn_link *link) {
     return MHD_YES;
 }
 
-enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *connection, const char *path,
+enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *mhd, const char *path,
                                  const char *method, const char *version, const char *upload,
                                  size_t *upload_size, void **context) {
     (void)version;
     pn_http *http = data;
-    pn_link *link = pn_link_of(connection);
+    pn_connection *connection = pn_connection_of(mhd);
     pn_request *request = *context;
     if (!request) {
-        request = link ? malloc(sizeof *request) : NULL;
+        request = connection ? malloc(sizeof *request) : NULL;
         if (!request) {
             return MHD_NO;
         }
         *request = (pn_request){.service = http->service,
                                 .http = http,
-                                .connection = connection,
+                                .connection = mhd,
                                 .method = method,
                                 .path = path,
                                 .arrived = pn_now()};
         *context = request;
-        return begin(request, link);
+        return begin(request, connection);
     }
     size_t size = *upload_size;
     *upload_size = 0;
-    return size > 0 ? gather(request, link, upload, size) : handle(request, link);
+    return size > 0 ? receive_body(request, connection, upload, size) : handle(request, connection);
 }
 
-/* The query is not logged: a careless client may have put its token there. */
-void pn_exchange_end(void *data, struct MHD_Connection *connection, void **context,
+/* The query is not logged, since a client may have put its token there. */
+void pn_exchange_end(void *data, struct MHD_Connection *mhd, void **context,
                      enum MHD_RequestTerminationCode reason) {
     pn_http *http = data;
     pn_request *request = *context;
     if (!request) {
         return;
     }
-    pn_link *link = pn_link_of(connection);
+    pn_connection *connection = pn_connection_of(mhd);
     double seconds = pn_now() - request->arrived;
     int status = request->sent ? request->status : 0;
     if (request->sent) {
@@ -160,8 +162,8 @@ void pn_exchange_end(void *data, struct MHD_Connection *connection, void **conte
     }
     pn_log("request %.16s %.256s status=%d ms=%.1f user=%s peer=%s%s", request->method,
            request->path, status, 1e3 * seconds, request->user.name[0] ? request->user.name : "-",
-           link->peer, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " broken-off");
-    pn_link_rest(link, http);
+           connection->peer, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " broken-off");
+    pn_connection_set_idle(connection, http);
 
     if (request->response) {
         MHD_destroy_response(request->response);

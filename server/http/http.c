@@ -10,8 +10,8 @@
 
 #include "server/base/files.h"
 #include "server/base/log.h"
+#include "server/http/connections.h"
 #include "server/http/exchange.h"
-#include "server/http/links.h"
 
 static void run(pn_http *http);
 
@@ -33,7 +33,7 @@ void pn_http_run_soon(pn_http *http) {
     uv_idle_start(&http->soon, on_soon);
 }
 
-/* A timer of 0 ms that rearms itself would starve libuv, hence the idle handle. */
+/* A timeout of 0 uses the idle handle, since a 0 ms timer that rearms itself starves the loop. */
 static void run(pn_http *http) {
     uv_idle_stop(&http->soon);
     MHD_run(http->daemon);
@@ -123,7 +123,7 @@ static pn_status load_secrets(pn_http *http, pn_error *error) {
     return PN_OK;
 }
 
-/* Decoded, "%00" would cut the text short, and the rest would go unseen. */
+/* Text with "%00" is left encoded, since a zero byte would hide what follows it. */
 static size_t unescape(void *data, struct MHD_Connection *connection, char *text) {
     (void)data;
     (void)connection;
@@ -144,7 +144,7 @@ static struct MHD_Daemon *start_daemon(pn_http *http, int listener) {
     unsigned flags = MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | (http->tls_cert ? MHD_USE_TLS : 0);
     return MHD_start_daemon(flags, 0, NULL, NULL, pn_exchange_step, http, MHD_OPTION_ARRAY, options,
                             MHD_OPTION_NOTIFY_COMPLETED, pn_exchange_end, http,
-                            MHD_OPTION_NOTIFY_CONNECTION, pn_links_notice, http,
+                            MHD_OPTION_NOTIFY_CONNECTION, pn_connections_notify, http,
                             MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL, MHD_OPTION_END);
 }
 
@@ -165,9 +165,9 @@ pn_status pn_http_open(pn_http *http, pn_error *error) {
     int epoll = MHD_get_daemon_info(http->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
     uv_poll_init(loop, &http->sockets, epoll);
     uv_timer_init(loop, &http->timeout);
-    uv_timer_init(loop, &http->patrol);
+    uv_timer_init(loop, &http->watchdog);
     uv_idle_init(loop, &http->soon);
-    http->sockets.data = http->timeout.data = http->patrol.data = http->soon.data = http;
+    http->sockets.data = http->timeout.data = http->watchdog.data = http->soon.data = http;
     uv_poll_start(&http->sockets, UV_READABLE, on_sockets);
     pn_http_run_soon(http);
     return PN_OK;
@@ -179,7 +179,7 @@ void pn_http_stop(pn_http *http) {
     if (listener >= 0) {
         close(listener);
     }
-    pn_links_patrol(&http->patrol);
+    pn_connections_watch(&http->watchdog);
 }
 
 void pn_http_close(pn_http *http) {
@@ -210,11 +210,12 @@ void pn_http_reload(pn_http *http) {
     pn_log("reloaded the tokens");
 }
 
-void pn_http_announce(pn_http *http, const char *id) {
-    const pn_link *link = NULL;
-    LIST_FOREACH(link, &http->links, link) {
-        if (link->request && link->request->poll && strcmp(link->request->id, id) == 0) {
-            link->request->poll(link->request);
+void pn_http_notify(pn_http *http, const char *id) {
+    const pn_connection *connection = NULL;
+    LIST_FOREACH(connection, &http->connections, entry) {
+        if (connection->request && connection->request->poll &&
+            strcmp(connection->request->id, id) == 0) {
+            connection->request->poll(connection->request);
         }
     }
 }

@@ -6,16 +6,16 @@
 #include "server/http/request.h"
 
 /* A client's connection. */
-typedef struct pn_link {
+typedef struct pn_connection {
     int socket;
     char peer[64];
     pn_request *request; /* from its headers until its answer has been sent */
     double idle_since;
     double deadline; /* for the next request to have arrived in full; 0 once it has */
-    bool surplus;    /* beyond the limit, and let in only to be told so */
-    bool cut;
-    LIST_ENTRY(pn_link) link;
-} pn_link;
+    bool surplus;    /* accepted beyond the limit, only to be answered 503 */
+    bool dropped;    /* its socket has been shut down */
+    LIST_ENTRY(pn_connection) entry;
+} pn_connection;
 
 enum {
     PN_HTTP_STATUS_END = 600
@@ -36,9 +36,9 @@ typedef struct pn_http {
     uv_poll_t sockets;
     uv_timer_t timeout;
     uv_idle_t soon;
-    uv_timer_t patrol;
-    LIST_HEAD(, pn_link) links;
-    int connections; /* within the limit */
+    uv_timer_t watchdog;
+    LIST_HEAD(, pn_connection) connections;
+    int connection_count; /* without the surplus and the dropped ones */
     int suspended;
     bool stopping;
 
@@ -51,15 +51,16 @@ pn_status pn_http_open(pn_http *http, pn_error *error);
 /* Takes no more requests, and ends the waits. */
 void pn_http_stop(pn_http *http);
 
-/* Once no request is suspended. */
+/* Call this once no request is suspended. */
 void pn_http_close(pn_http *http);
 
-/* Keeps the old tokens if the file is wrong. */
+/* Reads the tokens again, and keeps the old ones if the file is wrong. */
 void pn_http_reload(pn_http *http);
 
-/* Polls the requests that follow this job or sweep. */
-void pn_http_announce(pn_http *http, const char *id);
+/* Polls the requests that wait for this job or sweep. */
+void pn_http_notify(pn_http *http, const char *id);
 
+/* Runs libmicrohttpd in the loop's next iteration. */
 void pn_http_run_soon(pn_http *http);
 
 #endif

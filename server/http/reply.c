@@ -45,7 +45,7 @@ static void reply_owned(pn_request *request, int status, const char *type, char 
     pn_reply(request, status, type, response);
 }
 
-/* A line break takes the place of the zero byte, for the sake of terminals. */
+/* Replaces the final zero byte by a line break, so that the text ends well on a terminal. */
 static void reply_line(pn_request *request, int status, const char *type, char *text) {
     size_t size = text ? strlen(text) + 1 : 0;
     if (text) {

@@ -1,5 +1,5 @@
-/* Answering a request. The answer leaves in a later turn of the loop, so headers may be added after
- * any of these. */
+/* Answering a request. The answer is sent in a later iteration of the loop, so headers may be added
+ * after any of these calls. */
 #ifndef PN_SERVER_REPLY_H
 #define PN_SERVER_REPLY_H
 

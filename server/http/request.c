@@ -43,11 +43,11 @@ void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work
                         pn_handler *then) {
     request->work = work;
     request->then = then;
-    request->errand = (pn_errand){.work = on_thread,
-                                  .done = on_loop,
-                                  .data = request,
-                                  .user = request->http->tokens ? request->user.name : NULL};
-    pn_lane_run(&request->http->lanes[lane], &request->errand);
+    request->work_item = (pn_work_item){.work = on_thread,
+                                        .done = on_loop,
+                                        .data = request,
+                                        .user = request->http->tokens ? request->user.name : NULL};
+    pn_lane_run(&request->http->lanes[lane], &request->work_item);
 }
 
 void pn_request_suspend(pn_request *request) {

@@ -14,7 +14,7 @@
 enum {
     PN_LIMIT_WAIT_SECONDS = 3600,
     PN_LIMIT_DOWNLOADS = 64,       /* per user */
-    PN_LIMIT_ANALYSES = 64,        /* likewise */
+    PN_LIMIT_ANALYSES = 64,        /* per user */
     PN_LIMIT_UPLOADED_BODIES = 32, /* a user's open requests hold at most this times --max-body */
 };
 
@@ -55,7 +55,7 @@ struct pn_request {
 
     char *body;
     size_t body_size;
-    size_t body_room; /* the most that it may grow to */
+    size_t body_capacity; /* the size of the buffer */
 
     /* For the handler's own use. All are freed with the request, the state by `release`. */
     pn_failure failure;
@@ -70,7 +70,7 @@ struct pn_request {
 
     pn_handler *work;
     pn_handler *then;
-    pn_errand errand;
+    pn_work_item work_item;
     int status;
     struct MHD_Response *response;
     bool handled;
@@ -92,7 +92,7 @@ void *pn_request_keep(pn_request *request, void *state, void (*release)(void *st
 /* Calls `work` in a lane, and `then` on the loop. */
 void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work, pn_handler *then);
 
-/* For a response's reader that has nothing to send yet, and for whoever then has something. */
+/* A response's reader suspends the request when it has nothing to send. Its source resumes it. */
 void pn_request_suspend(pn_request *request);
 void pn_request_resume(pn_request *request);
 

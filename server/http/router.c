@@ -6,7 +6,7 @@
 #include "server/http/http.h"
 #include "server/http/reply.h"
 
-/* An id that is too long is left empty, and so is found nowhere. */
+/* An id that is too long is left empty, which matches no job or sweep. */
 static bool matches(const char *pattern, pn_request *request) {
     const char *path = request->path;
     for (; *pattern; pattern++) {
@@ -81,7 +81,7 @@ static enum MHD_Result check_parameter(void *data, enum MHD_ValueKind kind, cons
     return request->status ? MHD_NO : MHD_YES;
 }
 
-/* Links and health probes gather parameters that are meant for others. */
+/* Public routes ignore their query, to which browsers and health probes may add parameters. */
 bool pn_router_check_query(pn_request *request) {
     if (request->route->kind == PN_ROUTE_PUBLIC) {
         return true;

@@ -1,3 +1,23 @@
+/* The scheduler. It runs on the loop only, and holds a task for every unfinished job. A task's
+ * `state` changes as follows; completion.c makes the steps from STORING on.
+ *
+ *   SUBMITTED     -> QUEUED        the store has the job, or had it when the daemon started
+ *                 -> (freed)       the store refused it
+ *   QUEUED        -> LAUNCHED      it is next in the fair queue, and there is room for it
+ *   LAUNCHED      -> INTERRUPTED   the daemon is stopping; the next one queues the job again
+ *   any of these  -> STORING       the job ended, was cancelled, or could not be started
+ *   STORING       -> STORED        the write succeeded
+ *                 -> STORE_FAILED  the write failed, as on a full disk
+ *   STORE_FAILED  -> STORING       the retry timer fires, a second later
+ *                 -> MAKING_ROOM   it has a folder to remove, and then returns to STORE_FAILED
+ *   STORED        -> CLEANING      it has a folder with no solution, and is then freed
+ *                 -> (freed)       otherwise
+ *
+ * A runner may hold a task beyond LAUNCHED, as while a killed process exits. Until it releases the
+ * task, the worker and the memory stay reserved, and the task is neither cleaned nor freed.
+ *
+ * Clients see the job's status, not this state. It turns to "running" when the solve starts, which
+ * on Slurm is some time after the launch, and becomes final when the task first leaves STORING. */
 #include "server/queue/scheduler.h"
 
 #include <errno.h>
@@ -5,11 +25,13 @@
 #include <string.h>
 
 #include "server/base/log.h"
-#include "server/queue/ending.h"
+#include "server/queue/completion.h"
 #include "server/queue/sizing.h"
+#include "solver/base/memory.h"
 
 enum {
-    /* Slurm sees one user and serves it in order, so turns are fair only if little waits there. */
+    /* Slurm sees a single Unix user and starts its jobs in order of arrival. Our users are served
+     * fairly only if few of their jobs are pending there. */
     PENDING_PER_USER = 8
 };
 
@@ -26,52 +48,52 @@ static bool is_small(const pn_task *task) {
     return pn_demand_is_small(&task->demand, task->scheduler->settings);
 }
 
-static bool is_decided(const pn_task *task) {
-    return pn_state_is_final(task->end.state);
+static bool has_outcome(const pn_task *task) {
+    return task->state >= PN_TASK_STORING;
 }
 
-/* `sign` is 1 when a runner takes the task, and -1 when it lets go. */
+/* Updates the totals in use. `sign` is 1 when a runner takes the task, and -1 at its release. */
 static void account(pn_task *task, int sign) {
     pn_scheduler *scheduler = task->scheduler;
     task->owner->launched += sign;
     if (task->runner == scheduler->slurm) {
         scheduler->on_cluster += sign;
-        task->owner->pending += task->fate.started ? 0 : sign;
+        task->owner->pending += task->info.started ? 0 : sign;
         return;
     }
     scheduler->busy_workers += sign;
-    double bytes = sign * (double)(int64_t)task->demand.memory; /* whole, so the sums stay exact */
+    double bytes = sign * (double)(int64_t)task->demand.memory; /* whole bytes sum exactly */
     scheduler->reserved += bytes;
     scheduler->reserved_small += is_small(task) ? bytes : 0;
 }
 
 static void mark_running(pn_task *task, int64_t started) {
-    task->fate.started = started;
-    task->fate.state = PN_STATE_RUNNING;
+    task->info.started = started;
+    task->info.status = PN_JOB_RUNNING;
     dispatch_soon(task->scheduler);
 }
 
-static void on_news(void *data, pn_news *news) {
+static void on_update(void *data, pn_run_report *update) {
     pn_task *task = data;
     pn_scheduler *scheduler = task->scheduler;
-    bool was_interrupted = news->ended && news->outcome.ending == PN_ENDING_CANCELLED;
-    if (is_decided(task) || (was_interrupted && scheduler->stopping)) {
-        pn_news_clear(news);
+    bool was_interrupted = update->ended && update->outcome.ending == PN_ENDING_CANCELLED;
+    if (has_outcome(task) || (was_interrupted && scheduler->stopping)) {
+        pn_run_report_clear(update);
         return;
     }
-    if (news->outcome.result && !news->ended) {
-        free(task->levels);
-        task->levels = strdup(news->outcome.result);
+    if (update->outcome.result && !update->ended) {
+        free(task->partial_result);
+        task->partial_result = strdup(update->outcome.result);
     }
-    pn_news_merge(&task->report, news);
-    if (task->report.started && !task->fate.started) {
+    pn_run_report_merge(&task->report, update);
+    if (task->report.started && !task->info.started) {
         task->owner->pending--;
         /* A node's clock may be ahead of ours. */
         int64_t now = pn_time_now();
         mark_running(task, task->report.started < now ? task->report.started : now);
     }
     if (task->report.ended) {
-        pn_task_end(task);
+        pn_task_complete(task);
     } else {
         scheduler->on_change(scheduler->data, task);
     }
@@ -80,39 +102,43 @@ static void on_news(void *data, pn_news *news) {
 static void on_release(void *data) {
     pn_task *task = data;
     account(task, -1);
-    TAILQ_REMOVE(&task->scheduler->launched, task, place);
+    TAILQ_REMOVE(&task->scheduler->launched, task, queue_link);
     task->runner = NULL;
+    if (task->state == PN_TASK_LAUNCHED) {
+        task->state = PN_TASK_INTERRUPTED;
+    }
     dispatch_soon(task->scheduler);
     pn_task_retire(task);
 }
 
 static void launch(pn_task *task, pn_runner *runner) {
     pn_scheduler *scheduler = task->scheduler;
-    pn_turns_remove(&scheduler->turns, task, true);
+    pn_fair_queue_remove(&scheduler->queue, task, true);
     scheduler->positions_are_stale = true;
     char folder[PATH_MAX];
     task->run =
         (pn_run){.id = task->id,
-                 .order.folder = strdup(pn_store_folder(scheduler->store, task->id, folder)),
-                 .order.description = pn_jobs_description(scheduler->store->reader, task->id),
+                 .spec.folder = strdup(pn_store_folder(scheduler->store, task->id, folder)),
+                 .spec.description = pn_jobs_description(scheduler->store->reader, task->id),
                  .memory = task->demand.memory,
                  .seconds = task->demand.seconds,
-                 .on_news = on_news,
+                 .on_update = on_update,
                  .on_release = on_release,
                  .data = task};
-    pn_demand_order(&task->demand, scheduler->settings, &task->run.order);
+    pn_demand_fill_spec(&task->demand, scheduler->settings, &task->run.spec);
 
     pn_failure failure = {0};
-    if (!pn_db_check(scheduler->store->reader, &failure) || !task->run.order.description ||
-        !task->run.order.folder || !runner->start(runner, &task->run)) {
-        pn_news_fail(&task->report, PN_FAILURE_INTERNAL, "the job could not be started: %s",
-                     failure.kind ? failure.detail : strerror(errno));
-        pn_task_end(task);
+    if (!pn_db_check(scheduler->store->reader, &failure) || !task->run.spec.description ||
+        !task->run.spec.folder || !runner->start(runner, &task->run)) {
+        pn_run_report_fail(&task->report, PN_FAILURE_INTERNAL, "the job could not be started: %s",
+                           failure.kind ? failure.detail : strerror(errno));
+        pn_task_complete(task);
         return;
     }
+    task->state = PN_TASK_LAUNCHED;
     task->runner = runner;
-    task->has_files = true;
-    TAILQ_INSERT_TAIL(&scheduler->launched, task, place);
+    task->has_folder = true;
+    TAILQ_INSERT_TAIL(&scheduler->launched, task, queue_link);
     account(task, 1);
     if (runner != scheduler->slurm) {
         mark_running(task, pn_time_now());
@@ -120,28 +146,29 @@ static void launch(pn_task *task, pn_runner *runner) {
     }
 }
 
-/* Once a job waits for memory, only small ones may pass it, and only while it would have to wait
- * without them too. So it is never starved. */
+/* Launches the queued tasks that have room, in order. Once a task has to wait for memory, only
+ * small ones may pass it, and only while it would not fit even if no small one ran. So it never
+ * starves. */
 static void on_dispatch(uv_idle_t *dispatcher) {
     pn_scheduler *self = dispatcher->data;
     const pn_settings *settings = self->settings;
     bool large_may_start = true;
     bool small_may_start = true;
-    for (pn_task *task = TAILQ_FIRST(&self->turns.waiting), *next; task; task = next) {
-        next = TAILQ_NEXT(task, place);
+    for (pn_task *task = TAILQ_FIRST(&self->queue.waiting), *next; task; task = next) {
+        next = TAILQ_NEXT(task, queue_link);
         bool room_here = self->busy_workers < settings->workers && small_may_start;
-        bool room_there = self->slurm && self->on_cluster < settings->slurm_jobs;
-        if (!room_here && !room_there) {
+        bool room_on_slurm = self->slurm && self->on_cluster < settings->slurm_jobs;
+        if (!room_here && !room_on_slurm) {
             break;
         }
         if (self->slurm && !is_small(task)) {
-            if (room_there && task->owner->pending < PENDING_PER_USER) {
+            if (room_on_slurm && task->owner->pending < PENDING_PER_USER) {
                 launch(task, self->slurm);
             }
         } else if (room_here && (large_may_start || is_small(task))) {
             double spare = settings->max_memory - self->reserved;
             if (task->demand.memory <= spare) {
-                launch(task, is_small(task) && !task->suspect ? self->pool : self->child);
+                launch(task, is_small(task) && !task->needs_process ? self->pool : self->child);
             } else if (large_may_start) {
                 large_may_start = false;
                 small_may_start = task->demand.memory > spare + self->reserved_small;
@@ -152,48 +179,49 @@ static void on_dispatch(uv_idle_t *dispatcher) {
 }
 
 pn_task *pn_scheduler_create(pn_scheduler *scheduler, const pn_record *record) {
-    pn_task *task = pn_roster_add(&scheduler->roster, record);
+    pn_task *task = pn_registry_add(&scheduler->registry, record);
     if (task) {
+        task->state = PN_TASK_SUBMITTED;
         task->scheduler = scheduler;
     }
     return task;
 }
 
 void pn_scheduler_admit(pn_task *task) {
-    if (!is_decided(task)) {
-        pn_turns_add(&task->scheduler->turns, task);
+    if (task->state == PN_TASK_SUBMITTED) {
+        task->state = PN_TASK_QUEUED;
+        pn_fair_queue_add(&task->scheduler->queue, task);
         dispatch_soon(task->scheduler);
     }
 }
 
 void pn_scheduler_abandon(pn_task *task) {
-    if (!is_decided(task)) {
-        pn_roster_remove(&task->scheduler->roster, task);
+    if (task->state == PN_TASK_SUBMITTED) {
+        pn_registry_remove(&task->scheduler->registry, task);
     }
 }
 
 static void cancel(pn_task *task) {
-    if (is_decided(task)) {
+    if (has_outcome(task)) {
         return;
     }
-    if (task->waiting) {
-        pn_turns_remove(&task->scheduler->turns, task, false);
+    if (task->state == PN_TASK_QUEUED) {
+        pn_fair_queue_remove(&task->scheduler->queue, task, false);
         dispatch_soon(task->scheduler);
-    } else if (task->runner) {
+    } else if (task->state == PN_TASK_LAUNCHED) {
         task->runner->stop(task->runner, &task->run);
     }
     task->report.outcome.ending = PN_ENDING_CANCELLED;
-    pn_task_end(task);
+    pn_task_complete(task);
 }
 
-void pn_scheduler_cancel(pn_scheduler *scheduler, const char *subject) {
-    if (!pn_roster_is_unfinished(&scheduler->roster, subject)) {
+void pn_scheduler_cancel(pn_scheduler *scheduler, const char *id) {
+    if (!pn_registry_is_unfinished(&scheduler->registry, id)) {
         return;
     }
     pn_task *task = NULL;
-    TAILQ_FOREACH(task, &scheduler->roster.all, link) {
-        if (strcmp(task->id, subject) == 0 ||
-            (task->sweep && strcmp(task->sweep->name, subject) == 0)) {
+    TAILQ_FOREACH(task, &scheduler->registry.all, link) {
+        if (strcmp(task->id, id) == 0 || (task->sweep && strcmp(task->sweep->name, id) == 0)) {
             cancel(task);
         }
     }
@@ -212,37 +240,38 @@ static void recover(void *data, const pn_record *record) {
         self->lacks_memory = true;
         return;
     }
-    task->suspect = self->scheduler->store->crashed;
-    task->has_files = true;
+    task->needs_process = self->scheduler->store->crashed;
+    task->has_folder = true;
     pn_scheduler_admit(task);
     self->count++;
 }
 
-/* Jobs that are on the cluster already need no turn. Others may not fit a lowered limit. */
-static void review_recovered(pn_scheduler *scheduler) {
+/* Recovered jobs that Slurm already has skip the queue. The others fail if they no longer fit,
+ * because --max-memory has been lowered. */
+static void check_recovered(pn_scheduler *scheduler) {
     pn_runner *slurm = scheduler->slurm;
-    for (pn_task *task = TAILQ_FIRST(&scheduler->turns.waiting), *next; task; task = next) {
-        next = TAILQ_NEXT(task, place);
+    for (pn_task *task = TAILQ_FIRST(&scheduler->queue.waiting), *next; task; task = next) {
+        next = TAILQ_NEXT(task, queue_link);
         char folder[PATH_MAX];
         char need[PN_SIZE_TEXT];
         char limit[PN_SIZE_TEXT];
         if (slurm && slurm->holds(slurm, pn_store_folder(scheduler->store, task->id, folder))) {
             launch(task, slurm);
         } else if (task->demand.memory > scheduler->settings->max_memory) {
-            pn_turns_remove(&scheduler->turns, task, false);
-            pn_news_fail(&task->report, PN_FAILURE_OVER_LIMIT,
-                         "the job needs %s of memory, and the limit has been lowered to %s",
-                         pn_size_format(task->demand.memory, need),
-                         pn_size_format(scheduler->settings->max_memory, limit));
-            pn_task_end(task);
+            pn_fair_queue_remove(&scheduler->queue, task, false);
+            pn_run_report_fail(&task->report, PN_FAILURE_OVER_LIMIT,
+                               "the job needs %s of memory, and the limit has been lowered to %s",
+                               pn_size_format(task->demand.memory, need),
+                               pn_size_format(scheduler->settings->max_memory, limit));
+            pn_task_complete(task);
         }
     }
 }
 
 pn_status pn_scheduler_open(pn_scheduler *scheduler, pn_error *error) {
     uv_loop_t *loop = scheduler->lanes->loop;
-    TAILQ_INIT(&scheduler->roster.all);
-    TAILQ_INIT(&scheduler->turns.waiting);
+    TAILQ_INIT(&scheduler->registry.all);
+    TAILQ_INIT(&scheduler->queue.waiting);
     TAILQ_INIT(&scheduler->launched);
     uv_idle_init(loop, &scheduler->dispatcher);
     uv_timer_init(loop, &scheduler->retry);
@@ -269,7 +298,7 @@ pn_status pn_scheduler_open(pn_scheduler *scheduler, pn_error *error) {
     if (found.lacks_memory) {
         return pn_fail_memory(error, "the queue");
     }
-    review_recovered(scheduler);
+    check_recovered(scheduler);
     if (found.count > 0) {
         pn_log("taking up %zu unfinished jobs", found.count);
     }
@@ -281,17 +310,17 @@ void pn_scheduler_stop(pn_scheduler *scheduler) {
     uv_idle_stop(&scheduler->dispatcher);
     uv_timer_stop(&scheduler->retry);
     pn_task *task = NULL;
-    TAILQ_FOREACH(task, &scheduler->launched, place) {
-        task->runner->leave(task->runner, &task->run);
+    TAILQ_FOREACH(task, &scheduler->launched, queue_link) {
+        task->runner->detach(task->runner, &task->run);
     }
 }
 
 void pn_scheduler_close(pn_scheduler *scheduler) {
-    while (!TAILQ_EMPTY(&scheduler->roster.all)) {
-        pn_roster_remove(&scheduler->roster, TAILQ_FIRST(&scheduler->roster.all));
+    while (!TAILQ_EMPTY(&scheduler->registry.all)) {
+        pn_registry_remove(&scheduler->registry, TAILQ_FIRST(&scheduler->registry.all));
     }
     pn_runner *runners[] = {scheduler->pool, scheduler->child, scheduler->slurm};
-    for (size_t i = 0; i < 3; i++) {
+    for (size_t i = 0; i < PN_COUNT(runners); i++) {
         if (runners[i]) {
             runners[i]->free(runners[i]);
         }

@@ -1,9 +1,9 @@
-/* Starts jobs in fair turns as workers and memory come free, and stores how they end. */
+/* Starts jobs as workers and memory become free, fairly between users, and stores how they end. */
 #ifndef PN_SERVER_SCHEDULER_H
 #define PN_SERVER_SCHEDULER_H
 
-#include "server/queue/roster.h"
-#include "server/queue/turns.h"
+#include "server/queue/fair_queue.h"
+#include "server/queue/registry.h"
 
 typedef struct pn_scheduler {
     /* The caller fills in these five, then opens the scheduler. */
@@ -16,8 +16,8 @@ typedef struct pn_scheduler {
     pn_runner *pool;
     pn_runner *child;
     pn_runner *slurm; /* may be NULL */
-    pn_roster roster;
-    pn_turns turns;
+    pn_registry registry;
+    pn_fair_queue queue;
     pn_task_list launched;
     bool positions_are_stale;
     bool stopping;
@@ -29,26 +29,27 @@ typedef struct pn_scheduler {
     double reserved;       /* memory, of the jobs that run here */
     double reserved_small; /* the part of it that small jobs hold */
 
-    uint64_t ended[PN_STATE_COUNT]; /* since the start */
+    uint64_t ended[PN_JOB_STATUS_COUNT]; /* since the start */
     double run_seconds;
 } pn_scheduler;
 
-/* Takes up the store's unfinished jobs. */
+/* Queues the store's unfinished jobs again. */
 pn_status pn_scheduler_open(pn_scheduler *scheduler, pn_error *error);
 
 /* Starts nothing more, and lets go of what runs; those jobs stay queued in the store. */
 void pn_scheduler_stop(pn_scheduler *scheduler);
 
-/* Once the loop has ended. */
+/* Call this once the loop has ended. */
 void pn_scheduler_close(pn_scheduler *scheduler);
 
-/* A task is created before its job is stored, so that it counts at once. When the store has
- * answered, it is either admitted to the queue or abandoned. NULL if memory runs out. */
+/* A task is created before its job is stored, so that it counts towards its owner's limit at once.
+ * When the store has answered, it is either admitted to the queue or abandoned. NULL if memory runs
+ * out. */
 pn_task *pn_scheduler_create(pn_scheduler *scheduler, const pn_record *record);
 void pn_scheduler_admit(pn_task *task);
 void pn_scheduler_abandon(pn_task *task);
 
-/* Cancels whatever is unfinished of a job or a sweep. */
-void pn_scheduler_cancel(pn_scheduler *scheduler, const char *subject);
+/* Cancels the job with this id, or the unfinished jobs of the sweep with this id. */
+void pn_scheduler_cancel(pn_scheduler *scheduler, const char *id);
 
 #endif

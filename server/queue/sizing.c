@@ -5,17 +5,19 @@
 
 static const double pool_memory = 128 * 0x1p20;
 static const double pool_uninterruptible_seconds = 0.1;
-static const double single_thread_seconds = 0.02; /* below this, a team costs more than it gains */
+static const double single_thread_seconds = 0.02; /* shorter jobs gain nothing from threads */
 static const double time_uncertainty = 3;         /* estimated times are good to this factor */
 
-/* A job is stopped for its memory only once the estimate has proved badly wrong. A sanitizer's own
- * memory is in no estimate. */
+/* A job is stopped at memory_allowance * (estimate + memory_slack), so only if the estimate was
+ * badly wrong. A sanitizer needs memory that the estimate does not count. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 static const double memory_allowance = 16;
 #else
 static const double memory_allowance = 1.5;
 #endif
 static const double memory_slack = 64 * 0x1p20;
+
+static const double report_seconds = 0.05;
 
 static bool fits(const pn_estimate *estimate, const pn_settings *settings) {
     return estimate->memory_bytes <= settings->max_memory &&
@@ -79,7 +81,8 @@ static char *print_estimate(const pn_estimate *estimate, const pn_failure *refus
     return text;
 }
 
-bool pn_size_up(pn_job *job, const pn_settings *settings, pn_sizing *sizing, pn_failure *failure) {
+bool pn_sizing_estimate(pn_job *job, const pn_settings *settings, pn_sizing *sizing,
+                        pn_failure *failure) {
     pn_estimate estimate;
     pn_error error;
     if (pn_problem_estimate(job->problem, settings->threads, &estimate, &error) != PN_OK) {
@@ -116,14 +119,14 @@ bool pn_demand_is_small(const pn_demand *demand, const pn_settings *settings) {
            !factorizes_long(demand);
 }
 
-/* The BLAS's last bits depend on its threads, so their number must not depend on where the job
- * runs: every job that could be on the pool, where there is one, gets one. */
-void pn_demand_order(const pn_demand *demand, const pn_settings *settings, pn_order *order) {
-    order->threads = demand->seconds < single_thread_seconds ? 1 : settings->threads;
-    order->blas_threads = factorizes_long(demand) ? order->threads : 1;
-    order->memory_limit =
+/* The last bits of BLAS results depend on the number of threads, which must therefore not depend on
+ * where a job runs. The daemon's BLAS has one thread, so any job that may run there gets one. */
+void pn_demand_fill_spec(const pn_demand *demand, const pn_settings *settings, pn_run_spec *spec) {
+    spec->threads = demand->seconds < single_thread_seconds ? 1 : settings->threads;
+    spec->blas_threads = factorizes_long(demand) ? spec->threads : 1;
+    spec->memory_limit =
         fmin(settings->max_memory, memory_allowance * (demand->memory + memory_slack));
-    order->time_limit =
+    spec->time_limit =
         demand->time_limit > 0 ? fmin(demand->time_limit, settings->max_time) : settings->max_time;
-    order->report_interval = 0.05;
+    spec->report_interval = report_seconds;
 }

@@ -7,21 +7,25 @@
 #include "server/base/log.h"
 #include "server/store/sweeps.h"
 
+enum {
+    BYTES_PER_ROW_ITEM = 300
+};
+
 static bool out_of_memory(pn_failure *failure) {
     pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the submission");
     return false;
 }
 
-static bool make_room(pn_submission *self, size_t count, pn_failure *failure) {
+static bool allocate_candidates(pn_submission *self, size_t count, pn_failure *failure) {
     self->candidates = calloc(count, sizeof *self->candidates);
     self->count = self->candidates ? count : 0;
     return self->candidates || out_of_memory(failure);
 }
 
-/* Frees the job. */
-static bool nominate(pn_submission *self, size_t index, pn_job *job, pn_failure *failure) {
+/* Estimates the job and keeps it as a candidate. Frees the job. */
+static bool add_candidate(pn_submission *self, size_t index, pn_job *job, pn_failure *failure) {
     pn_candidate *candidate = &self->candidates[index];
-    bool fits = pn_size_up(job, self->scheduler->settings, &candidate->sizing, failure);
+    bool fits = pn_sizing_estimate(job, self->scheduler->settings, &candidate->sizing, failure);
     candidate->name = job->name;
     candidate->description = job->text;
     job->name = NULL;
@@ -32,17 +36,18 @@ static bool nominate(pn_submission *self, size_t index, pn_job *job, pn_failure 
 }
 
 static bool read_job(pn_submission *self, const char *body, size_t size, pn_failure *failure) {
-    pn_job *job = make_room(self, 1, failure) ? pn_job_read(body, size, failure) : NULL;
-    if (!job || !nominate(self, 0, job, failure)) {
+    pn_job *job = allocate_candidates(self, 1, failure) ? pn_job_read(body, size, failure) : NULL;
+    if (!job || !add_candidate(self, 0, job, failure)) {
         return false;
     }
-    memcpy(self->subject, self->candidates->id, PN_ID_SIZE);
+    memcpy(self->id, self->candidates->id, PN_ID_SIZE);
     return true;
 }
 
 /* Roughly the text that a job's probes, conditions and crack tips add to its row. */
-static size_t finding_bytes(const pn_problem *problem) {
-    return 300 * (problem->probe_count + problem->condition_count + problem->crack_count);
+static size_t row_result_bytes(const pn_problem *problem) {
+    return BYTES_PER_ROW_ITEM *
+           (problem->probe_count + problem->condition_count + problem->crack_count);
 }
 
 /* The table is as wide as its widest row, so every row counts as that one. */
@@ -66,8 +71,8 @@ static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure 
             return false;
         }
         bytes += strlen(job->text);
-        size_t findings = finding_bytes(job->problem);
-        if (!nominate(self, i, job, failure)) {
+        size_t result_bytes = row_result_bytes(job->problem);
+        if (!add_candidate(self, i, job, failure)) {
             pn_sweep_blame(sweep, i, failure);
             return false;
         }
@@ -84,7 +89,7 @@ static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure 
         if (!self->candidates[i].varied) {
             return out_of_memory(failure);
         }
-        if (!fits_rows(sweep->count, findings + strlen(self->candidates[i].varied), failure)) {
+        if (!fits_rows(sweep->count, result_bytes + strlen(self->candidates[i].varied), failure)) {
             return false;
         }
     }
@@ -93,15 +98,14 @@ static bool read_members(pn_submission *self, const pn_sweep *sweep, pn_failure 
 
 static bool read_sweep(pn_submission *self, const char *body, size_t size, pn_failure *failure) {
     pn_sweep *sweep = pn_sweep_read(body, size, failure);
-    bool read =
-        sweep && make_room(self, sweep->count, failure) && read_members(self, sweep, failure);
+    bool read = sweep && allocate_candidates(self, sweep->count, failure) &&
+                read_members(self, sweep, failure);
     if (read) {
         self->sweep_name = strdup(sweep->name);
         self->sweep_job = pn_json_print(sweep->job, false);
         self->sweep_vary = pn_json_print(sweep->vary, false);
         self->digest = pn_hash_text(self->digest, sweep->name);
-        read = (self->sweep_name && self->sweep_job && self->sweep_vary &&
-                pn_id_make(self->subject)) ||
+        read = (self->sweep_name && self->sweep_job && self->sweep_vary && pn_id_make(self->id)) ||
                out_of_memory(failure);
     }
     pn_sweep_free(sweep);
@@ -110,26 +114,29 @@ static bool read_sweep(pn_submission *self, const char *body, size_t size, pn_fa
 
 bool pn_submission_read(pn_submission *submission, const char *body, size_t size,
                         pn_failure *failure) {
-    return (submission->is_sweep ? read_sweep : read_job)(submission, body, size, failure);
+    if (submission->is_sweep) {
+        return read_sweep(submission, body, size, failure);
+    }
+    return read_job(submission, body, size, failure);
 }
 
 static pn_record record_of(const pn_submission *self, const pn_candidate *candidate) {
     return (pn_record){.id = candidate->id,
                        .owner = self->owner,
                        .name = candidate->name,
-                       .sweep = self->is_sweep ? self->subject : NULL,
+                       .sweep = self->is_sweep ? self->id : NULL,
                        .created = self->created,
                        .estimate = candidate->sizing.estimate,
                        .demand = candidate->sizing.demand};
 }
 
-/* Looks for an earlier submission under the same key. True if there is one, even one that differs.
- */
-static bool recall(pn_submission *self, pn_failure *failure) {
+/* Looks for an earlier submission with the same key. True if there is one, or if the store failed.
+ * One with a different body also sets the failure. */
+static bool find_earlier(pn_submission *self, pn_failure *failure) {
     pn_db *db = self->scheduler->store->reader;
     int64_t digest = 0;
-    char subject[PN_ID_SIZE];
-    bool found = self->key && pn_keys_find(db, self->owner, self->key, subject, &digest);
+    char id[PN_ID_SIZE];
+    bool found = self->key && pn_keys_find(db, self->owner, self->key, id, &digest);
     if (!pn_db_check(db, failure)) {
         return true;
     }
@@ -137,21 +144,21 @@ static bool recall(pn_submission *self, pn_failure *failure) {
         pn_failure_set(failure, PN_FAILURE_CONFLICT,
                        "this Idempotency-Key was used for %s, whose body was different: use a new "
                        "key for each new submission",
-                       subject);
+                       id);
     } else if (found) {
-        memcpy(self->subject, subject, PN_ID_SIZE);
+        memcpy(self->id, id, PN_ID_SIZE);
     }
     return found;
 }
 
-/* A twin that arrived at the same moment makes this fail on the key, which is unique. */
+/* If a submission with the same key was stored meanwhile, this fails on the unique key. */
 static void write_all(pn_db *db, void *data) {
     const pn_submission *self = data;
     if (self->key) {
-        pn_keys_insert(db, self->owner, self->key, self->subject, (int64_t)self->digest);
+        pn_keys_insert(db, self->owner, self->key, self->id, (int64_t)self->digest);
     }
     if (self->is_sweep) {
-        pn_sweeps_insert(db, self->subject, self->owner, self->sweep_name, self->created,
+        pn_sweeps_insert(db, self->id, self->owner, self->sweep_name, self->created,
                          self->sweep_job, self->sweep_vary);
     }
     for (size_t i = 0; i < self->count; i++) {
@@ -161,13 +168,17 @@ static void write_all(pn_db *db, void *data) {
     }
 }
 
-static void settle(void *data, const pn_failure *failure) {
+static void on_stored(void *data, const pn_failure *failure) {
     pn_submission *self = data;
     for (size_t i = 0; i < self->count && self->candidates[i].task; i++) {
-        (failure ? pn_scheduler_abandon : pn_scheduler_admit)(self->candidates[i].task);
+        if (failure) {
+            pn_scheduler_abandon(self->candidates[i].task);
+        } else {
+            pn_scheduler_admit(self->candidates[i].task);
+        }
     }
     pn_failure conflict = {0};
-    if (failure && recall(self, &conflict)) {
+    if (failure && find_earlier(self, &conflict)) {
         failure = conflict.kind ? &conflict : NULL;
     }
     self->done(self->data, failure);
@@ -175,7 +186,7 @@ static void settle(void *data, const pn_failure *failure) {
 
 static bool fits_queue(const pn_submission *self, pn_failure *failure) {
     size_t limit = self->scheduler->settings->max_queue;
-    size_t unfinished = pn_roster_unfinished_of_user(&self->scheduler->roster, self->owner);
+    size_t unfinished = pn_registry_unfinished_of_user(&self->scheduler->registry, self->owner);
     if (self->count > limit) {
         pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
                        "the sweep has %zu jobs, and a user may queue %zu: split it, or ask the "
@@ -193,7 +204,7 @@ static bool fits_queue(const pn_submission *self, pn_failure *failure) {
 
 void pn_submission_accept(pn_submission *submission) {
     pn_failure failure = {0};
-    if (recall(submission, &failure) || !fits_queue(submission, &failure)) {
+    if (find_earlier(submission, &failure) || !fits_queue(submission, &failure)) {
         submission->done(submission->data, failure.kind ? &failure : NULL);
         pn_failure_clear(&failure);
         return;
@@ -205,12 +216,12 @@ void pn_submission_accept(pn_submission *submission) {
         candidate->task = pn_scheduler_create(submission->scheduler, &record);
         if (!candidate->task) {
             out_of_memory(&failure);
-            settle(submission, &failure);
+            on_stored(submission, &failure);
             return;
         }
     }
     submission->change =
-        (pn_change){.apply = write_all, .done = settle, .data = submission, .durable = true};
+        (pn_change){.apply = write_all, .done = on_stored, .data = submission, .durable = true};
     pn_store_change(submission->scheduler->store, &submission->change);
 }
 

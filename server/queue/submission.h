@@ -1,4 +1,4 @@
-/* From a request's body to jobs that are on the disk and in the queue: all of them, or none. */
+/* Turns a request's body into jobs that are stored and queued: all of them, or none. */
 #ifndef PN_SERVER_SUBMISSION_H
 #define PN_SERVER_SUBMISSION_H
 
@@ -29,7 +29,7 @@ typedef struct pn_submission {
     void (*done)(void *data, const pn_failure *failure);
     void *data;
 
-    char subject[PN_ID_SIZE]; /* the job or the sweep; an earlier one if the key is known */
+    char id[PN_ID_SIZE]; /* of the job or the sweep; of an earlier one if the key is known */
 
     pn_candidate *candidates;
     size_t count;
@@ -45,6 +45,7 @@ typedef struct pn_submission {
 bool pn_submission_read(pn_submission *submission, const char *body, size_t size,
                         pn_failure *failure);
 
+/* Stores and queues the jobs, and then calls `done`. */
 void pn_submission_accept(pn_submission *submission);
 void pn_submission_clear(pn_submission *submission);
 

@@ -16,16 +16,16 @@ static void add_running(cJSON *progress, const pn_progress *now) {
     }
 }
 
-void pn_document_add_progress(cJSON *document, const pn_glimpse *now) {
-    pn_state state = now->fate.state;
-    cJSON_AddStringToObject(document, "status", pn_state_names[state]);
+void pn_document_add_progress(cJSON *document, const pn_task_view *now) {
+    pn_job_status status = now->info.status;
+    cJSON_AddStringToObject(document, "status", pn_job_status_names[status]);
     cJSON *progress = cJSON_AddObjectToObject(document, "progress");
-    if (state == PN_STATE_RUNNING) {
+    if (status == PN_JOB_RUNNING) {
         add_running(progress, &now->progress);
         return;
     }
-    cJSON_AddStringToObject(progress, "stage", state == PN_STATE_QUEUED ? "queued" : "done");
-    cJSON_AddNumberToObject(progress, "fraction", now->fate.fraction);
+    cJSON_AddStringToObject(progress, "stage", status == PN_JOB_QUEUED ? "queued" : "done");
+    cJSON_AddNumberToObject(progress, "fraction", now->info.fraction);
     if (now->position > 0) {
         cJSON_AddNumberToObject(progress, "position", (double)now->position);
     }
@@ -71,10 +71,10 @@ static void add_links(cJSON *document, const pn_record *record) {
     cJSON_Delete(downloads);
 }
 
-cJSON *pn_document_summary(const pn_record *record, const pn_glimpse *live) {
-    pn_glimpse stored = {.fate = record->fate};
-    const pn_glimpse *now = live && !pn_state_is_final(record->fate.state) ? live : &stored;
-    const pn_fate *fate = &now->fate;
+cJSON *pn_document_summary(const pn_record *record, const pn_task_view *live) {
+    pn_task_view stored = {.info = record->info};
+    const pn_task_view *now = live && !pn_job_status_is_final(record->info.status) ? live : &stored;
+    const pn_job_info *info = &now->info;
     cJSON *document = cJSON_CreateObject();
     cJSON_AddStringToObject(document, "id", record->id);
     cJSON_AddStringToObject(document, "name", record->name);
@@ -84,15 +84,15 @@ cJSON *pn_document_summary(const pn_record *record, const pn_glimpse *live) {
     }
     pn_document_add_progress(document, now);
     pn_document_add_time(document, "created", record->created);
-    pn_document_add_time(document, "started", fate->started);
-    pn_document_add_time(document, "finished", fate->finished);
+    pn_document_add_time(document, "started", info->started);
+    pn_document_add_time(document, "finished", info->finished);
     cJSON_AddRawToObject(document, "estimate", record->estimate);
-    if (fate->peak_memory > 0) {
+    if (info->peak_memory > 0) {
         cJSON *usage = cJSON_AddObjectToObject(document, "usage");
-        cJSON_AddNumberToObject(usage, "peak_memory_bytes", fate->peak_memory);
+        cJSON_AddNumberToObject(usage, "peak_memory_bytes", info->peak_memory);
     }
-    if (fate->error) {
-        cJSON_AddRawToObject(document, "error", fate->error);
+    if (info->error) {
+        cJSON_AddRawToObject(document, "error", info->error);
     }
     add_links(document, record);
     return document;

@@ -5,7 +5,7 @@
 
 #include "api/export/export.h"
 #include "server/http/range.h"
-#include "server/routes/subject.h"
+#include "server/routes/resource.h"
 #include "solver/base/memory.h"
 
 enum {
@@ -16,12 +16,12 @@ enum {
 
 typedef struct download {
     pn_lane *lane;
-    pn_errand disposal;
+    pn_work_item disposal;
     pn_argument arguments[MOST_ARGUMENTS];
     size_t argument_count;
     uint64_t version;
     char etag[24];
-    pn_state state;
+    pn_job_status status;
     bool stored;
 
     pn_export *export;
@@ -44,7 +44,7 @@ static void close_export(void *data) {
 
 static void dispose(void *state) {
     download *self = state;
-    self->disposal = (pn_errand){.work = close_export, .done = free, .data = self};
+    self->disposal = (pn_work_item){.work = close_export, .done = free, .data = self};
     pn_lane_run(self->lane, &self->disposal);
 }
 
@@ -119,7 +119,7 @@ static void reply_with_bytes(pn_request *request) {
     for (size_t i = 0; i < PN_COUNT(info->headers) && info->headers[i].name; i++) {
         pn_reply_header(request, info->headers[i].name, "%s", info->headers[i].value);
     }
-    /* The export has accepted the name, so it is one of ours. */
+    /* The export has accepted the name, so it is safe to put in a header. */
     const char *slash = strrchr(request->rest, '/');
     pn_reply_header(request, "Content-Disposition", "%s; filename=\"%s\"",
                     pn_starts_with(info->content_type, "image/") ? "inline" : "attachment",
@@ -145,7 +145,8 @@ static void on_opened(pn_request *request) {
     pn_reply_header(request, "Cache-Control", "private, no-cache");
 }
 
-/* No export takes so many arguments, so it refuses one of those that are kept. */
+/* Arguments beyond MOST_ARGUMENTS are dropped. No export takes that many, so the request still
+ * fails. */
 static enum MHD_Result add_argument(void *data, enum MHD_ValueKind kind, const char *name,
                                     const char *value) {
     (void)kind;
@@ -157,17 +158,17 @@ static enum MHD_Result add_argument(void *data, enum MHD_ValueKind kind, const c
     return self->argument_count < MOST_ARGUMENTS ? MHD_YES : MHD_NO;
 }
 
-static void note_job(void *data, const pn_record *record) {
+static void copy_job_status(void *data, const pn_record *record) {
     pn_request *request = data;
     download *self = request->state;
-    const pn_task *task = pn_roster_find(&request->service->scheduler.roster, record->id);
-    self->state = task ? task->fate.state : record->fate.state;
+    const pn_task *task = pn_registry_find(&request->service->scheduler.registry, record->id);
+    self->status = task ? task->info.status : record->info.status;
     self->stored = record->downloads != NULL;
 }
 
-/* A result never changes, so its bytes follow from the request and the release that formats them.
- */
-static void identify(pn_request *request) {
+/* Sets the ETag and the range. A result never changes, so the tag hashes only the URL and the
+ * release. */
+static void set_etag_and_range(pn_request *request) {
     download *self = request->state;
     self->version = pn_hash_text(pn_hash_text(0, pn_version()), request->path);
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_argument, self);
@@ -179,22 +180,23 @@ static void identify(pn_request *request) {
 
 void pn_get_download(pn_request *request) {
     download *self =
-        pn_subject_check(request) ? pn_request_state(request, sizeof *self, dispose) : NULL;
+        pn_resource_check(request) ? pn_request_state(request, sizeof *self, dispose) : NULL;
     if (!self) {
         return;
     }
     self->lane = &request->service->lanes[PN_LANE_DOWNLOAD];
     pn_db *db = request->service->store.reader;
-    pn_jobs_find(db, request->id, note_job, request);
+    pn_jobs_find(db, request->id, copy_job_status, request);
     if (!pn_db_check(db, &request->failure)) {
         pn_reply_failure(request, &request->failure);
     } else if (!self->stored) {
         pn_refuse(request, PN_FAILURE_NOT_READY, "the job's status is %s, so %s",
-                  pn_state_names[self->state],
-                  pn_state_is_final(self->state) ? "it has no result to download"
-                                                 : "its result is not there yet: wait for it");
+                  pn_job_status_names[self->status],
+                  pn_job_status_is_final(self->status)
+                      ? "it has no result to download"
+                      : "its result is not there yet: wait for it");
     } else {
-        identify(request);
+        set_etag_and_range(request);
         pn_request_offload(request, PN_LANE_DOWNLOAD, open_export, on_opened);
     }
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "server/routes/documents.h"
-#include "server/routes/subject.h"
+#include "server/routes/resource.h"
 
 static const double heartbeat_seconds = 15;
 
@@ -15,20 +15,21 @@ typedef struct stream {
     bool ended;
 } stream;
 
-static void copy_fate(void *data, const pn_record *record) {
-    *(pn_fate *)data = (pn_fate){.state = record->fate.state, .fraction = record->fate.fraction};
+static void copy_info(void *data, const pn_record *record) {
+    *(pn_job_info *)data =
+        (pn_job_info){.status = record->info.status, .fraction = record->info.fraction};
 }
 
 /* A job that was deleted meanwhile counts as cancelled. */
 static char *print_status(pn_request *request, bool *final) {
-    const pn_task *task = pn_roster_find(&request->service->scheduler.roster, request->id);
-    pn_glimpse now = {.fate.state = PN_STATE_CANCELLED};
+    const pn_task *task = pn_registry_find(&request->service->scheduler.registry, request->id);
+    pn_task_view now = {.info.status = PN_JOB_CANCELLED};
     if (task) {
-        now = pn_glimpse_of(task);
+        now = pn_task_view_of(task);
     } else {
-        pn_jobs_find(request->service->store.reader, request->id, copy_fate, &now.fate);
+        pn_jobs_find(request->service->store.reader, request->id, copy_info, &now.info);
     }
-    *final = pn_state_is_final(now.fate.state);
+    *final = pn_job_status_is_final(now.info.status);
     cJSON *status = cJSON_CreateObject();
     cJSON_AddStringToObject(status, "id", request->id);
     pn_document_add_progress(status, &now);
@@ -82,7 +83,7 @@ static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t c
 }
 
 void pn_get_events(pn_request *request) {
-    if (!pn_subject_check(request) || !pn_request_state(request, sizeof(stream), free)) {
+    if (!pn_resource_check(request) || !pn_request_state(request, sizeof(stream), free)) {
         return;
     }
     pn_reply_stream(request, MHD_HTTP_OK, "text/event-stream", MHD_SIZE_UNKNOWN, 1024, read_stream);

@@ -2,37 +2,37 @@
 
 #include "server/routes/documents.h"
 #include "server/routes/page.h"
-#include "server/routes/subject.h"
+#include "server/routes/resource.h"
 
 enum {
     /* A document with more text than this, as from thousands of probes, is made off the loop. */
     LOOP_TEXT_BYTES = 128 << 10
 };
 
-typedef struct showing {
+typedef struct job_query {
     pn_request *request;
     pn_db *db;
     bool is_live;
-    pn_glimpse glimpse;
+    pn_task_view view;
     char *error; /* these two are copies of the task's */
-    char *levels;
-} showing;
+    char *partial_result;
+} job_query;
 
-static void free_showing(void *state) {
-    showing *self = state;
+static void free_job_query(void *state) {
+    job_query *self = state;
     free(self->error);
-    free(self->levels);
+    free(self->partial_result);
     free(self);
 }
 
 static void print_job(void *data, const pn_record *record) {
-    const showing *self = data;
+    const job_query *self = data;
     pn_request *request = self->request;
-    cJSON *document = pn_document_summary(record, self->is_live ? &self->glimpse : NULL);
+    cJSON *document = pn_document_summary(record, self->is_live ? &self->view : NULL);
     char *description = pn_jobs_description(self->db, record->id);
-    bool is_final = pn_state_is_final(record->fate.state);
+    bool is_final = pn_job_status_is_final(record->info.status);
     char *stored = is_final ? pn_jobs_result(self->db, record->id) : NULL;
-    const char *result = is_final ? stored : self->levels;
+    const char *result = is_final ? stored : self->partial_result;
     if (cJSON_AddRawToObject(document, "job", description) &&
         (!result || cJSON_AddRawToObject(document, "result", result))) {
         request->answer = pn_json_print(document, false);
@@ -46,7 +46,7 @@ static void print_job(void *data, const pn_record *record) {
 }
 
 static void find_job(pn_request *request, pn_db *db) {
-    showing *self = request->state;
+    job_query *self = request->state;
     self->db = db;
     pn_jobs_find(db, request->id, print_job, self);
 }
@@ -56,38 +56,40 @@ static void read_job(pn_request *request) {
 }
 
 void pn_show_job(pn_request *request) {
-    showing *self = pn_request_state(request, sizeof *self, free_showing);
+    job_query *self = pn_request_state(request, sizeof *self, free_job_query);
     if (!self) {
         return;
     }
     self->request = request;
-    const pn_task *task = pn_roster_find(&request->service->scheduler.roster, request->id);
+    const pn_task *task = pn_registry_find(&request->service->scheduler.registry, request->id);
     if (task) {
         self->is_live = true;
-        self->glimpse = pn_glimpse_of(task);
-        self->glimpse.fate.error = self->error = task->fate.error ? strdup(task->fate.error) : NULL;
-        self->levels = task->levels ? strdup(task->levels) : NULL;
+        self->view = pn_task_view_of(task);
+        self->error = task->info.error ? strdup(task->info.error) : NULL;
+        self->view.info.error = self->error;
+        self->partial_result = task->partial_result ? strdup(task->partial_result) : NULL;
     }
     pn_db *db = request->service->store.reader;
-    size_t bytes = pn_jobs_text_bytes(db, request->id) + (self->levels ? strlen(self->levels) : 0);
+    size_t bytes = pn_jobs_text_bytes(db, request->id) +
+                   (self->partial_result ? strlen(self->partial_result) : 0);
     if (bytes > LOOP_TEXT_BYTES) {
-        pn_request_offload(request, PN_LANE_QUERY, read_job, pn_subject_reply);
+        pn_request_offload(request, PN_LANE_QUERY, read_job, pn_resource_reply);
         return;
     }
     find_job(request, db);
     pn_db_check(db, &request->failure);
-    pn_subject_reply(request);
+    pn_resource_reply(request);
 }
 
 void pn_get_job(pn_request *request) {
-    if (pn_subject_check(request)) {
-        pn_subject_await(request, request->wait, pn_show_job);
+    if (pn_resource_check(request)) {
+        pn_resource_await(request, request->wait, pn_show_job);
     }
 }
 
 static void list_job(void *data, const pn_record *record) {
     pn_page *page = data;
-    const pn_glimpse *live = pn_snapshot_find(&page->snapshot, record->id);
+    const pn_task_view *live = pn_snapshot_find(&page->snapshot, record->id);
     pn_page_add(page, record->seq, pn_document_summary(record, live));
 }
 
@@ -102,8 +104,8 @@ void pn_list_jobs(pn_request *request) {
 
 /* Cancelling a job that has ended changes nothing, and answers with its document all the same. */
 void pn_cancel_job(pn_request *request) {
-    if (pn_subject_check(request)) {
+    if (pn_resource_check(request)) {
         pn_scheduler_cancel(&request->service->scheduler, request->id);
-        pn_subject_await(request, PN_LIMIT_WAIT_SECONDS, pn_show_job);
+        pn_resource_await(request, PN_LIMIT_WAIT_SECONDS, pn_show_job);
     }
 }

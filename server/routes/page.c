@@ -36,7 +36,7 @@ static bool read_filter(pn_request *request, pn_job_filter *filter) {
                               .limit = DEFAULT_PAGE};
     const char *limit = pn_request_parameter(request, "limit");
     const char *after = pn_request_parameter(request, "after");
-    if (filter->status && pn_state_named(filter->status) == PN_STATE_COUNT) {
+    if (filter->status && pn_job_status_named(filter->status) == PN_JOB_STATUS_COUNT) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST,
                   "status must be queued, running, succeeded, failed or cancelled, and not "
                   "\"%.100s\"",

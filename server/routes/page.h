@@ -2,7 +2,7 @@
 #ifndef PN_SERVER_PAGE_H
 #define PN_SERVER_PAGE_H
 
-#include "server/queue/glimpse.h"
+#include "server/queue/snapshot.h"
 #include "server/routes/routes.h"
 
 enum {

@@ -11,10 +11,10 @@ extern const pn_route pn_routes[];
 void pn_read_store(pn_request *request, void (*read)(pn_request *request, pn_db *db));
 
 /* submit.c */
-pn_handler pn_post_subject, pn_post_estimate, pn_post_symbol;
+pn_handler pn_post_resource, pn_post_estimate, pn_post_symbol;
 
-/* subject.c */
-pn_handler pn_delete_subject;
+/* resource.c */
+pn_handler pn_delete_resource;
 
 /* jobs.c and sweeps.c. A `show` replies with the document as it is now, and checks no access. */
 pn_handler pn_get_job, pn_show_job, pn_list_jobs, pn_cancel_job;

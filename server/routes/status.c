@@ -1,4 +1,4 @@
-/* What the server tells of itself. */
+/* The server's health, limits and metrics. */
 #include <inttypes.h>
 
 #include "api/export/matrix.h"
@@ -64,10 +64,10 @@ static void describe(FILE *out, const char *name, const char *type, const char *
 
 static void print_values(FILE *out, const pn_service *service) {
     const pn_scheduler *scheduler = &service->scheduler;
-    double jobs[PN_STATE_COUNT] = {0};
+    double jobs[PN_JOB_STATUS_COUNT] = {0};
     const pn_task *task = NULL;
-    TAILQ_FOREACH(task, &scheduler->roster.all, link) {
-        jobs[task->fate.state]++;
+    TAILQ_FOREACH(task, &scheduler->registry.all, link) {
+        jobs[task->info.status]++;
     }
     const struct {
         const char *name;
@@ -75,14 +75,14 @@ static void print_values(FILE *out, const pn_service *service) {
         double value;
         const char *help;
     } rows[] = {
-        {"jobs_queued", "gauge", jobs[PN_STATE_QUEUED], "Jobs that wait to start."},
-        {"jobs_running", "gauge", jobs[PN_STATE_RUNNING], "Jobs that are running."},
+        {"jobs_queued", "gauge", jobs[PN_JOB_QUEUED], "Jobs that wait to start."},
+        {"jobs_running", "gauge", jobs[PN_JOB_RUNNING], "Jobs that are running."},
         {"workers", "gauge", service->settings->workers, "Jobs that may run here at once."},
         {"workers_busy", "gauge", scheduler->busy_workers, "Jobs that run here."},
         {"slurm_jobs", "gauge", scheduler->on_cluster, "Jobs that are handed to Slurm."},
         {"memory_limit_bytes", "gauge", service->settings->max_memory, "The memory for jobs."},
         {"memory_reserved_bytes", "gauge", scheduler->reserved, "The part of it that is in use."},
-        {"http_connections", "gauge", service->http.connections, "Open connections."},
+        {"http_connections", "gauge", service->http.connection_count, "Open connections."},
         {"start_time_seconds", "gauge", 1e-6 * (double)service->started,
          "When the daemon started."},
         {"job_seconds_total", "counter", scheduler->run_seconds, "The run time of ended jobs."},
@@ -97,9 +97,9 @@ static void print_values(FILE *out, const pn_service *service) {
 
 static void print_counts(FILE *out, const pn_service *service) {
     describe(out, "jobs_total", "counter", "Jobs that have ended, by status.");
-    for (int state = PN_STATE_SUCCEEDED; state < PN_STATE_COUNT; state++) {
-        fprintf(out, "perinav_jobs_total{status=\"%s\"} %" PRIu64 "\n", pn_state_names[state],
-                service->scheduler.ended[state]);
+    for (int status = PN_JOB_SUCCEEDED; status < PN_JOB_STATUS_COUNT; status++) {
+        fprintf(out, "perinav_jobs_total{status=\"%s\"} %" PRIu64 "\n", pn_job_status_names[status],
+                service->scheduler.ended[status]);
     }
     describe(out, "http_requests_total", "counter", "Answered requests, by status code.");
     for (int code = 0; code < PN_HTTP_STATUS_END; code++) {

@@ -5,28 +5,29 @@
 #include "server/base/log.h"
 #include "server/routes/documents.h"
 #include "server/routes/page.h"
-#include "server/routes/subject.h"
+#include "server/routes/resource.h"
 #include "server/store/sweeps.h"
 
-typedef struct reading {
+typedef struct sweep_query {
     pn_request *request;
     pn_db *db;
     cJSON *rows;
     bool lacks_memory;
-} reading;
+} sweep_query;
 
 static cJSON *summarise(const pn_sweep_record *record) {
     cJSON *document = cJSON_CreateObject();
     cJSON_AddStringToObject(document, "id", record->id);
     cJSON_AddStringToObject(document, "name", record->name);
     cJSON_AddStringToObject(document, "owner", record->owner);
-    cJSON_AddStringToObject(document, "status", pn_state_names[record->state]);
+    cJSON_AddStringToObject(document, "status", pn_job_status_names[record->status]);
     pn_document_add_time(document, "created", record->created);
     pn_document_add_time(document, "finished", record->finished);
     cJSON *progress = cJSON_AddObjectToObject(document, "progress");
     cJSON_AddNumberToObject(progress, "total", (double)record->total);
-    for (int state = 0; state < PN_STATE_COUNT; state++) {
-        cJSON_AddNumberToObject(progress, pn_state_names[state], (double)record->counts[state]);
+    for (int status = 0; status < PN_JOB_STATUS_COUNT; status++) {
+        cJSON_AddNumberToObject(progress, pn_job_status_names[status],
+                                (double)record->counts[status]);
     }
     cJSON_AddNumberToObject(progress, "fraction", record->fraction);
     cJSON *links = cJSON_AddObjectToObject(document, "links");
@@ -38,15 +39,15 @@ static cJSON *summarise(const pn_sweep_record *record) {
 }
 
 static void add_row(void *data, const pn_sweep_state *member) {
-    reading *self = data;
+    sweep_query *self = data;
     char *row = pn_sweep_row(member);
     self->lacks_memory |= !cJSON_AddItemToArray(self->rows, cJSON_CreateRaw(row));
     free(row);
 }
 
-/* This runs while the sweep's own row is open, so the counts and the rows are of one moment. */
+/* The sweep's own query is still open here, so the counts and the rows come from one snapshot. */
 static void print_sweep(void *data, const pn_sweep_record *record) {
-    reading *self = data;
+    sweep_query *self = data;
     pn_request *request = self->request;
     cJSON *document = summarise(record);
     cJSON_AddRawToObject(document, "job", record->job);
@@ -66,7 +67,7 @@ static void print_sweep(void *data, const pn_sweep_record *record) {
 }
 
 static void find_sweep(pn_request *request, pn_db *db) {
-    reading self = {.request = request, .db = db};
+    sweep_query self = {.request = request, .db = db};
     pn_sweeps_find(db, request->id, request->state, print_sweep, &self);
 }
 
@@ -81,18 +82,18 @@ static void start_reading(pn_request *request, pn_handler *then) {
 }
 
 void pn_show_sweep(pn_request *request) {
-    start_reading(request, pn_subject_reply);
+    start_reading(request, pn_resource_reply);
 }
 
 void pn_get_sweep(pn_request *request) {
-    if (pn_subject_check(request)) {
-        pn_subject_await(request, request->wait, pn_show_sweep);
+    if (pn_resource_check(request)) {
+        pn_resource_await(request, request->wait, pn_show_sweep);
     }
 }
 
 static void reply_table(pn_request *request) {
     if (request->failure.kind || !request->answer) {
-        pn_subject_reply(request);
+        pn_resource_reply(request);
         return;
     }
     pn_reply_text(request, MHD_HTTP_OK, "text/csv; charset=utf-8", request->answer);
@@ -101,7 +102,7 @@ static void reply_table(pn_request *request) {
 }
 
 void pn_get_table(pn_request *request) {
-    if (pn_subject_check(request)) {
+    if (pn_resource_check(request)) {
         start_reading(request, reply_table);
     }
 }
@@ -127,14 +128,14 @@ static void on_cancelled(void *data, const pn_failure *failure) {
     if (failure) {
         pn_reply_failure(data, failure);
     } else {
-        pn_subject_await(data, PN_LIMIT_WAIT_SECONDS, pn_show_sweep);
+        pn_resource_await(data, PN_LIMIT_WAIT_SECONDS, pn_show_sweep);
     }
 }
 
 /* One change cancels every member in the store, so a crash cannot leave half of them to run. */
 void pn_cancel_sweep(pn_request *request) {
     pn_change *change =
-        pn_subject_check(request) ? pn_request_state(request, sizeof *change, free) : NULL;
+        pn_resource_check(request) ? pn_request_state(request, sizeof *change, free) : NULL;
     if (change) {
         *change = (pn_change){
             .apply = write_cancelled, .done = on_cancelled, .data = request, .durable = true};

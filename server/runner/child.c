@@ -1,6 +1,7 @@
-/* Large jobs, each in a child process: this program again, as a worker. The order goes to its
- * standard input, and the report comes from its standard output. The job ends with the report, so
- * nobody waits for the kernel to take back its memory; the release follows the exit. */
+/* Large jobs, each in a child process that runs this program as a worker. The spec goes to its
+ * standard input, and the report comes from its standard output. The job ends when the report does,
+ * so clients do not wait for the kernel to free its memory. The release follows its exit.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -15,52 +16,57 @@
 #include "server/runner/worker.h"
 
 enum {
-    MOST_TRIES = 3
+    MOST_TRIES = 3,
+    WATCHDOG_MILLISECONDS = 1000,
 };
+
+/* The watchdog kills a worker at deadline_factor * its time limit + deadline_slack_seconds. */
+static const double deadline_factor = 1.1;
+static const double deadline_slack_seconds = 5;
 
 /* One try at a job. */
 typedef struct child {
-    struct children *family;
+    struct child_runner *parent;
     pn_run *run;
     int try;
     pid_t pid;
     int output;
     uv_poll_t watch;
-    pn_news_reader reader;
+    pn_run_report_reader reader;
     double deadline;
-    bool settled; /* the report has ended, or nobody wants it */
+    bool finished; /* the report has ended, or the job was stopped */
     LIST_ENTRY(child) link;
 } child;
 
-typedef struct children {
+typedef struct child_runner {
     pn_runner runner;
     uv_signal_t exits;
-    uv_timer_t patrol;
+    uv_timer_t watchdog;
     LIST_HEAD(, child) alive;
-} children;
+} child_runner;
 
-static void tell(child *self, pn_news *news) {
-    self->settled = news->ended;
-    self->run->on_news(self->run->data, news);
+static void deliver(child *self, pn_run_report *update) {
+    self->finished = update->ended;
+    self->run->on_update(self->run->data, update);
 }
 
 static void read_reports(child *self) {
     char bytes[1 << 16];
-    pn_news news = {0};
+    pn_run_report update = {0};
     ssize_t count = 0;
     while ((count = read(self->output, bytes, sizeof bytes)) > 0) {
-        if (!pn_news_read(&self->reader, bytes, count, &news)) {
-            pn_news_fail(&news, PN_FAILURE_NO_MEMORY, "out of memory for the job's report");
+        if (!pn_run_report_read(&self->reader, bytes, count, &update)) {
+            pn_run_report_fail(&update, PN_FAILURE_NO_MEMORY, "out of memory for the job's report");
             kill(self->pid, SIGKILL);
         }
     }
     if (count == 0) {
         uv_poll_stop(&self->watch);
     }
-    if (!self->settled) {
-        tell(self, &news);
+    if (!self->finished) {
+        deliver(self, &update);
     }
-    pn_news_clear(&news);
+    pn_run_report_clear(&update);
 }
 
 static void on_readable(uv_poll_t *watch, int status, int events) {
@@ -72,12 +78,12 @@ static void on_readable(uv_poll_t *watch, int status, int events) {
 static void on_closed(uv_handle_t *watch) {
     child *self = watch->data;
     close(self->output);
-    pn_news_reader_clear(&self->reader);
+    pn_run_report_reader_clear(&self->reader);
     free(self);
 }
 
-static pid_t spawn_worker(const pn_order *order, int output) {
-    char *text = pn_order_print(order);
+static pid_t spawn_worker(const pn_run_spec *spec, int output) {
+    char *text = pn_run_spec_print(spec);
     int input = text ? pn_memory_file(text) : -1;
     free(text);
     if (input < 0) {
@@ -85,58 +91,59 @@ static pid_t spawn_worker(const pn_order *order, int output) {
     }
     char parent[16];
     snprintf(parent, sizeof parent, "%d", (int)getpid());
-    const char *arguments[] = {"perinavd", PN_CHILD_COMMAND, order->folder, parent, NULL};
+    const char *arguments[] = {"perinavd", PN_CHILD_COMMAND, spec->folder, parent, NULL};
     pid_t pid = pn_process_start("/proc/self/exe", arguments, (int[]){input, output, -1});
     close(input);
     return pid;
 }
 
-static void on_patrol(uv_timer_t *patrol);
+static void on_watchdog(uv_timer_t *watchdog);
 
-static bool attempt(children *family, pn_run *run, int try) {
+static bool attempt(child_runner *parent, pn_run *run, int try) {
     child *self = calloc(1, sizeof *self);
     int ends[2];
     if (!self || pipe2(ends, O_CLOEXEC) != 0) {
         free(self);
         return false;
     }
-    *self = (child){.family = family, .run = run, .try = try, .output = ends[0]};
-    if (uv_poll_init(family->exits.loop, &self->watch, self->output) != 0) {
+    *self = (child){.parent = parent, .run = run, .try = try, .output = ends[0]};
+    if (uv_poll_init(parent->exits.loop, &self->watch, self->output) != 0) {
         close(ends[0]);
         close(ends[1]);
         free(self);
         return false;
     }
     self->watch.data = self;
-    self->pid = spawn_worker(&run->order, ends[1]);
+    self->pid = spawn_worker(&run->spec, ends[1]);
     close(ends[1]);
     if (self->pid < 0) {
         uv_close((uv_handle_t *)&self->watch, on_closed);
         return false;
     }
     run->state = self;
-    self->deadline = pn_now() + 1.1 * run->order.time_limit + 5;
-    LIST_INSERT_HEAD(&family->alive, self, link);
+    self->deadline = pn_now() + deadline_factor * run->spec.time_limit + deadline_slack_seconds;
+    LIST_INSERT_HEAD(&parent->alive, self, link);
     uv_poll_start(&self->watch, UV_READABLE, on_readable);
-    if (!uv_is_active((uv_handle_t *)&family->patrol)) {
-        uv_timer_start(&family->patrol, on_patrol, 1000, 1000);
+    if (!uv_is_active((uv_handle_t *)&parent->watchdog)) {
+        uv_timer_start(&parent->watchdog, on_watchdog, WATCHDOG_MILLISECONDS,
+                       WATCHDOG_MILLISECONDS);
     }
     return true;
 }
 
-/* A worker keeps its own time limit. This is for one that has stopped altogether. */
-static void on_patrol(uv_timer_t *patrol) {
-    children *family = patrol->data;
+/* A worker enforces its own time limit. This kills one that hangs and cannot. */
+static void on_watchdog(uv_timer_t *watchdog) {
+    child_runner *parent = watchdog->data;
     child *self = NULL;
-    LIST_FOREACH(self, &family->alive, link) {
+    LIST_FOREACH(self, &parent->alive, link) {
         if (pn_now() < self->deadline) {
             continue;
         }
         kill(self->pid, SIGKILL);
-        if (!self->settled) {
-            pn_news news = {0};
-            pn_worker_out_of_time(&self->run->order, &news);
-            tell(self, &news);
+        if (!self->finished) {
+            pn_run_report update = {0};
+            pn_worker_out_of_time(&self->run->spec, &update);
+            deliver(self, &update);
         }
     }
 }
@@ -152,23 +159,23 @@ static bool on_crash(child *self, int status) {
         snprintf(cause, sizeof cause, "exited with status %d", WEXITSTATUS(status));
     }
     pn_log("crash id=%s try=%d: its process %s", self->run->id, self->try, cause);
-    if (self->try < MOST_TRIES && attempt(self->family, self->run, self->try + 1)) {
+    if (self->try < MOST_TRIES && attempt(self->parent, self->run, self->try + 1)) {
         return true;
     }
-    pn_news news = {0};
-    if (!pn_order_recall(self->run->order.folder, &news)) {
-        pn_news_fail(&news, PN_FAILURE_CRASHED,
-                     "the job's process died on each of %d tries; the last one %s", self->try,
-                     cause);
+    pn_run_report update = {0};
+    if (!pn_run_report_load(self->run->spec.folder, &update)) {
+        pn_run_report_fail(&update, PN_FAILURE_CRASHED,
+                           "the job's process died on each of %d tries; the last one %s", self->try,
+                           cause);
     }
-    tell(self, &news);
+    deliver(self, &update);
     return false;
 }
 
 static void on_exits(uv_signal_t *exits, int signal) {
     (void)signal;
-    children *family = exits->data;
-    for (child *self = LIST_FIRST(&family->alive), *next; self; self = next) {
+    child_runner *parent = exits->data;
+    for (child *self = LIST_FIRST(&parent->alive), *next; self; self = next) {
         next = LIST_NEXT(self, link);
         int status = 0;
         if (waitpid(self->pid, &status, WNOHANG) != self->pid) {
@@ -176,24 +183,24 @@ static void on_exits(uv_signal_t *exits, int signal) {
         }
         LIST_REMOVE(self, link);
         read_reports(self);
-        if (self->settled || !on_crash(self, status)) {
+        if (self->finished || !on_crash(self, status)) {
             self->run->on_release(self->run->data);
         }
         uv_close((uv_handle_t *)&self->watch, on_closed);
     }
-    if (LIST_EMPTY(&family->alive)) {
-        uv_timer_stop(&family->patrol);
+    if (LIST_EMPTY(&parent->alive)) {
+        uv_timer_stop(&parent->watchdog);
     }
 }
 
 static bool start(pn_runner *runner, pn_run *run) {
-    return attempt((children *)runner, run, 1);
+    return attempt((child_runner *)runner, run, 1);
 }
 
 static void stop(pn_runner *runner, pn_run *run) {
     (void)runner;
     child *self = run->state;
-    self->settled = true;
+    self->finished = true;
     kill(self->pid, SIGKILL);
 }
 
@@ -202,19 +209,18 @@ static void destroy(pn_runner *runner) {
 }
 
 pn_runner *pn_child_runner(uv_loop_t *loop, pn_error *error) {
-    children *family = calloc(1, sizeof *family);
-    if (!family || uv_signal_init(loop, &family->exits) != 0) {
+    child_runner *parent = calloc(1, sizeof *parent);
+    if (!parent || uv_signal_init(loop, &parent->exits) != 0) {
         pn_error_set(error, PN_NO_MEMORY, "", "out of memory for child processes");
-        free(family);
+        free(parent);
         return NULL;
     }
-    family->runner = (pn_runner){.start = start, .stop = stop, .leave = stop, .free = destroy};
-    /* The patrol runs while there are children, and so keeps the loop alive until all are reaped.
-     */
-    uv_timer_init(loop, &family->patrol);
-    family->exits.data = family;
-    family->patrol.data = family;
-    uv_signal_start(&family->exits, on_exits, SIGCHLD);
-    uv_unref((uv_handle_t *)&family->exits);
-    return &family->runner;
+    parent->runner = (pn_runner){.start = start, .stop = stop, .detach = stop, .free = destroy};
+    /* The watchdog runs while there are children, which keeps the loop alive to reap them. */
+    uv_timer_init(loop, &parent->watchdog);
+    parent->exits.data = parent;
+    parent->watchdog.data = parent;
+    uv_signal_start(&parent->exits, on_exits, SIGCHLD);
+    uv_unref((uv_handle_t *)&parent->exits);
+    return &parent->runner;
 }

@@ -4,54 +4,55 @@
 
 #include "server/runner/runner.h"
 
-typedef struct pooled {
+typedef struct pool_job {
     struct pool *pool;
     pn_run *run;
-    pn_errand errand;
+    pn_work_item work_item;
     atomic_bool stop;
-    pn_news news; /* under the pool's lock */
-    LIST_ENTRY(pooled) link;
-} pooled;
+    pn_run_report update; /* under the pool's lock */
+    LIST_ENTRY(pool_job) link;
+} pool_job;
 
 typedef struct pool {
     pn_runner runner;
     pn_lane *lane;
     uv_async_t wake;
     pthread_mutex_t lock;
-    LIST_HEAD(, pooled) jobs;
+    LIST_HEAD(, pool_job) jobs;
 } pool;
 
-static void hear(void *data, pn_news *news) {
-    pooled *job = data;
+static void on_update(void *data, pn_run_report *update) {
+    pool_job *job = data;
     pthread_mutex_lock(&job->pool->lock);
-    pn_news_merge(&job->news, news);
+    pn_run_report_merge(&job->update, update);
     pthread_mutex_unlock(&job->pool->lock);
     uv_async_send(&job->pool->wake);
 }
 
-static void deliver(pooled *job) {
-    pn_news news = {0};
+static void deliver(pool_job *job) {
+    pn_run_report update = {0};
     pthread_mutex_lock(&job->pool->lock);
-    pn_news_merge(&news, &job->news);
+    pn_run_report_merge(&update, &job->update);
     pthread_mutex_unlock(&job->pool->lock);
-    job->run->on_news(job->run->data, &news);
+    job->run->on_update(job->run->data, &update);
 }
 
 static void on_wake(uv_async_t *wake) {
     pool *self = wake->data;
-    pooled *job = NULL;
+    pool_job *job = NULL;
     LIST_FOREACH(job, &self->jobs, link) {
         deliver(job);
     }
 }
 
 static void work(void *data) {
-    pooled *job = data;
-    pn_order_run(&job->run->order, &(pn_listener){.hear = hear, .data = job, .stop = &job->stop});
+    pool_job *job = data;
+    pn_run_spec_execute(&job->run->spec,
+                        &(pn_listener){.on_update = on_update, .data = job, .stop = &job->stop});
 }
 
 static void on_done(void *data) {
-    pooled *job = data;
+    pool_job *job = data;
     LIST_REMOVE(job, link);
     deliver(job);
     job->run->on_release(job->run->data);
@@ -60,21 +61,21 @@ static void on_done(void *data) {
 
 static bool start(pn_runner *runner, pn_run *run) {
     pool *self = (pool *)runner;
-    pooled *job = malloc(sizeof *job);
+    pool_job *job = malloc(sizeof *job);
     if (!job) {
         return false;
     }
-    *job =
-        (pooled){.pool = self, .run = run, .errand = {.work = work, .done = on_done, .data = job}};
+    *job = (pool_job){
+        .pool = self, .run = run, .work_item = {.work = work, .done = on_done, .data = job}};
     run->state = job;
     LIST_INSERT_HEAD(&self->jobs, job, link);
-    pn_lane_run(self->lane, &job->errand);
+    pn_lane_run(self->lane, &job->work_item);
     return true;
 }
 
 static void stop(pn_runner *runner, pn_run *run) {
     (void)runner;
-    atomic_store(&((pooled *)run->state)->stop, true);
+    atomic_store(&((pool_job *)run->state)->stop, true);
 }
 
 static void destroy(pn_runner *runner) {
@@ -89,7 +90,7 @@ pn_runner *pn_pool_runner(pn_lane *lanes, pn_error *error) {
         free(self);
         return NULL;
     }
-    self->runner = (pn_runner){.start = start, .stop = stop, .leave = stop, .free = destroy};
+    self->runner = (pn_runner){.start = start, .stop = stop, .detach = stop, .free = destroy};
     self->lane = &lanes[PN_LANE_SOLVE];
     self->wake.data = self;
     uv_unref((uv_handle_t *)&self->wake);

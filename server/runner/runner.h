@@ -5,15 +5,15 @@
 
 #include "server/base/lanes.h"
 #include "server/config/settings.h"
-#include "server/runner/order.h"
+#include "server/runner/spec.h"
 
 /* The caller keeps a run from `start` until `on_release`. */
 typedef struct pn_run {
     const char *id;
-    pn_order order;
+    pn_run_spec spec;
     double memory; /* these two are estimates */
     double seconds;
-    void (*on_news)(void *data, pn_news *news); /* takes over the news */
+    void (*on_update)(void *data, pn_run_report *update); /* owns the update */
     void (*on_release)(void *data); /* the job holds no thread, process or memory any more */
     void *data;
     void *state; /* the runner's */
@@ -22,16 +22,16 @@ typedef struct pn_run {
 typedef struct pn_runner pn_runner;
 
 struct pn_runner {
-    /* False, with errno, if it could not begin. Otherwise a release follows, and before it the end
-     * of the report, unless the run is stopped or left. */
+    /* False, with errno, if it could not start. Otherwise `on_release` will be called. An update
+     * that ends the report comes first, unless `stop` or `detach` is called. */
     bool (*start)(pn_runner *runner, pn_run *run);
-    /* Ends the job for good. */
+    /* Cancels the job. */
     void (*stop)(pn_runner *runner, pn_run *run);
-    /* Lets go of the job, because the daemon is stopping. */
-    void (*leave)(pn_runner *runner, pn_run *run);
+    /* The daemon is stopping. A local job is dropped, and a Slurm job runs on. */
+    void (*detach)(pn_runner *runner, pn_run *run);
     /* Whether an earlier daemon left this job with the runner. May be NULL. */
     bool (*holds)(pn_runner *runner, const char *folder);
-    /* Once the loop has ended and its handles are closed. */
+    /* Call this once the loop has ended and its handles are closed. */
     void (*free)(pn_runner *runner);
 };
 

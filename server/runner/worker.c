@@ -17,17 +17,17 @@
 enum {
     NICENESS = 5, /* so that the daemon answers quickly however busy its children are */
     WATCH_MICROSECONDS = 50000,
-    WATCHES_PER_LOOK_AT_ORDER = 10,
+    WATCHES_PER_SPEC_CHECK = 10,
 };
 
 /* How long a job gets to notice its time limit by itself, and to store what it has. */
 static const double grace_seconds = 0.5;
 
 typedef struct worker {
-    pn_order order;
+    pn_run_spec spec;
     int output;
-    char order_file[PATH_MAX]; /* of a batch job, which ends when this is taken away */
-    pthread_mutex_t lock;      /* over the output */
+    char spec_file[PATH_MAX]; /* of a batch job, which stops if this file is removed */
+    pthread_mutex_t lock;     /* over the output */
     atomic_bool storing;
     atomic_bool stop;
 } worker;
@@ -41,64 +41,65 @@ static double peak_memory(void) {
     return bytes;
 }
 
-static bool is_withdrawn(const worker *self) {
-    return self->order_file[0] && access(self->order_file, F_OK) != 0 && errno == ENOENT;
+static bool is_cancelled(const worker *self) {
+    return self->spec_file[0] && access(self->spec_file, F_OK) != 0 && errno == ENOENT;
 }
 
 /* The process ends with its report. Freeing its memory is left to the kernel. */
-static void hear(void *data, pn_news *news) {
+static void on_update(void *data, pn_run_report *update) {
     worker *self = data;
-    if (news->progress.stage) {
-        atomic_store(&self->storing, strcmp(news->progress.stage, "store") == 0);
+    if (update->progress.stage) {
+        atomic_store(&self->storing, strcmp(update->progress.stage, "store") == 0);
     }
-    news->peak_memory = news->ended ? peak_memory() : 0;
+    update->peak_memory = update->ended ? peak_memory() : 0;
     pthread_mutex_lock(&self->lock);
-    bool written = pn_news_write(news, self->output);
+    bool written = pn_run_report_write(update, self->output);
     if (!written) {
         perror("perinavd: cannot write the job's report");
     }
-    if (news->ended && is_withdrawn(self)) {
-        pn_folder_remove(self->order.folder);
+    if (update->ended && is_cancelled(self)) {
+        pn_folder_remove(self->spec.folder);
     }
-    if (news->ended || !written) {
+    if (update->ended || !written) {
         _exit(written ? EXIT_SUCCESS : EXIT_FAILURE);
     }
     pthread_mutex_unlock(&self->lock);
-    pn_news_clear(news);
+    pn_run_report_clear(update);
 }
 
-void pn_worker_out_of_time(const pn_order *order, pn_news *report) {
-    pn_news_fail(report, PN_FAILURE_TIME_LIMIT, "the job was stopped at its time limit of %g s",
-                 order->time_limit);
+void pn_worker_out_of_time(const pn_run_spec *spec, pn_run_report *report) {
+    pn_run_report_fail(report, PN_FAILURE_TIME_LIMIT,
+                       "the job was stopped at its time limit of %g s", spec->time_limit);
 }
 
 /* Memory is watched, and not capped by RLIMIT_AS: that counts address space which is never touched,
  * and OpenBLAS hangs when it is refused some. */
 static void *watch(void *data) {
     worker *self = data;
-    double deadline = pn_now() + self->order.time_limit + grace_seconds;
+    double deadline = pn_now() + self->spec.time_limit + grace_seconds;
     for (unsigned round = 1;; round++) {
         usleep(WATCH_MICROSECONDS);
-        pn_news end = {0};
+        pn_run_report end = {0};
         char limit[PN_SIZE_TEXT];
-        if (peak_memory() > self->order.memory_limit) {
-            pn_news_fail(&end, PN_FAILURE_NO_MEMORY,
-                         "the job was stopped at its memory limit of %s, well above its estimate",
-                         pn_size_format(self->order.memory_limit, limit));
+        if (peak_memory() > self->spec.memory_limit) {
+            pn_run_report_fail(
+                &end, PN_FAILURE_NO_MEMORY,
+                "the job was stopped at its memory limit of %s, well above its estimate",
+                pn_size_format(self->spec.memory_limit, limit));
         } else if (pn_now() > deadline && !atomic_load(&self->storing)) {
-            pn_worker_out_of_time(&self->order, &end);
-        } else if (round % WATCHES_PER_LOOK_AT_ORDER == 0 && is_withdrawn(self)) {
-            end = (pn_news){.ended = true, .outcome.ending = PN_ENDING_CANCELLED};
+            pn_worker_out_of_time(&self->spec, &end);
+        } else if (round % WATCHES_PER_SPEC_CHECK == 0 && is_cancelled(self)) {
+            end = (pn_run_report){.ended = true, .outcome.ending = PN_ENDING_CANCELLED};
         }
         if (end.ended) {
-            hear(self, &end);
+            on_update(self, &end);
         }
     }
     return NULL;
 }
 
-/* If the machine runs out of memory after all, the kernel should take a job and not the daemon. */
-static void volunteer_for_killing(void) {
+/* If the machine runs out of memory, the kernel should kill a job and not the daemon. */
+static void raise_oom_score(void) {
     int descriptor = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
     if (descriptor >= 0) {
         pn_descriptor_write(descriptor, "1000");
@@ -106,19 +107,20 @@ static void volunteer_for_killing(void) {
     }
 }
 
-static int work(worker *self, char *order_text) {
+static int work(worker *self, char *spec_text) {
     pthread_t watcher;
     pthread_mutex_init(&self->lock, NULL);
-    if (!order_text || !pn_order_parse(order_text, &self->order)) {
+    if (!spec_text || !pn_run_spec_parse(spec_text, &self->spec)) {
         fputs("perinavd: the job's order is missing, or comes from another release\n", stderr);
     } else if (pthread_create(&watcher, NULL, watch, self) != 0) {
         fputs("perinavd: cannot start a thread\n", stderr);
     } else {
-        volunteer_for_killing();
-        pn_set_blas_threads(self->order.blas_threads);
-        pn_order_run(&self->order, &(pn_listener){.hear = hear, .data = self, .stop = &self->stop});
+        raise_oom_score();
+        pn_set_blas_threads(self->spec.blas_threads);
+        pn_run_spec_execute(
+            &self->spec, &(pn_listener){.on_update = on_update, .data = self, .stop = &self->stop});
     }
-    free(order_text);
+    free(spec_text);
     return EXIT_FAILURE;
 }
 
@@ -128,13 +130,13 @@ int pn_worker_as_child(char *folder, const char *parent) {
     }
     prctl(PR_SET_NAME, "perinavd-job");
     setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
-    worker self = {.order.folder = folder, .output = STDOUT_FILENO};
+    worker self = {.spec.folder = folder, .output = STDOUT_FILENO};
     return work(&self, pn_descriptor_read(STDIN_FILENO));
 }
 
-/* Creating the report claims the job, so it runs once even if Slurm was handed it twice. */
+/* The report is created exclusively, so the job runs once even if it was submitted twice. */
 int pn_worker_as_batch_job(char *folder) {
-    worker self = {.order.folder = folder};
+    worker self = {.spec.folder = folder};
     char path[PATH_MAX];
     self.output = open(pn_path_join(path, folder, PN_REPORT_FILE),
                        O_WRONLY | O_CREAT | O_EXCL | O_DSYNC | O_CLOEXEC, 0600);
@@ -142,5 +144,5 @@ int pn_worker_as_batch_job(char *folder) {
         fprintf(stderr, "perinavd: cannot create %s: %s\n", path, strerror(errno));
         return EXIT_FAILURE;
     }
-    return work(&self, pn_file_read(pn_path_join(self.order_file, folder, PN_ORDER_FILE)));
+    return work(&self, pn_file_read(pn_path_join(self.spec_file, folder, PN_SPEC_FILE)));
 }

@@ -21,7 +21,7 @@ struct pn_db {
     size_t prepared_count;
 };
 
-static void note(pn_db *db, int code) {
+static void record_error(pn_db *db, int code) {
     if (code == SQLITE_OK || db->error != SQLITE_OK) {
         return;
     }
@@ -35,7 +35,7 @@ static void note(pn_db *db, int code) {
 
 static void execute(pn_db *db, const char *script) {
     if (db->error == SQLITE_OK) {
-        note(db, sqlite3_exec(db->connection, script, NULL, NULL, NULL));
+        record_error(db, sqlite3_exec(db->connection, script, NULL, NULL, NULL));
     }
 }
 
@@ -65,8 +65,8 @@ pn_db *pn_db_open(const char *folder, bool writes, pn_failure *failure) {
     }
     char path[PATH_MAX];
     int mode = writes ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
-    note(db, sqlite3_open_v2(pn_path_join(path, folder, "perinav.db"), &db->connection,
-                             mode | SQLITE_OPEN_NOMUTEX, NULL));
+    record_error(db, sqlite3_open_v2(pn_path_join(path, folder, "perinav.db"), &db->connection,
+                                     mode | SQLITE_OPEN_NOMUTEX, NULL));
     execute(db, "PRAGMA busy_timeout = 5000; PRAGMA temp_store = MEMORY");
     if (writes ? !upgrade(db, failure) : !pn_db_check(db, failure)) {
         pn_db_close(db);
@@ -93,9 +93,9 @@ static sqlite3_stmt *prepare(pn_db *db, const char *sql) {
         }
     }
     sqlite3_stmt *statement = NULL;
-    note(db, db->prepared_count < PN_COUNT(db->prepared)
-                 ? sqlite3_prepare_v2(db->connection, sql, -1, &statement, NULL)
-                 : SQLITE_NOMEM);
+    record_error(db, db->prepared_count < PN_COUNT(db->prepared)
+                         ? sqlite3_prepare_v2(db->connection, sql, -1, &statement, NULL)
+                         : SQLITE_NOMEM);
     if (statement) {
         db->prepared[db->prepared_count].sql = sql;
         db->prepared[db->prepared_count++].statement = statement;
@@ -110,11 +110,11 @@ sqlite3_stmt *pn_db_query(pn_db *db, const char *sql, const char *types, ...) {
     for (int i = 0; query && types[i]; i++) {
         if (types[i] == 't') {
             const char *text = va_arg(values, const char *);
-            note(db, sqlite3_bind_text(query, i + 1, text, -1, SQLITE_STATIC));
+            record_error(db, sqlite3_bind_text(query, i + 1, text, -1, SQLITE_STATIC));
         } else if (types[i] == 'i') {
-            note(db, sqlite3_bind_int64(query, i + 1, va_arg(values, int64_t)));
+            record_error(db, sqlite3_bind_int64(query, i + 1, va_arg(values, int64_t)));
         } else {
-            note(db, sqlite3_bind_double(query, i + 1, va_arg(values, double)));
+            record_error(db, sqlite3_bind_double(query, i + 1, va_arg(values, double)));
         }
     }
     va_end(values);
@@ -129,7 +129,7 @@ bool pn_db_next(pn_db *db, sqlite3_stmt *query) {
     if (code == SQLITE_ROW) {
         return true;
     }
-    note(db, code == SQLITE_DONE ? SQLITE_OK : code);
+    record_error(db, code == SQLITE_DONE ? SQLITE_OK : code);
     sqlite3_reset(query);
     return false;
 }
@@ -152,7 +152,7 @@ char *pn_db_copy(pn_db *db, sqlite3_stmt *row, int column) {
     }
     const char *text = pn_db_text(row, column);
     char *copy = text ? strdup(text) : NULL;
-    note(db, copy ? SQLITE_OK : SQLITE_NOMEM);
+    record_error(db, copy ? SQLITE_OK : SQLITE_NOMEM);
     return copy;
 }
 
@@ -167,7 +167,7 @@ bool pn_db_commit(pn_db *db, pn_failure *failure) {
         return true;
     }
     sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
-    /* A log that has been copied back is reused from its start, and needs no more of the disk. */
+    /* After a checkpoint SQLite reuses its log from the start, which helps on a full disk. */
     sqlite3_wal_checkpoint(db->connection, NULL);
     return false;
 }

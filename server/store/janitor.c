@@ -10,7 +10,12 @@
 #include "solver/base/context.h"
 
 enum {
-    EXPIRED_PER_ROUND = 1000
+    EXPIRED_PER_ROUND = 1000,
+    TICK_MILLISECONDS = 1000,
+    PAUSE_PER_ROUND_TIME = 10,
+    ROUNDS_PER_KEEP_FOR = 4,
+    LONGEST_EXPIRY_DELAY_SECONDS = 60,
+    TRASH_INTERVAL_SECONDS = 600,
 };
 
 /* A sweep expires as a whole, once all of it has ended. The newest result is spared by the size
@@ -24,7 +29,7 @@ static const char expired_sql[] =
     "  WINDOW newest AS (ORDER BY ended DESC ROWS UNBOUNDED PRECEDING))"
     " WHERE ended < ?1 OR (?2 > 0 AND total > ?2 AND rank > 1) ORDER BY ended LIMIT ?3";
 
-/* What memory does not allow now is found again in a later round. */
+/* An id that is skipped for lack of memory is found again in a later round. */
 static void collect(pn_db *db, sqlite3_stmt *rows, pn_id_list *list) {
     while (pn_db_next(db, rows)) {
         void *larger = realloc(list->ids, (list->count + 1) * sizeof *list->ids);
@@ -71,47 +76,47 @@ static void remove_folders(const pn_store *store, pn_id_list *list) {
     list->count = removed;
 }
 
-static size_t subject_count(const pn_removal *removal) {
-    return removal->subject ? 1 : removal->expired.count;
+static size_t id_count(const pn_removal *removal) {
+    return removal->id ? 1 : removal->expired.count;
 }
 
-static const char *subject_at(const pn_removal *removal, size_t index) {
-    return removal->subject ? removal->subject : removal->expired.ids[index];
+static const char *id_at(const pn_removal *removal, size_t index) {
+    return removal->id ? removal->id : removal->expired.ids[index];
 }
 
-/* When the disk is too full even to record a deletion, the files go first. */
+/* Removes the folders in the trash. If the disk was too full to delete the rows, theirs go too. */
 static void empty_trash(void *data) {
     pn_removal *removal = data;
     pn_db *db = open_reader(removal);
     if (!db) {
         return;
     }
-    for (size_t i = 0; removal->disk_was_full && i < subject_count(removal); i++) {
+    for (size_t i = 0; removal->disk_was_full && i < id_count(removal); i++) {
         static const char sql[] = "SELECT id FROM jobs WHERE id = ?1 OR sweep = ?1";
-        collect(db, pn_db_query(db, sql, "t", subject_at(removal, i)), &removal->emptied);
+        collect(db, pn_db_query(db, sql, "t", id_at(removal, i)), &removal->emptied);
     }
     collect(db, pn_db_query(db, "SELECT id FROM trash", ""), &removal->emptied);
     pn_db_close(db);
     remove_folders(removal->janitor->store, &removal->emptied);
 }
 
-static void delete_subjects(pn_db *db, void *data) {
-    for (size_t i = 0; i < subject_count(data); i++) {
-        pn_jobs_delete(db, subject_at(data, i));
+static void delete_rows(pn_db *db, void *data) {
+    for (size_t i = 0; i < id_count(data); i++) {
+        pn_jobs_delete(db, id_at(data, i));
     }
 }
 
-static void forget_emptied(pn_db *db, void *data) {
+static void delete_trash_rows(pn_db *db, void *data) {
     const pn_removal *removal = data;
     if (removal->disk_was_full) {
-        delete_subjects(db, data);
+        delete_rows(db, data);
     }
     for (size_t i = 0; i < removal->emptied.count; i++) {
         pn_db_run(db, "DELETE FROM trash WHERE id = ?", "t", removal->emptied.ids[i]);
     }
 }
 
-static void conclude(pn_removal *removal, const pn_failure *failure) {
+static void finish(pn_removal *removal, const pn_failure *failure) {
     for (size_t i = 0; !failure && i < removal->expired.count; i++) {
         pn_log("expired id=%s", removal->expired.ids[i]);
     }
@@ -120,20 +125,20 @@ static void conclude(pn_removal *removal, const pn_failure *failure) {
     removal->done(removal->data, failure);
 }
 
-static void run_errand(pn_removal *removal, void (*work)(void *), void (*done)(void *)) {
-    removal->errand = (pn_errand){.work = work, .done = done, .data = removal};
-    pn_lane_run(removal->janitor->lane, &removal->errand);
+static void offload(pn_removal *removal, void (*work)(void *), void (*done)(void *)) {
+    removal->work_item = (pn_work_item){.work = work, .done = done, .data = removal};
+    pn_lane_run(removal->janitor->lane, &removal->work_item);
 }
 
-static void on_forgotten(void *data, const pn_failure *failure) {
+static void on_trash_rows_deleted(void *data, const pn_failure *failure) {
     pn_removal *removal = data;
-    conclude(removal, removal->disk_was_full ? failure : NULL);
+    finish(removal, removal->disk_was_full ? failure : NULL);
 }
 
 static void on_emptied(void *data) {
     pn_removal *removal = data;
-    removal->change = (pn_change){.apply = forget_emptied,
-                                  .done = on_forgotten,
+    removal->change = (pn_change){.apply = delete_trash_rows,
+                                  .done = on_trash_rows_deleted,
                                   .data = removal,
                                   .durable = removal->disk_was_full};
     pn_store_change(removal->janitor->store, &removal->change);
@@ -143,16 +148,16 @@ static void on_deleted(void *data, const pn_failure *failure) {
     pn_removal *removal = data;
     removal->disk_was_full = failure && failure->kind == PN_FAILURE_STORAGE;
     if (failure && !removal->disk_was_full) {
-        conclude(removal, failure);
+        finish(removal, failure);
     } else {
-        run_errand(removal, empty_trash, on_emptied);
+        offload(removal, empty_trash, on_emptied);
     }
 }
 
 void pn_janitor_remove(pn_janitor *janitor, pn_removal *removal) {
     removal->janitor = janitor;
     removal->change =
-        (pn_change){.apply = delete_subjects, .done = on_deleted, .data = removal, .durable = true};
+        (pn_change){.apply = delete_rows, .done = on_deleted, .data = removal, .durable = true};
     pn_store_change(janitor->store, &removal->change);
 }
 
@@ -161,10 +166,10 @@ static void on_round_done(void *data, const pn_failure *failure) {
     if (failure) {
         pn_log("cannot expire jobs: %s", failure->detail);
     }
-    /* A round reads every job, so a large store rests in proportion. */
-    janitor->rest_until = pn_now() + 10 * (pn_now() - janitor->round_began);
+    /* A round reads every job, so the pause after it grows with the time that it took. */
+    janitor->pause_until = pn_now() + PAUSE_PER_ROUND_TIME * (pn_now() - janitor->round_began);
     if (janitor->round.expired.count == EXPIRED_PER_ROUND) {
-        janitor->next_look = janitor->rest_until = 0;
+        janitor->next_round = janitor->pause_until = 0;
     }
     janitor->busy = false;
 }
@@ -174,22 +179,28 @@ static void on_expired_found(void *data) {
     pn_janitor_remove(round->janitor, round);
 }
 
+static double round_interval(const pn_settings *settings) {
+    if (settings->keep_for > 0) {
+        return fmin(settings->keep_for / ROUNDS_PER_KEEP_FOR, LONGEST_EXPIRY_DELAY_SECONDS);
+    }
+    return TRASH_INTERVAL_SECONDS;
+}
+
 static void on_tick(uv_timer_t *timer) {
     pn_janitor *janitor = timer->data;
     const pn_settings *settings = janitor->settings;
     bool may_be_too_large = janitor->has_grown && settings->keep_size > 0;
-    bool is_due = may_be_too_large || pn_now() >= janitor->next_look;
-    if (janitor->busy || !is_due || pn_now() < janitor->rest_until) {
+    bool is_due = may_be_too_large || pn_now() >= janitor->next_round;
+    if (janitor->busy || !is_due || pn_now() < janitor->pause_until) {
         return;
     }
     janitor->busy = true;
     janitor->round_began = pn_now();
     janitor->has_grown = false;
-    janitor->next_look =
-        pn_now() + (settings->keep_for > 0 ? fmin(settings->keep_for / 4, 60) : 600);
+    janitor->next_round = pn_now() + round_interval(settings);
     janitor->round = (pn_removal){.done = on_round_done, .data = janitor, .janitor = janitor};
     if (settings->keep_for > 0 || settings->keep_size > 0) {
-        run_errand(&janitor->round, find_expired, on_expired_found);
+        offload(&janitor->round, find_expired, on_expired_found);
     } else {
         on_deleted(&janitor->round, NULL);
     }
@@ -200,7 +211,7 @@ void pn_janitor_start(pn_janitor *janitor, const pn_settings *settings, pn_store
     *janitor = (pn_janitor){.settings = settings, .store = store, .lane = lane};
     uv_timer_init(lane->loop, &janitor->timer);
     janitor->timer.data = janitor;
-    uv_timer_start(&janitor->timer, on_tick, 0, 1000);
+    uv_timer_start(&janitor->timer, on_tick, 0, TICK_MILLISECONDS);
 }
 
 void pn_janitor_stop(pn_janitor *janitor) {

@@ -1,6 +1,6 @@
-/* Removes what is no longer wanted: the folders of deleted jobs, and jobs that have expired. A job
- * leaves the database first, for a trash list, so a crash can neither strand its files nor leave a
- * job without them. */
+/* Removes expired jobs, and the folders of deleted ones. A job's row is first moved to the trash
+ * table, and its folder is removed afterwards. So a crash leaves neither a folder that nobody knows
+ * of nor a job without its files. */
 #ifndef PN_SERVER_JANITOR_H
 #define PN_SERVER_JANITOR_H
 
@@ -15,7 +15,7 @@ typedef struct pn_id_list {
 
 /* The caller fills in the first three members, and keeps the removal until `done` is called. */
 typedef struct pn_removal {
-    const char *subject; /* a job or a sweep */
+    const char *id; /* of a job or a sweep */
     void (*done)(void *data, const pn_failure *failure);
     void *data;
 
@@ -24,7 +24,7 @@ typedef struct pn_removal {
     pn_id_list emptied;
     bool disk_was_full;
     pn_change change;
-    pn_errand errand;
+    pn_work_item work_item;
 } pn_removal;
 
 typedef struct pn_janitor {
@@ -35,16 +35,16 @@ typedef struct pn_janitor {
     pn_removal round;
     bool busy;
     bool has_grown; /* set it when a job ends */
-    double next_look;
+    double next_round;
     double round_began;
-    double rest_until;
+    double pause_until;
 } pn_janitor;
 
 void pn_janitor_start(pn_janitor *janitor, const pn_settings *settings, pn_store *store,
                       pn_lane *lane);
 void pn_janitor_stop(pn_janitor *janitor);
 
-/* Deletes the subject durably, with its files. This works on a full disk too. */
+/* Deletes the job or sweep durably, with its files. This works on a full disk too. */
 void pn_janitor_remove(pn_janitor *janitor, pn_removal *removal);
 
 #endif

@@ -3,19 +3,20 @@
 #include <stdio.h>
 #include <string.h>
 
-const char *const pn_state_names[PN_STATE_COUNT] = {"queued", "running", "succeeded", "failed",
-                                                    "cancelled"};
+const char *const pn_job_status_names[PN_JOB_STATUS_COUNT] = {"queued", "running", "succeeded",
+                                                              "failed", "cancelled"};
 
-pn_state pn_state_named(const char *name) {
-    pn_state state = 0;
-    while (state < PN_STATE_COUNT && (!name || strcmp(pn_state_names[state], name) != 0)) {
-        state++;
+pn_job_status pn_job_status_named(const char *name) {
+    pn_job_status status = 0;
+    while (status < PN_JOB_STATUS_COUNT &&
+           (!name || strcmp(pn_job_status_names[status], name) != 0)) {
+        status++;
     }
-    return state;
+    return status;
 }
 
-bool pn_state_is_final(pn_state state) {
-    return state > PN_STATE_RUNNING;
+bool pn_job_status_is_final(pn_job_status status) {
+    return status > PN_JOB_RUNNING;
 }
 
 #define SELECT_RECORDS                                                                            \
@@ -25,7 +26,7 @@ bool pn_state_is_final(pn_state state) {
 
 static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, void *data) {
     while (pn_db_next(db, row)) {
-        pn_state state = pn_state_named(pn_db_text(row, 12));
+        pn_job_status status = pn_job_status_named(pn_db_text(row, 12));
         pn_record record = {
             .seq = sqlite3_column_int64(row, 0),
             .id = pn_db_text(row, 1),
@@ -39,12 +40,12 @@ static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, v
             .demand.uninterruptible = sqlite3_column_double(row, 9),
             .demand.factorizes = sqlite3_column_int(row, 10),
             .demand.time_limit = sqlite3_column_double(row, 11),
-            .fate.state = state < PN_STATE_COUNT ? state : PN_STATE_FAILED,
-            .fate.started = sqlite3_column_int64(row, 13),
-            .fate.finished = sqlite3_column_int64(row, 14),
-            .fate.fraction = sqlite3_column_double(row, 15),
-            .fate.peak_memory = sqlite3_column_double(row, 16),
-            .fate.error = pn_db_text(row, 17),
+            .info.status = status < PN_JOB_STATUS_COUNT ? status : PN_JOB_FAILED,
+            .info.started = sqlite3_column_int64(row, 13),
+            .info.finished = sqlite3_column_int64(row, 14),
+            .info.fraction = sqlite3_column_double(row, 15),
+            .info.peak_memory = sqlite3_column_double(row, 16),
+            .info.error = pn_db_text(row, 17),
             .downloads = pn_db_text(row, 18),
         };
         visit(data, &record);
@@ -64,7 +65,7 @@ void pn_jobs_find(pn_db *db, const char *id, pn_record_visitor *visit, void *dat
 
 /* Every statement applies the whole filter. They differ in the index that leads to the rows. */
 static const char *listing_for(const pn_job_filter *filter) {
-    if (pn_state_named(filter->status) == PN_STATE_RUNNING) {
+    if (pn_job_status_named(filter->status) == PN_JOB_RUNNING) {
         return LISTING("", "seq IN (SELECT seq FROM jobs, json_each(?4) WHERE jobs.id = key)");
     }
     if (filter->sweep) {
@@ -126,13 +127,13 @@ void pn_jobs_insert(pn_db *db, const pn_record *record, const char *description,
               varied, description);
 }
 
-void pn_jobs_finish(pn_db *db, const char *id, const pn_fate *fate, const char *result,
+void pn_jobs_finish(pn_db *db, const char *id, const pn_job_info *info, const char *result,
                     int64_t folder_bytes) {
     pn_db_run(db,
               "UPDATE jobs SET status = ?2, started = nullif(?3, 0), finished = ?4, fraction = ?5,"
               " peak_memory = nullif(?6, 0), error = ?7, file_bytes = ?8 WHERE id = ?1",
-              "ttiiddti", id, pn_state_names[fate->state], fate->started, fate->finished,
-              fate->fraction, fate->peak_memory, fate->error, folder_bytes);
+              "ttiiddti", id, pn_job_status_names[info->status], info->started, info->finished,
+              info->fraction, info->peak_memory, info->error, folder_bytes);
     if (!result) {
         return;
     }
@@ -145,8 +146,8 @@ void pn_jobs_finish(pn_db *db, const char *id, const pn_fate *fate, const char *
               "tti", id, result, (int64_t)strlen(result));
 }
 
-void pn_jobs_delete(pn_db *db, const char *subject) {
-    pn_db_run(db, "DELETE FROM jobs WHERE id = ?1 OR sweep = ?1", "t", subject);
+void pn_jobs_delete(pn_db *db, const char *id) {
+    pn_db_run(db, "DELETE FROM jobs WHERE id = ?1 OR sweep = ?1", "t", id);
 }
 
 bool pn_jobs_belongs(pn_db *db, const char *id, bool is_sweep, const char *owner) {
@@ -155,22 +156,21 @@ bool pn_jobs_belongs(pn_db *db, const char *id, bool is_sweep, const char *owner
     return pn_db_run(db, sql, "tt", id, owner);
 }
 
-bool pn_keys_find(pn_db *db, const char *owner, const char *key, char subject[PN_ID_SIZE],
+bool pn_keys_find(pn_db *db, const char *owner, const char *key, char id[PN_ID_SIZE],
                   int64_t *digest) {
     sqlite3_stmt *row =
         pn_db_query(db, "SELECT subject, digest FROM idempotency_keys WHERE owner = ? AND key = ?",
                     "tt", owner, key);
     bool found = false;
     while (pn_db_next(db, row)) {
-        snprintf(subject, PN_ID_SIZE, "%s", pn_db_text(row, 0));
+        snprintf(id, PN_ID_SIZE, "%s", pn_db_text(row, 0));
         *digest = sqlite3_column_int64(row, 1);
         found = true;
     }
     return found;
 }
 
-void pn_keys_insert(pn_db *db, const char *owner, const char *key, const char *subject,
-                    int64_t digest) {
+void pn_keys_insert(pn_db *db, const char *owner, const char *key, const char *id, int64_t digest) {
     pn_db_run(db, "INSERT INTO idempotency_keys (owner, key, subject, digest) VALUES (?, ?, ?, ?)",
-              "ttti", owner, key, subject, digest);
+              "ttti", owner, key, id, digest);
 }

@@ -5,20 +5,20 @@
 #include "server/base/text.h"
 #include "server/store/database.h"
 
-typedef enum pn_state {
-    PN_STATE_QUEUED,
-    PN_STATE_RUNNING,
-    PN_STATE_SUCCEEDED,
-    PN_STATE_FAILED,
-    PN_STATE_CANCELLED,
-    PN_STATE_COUNT,
-} pn_state;
+typedef enum pn_job_status {
+    PN_JOB_QUEUED,
+    PN_JOB_RUNNING,
+    PN_JOB_SUCCEEDED,
+    PN_JOB_FAILED,
+    PN_JOB_CANCELLED,
+    PN_JOB_STATUS_COUNT,
+} pn_job_status;
 
-extern const char *const pn_state_names[PN_STATE_COUNT];
+extern const char *const pn_job_status_names[PN_JOB_STATUS_COUNT];
 
-/* PN_STATE_COUNT for any other name. */
-pn_state pn_state_named(const char *name);
-bool pn_state_is_final(pn_state state);
+/* PN_JOB_STATUS_COUNT for any other name. */
+pn_job_status pn_job_status_named(const char *name);
+bool pn_job_status_is_final(pn_job_status status);
 
 /* What a job is estimated to need. */
 typedef struct pn_demand {
@@ -29,17 +29,17 @@ typedef struct pn_demand {
     double time_limit; /* its own; 0 for none */
 } pn_demand;
 
-/* What has become of a job. Times are 0 until they are known. */
-typedef struct pn_fate {
-    pn_state state;
+/* The part of a job that changes as it runs. Times are 0 until they are known. */
+typedef struct pn_job_info {
+    pn_job_status status;
     int64_t started;
     int64_t finished;
     double fraction;
     double peak_memory; /* 0 unless it had a process of its own */
     const char *error;  /* a problem document, or NULL */
-} pn_fate;
+} pn_job_info;
 
-/* A row, but for the long texts. */
+/* A job's row, without its description and its result. */
 typedef struct pn_record {
     int64_t seq;
     const char *id;
@@ -49,7 +49,7 @@ typedef struct pn_record {
     int64_t created;
     const char *estimate; /* JSON */
     pn_demand demand;
-    pn_fate fate;
+    pn_job_info info;
     const char *downloads; /* [result.fields, result.files], if its folder holds a solution */
 } pn_record;
 
@@ -78,7 +78,7 @@ void pn_jobs_unfinished(pn_db *db, pn_record_visitor *visit, void *data);
 char *pn_jobs_description(pn_db *db, const char *id);
 char *pn_jobs_result(pn_db *db, const char *id);
 
-/* The size of those two. */
+/* The size of the description and the result together. */
 size_t pn_jobs_text_bytes(pn_db *db, const char *id);
 
 /* `varied` holds a sweep member's own values. */
@@ -86,19 +86,18 @@ void pn_jobs_insert(pn_db *db, const pn_record *record, const char *description,
                     const char *varied);
 
 /* `folder_bytes` is 0 if no solution was stored. */
-void pn_jobs_finish(pn_db *db, const char *id, const pn_fate *fate, const char *result,
+void pn_jobs_finish(pn_db *db, const char *id, const pn_job_info *info, const char *result,
                     int64_t folder_bytes);
 
-/* The subject is the id of a job or of a sweep. The folders of its jobs go on the trash list. */
-void pn_jobs_delete(pn_db *db, const char *subject);
+/* Deletes a job, or every job of a sweep. Their folders are listed in the trash table. */
+void pn_jobs_delete(pn_db *db, const char *id);
 
 /* Whether the job or sweep exists and belongs to `owner`; NULL stands for anyone. */
 bool pn_jobs_belongs(pn_db *db, const char *id, bool is_sweep, const char *owner);
 
 /* The job or sweep that a user submitted under an Idempotency-Key, and the digest of its body. */
-bool pn_keys_find(pn_db *db, const char *owner, const char *key, char subject[PN_ID_SIZE],
+bool pn_keys_find(pn_db *db, const char *owner, const char *key, char id[PN_ID_SIZE],
                   int64_t *digest);
-void pn_keys_insert(pn_db *db, const char *owner, const char *key, const char *subject,
-                    int64_t digest);
+void pn_keys_insert(pn_db *db, const char *owner, const char *key, const char *id, int64_t digest);
 
 #endif

@@ -2,7 +2,7 @@
 
 /* Times are microseconds since 1970. A running job is stored as 'queued', which is what it is after
  * a restart. The long texts have a table of their own, so that listing never reads them. `trash`
- * names the result folders that are still to be removed. */
+ * names the result folders that are still to be removed. `subject` is a job's or a sweep's id. */
 const char *const pn_store_upgrades[PN_STORE_VERSION] = {
     "CREATE TABLE jobs ("
     "  seq INTEGER PRIMARY KEY AUTOINCREMENT,"

@@ -8,8 +8,13 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+enum {
+    LOCK_TRIES = 50,
+    LOCK_RETRY_MILLISECONDS = 10,
+};
+
 /* The lock file holds the daemon's process id until it stops cleanly. A daemon that was just killed
- * can keep the lock for a moment, hence the patience. */
+ * can keep the lock for a moment, so a locked file is tried again. */
 static pn_status take_lock(pn_store *store, pn_error *error) {
     char path[PATH_MAX];
     store->lock =
@@ -18,13 +23,13 @@ static pn_status take_lock(pn_store *store, pn_error *error) {
         if (errno != EWOULDBLOCK) {
             return pn_fail(error, PN_INTERNAL, "", "cannot lock %s: %s", path, strerror(errno));
         }
-        if (tries == 50) {
+        if (tries == LOCK_TRIES) {
             return pn_fail(error, PN_INVALID, "",
                            "the data folder %s is in use by another perinavd: stop that one, or "
                            "choose another --data-dir",
                            store->folder);
         }
-        uv_sleep(10);
+        uv_sleep(LOCK_RETRY_MILLISECONDS);
     }
     char first = 0;
     store->crashed = pread(store->lock, &first, 1, 0) > 0;
@@ -114,7 +119,7 @@ static void start_commit(pn_store *store) {
     store->committing = store->waiting;
     store->waiting = NULL;
     store->waiting_end = &store->waiting;
-    store->commit = (pn_errand){.work = commit_batch, .done = on_committed, .data = store};
+    store->commit = (pn_work_item){.work = commit_batch, .done = on_committed, .data = store};
     pn_lane_run(store->lane, &store->commit);
 }
 

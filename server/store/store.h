@@ -29,7 +29,7 @@ typedef struct pn_store {
     int lock;
     pn_db *writer;
     pn_lane *lane;
-    pn_errand commit;
+    pn_work_item commit;
     pn_change *committing;
     pn_change *waiting;
     pn_change **waiting_end;

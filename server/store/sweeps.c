@@ -18,9 +18,9 @@ static void count_members(pn_db *db, const char *running, bool cancelled, pn_swe
     int64_t last_end = 0;
     double done = 0;
     while (pn_db_next(db, row)) {
-        pn_state state = pn_state_named(pn_db_text(row, 0));
+        pn_job_status status = pn_job_status_named(pn_db_text(row, 0));
         int64_t end = sqlite3_column_int64(row, 2);
-        record->counts[state < PN_STATE_COUNT ? state : PN_STATE_FAILED] +=
+        record->counts[status < PN_JOB_STATUS_COUNT ? status : PN_JOB_FAILED] +=
             sqlite3_column_int64(row, 1);
         record->total += sqlite3_column_int64(row, 1);
         last_end = end > last_end ? end : last_end;
@@ -28,16 +28,15 @@ static void count_members(pn_db *db, const char *running, bool cancelled, pn_swe
     }
     const int64_t *counts = record->counts;
     record->fraction = record->total > 0 ? done / (double)record->total : 1;
-    if (counts[PN_STATE_QUEUED] + counts[PN_STATE_RUNNING] > 0) {
-        record->state =
-            counts[PN_STATE_QUEUED] == record->total ? PN_STATE_QUEUED : PN_STATE_RUNNING;
+    if (counts[PN_JOB_QUEUED] + counts[PN_JOB_RUNNING] > 0) {
+        record->status = counts[PN_JOB_QUEUED] == record->total ? PN_JOB_QUEUED : PN_JOB_RUNNING;
         return;
     }
     record->finished = last_end;
-    if (cancelled || counts[PN_STATE_CANCELLED] == record->total) {
-        record->state = PN_STATE_CANCELLED;
+    if (cancelled || counts[PN_JOB_CANCELLED] == record->total) {
+        record->status = PN_JOB_CANCELLED;
     } else {
-        record->state = counts[PN_STATE_FAILED] > 0 ? PN_STATE_FAILED : PN_STATE_SUCCEEDED;
+        record->status = counts[PN_JOB_FAILED] > 0 ? PN_JOB_FAILED : PN_JOB_SUCCEEDED;
     }
 }
 
@@ -52,7 +51,7 @@ static void visit_rows(pn_db *db, sqlite3_stmt *row, const pn_job_filter *filter
                                   .job = pn_db_text(row, 6),
                                   .vary = pn_db_text(row, 7)};
         count_members(db, filter->running, sqlite3_column_int(row, 5), &record);
-        if (filter->status && record.state != pn_state_named(filter->status)) {
+        if (filter->status && record.status != pn_job_status_named(filter->status)) {
             continue;
         }
         visit(data, &record);

@@ -12,15 +12,15 @@ typedef struct pn_sweep_record {
     const char *name;
     int64_t created;
     int64_t finished; /* 0 until every member has ended */
-    pn_state state;
+    pn_job_status status;
     int64_t total;
-    int64_t counts[PN_STATE_COUNT];
+    int64_t counts[PN_JOB_STATUS_COUNT];
     double fraction;
     const char *job; /* these two are JSON; listings leave out the first */
     const char *vary;
 } pn_sweep_record;
 
-/* What they are given lasts until they return. */
+/* The text that a visitor is given lasts until it returns. */
 typedef void pn_sweep_visitor(void *data, const pn_sweep_record *record);
 typedef void pn_member_visitor(void *data, const pn_sweep_state *member);
 

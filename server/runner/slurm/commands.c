@@ -17,7 +17,7 @@ enum {
     MOST_WORDS = MOST_EXTRA_WORDS + 32,
 };
 
-static const double patience_seconds = 120;
+static const double timeout_seconds = 120;
 
 static const char script_name[] = "slurm-job.sh";
 static const char script_text[] = "#!/bin/sh\nexport OPENBLAS_NUM_THREADS=1\nexec \"$@\"\n";
@@ -36,7 +36,7 @@ static bool is_in_path(const char *program) {
     return false;
 }
 
-/* Such variables filter what the two commands act on, and would make our jobs seem to vanish. */
+/* SQUEUE_* and SCANCEL_* variables filter what those commands see, and could hide our jobs. */
 static void drop_filters(void) {
     for (size_t i = 0; environ[i];) {
         char name[128];
@@ -105,12 +105,12 @@ pn_status pn_slurm_init(pn_slurm *slurm, const pn_settings *settings, const char
 /* When the daemon stops, an sbatch is left to finish: it writes its own receipt. */
 static bool await_success(pn_slurm *slurm, pid_t pid, const char *program) {
     int status = 0;
-    double deadline = pn_now() + patience_seconds;
+    double deadline = pn_now() + timeout_seconds;
     pid_t ended = 0;
     while ((ended = waitpid(pid, &status, WNOHANG)) == 0) {
         bool closing = atomic_load(&slurm->closing);
         if (closing || pn_now() > deadline) {
-            snprintf(slurm->complaint, sizeof slurm->complaint, "%s timed out", program);
+            snprintf(slurm->message, sizeof slurm->message, "%s timed out", program);
             if (!closing || strcmp(program, "sbatch") != 0) {
                 kill(pid, SIGKILL);
                 waitpid(pid, NULL, 0);
@@ -126,23 +126,23 @@ static char *read_back(int file) {
     return lseek(file, 0, SEEK_SET) == 0 ? pn_descriptor_read(file) : NULL;
 }
 
-/* With an `output` of -1, that joins the error messages. */
+/* Runs a command. If `output` is -1, its standard output goes with its error messages. */
 static bool call(pn_slurm *slurm, const char *const *words, int output) {
-    slurm->complaint[0] = '\0';
+    slurm->message[0] = '\0';
     int messages = pn_memory_file("");
     int descriptors[] = {messages, output < 0 ? messages : output, messages};
     pid_t pid = messages < 0 ? -1 : pn_process_start(words[0], words, descriptors);
     if (pid < 0) {
-        snprintf(slurm->complaint, sizeof slurm->complaint, "unable to start %s: %s", words[0],
+        snprintf(slurm->message, sizeof slurm->message, "unable to start %s: %s", words[0],
                  strerror(errno));
     }
     bool succeeded = pid >= 0 && await_success(slurm, pid, words[0]);
-    char *text = succeeded || slurm->complaint[0] ? NULL : read_back(messages);
+    char *text = succeeded || slurm->message[0] ? NULL : read_back(messages);
     if (text) {
         for (char *end = text; (end = strchr(end, '\n'));) {
             *end = end[1] ? ' ' : '\0';
         }
-        snprintf(slurm->complaint, sizeof slurm->complaint, "%s", text);
+        snprintf(slurm->message, sizeof slurm->message, "%s", text);
     }
     free(text);
     if (messages >= 0) {
@@ -163,8 +163,8 @@ char *pn_slurm_list(pn_slurm *slurm) {
     return listing;
 }
 
-/* The last of two equal options wins. So the operator's may replace the resources, but not what the
- * daemon finds the job by. */
+/* If an option is given twice, sbatch takes the last. So --slurm-args comes after the resources,
+ * which it may replace, and before the name and the folder, by which the daemon finds the job. */
 bool pn_slurm_submit(pn_slurm *slurm, const pn_slurm_request *request, int receipt) {
     const pn_settings *settings = slurm->settings;
     char cores[32];

@@ -1,5 +1,5 @@
 /* sbatch, squeue and scancel. These calls block, so they are made off the loop, one at a time. No
- * text of a user's is in any argument: a job is known to Slurm by its id and its folder alone. */
+ * argument holds text that a user wrote: Slurm knows a job by its id and its folder alone. */
 #ifndef PN_SERVER_SLURM_COMMANDS_H
 #define PN_SERVER_SLURM_COMMANDS_H
 
@@ -17,7 +17,7 @@ typedef struct pn_slurm {
     char program[PATH_MAX]; /* perinavd, as the nodes see it */
     char script[PATH_MAX];
     atomic_bool closing; /* makes a call give up */
-    char complaint[400]; /* of the last call that failed */
+    char message[400];   /* of the last call that failed */
 } pn_slurm;
 
 typedef struct pn_slurm_request {

@@ -1,40 +1,49 @@
 /* Jobs on a cluster. Two kinds of round run off the loop, each over all jobs. A round of files
  * reads the reports, which is how a job is normally seen to start, progress and end. A round of
- * calls asks squeue once, and then submits, cancels, and finds the jobs that died. They are apart
- * so that a silent controller holds up no result. */
+ * calls asks squeue once, and then submits, cancels, and finds the jobs that died. They are
+ * separate so that results still arrive while the controller does not answer. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "server/base/log.h"
 #include "server/runner/runner.h"
-#include "server/runner/slurm/mailbox.h"
-#include "server/runner/slurm/ticket.h"
+#include "server/runner/slurm/spool.h"
+#include "server/runner/slurm/tracker.h"
 
 enum {
     TICK_MILLISECONDS = 200
 };
 
+static const double report_seconds = 0.5;
+
+/* A job asks for factor * estimate + slack, of memory and of time. */
+static const double memory_factor = 1.1;
+static const double memory_slack = 64 * 0x1p20;
+static const double time_factor = 4;
+static const double time_slack = 240;
+static const double time_beyond_limit = 60; /* for the worker to start, and to report its limit */
+
 typedef struct batch_job {
     pn_run *run; /* NULL once it is released */
-    bool posted;
+    bool spooled;
     bool stopped;
-    bool closed; /* the loop's copy of the ticket's */
+    bool closed; /* the loop's copy of `tracker.closed` */
     LIST_ENTRY(batch_job) link;
 
     /* Each part belongs to its round's thread while the job is in that round. */
-    pn_mailbox mailbox;
-    bool is_last_visit;
+    pn_spool spool;
+    bool is_last_poll;
     bool in_files;
     struct batch_job *next_in_files;
 
-    pn_ticket ticket;
+    pn_slurm_tracker tracker;
     bool in_calls;
     struct batch_job *next_in_calls;
 } batch_job;
 
 typedef struct round_state {
-    pn_errand errand;
+    pn_work_item work_item;
     batch_job *first; /* NULL between rounds */
 } round_state;
 
@@ -53,14 +62,14 @@ typedef struct cluster {
 
 static void free_job(batch_job *job) {
     LIST_REMOVE(job, link);
-    pn_mailbox_clear(&job->mailbox);
+    pn_spool_clear(&job->spool);
     free(job);
 }
 
 /* A job that was stopped stays until Slurm has been told. */
 static void free_if_done(batch_job *job) {
-    bool owes_cancel = job->stopped && job->posted && !job->closed;
-    if (!job->run && !job->in_files && !job->in_calls && !owes_cancel) {
+    bool needs_scancel = job->stopped && job->spooled && !job->closed;
+    if (!job->run && !job->in_files && !job->in_calls && !needs_scancel) {
         free_job(job);
     }
 }
@@ -74,7 +83,7 @@ static void make_calls(void *data) {
     char *listing = pn_slurm_list(&self->slurm);
     self->answered = listing != NULL;
     for (batch_job *job = self->calls.first; job && listing; job = job->next_in_calls) {
-        if (!pn_ticket_review(&job->ticket, &self->slurm, listing)) {
+        if (!pn_slurm_tracker_check(&job->tracker, &self->slurm, listing)) {
             self->answered = false;
             break;
         }
@@ -87,13 +96,13 @@ static void after_calls(void *data) {
     if (self->is_silent && self->answered) {
         pn_log("slurm answers again");
     } else if (!self->is_silent && !self->answered && !atomic_load(&self->slurm.closing)) {
-        pn_log("slurm does not answer, so its jobs wait: %s", self->slurm.complaint);
+        pn_log("slurm does not answer, so its jobs wait: %s", self->slurm.message);
     }
     self->is_silent = !self->answered;
     for (batch_job *job = self->calls.first, *next; job; job = next) {
         next = job->next_in_calls;
         job->in_calls = false;
-        job->closed = job->ticket.closed;
+        job->closed = job->tracker.closed;
         free_if_done(job);
     }
     self->calls.first = NULL;
@@ -105,8 +114,8 @@ static void start_calls(cluster *self) {
     }
     batch_job *job = NULL;
     LIST_FOREACH(job, &self->jobs, link) {
-        if (job->posted && !job->closed) {
-            job->ticket.cancelling = job->stopped;
+        if (job->spooled && !job->closed) {
+            job->tracker.cancelling = job->stopped;
             job->in_calls = true;
             job->next_in_calls = self->calls.first;
             self->calls.first = job;
@@ -114,20 +123,21 @@ static void start_calls(cluster *self) {
     }
     if (self->calls.first) {
         self->next_calls = pn_now() + self->slurm.settings->slurm_poll;
-        self->calls.errand = (pn_errand){.work = make_calls, .done = after_calls, .data = self};
-        pn_lane_run(&self->lanes[PN_LANE_SLURM_CALLS], &self->calls.errand);
+        self->calls.work_item =
+            (pn_work_item){.work = make_calls, .done = after_calls, .data = self};
+        pn_lane_run(&self->lanes[PN_LANE_SLURM_CALLS], &self->calls.work_item);
     }
 }
 
-static void visit_files(void *data) {
+static void poll_files(void *data) {
     const cluster *self = data;
     for (batch_job *job = self->files.first; job; job = job->next_in_files) {
-        pn_mailbox *mailbox = &job->mailbox;
-        pn_mailbox_visit(mailbox);
-        if (job->is_last_visit && !mailbox->news.ended &&
-            !pn_order_recall(mailbox->folder, &mailbox->news)) {
-            pn_news_fail(&mailbox->news, job->ticket.verdict.kind, "%s",
-                         job->ticket.verdict.detail);
+        pn_spool *spool = &job->spool;
+        pn_spool_poll(spool);
+        if (job->is_last_poll && !spool->update.ended &&
+            !pn_run_report_load(spool->folder, &spool->update)) {
+            pn_run_report_fail(&spool->update, job->tracker.failure.kind, "%s",
+                               job->tracker.failure.detail);
         }
     }
 }
@@ -137,12 +147,12 @@ static void after_files(void *data) {
     for (batch_job *job = self->files.first, *next; job; job = next) {
         next = job->next_in_files;
         job->in_files = false;
-        if (!job->posted) {
-            job->posted = true;
+        if (!job->spooled) {
+            job->spooled = true;
             hurry_calls(self);
         }
-        bool ended = job->mailbox.news.ended;
-        job->run->on_news(job->run->data, &job->mailbox.news);
+        bool ended = job->spool.update.ended;
+        job->run->on_update(job->run->data, &job->spool.update);
         if (ended || job->stopped) {
             job->run->on_release(job->run->data);
             job->run = NULL;
@@ -162,15 +172,16 @@ static void start_files(cluster *self) {
     batch_job *job = NULL;
     LIST_FOREACH(job, &self->jobs, link) {
         if (job->run) {
-            job->is_last_visit = job->closed && !job->stopped;
+            job->is_last_poll = job->closed && !job->stopped;
             job->in_files = true;
             job->next_in_files = self->files.first;
             self->files.first = job;
         }
     }
     if (self->files.first) {
-        self->files.errand = (pn_errand){.work = visit_files, .done = after_files, .data = self};
-        pn_lane_run(&self->lanes[PN_LANE_SLURM_FILES], &self->files.errand);
+        self->files.work_item =
+            (pn_work_item){.work = poll_files, .done = after_files, .data = self};
+        pn_lane_run(&self->lanes[PN_LANE_SLURM_FILES], &self->files.work_item);
     }
 }
 
@@ -184,27 +195,28 @@ static void on_tick(uv_timer_t *tick) {
     start_calls(self);
 }
 
-/* Slurm kills a job at what it asked for, so that is the estimate with room to spare. */
+/* Slurm kills a job that exceeds its request, so the request is the estimate with a margin. */
 static void fill_request(pn_slurm_request *request, const pn_run *run) {
     snprintf(request->id, sizeof request->id, "%s", run->id);
-    snprintf(request->folder, sizeof request->folder, "%s", run->order.folder);
-    request->cores = run->order.threads;
-    request->memory = fmin(1.1 * run->memory + 64 * 0x1p20, run->order.memory_limit);
-    request->seconds = fmin(4 * run->seconds + 240, run->order.time_limit + 60);
+    snprintf(request->folder, sizeof request->folder, "%s", run->spec.folder);
+    request->cores = run->spec.threads;
+    request->memory = fmin(memory_factor * run->memory + memory_slack, run->spec.memory_limit);
+    request->seconds =
+        fmin(time_factor * run->seconds + time_slack, run->spec.time_limit + time_beyond_limit);
 }
 
 static bool start(pn_runner *runner, pn_run *run) {
     cluster *self = (cluster *)runner;
     batch_job *job = calloc(1, sizeof *job);
-    run->order.report_interval = 0.5;
-    if (!job || !(job->mailbox.order = pn_order_print(&run->order))) {
+    run->spec.report_interval = report_seconds;
+    if (!job || !(job->spool.spec = pn_run_spec_print(&run->spec))) {
         free(job);
         return false;
     }
     job->run = run;
     run->state = job;
-    fill_request(&job->ticket.request, run);
-    job->mailbox.folder = job->ticket.request.folder;
+    fill_request(&job->tracker.request, run);
+    job->spool.folder = job->tracker.request.folder;
     if (!uv_is_active((uv_handle_t *)&self->tick)) {
         uv_timer_start(&self->tick, on_tick, 0, TICK_MILLISECONDS);
     }
@@ -218,14 +230,14 @@ static void stop(pn_runner *runner, pn_run *run) {
     hurry_calls((cluster *)runner);
 }
 
-static void leave(pn_runner *runner, pn_run *run) {
+static void detach(pn_runner *runner, pn_run *run) {
     (void)run;
     atomic_store(&((cluster *)runner)->slurm.closing, true);
 }
 
 static bool holds(pn_runner *runner, const char *folder) {
     (void)runner;
-    return pn_mailbox_has_order(folder);
+    return pn_spool_has_spec(folder);
 }
 
 static void destroy(pn_runner *runner) {
@@ -248,8 +260,8 @@ pn_runner *pn_slurm_runner(pn_lane *lanes, const pn_settings *settings, const ch
         free(self);
         return NULL;
     }
-    self->runner =
-        (pn_runner){.start = start, .stop = stop, .leave = leave, .holds = holds, .free = destroy};
+    self->runner = (pn_runner){
+        .start = start, .stop = stop, .detach = detach, .holds = holds, .free = destroy};
     self->lanes = lanes;
     uv_timer_init(lanes->loop, &self->tick);
     self->tick.data = self;

@@ -1,4 +1,4 @@
-#include "server/runner/slurm/ticket.h"
+#include "server/runner/slurm/tracker.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,7 +17,7 @@ typedef struct final_state {
     const char *cause;
 } final_state;
 
-/* The final states of squeue(1), the most telling first. Any other is that of a live job. */
+/* The final states of squeue(1), the most informative first. In any other, the job is alive. */
 static const final_state final_states[] = {
     {"OUT_OF_MEMORY", PN_FAILURE_NO_MEMORY, "ran out of memory"},
     {"TIMEOUT", PN_FAILURE_TIME_LIMIT, "ran out of time"},
@@ -31,30 +31,31 @@ static const final_state final_states[] = {
 };
 
 /* What sbatch says when the job may well be accepted later. */
-static const char *const passing_troubles[] = {
+static const char *const transient_errors[] = {
     "unable to",      "timed out", "zero bytes", "temporarily",   "connect",   "standby",
     "authentication", "munge",     "MaxSubmit",  "communication", "try again",
 };
 
-/* Nothing is concluded from one review: a listing can be older than a receipt. */
+/* One failed check does not close a job, since a listing can be older than the receipt. */
 enum {
-    DOUBTS_TO_CLOSE = 2
+    FAILED_CHECKS_TO_CLOSE = 2
 };
 
-typedef struct sighting {
+typedef struct queue_entry {
     bool alive;
     const final_state *final;
     char number[32];
     char reason[64];
-} sighting;
+} queue_entry;
 
-/* There can be two jobs of one name, if an sbatch that timed out had been heard after all. */
-static sighting look_up(const char *listing, const char *id) {
+/* Slurm can have two jobs of one name, if it accepted an sbatch that timed out. A live one is
+ * preferred, and then the most informative final state. */
+static queue_entry look_up(const char *listing, const char *id) {
     char name[64];
     snprintf(name, sizeof name, PN_SLURM_NAME_PREFIX "%s ", id);
-    sighting best = {0};
+    queue_entry best = {0};
     for (const char *at = listing; (at = strstr(at, name)) && !best.alive; at++) {
-        sighting row = {0};
+        queue_entry row = {0};
         char state[32];
         if ((at != listing && at[-1] != '\n') ||
             sscanf(at + strlen(name), "%31s %31s %63[^\n]", state, row.number, row.reason) < 2) {
@@ -71,9 +72,9 @@ static sighting look_up(const char *listing, const char *id) {
     return best;
 }
 
-static void close_as_ended(pn_ticket *ticket, const sighting *found) {
+static void close_as_ended(pn_slurm_tracker *tracker, const queue_entry *found) {
     char path[PATH_MAX];
-    char *log = pn_file_read(pn_path_join(path, ticket->request.folder, PN_SLURM_LOG_FILE));
+    char *log = pn_file_read(pn_path_join(path, tracker->request.folder, PN_SLURM_LOG_FILE));
     size_t length = log ? strlen(log) : 0;
     while (length > 0 && log[length - 1] == '\n') {
         log[--length] = '\0';
@@ -83,86 +84,86 @@ static void close_as_ended(pn_ticket *ticket, const sighting *found) {
     /* Without cgroups, Slurm tells of a kill for memory only in the job's output. */
     bool for_memory = log && strcasestr(log, "exceeded job memory limit");
     const final_state *meaning = for_memory ? &final_states[0] : found->final;
-    pn_failure_set(&ticket->verdict, meaning->kind, "Slurm job %s %s (state %s)%s%.300s",
+    pn_failure_set(&tracker->failure, meaning->kind, "Slurm job %s %s (state %s)%s%.300s",
                    found->number, meaning->cause, found->final->name,
                    length > 0 ? "; its last output: " : "", length > 0 ? last_line : "");
     free(log);
-    ticket->closed = true;
+    tracker->closed = true;
 }
 
-static bool is_passing(const char *complaint) {
-    for (size_t i = 0; i < PN_COUNT(passing_troubles); i++) {
-        if (strcasestr(complaint, passing_troubles[i])) {
+static bool is_transient(const char *message) {
+    for (size_t i = 0; i < PN_COUNT(transient_errors); i++) {
+        if (strcasestr(message, transient_errors[i])) {
             return true;
         }
     }
     return false;
 }
 
-static bool submit(pn_ticket *ticket, pn_slurm *slurm, int receipt) {
-    if (pn_slurm_submit(slurm, &ticket->request, receipt)) {
+static bool submit(pn_slurm_tracker *tracker, pn_slurm *slurm, int receipt) {
+    if (pn_slurm_submit(slurm, &tracker->request, receipt)) {
         char number[32] = "";
         ssize_t length = pread(receipt, number, sizeof number - 1, 0);
-        pn_log("slurm id=%s submitted as %.*s", ticket->request.id,
+        pn_log("slurm id=%s submitted as %.*s", tracker->request.id,
                length > 0 ? (int)strcspn(number, "\n") : 0, number);
-        ticket->seen = true;
-        ticket->doubts = 0;
+        tracker->seen = true;
+        tracker->failed_checks = 0;
         return true;
     }
-    if (is_passing(slurm->complaint)) {
+    if (is_transient(slurm->message)) {
         return false;
     }
-    ticket->closed = ++ticket->doubts >= DOUBTS_TO_CLOSE;
-    pn_failure_set(&ticket->verdict, PN_FAILURE_OVER_LIMIT, "Slurm refused the job: %s",
-                   slurm->complaint);
+    tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
+    pn_failure_set(&tracker->failure, PN_FAILURE_OVER_LIMIT, "Slurm refused the job: %s",
+                   slurm->message);
     return true;
 }
 
-static bool review_absent(pn_ticket *ticket, pn_slurm *slurm) {
+static bool check_absent(pn_slurm_tracker *tracker, pn_slurm *slurm) {
     char path[PATH_MAX];
-    const char *folder = ticket->request.folder;
+    const char *folder = tracker->request.folder;
     int receipt = open(pn_path_join(path, folder, "receipt"), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     bool answered = true;
     char first = 0;
     if (receipt < 0) {
-        pn_failure_set(&ticket->verdict, PN_FAILURE_STORAGE, "cannot write the job's receipt: %s",
+        pn_failure_set(&tracker->failure, PN_FAILURE_STORAGE, "cannot write the job's receipt: %s",
                        strerror(errno));
-        ticket->closed = ++ticket->doubts >= DOUBTS_TO_CLOSE;
+        tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
         return true;
     }
     if (flock(receipt, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-        ticket->doubts = 0;
-    } else if (ticket->seen || pread(receipt, &first, 1, 0) > 0 ||
+        tracker->failed_checks = 0;
+    } else if (tracker->seen || pread(receipt, &first, 1, 0) > 0 ||
                access(pn_path_join(path, folder, PN_REPORT_FILE), F_OK) == 0) {
-        pn_failure_set(&ticket->verdict, PN_FAILURE_CRASHED,
+        pn_failure_set(&tracker->failure, PN_FAILURE_CRASHED,
                        "the job vanished from Slurm's queue, and left no result");
-        ticket->closed = ++ticket->doubts >= DOUBTS_TO_CLOSE;
+        tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
     } else {
-        answered = submit(ticket, slurm, receipt);
+        answered = submit(tracker, slurm, receipt);
     }
     close(receipt);
     return answered;
 }
 
-bool pn_ticket_review(pn_ticket *ticket, pn_slurm *slurm, const char *listing) {
-    sighting found = look_up(listing, ticket->request.id);
-    if (ticket->cancelling) {
-        ticket->closed = !found.alive || pn_slurm_cancel(slurm, ticket->request.id);
+bool pn_slurm_tracker_check(pn_slurm_tracker *tracker, pn_slurm *slurm, const char *listing) {
+    queue_entry found = look_up(listing, tracker->request.id);
+    if (tracker->cancelling) {
+        tracker->closed = !found.alive || pn_slurm_cancel(slurm, tracker->request.id);
         return true;
     }
     if (found.final) {
-        close_as_ended(ticket, &found);
+        close_as_ended(tracker, &found);
         return true;
     }
     if (!found.alive) {
-        return review_absent(ticket, slurm);
+        return check_absent(tracker, slurm);
     }
-    ticket->seen = true;
-    ticket->doubts = 0;
-    if (strcmp(found.reason, ticket->reason) != 0 &&
+    tracker->seen = true;
+    tracker->failed_checks = 0;
+    if (strcmp(found.reason, tracker->reason) != 0 &&
         !pn_list_has("None Priority Resources", found.reason, strlen(found.reason))) {
-        pn_log("slurm id=%s job %s waits: %s", ticket->request.id, found.number, found.reason);
+        pn_log("slurm id=%s job %s waits: %s", tracker->request.id, found.number, found.reason);
     }
-    memcpy(ticket->reason, found.reason, sizeof ticket->reason);
+    memcpy(tracker->reason, found.reason, sizeof tracker->reason);
     return true;
 }

@@ -1,4 +1,4 @@
-#include "server/service.h"
+#include "server/daemon.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -6,22 +6,23 @@
 #include <unistd.h>
 
 #include "server/base/log.h"
-#include "server/http/links.h"
+#include "server/http/connections.h"
 #include "server/routes/routes.h"
+#include "server/service.h"
 #include "solver/base/memory.h"
 
 enum {
     GRACE_MILLISECONDS = 2000,
-    DESCRIPTORS_OF_OUR_OWN = 128,
+    SPARE_DESCRIPTORS = 128,
 };
 
 static void on_change(void *data, const pn_task *task) {
     pn_service *service = data;
-    pn_http_announce(&service->http, task->id);
-    if (pn_state_is_final(task->fate.state)) {
+    pn_http_notify(&service->http, task->id);
+    if (pn_job_status_is_final(task->info.status)) {
         service->janitor.has_grown = true;
         if (task->sweep) {
-            pn_http_announce(&service->http, task->sweep->name);
+            pn_http_notify(&service->http, task->sweep->name);
         }
     }
 }
@@ -44,10 +45,10 @@ static void listen_for_signals(pn_service *service) {
     }
 }
 
-/* A connection takes a descriptor, and its download another. */
-static void claim_descriptors(const pn_settings *settings) {
+/* Each connection needs one descriptor, and one more while it downloads. */
+static void raise_descriptor_limit(const pn_settings *settings) {
     rlim_t wanted = 2 * settings->max_connections + PN_SURPLUS_CONNECTIONS + settings->workers +
-                    DESCRIPTORS_OF_OUR_OWN;
+                    SPARE_DESCRIPTORS;
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {
         return;
@@ -68,7 +69,7 @@ static pn_status start(pn_service *service, pn_error *error) {
                                         .lanes = service->lanes,
                                         .on_change = on_change,
                                         .data = service};
-    claim_descriptors(settings);
+    raise_descriptor_limit(settings);
     listen_for_signals(service);
     if (pn_store_open(&service->store, settings->data_dir, &service->lanes[PN_LANE_COMMIT],
                       error) != PN_OK ||
@@ -76,7 +77,8 @@ static pn_status start(pn_service *service, pn_error *error) {
         pn_scheduler_open(&service->scheduler, error) != PN_OK) {
         return PN_INVALID;
     }
-    pn_janitor_start(&service->janitor, settings, &service->store, &service->lanes[PN_LANE_CHORE]);
+    pn_janitor_start(&service->janitor, settings, &service->store,
+                     &service->lanes[PN_LANE_CLEANUP]);
 
     char memory[PN_SIZE_TEXT];
     pn_log("perinavd %s: data in %s, %d workers of %d threads, %s of memory, runner %s",
@@ -86,7 +88,7 @@ static pn_status start(pn_service *service, pn_error *error) {
     return PN_OK;
 }
 
-/* Whatever is still at work is not worth the wait: all that was promised is on the disk. */
+/* It is safe to exit with work in progress: everything that was acknowledged is on the disk. */
 static void on_grace_over(uv_timer_t *grace) {
     (void)grace;
     pn_log("stopped, leaving some requests unanswered");
@@ -101,7 +103,7 @@ static bool is_busy(const pn_service *service) {
     return busy;
 }
 
-static void wind_down(pn_service *service) {
+static void shut_down(pn_service *service) {
     pn_log("stopping");
     uv_timer_init(&service->loop, &service->grace);
     uv_timer_start(&service->grace, on_grace_over, GRACE_MILLISECONDS, 0);
@@ -113,7 +115,7 @@ static void wind_down(pn_service *service) {
             uv_run(&service->loop, UV_RUN_ONCE);
             continue;
         }
-        /* One more turn sends the last answers. */
+        /* One more iteration of the loop sends the last answers. */
         uv_run(&service->loop, UV_RUN_NOWAIT);
         if (!is_busy(service)) {
             return;
@@ -128,7 +130,7 @@ static void close_handle(uv_handle_t *handle, void *data) {
     }
 }
 
-pn_status pn_service_run(const pn_settings *settings, pn_error *error) {
+pn_status pn_daemon_run(const pn_settings *settings, pn_error *error) {
     pn_service service = {.settings = settings, .started = pn_time_now()};
     if (uv_loop_init(&service.loop) != 0) {
         return pn_fail(error, PN_INTERNAL, "", "cannot create the event loop");
@@ -137,7 +139,7 @@ pn_status pn_service_run(const pn_settings *settings, pn_error *error) {
     pn_status status = start(&service, error);
     if (status == PN_OK) {
         uv_run(&service.loop, UV_RUN_DEFAULT);
-        wind_down(&service);
+        shut_down(&service);
     }
     pn_http_close(&service.http);
     uv_walk(&service.loop, close_handle, NULL);

@@ -1,4 +1,4 @@
-#include "server/runner/news.h"
+#include "server/runner/report.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -23,28 +23,30 @@ static void replace(char **text, char *other) {
     }
 }
 
-void pn_news_merge(pn_news *report, pn_news *news) {
-    report->started = report->started ? report->started : news->started;
-    if (news->progress.stage) {
-        report->progress = news->progress;
+void pn_run_report_merge(pn_run_report *report, pn_run_report *update) {
+    if (!report->started) {
+        report->started = update->started;
     }
-    replace(&report->outcome.result, news->outcome.result);
-    replace(&report->outcome.error, news->outcome.error);
-    if (news->ended) {
+    if (update->progress.stage) {
+        report->progress = update->progress;
+    }
+    replace(&report->outcome.result, update->outcome.result);
+    replace(&report->outcome.error, update->outcome.error);
+    if (update->ended) {
         report->ended = true;
-        report->outcome.ending = news->outcome.ending;
-        report->stored = news->stored;
-        report->peak_memory = news->peak_memory;
+        report->outcome.ending = update->outcome.ending;
+        report->stored = update->stored;
+        report->peak_memory = update->peak_memory;
     }
-    *news = (pn_news){0};
+    *update = (pn_run_report){0};
 }
 
-void pn_news_clear(pn_news *report) {
+void pn_run_report_clear(pn_run_report *report) {
     pn_outcome_clear(&report->outcome);
-    *report = (pn_news){0};
+    *report = (pn_run_report){0};
 }
 
-void pn_news_fail(pn_news *report, pn_failure_kind kind, const char *format, ...) {
+void pn_run_report_fail(pn_run_report *report, pn_failure_kind kind, const char *format, ...) {
     pn_failure failure = {.kind = kind};
     va_list arguments;
     va_start(arguments, format);
@@ -53,6 +55,16 @@ void pn_news_fail(pn_news *report, pn_failure_kind kind, const char *format, ...
     replace(&report->outcome.error, pn_failure_json(&failure));
     report->outcome.ending = PN_ENDING_FAILED;
     report->ended = true;
+}
+
+bool pn_run_report_load(const char *folder, pn_run_report *report) {
+    pn_run_report update = {.ended = true};
+    if (!pn_outcome_load(folder, &update.outcome)) {
+        return false;
+    }
+    update.stored = update.outcome.result != NULL;
+    pn_run_report_merge(report, &update);
+    return true;
 }
 
 static void print_document(FILE *out, const char *tag, const char *json) {
@@ -68,26 +80,26 @@ static void print_document(FILE *out, const char *tag, const char *json) {
     fputc('\n', out);
 }
 
-bool pn_news_write(const pn_news *news, int descriptor) {
+bool pn_run_report_write(const pn_run_report *update, int descriptor) {
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     if (!out) {
         return false;
     }
-    const pn_progress *progress = &news->progress;
-    if (news->started) {
-        fprintf(out, "started %" PRId64 "\n", news->started);
+    const pn_progress *progress = &update->progress;
+    if (update->started) {
+        fprintf(out, "started %" PRId64 "\n", update->started);
     }
     if (progress->stage) {
         fprintf(out, "progress %s %.6g %d %" PRId64 " %.17g\n", progress->stage, progress->fraction,
                 progress->level, progress->iteration, progress->residual);
     }
-    print_document(out, "result", news->outcome.result);
-    print_document(out, "error", news->outcome.error);
-    if (news->ended) {
-        fprintf(out, "end %s %d %.0f\n", endings[news->outcome.ending], news->stored,
-                news->peak_memory);
+    print_document(out, "result", update->outcome.result);
+    print_document(out, "error", update->outcome.error);
+    if (update->ended) {
+        fprintf(out, "end %s %d %.0f\n", endings[update->outcome.ending], update->stored,
+                update->peak_memory);
     }
     bool written = fclose(out) == 0 && pn_descriptor_write(descriptor, text);
     free(text);
@@ -107,36 +119,37 @@ static size_t take_name(char **rest, const char *const *names, size_t count, siz
     return fallback;
 }
 
-static bool read_line(char *rest, pn_news *report) {
+static bool read_line(char *rest, pn_run_report *report) {
     const char *tag = strsep(&rest, " ");
     if (!rest) {
         return true;
     }
-    pn_news news = {0};
+    pn_run_report update = {0};
     bool whole = true;
     if (strcmp(tag, "started") == 0) {
-        news.started = strtoll(rest, NULL, 10);
+        update.started = strtoll(rest, NULL, 10);
     } else if (strcmp(tag, "progress") == 0) {
-        news.progress.stage = stages[take_name(&rest, stages, PN_COUNT(stages), 0)];
-        news.progress.fraction = strtod(rest, &rest);
-        news.progress.level = (int)strtol(rest, &rest, 10);
-        news.progress.iteration = strtoll(rest, &rest, 10);
-        news.progress.residual = strtod(rest, &rest);
+        update.progress.stage = stages[take_name(&rest, stages, PN_COUNT(stages), 0)];
+        update.progress.fraction = strtod(rest, &rest);
+        update.progress.level = (int)strtol(rest, &rest, 10);
+        update.progress.iteration = strtoll(rest, &rest, 10);
+        update.progress.residual = strtod(rest, &rest);
     } else if (strcmp(tag, "result") == 0) {
-        whole = (news.outcome.result = strdup(rest)) != NULL;
+        whole = (update.outcome.result = strdup(rest)) != NULL;
     } else if (strcmp(tag, "error") == 0) {
-        whole = (news.outcome.error = strdup(rest)) != NULL;
+        whole = (update.outcome.error = strdup(rest)) != NULL;
     } else if (strcmp(tag, "end") == 0) {
-        news.ended = true;
-        news.outcome.ending = take_name(&rest, endings, PN_COUNT(endings), PN_ENDING_FAILED);
-        news.stored = strtol(rest, &rest, 10) != 0;
-        news.peak_memory = strtod(rest, &rest);
+        update.ended = true;
+        update.outcome.ending = take_name(&rest, endings, PN_COUNT(endings), PN_ENDING_FAILED);
+        update.stored = strtol(rest, &rest, 10) != 0;
+        update.peak_memory = strtod(rest, &rest);
     }
-    pn_news_merge(report, &news);
+    pn_run_report_merge(report, &update);
     return whole;
 }
 
-bool pn_news_read(pn_news_reader *reader, const char *bytes, size_t size, pn_news *report) {
+bool pn_run_report_read(pn_run_report_reader *reader, const char *bytes, size_t size,
+                        pn_run_report *report) {
     while (size > 0 && !report->ended) {
         const char *end = memchr(bytes, '\n', size);
         size_t length = end ? (size_t)(end - bytes) : size;
@@ -161,7 +174,7 @@ bool pn_news_read(pn_news_reader *reader, const char *bytes, size_t size, pn_new
     return true;
 }
 
-void pn_news_reader_clear(pn_news_reader *reader) {
+void pn_run_report_reader_clear(pn_run_report_reader *reader) {
     free(reader->partial);
-    *reader = (pn_news_reader){0};
+    *reader = (pn_run_report_reader){0};
 }
