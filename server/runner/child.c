@@ -1,7 +1,7 @@
 /* Large jobs, each in a child process that runs this program as a worker. The spec goes to its
  * standard input, and the report comes from its standard output. The job ends when the report does,
- * so clients do not wait for the kernel to free its memory. The release follows its exit.
- */
+ * so clients do not wait for the kernel to free its memory. The job is released only when the
+ * process has exited. */
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
