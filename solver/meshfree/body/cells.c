@@ -24,7 +24,7 @@ static void survey_cells(void *data, int64_t begin, int64_t end, int worker) {
         cell.contacts.count = cell.faces.count = cell.terms.count = 0;
         pn_box_index(&cell.body->lattice.box, cell.node, cell.index);
         pn_survey_voxels(&cell);
-        work->cells->volumes[cell.node] = (float)cell.voxels / PN_VOXELS;
+        work->cells->volumes[cell.node] = (double)cell.voxels / PN_VOXELS;
         if (!pn_survey_is_plain(&cell) && !pn_survey_store(&cell, stored)) {
             work->failed = true;
         }
@@ -68,7 +68,7 @@ static void keep_cut_cells(pn_cells *cells, pn_body *body) {
         pn_box_index(&lattice->box, cell.node, own);
         for (int t = 0; t < cell.gradient_count; t++) {
             int64_t other[3];
-            pn_box_index(&lattice->box, cell.gradient[t].node, other);
+            pn_box_index(&lattice->box, cell.node + cell.gradient[t].step, other);
             for (int axis = 0; axis < 3; axis++) {
                 int span = (int)labs(other[axis] - own[axis]);
                 cells->reach[axis] = span > cells->reach[axis] ? span : cells->reach[axis];

@@ -7,9 +7,9 @@
 
 #include "solver/meshfree/body/body.h"
 
-/* A gradient is Σ u(node) ⊗ weight over its terms. */
+/* A gradient is Σ u(cell's node + step) ⊗ weight over its terms. */
 typedef struct pn_term {
-    pn_node node;
+    pn_node step;
     double weight[3];
 } pn_term;
 
@@ -27,7 +27,7 @@ typedef struct pn_cell {
     int gradient_count;
     int slope_count;
     int face_count;
-    pn_term *gradient; /* g; the three arrays are one allocation */
+    pn_term *gradient; /* g. The slope's terms follow its last */
     pn_term *slope;    /* T, the least-squares gradient that carries u to the surface faces */
     pn_face *faces;
 } pn_cell;
@@ -36,13 +36,23 @@ typedef struct pn_cells {
     pn_cell *cut; /* in the order of their nodes */
     int32_t count;
     int32_t *cut_of; /* by node, for those flagged PN_CUT */
-    float *volumes;  /* by node: V / Πh, zero unless it is active */
+    double *volumes; /* by node: V / Πh, zero unless it is active */
     int reach[3];    /* of the gradients' terms */
 } pn_cells;
 
 /* Sets PN_CUT, PN_SKIN and PN_FRINGE in the body's flags. */
 pn_status pn_cells_build(pn_cells *cells, pn_body *body, pn_context *context);
 void pn_cells_clear(pn_cells *cells);
+
+typedef struct pn_face_geometry {
+    double centre[3];    /* in cells from its node */
+    double area[3];      /* ∫ n dA, in the job's units */
+    double moment[3][3]; /* ∫ n_i (p - x_k)_j dA, in the job's units */
+    double size;         /* the part of the true surface that it stands for */
+    unsigned surfaces;   /* a bit for each pn_surface that it lies on */
+} pn_face_geometry;
+
+pn_face_geometry pn_face_measure(const pn_body *body, const pn_cell *cell, const pn_face *face);
 
 /* The face's centre, in cells from its node. */
 static inline void pn_face_offset(const pn_lattice *lattice, const pn_face *face,

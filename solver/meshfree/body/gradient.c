@@ -18,10 +18,11 @@ static int fit_slope(const pn_body *body, pn_node node, pn_term terms[PN_MAX_NEA
         double square = pn_dot(xi, xi);
         double weight = 1 / (square * square * square * square);
         pn_dense_add(&spread, weight, xi);
-        terms[i] = (pn_term){neighbours[i].node, {weight * xi[0], weight * xi[1], weight * xi[2]}};
+        terms[i] =
+            (pn_term){neighbours[i].node - node, {weight * xi[0], weight * xi[1], weight * xi[2]}};
     }
     pn_dense_factorize(&spread, 1e-9);
-    terms[count] = (pn_term){.node = node};
+    terms[count] = (pn_term){0};
     for (int i = 0; i < count; i++) {
         pn_dense_solve(&spread, terms[i].weight);
         pn_difference(terms[count].weight, terms[i].weight, terms[count].weight);
@@ -31,9 +32,9 @@ static int fit_slope(const pn_body *body, pn_node node, pn_term terms[PN_MAX_NEA
 
 static void add_term(pn_survey *cell, pn_node node, double scale, const double weight[3]) {
     pn_term *terms = cell->terms.items;
-    pn_term term = {node, {scale * weight[0], scale * weight[1], scale * weight[2]}};
+    pn_term term = {node - cell->node, {scale * weight[0], scale * weight[1], scale * weight[2]}};
     for (int64_t i = 0; i < cell->terms.count; i++) {
-        if (terms[i].node == node) {
+        if (terms[i].step == term.step) {
             for (int axis = 0; axis < 3; axis++) {
                 terms[i].weight[axis] += term.weight[axis];
             }
@@ -57,7 +58,7 @@ static void add_slope(pn_survey *cell, pn_node node, double share, double (*mome
     for (int i = 0; i < count; i++) {
         const double *w = slope[i].weight;
         double weight[3] = {pn_dot(moment[0], w), pn_dot(moment[1], w), pn_dot(moment[2], w)};
-        add_term(cell, slope[i].node, share, weight);
+        add_term(cell, node + slope[i].step, share, weight);
     }
 }
 

@@ -158,7 +158,7 @@ static pn_status visit_cell(pn_boundary *boundary, site *at, bool measuring, pn_
     for (int c = 0; c < d; c++) {
         boundary->loads[(int64_t)d * at->body->numbers[cell->node] + c] += moments[c][0];
         for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
-            boundary->loads[(int64_t)d * at->body->numbers[term->node] + c] +=
+            boundary->loads[(int64_t)d * at->body->numbers[cell->node + term->step] + c] +=
                 pn_dot(term->weight, &moments[c][1]);
         }
     }

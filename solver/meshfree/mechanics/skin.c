@@ -59,7 +59,7 @@ static void find_face_values(const pn_state *state, const pn_support *support, d
     psi[1] = psi[2] = psi[3] = 0;
     for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
         for (int axis = 0; axis < 3; axis++) {
-            psi[1 + axis] += term->weight[axis] * u[term->node];
+            psi[1 + axis] += term->weight[axis] * u[cell->node + term->step];
         }
     }
 }
@@ -113,7 +113,7 @@ PN_SPECIALISED void find_gradient(const pn_state *state, pn_node node, double *g
     double sum[9] = {0};
     for (const pn_term *term = cell->gradient; term < cell->slope; term++) {
         UNROLLED for (int ci = 0; ci < d * d; ci++) {
-            sum[ci] += state->u[ci / d][term->node] * term->weight[ci % d];
+            sum[ci] += state->u[ci / d][node + term->step] * term->weight[ci % d];
         }
     }
     memcpy(gradient, sum, (size_t)(d * d) * sizeof *sum);
@@ -150,7 +150,7 @@ PN_SPECIALISED void add_divergence(const pn_state *state, pn_node node, const in
     const pn_cell *cell = cell_of(model, node);
     for (const pn_term *term = cell->gradient; term < cell->slope; term++) {
         for (int c = 0; c < d; c++) {
-            state->force[c][term->node] += pn_dot(dual[c], term->weight);
+            state->force[c][node + term->step] += pn_dot(dual[c], term->weight);
         }
     }
     int32_t cut = model->cells.cut_of[node];
@@ -163,7 +163,7 @@ PN_SPECIALISED void add_divergence(const pn_state *state, pn_node node, const in
         find_face_forces(state, support, psi, forces);
         force[node] += forces[0];
         for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
-            force[term->node] += pn_dot(term->weight, forces + 1);
+            force[node + term->step] += pn_dot(term->weight, forces + 1);
         }
     }
 }

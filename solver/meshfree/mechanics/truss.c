@@ -142,7 +142,7 @@ static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
     (void)worker;
     const design *plan = data;
     const pn_body *body = &plan->model->body;
-    const float *volumes = plan->model->cells.volumes;
+    const double *volumes = plan->model->cells.volumes;
     int d = body->lattice.dimension;
     pn_node node = plan->nodes[number];
     pn_block row[2 * MAX_BARS + 1];
@@ -157,7 +157,7 @@ static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
             (member->only_if_cut && !(body->flags[node] & body->flags[other] & PN_CUT))) {
             continue;
         }
-        double volume = (double)volumes[node] * volumes[other] * body->lattice.cell_volume;
+        double volume = volumes[node] * volumes[other] * body->lattice.cell_volume;
         /* Across an interface, where there is no bond, the two cells act in series. */
         double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
         bool bonded = pn_body_bonded(body, node, i % 2, member->bond);

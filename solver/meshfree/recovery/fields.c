@@ -241,8 +241,9 @@ static bool allocate(deriving *work) {
     }
     if (allocated) {
         solution->report.probe_count = probes;
-        memcpy(solution->volumes, work->state->op->model->cells.volumes,
-               (size_t)lattice->size * sizeof *solution->volumes);
+        for (pn_node node = 0; node < lattice->size; node++) {
+            solution->volumes[node] = (float)work->state->op->model->cells.volumes[node];
+        }
     }
     return allocated;
 }
