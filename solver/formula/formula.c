@@ -1,21 +1,22 @@
 #include "solver/formula/formula.h"
 
 #include <math.h>
-#include <muParserDLL.h>
-#include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "solver/base/decimal.h"
 #include "solver/base/spelling.h"
-#include "solver/formula/translate.h"
+#include "solver/formula/machine.h"
+#include "solver/formula/parse.h"
 
-/* Aligned so that two threads' formulas, whose points change at every call, share no cache line. */
+_Static_assert(PN_MOST_REGISTERS >= PN_VARIABLE_COUNT + PN_LONGEST_FORMULA / 2 + 1,
+               "the longest formula must fit in the registers");
+
 struct pn_formula {
-    alignas(64) double point[3];
-    muParserHandle_t parser; /* NULL for a constant */
-    double constant;
+    bool varies;
+    pn_program program; /* if it varies */
+    double constant;    /* if not */
     pn_variables variables;
     int dimension;
     char where[sizeof((pn_expression){0}.where)];
@@ -34,128 +35,67 @@ pn_status pn_expression_set(pn_expression *expression, const char *where, const 
     return PN_OK;
 }
 
-static double squared(double x) {
-    return x * x;
-}
-
-static double cubed(double x) {
-    return x * x * x;
-}
-
-static double negation(double x) {
-    return x == 0;
-}
-
-/* muparser's own && and || truncate constant operands to integers. */
-static double both(double a, double b) {
-    return a != 0 && b != 0;
-}
-
-static double either(double a, double b) {
-    return a != 0 || b != 0;
-}
-
-static void define_operators(muParserHandle_t parser) {
-    enum {
-        OR_PRECEDENCE = 1,
-        AND_PRECEDENCE = 2
-    };
-    mupDefineOprtChars(parser, "&|" PN_SQUARED PN_CUBED);
-    mupDefineOprt(parser, "|", either, OR_PRECEDENCE, muOPRT_ASCT_LEFT, true);
-    mupDefineOprt(parser, "&", both, AND_PRECEDENCE, muOPRT_ASCT_LEFT, true);
-    mupDefineInfixOprt(parser, "!", negation, true);
-    mupDefinePostfixOprt(parser, PN_SQUARED, squared, true);
-    mupDefinePostfixOprt(parser, PN_CUBED, cubed, true);
-}
-
-static void define_alias(pn_formula *formula, const pn_alias *alias) {
-    const pn_function *function = alias->meaning.function;
-    if (alias->meaning.axis >= 0) {
-        mupDefineVar(formula->parser, alias->text, &formula->point[alias->meaning.axis]);
-    } else if (!function) {
-        mupDefineConst(formula->parser, alias->text, alias->meaning.value);
-    } else if (function->unary) {
-        mupDefineFun1(formula->parser, alias->text, function->unary, true);
-    } else if (function->binary) {
-        mupDefineFun2(formula->parser, alias->text, function->binary, true);
-    } else {
-        mupDefineMultFun(formula->parser, alias->text, function->variadic, true);
+static pn_status translate(pn_formula *formula, const pn_expression *expression,
+                           const pn_scope *scope, pn_error *error) {
+    const char *text = expression->text;
+    memcpy(formula->where, expression->where, sizeof formula->where);
+    formula->source = pn_excerpt_of(text, strlen(text), sizeof formula->source.text);
+    pn_graph graph;
+    pn_status status = pn_formula_parse(expression, scope, &graph, error);
+    if (status == PN_OK) {
+        formula->varies = graph.names_variable;
+        formula->constant = graph.terms[graph.result].value;
     }
-}
-
-static pn_status load(pn_formula *formula, const pn_translation *translation, pn_error *error) {
-    formula->parser = mupCreate(muBASETYPE_FLOAT);
-    if (!formula->parser) {
-        return pn_fail_memory(error, "a formula");
+    if (formula->varies && !pn_program_init(&formula->program, &graph)) {
+        status = pn_fail_memory(error, "a formula");
     }
-    mupClearFun(formula->parser);
-    define_operators(formula->parser);
-    bool varies = false;
-    for (size_t i = 0; i < translation->alias_count; i++) {
-        define_alias(formula, &translation->aliases[i]);
-        varies |= translation->aliases[i].meaning.axis >= 0;
-    }
-    mupSetExpr(formula->parser, translation->text);
-    formula->constant = mupEval(formula->parser); /* the first evaluation compiles */
-    if (mupError(formula->parser)) {
-        return pn_fail(error, PN_INVALID, formula->where,
-                       "the formula \"%s\" is too long or too involved (muparser's error %d)",
-                       formula->source.text, mupGetErrorCode(formula->parser));
-    }
-    if (!varies) {
-        mupRelease(formula->parser);
-        formula->parser = NULL;
-    }
-    return PN_OK;
+    pn_graph_clear(&graph);
+    return status;
 }
 
 pn_status pn_formula_compile(const pn_expression *expression, const pn_scope *scope,
                              pn_formula **formula, pn_error *error) {
     *formula = NULL;
-    pn_formula *made = aligned_alloc(alignof(pn_formula), sizeof *made);
+    pn_formula *made = malloc(sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "a formula");
     }
     *made = (pn_formula){.variables = scope->variables, .dimension = scope->dimension};
-    pn_status status = PN_OK;
-    const char *text = expression->text;
-    if (text && !pn_decimal_parse(text, &made->constant)) {
-        memcpy(made->where, expression->where, sizeof made->where);
-        made->source = pn_excerpt_of(text, strlen(text), sizeof made->source.text);
-        pn_translation translation;
-        status = pn_translate(expression, scope, &translation, error);
-        if (status == PN_OK) {
-            status = load(made, &translation, error);
+    if (expression->text && !pn_decimal_parse(expression->text, &made->constant)) {
+        pn_status status = translate(made, expression, scope, error);
+        if (status != PN_OK) {
+            pn_formula_free(made);
+            return status;
         }
-        pn_translation_clear(&translation);
-    }
-    if (status != PN_OK) {
-        pn_formula_free(made);
-        return status;
     }
     *formula = made;
     return PN_OK;
 }
 
 void pn_formula_free(pn_formula *formula) {
-    if (formula && formula->parser) {
-        mupRelease(formula->parser);
+    if (formula) {
+        pn_program_clear(&formula->program);
     }
     free(formula);
 }
 
 bool pn_formula_is_constant(const pn_formula *formula) {
-    return !formula->parser;
+    return !formula->varies;
 }
 
-double pn_formula_value(pn_formula *formula, const double point[3]) {
-    if (!formula->parser) {
-        return formula->constant;
+double pn_formula_value(const pn_formula *formula, const double point[3]) {
+    return formula->varies ? pn_machine_value(&formula->program, point) : formula->constant;
+}
+
+void pn_formula_values(const pn_formula *formula, int64_t count, const double *const coordinates[3],
+                       double *values) {
+    if (formula->varies) {
+        pn_machine_values(&formula->program, count, coordinates, values);
+        return;
     }
-    for (int axis = 0; axis < 3; axis++) {
-        formula->point[axis] = point[axis];
+    for (int64_t k = 0; k < count; k++) {
+        values[k] = formula->constant;
     }
-    return mupEval(formula->parser);
 }
 
 static pn_status refuse_value(const pn_formula *formula, const double point[3], double value,
@@ -174,7 +114,7 @@ static pn_status refuse_value(const pn_formula *formula, const double point[3], 
                    isnan(value) ? "undefined" : "infinite");
 }
 
-pn_status pn_formula_evaluate(pn_formula *formula, const double point[3], double *value,
+pn_status pn_formula_evaluate(const pn_formula *formula, const double point[3], double *value,
                               pn_error *error) {
     *value = pn_formula_value(formula, point);
     return isfinite(*value) ? PN_OK : refuse_value(formula, point, *value, error);

@@ -1,11 +1,16 @@
-/* Users' formulas, evaluated by muparser. A compiled formula serves one thread at a time. */
+/* Users' formulas: text -> tokens -> graph -> bytecode -> values.
+ *
+ * A compiled formula never changes, so any number of threads may evaluate it at once. Evaluating
+ * allocates nothing. */
 #ifndef PN_FORMULA_FORMULA_H
 #define PN_FORMULA_FORMULA_H
+
+#include <stdint.h>
 
 #include "solver/base/error.h"
 
 enum {
-    PN_LONGEST_FORMULA = 16000 /* muparser stops at 20000 */
+    PN_LONGEST_FORMULA = 16000 /* bytes */
 };
 
 /* A formula as written. A number is kept as text that reads back as the same double. */
@@ -49,14 +54,19 @@ pn_status pn_formula_compile(const pn_expression *expression, const pn_scope *sc
                              pn_formula **formula, pn_error *error);
 void pn_formula_free(pn_formula *formula);
 
-/* True if the value is the same at every point. Such a formula costs no call of muparser. */
+/* True if the formula names no variable. */
 bool pn_formula_is_constant(const pn_formula *formula);
 
 /* May return a value that is not finite. */
-double pn_formula_value(pn_formula *formula, const double point[3]);
+double pn_formula_value(const pn_formula *formula, const double point[3]);
+
+/* The same numbers, bit for bit, at `count` points and several times as fast. coordinates[axis]
+ * has `count` entries, and may be NULL for an axis that the scope lacks. */
+void pn_formula_values(const pn_formula *formula, int64_t count, const double *const coordinates[3],
+                       double *values);
 
 /* Fails with PN_INVALID, naming the formula and the point, if the value is not finite. */
-pn_status pn_formula_evaluate(pn_formula *formula, const double point[3], double *value,
+pn_status pn_formula_evaluate(const pn_formula *formula, const double point[3], double *value,
                               pn_error *error);
 
 #endif

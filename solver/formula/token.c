@@ -11,45 +11,47 @@ static const char no_break_space[] = "\xC2\xA0";
 static const struct {
     const char *text;
     pn_token_kind kind;
-    const char *meaning;
+    pn_operation operation;
+    double value;
+    const char *advice;
 } operators[] = {
-    {"(", PN_TOKEN_OPEN, "("},
-    {")", PN_TOKEN_CLOSE, ")"},
-    {",", PN_TOKEN_COMMA, ","},
-    {"+", PN_TOKEN_SIGN, "+"},
-    {"-", PN_TOKEN_SIGN, "-"},
-    {"−", PN_TOKEN_SIGN, "-"},
-    {"**", PN_TOKEN_POWER, "^"},
-    {"^", PN_TOKEN_POWER, "^"},
-    {"²", PN_TOKEN_SUPERSCRIPT, "^2"},
-    {"³", PN_TOKEN_SUPERSCRIPT, "^3"},
-    {"*", PN_TOKEN_PRODUCT, "*"},
-    {"×", PN_TOKEN_PRODUCT, "*"},
-    {"·", PN_TOKEN_PRODUCT, "*"},
-    {"/", PN_TOKEN_PRODUCT, "/"},
-    {"=<", PN_TOKEN_MISTAKE, "write <="},
-    {"=>", PN_TOKEN_MISTAKE, "write >="},
-    {"<>", PN_TOKEN_MISTAKE, "write !="},
-    {"<=", PN_TOKEN_COMPARISON, "<="},
-    {"≤", PN_TOKEN_COMPARISON, "<="},
-    {">=", PN_TOKEN_COMPARISON, ">="},
-    {"≥", PN_TOKEN_COMPARISON, ">="},
-    {"==", PN_TOKEN_COMPARISON, "=="},
-    {"!=", PN_TOKEN_COMPARISON, "!="},
-    {"<", PN_TOKEN_COMPARISON, "<"},
-    {">", PN_TOKEN_COMPARISON, ">"},
-    {"&&", PN_TOKEN_LOGIC, "&"},
-    {"||", PN_TOKEN_LOGIC, "|"},
-    {"!", PN_TOKEN_NOT, "!"},
-    {"?", PN_TOKEN_IF, "?"},
-    {":", PN_TOKEN_ELSE, ":"},
-    {"=", PN_TOKEN_MISTAKE, "a formula assigns nothing, and a comparison is written =="},
-    {"&", PN_TOKEN_MISTAKE, "write &&"},
-    {"|", PN_TOKEN_MISTAKE, "write || for \"or\", and abs(x) for a magnitude"},
-    {"%", PN_TOKEN_MISTAKE, "write mod(a, b) for a remainder"},
-    {"[", PN_TOKEN_MISTAKE, "use round brackets"},
-    {"{", PN_TOKEN_MISTAKE, "use round brackets"},
-    {".", PN_TOKEN_MISTAKE, "functions have no prefix, and operators no dot"},
+    {"(", PN_TOKEN_OPEN},
+    {")", PN_TOKEN_CLOSE},
+    {",", PN_TOKEN_COMMA},
+    {"+", PN_TOKEN_SIGN, PN_OP_ADD},
+    {"-", PN_TOKEN_SIGN, PN_OP_SUBTRACT},
+    {"−", PN_TOKEN_SIGN, PN_OP_SUBTRACT},
+    {"**", PN_TOKEN_POWER, PN_OP_POWER},
+    {"^", PN_TOKEN_POWER, PN_OP_POWER},
+    {"²", PN_TOKEN_SUPERSCRIPT, PN_OP_POWER, 2},
+    {"³", PN_TOKEN_SUPERSCRIPT, PN_OP_POWER, 3},
+    {"*", PN_TOKEN_PRODUCT, PN_OP_MULTIPLY},
+    {"×", PN_TOKEN_PRODUCT, PN_OP_MULTIPLY},
+    {"·", PN_TOKEN_PRODUCT, PN_OP_MULTIPLY},
+    {"/", PN_TOKEN_PRODUCT, PN_OP_DIVIDE},
+    {"=<", PN_TOKEN_MISTAKE, .advice = "write <="},
+    {"=>", PN_TOKEN_MISTAKE, .advice = "write >="},
+    {"<>", PN_TOKEN_MISTAKE, .advice = "write !="},
+    {"<=", PN_TOKEN_COMPARISON, PN_OP_LESS_EQUAL},
+    {"≤", PN_TOKEN_COMPARISON, PN_OP_LESS_EQUAL},
+    {">=", PN_TOKEN_COMPARISON, PN_OP_GREATER_EQUAL},
+    {"≥", PN_TOKEN_COMPARISON, PN_OP_GREATER_EQUAL},
+    {"==", PN_TOKEN_COMPARISON, PN_OP_EQUAL},
+    {"!=", PN_TOKEN_COMPARISON, PN_OP_UNEQUAL},
+    {"<", PN_TOKEN_COMPARISON, PN_OP_LESS},
+    {">", PN_TOKEN_COMPARISON, PN_OP_GREATER},
+    {"&&", PN_TOKEN_LOGIC, PN_OP_AND},
+    {"||", PN_TOKEN_LOGIC, PN_OP_OR},
+    {"!", PN_TOKEN_NOT, PN_OP_NOT},
+    {"?", PN_TOKEN_IF},
+    {":", PN_TOKEN_ELSE},
+    {"=", PN_TOKEN_MISTAKE, .advice = "a formula assigns nothing, and a comparison is written =="},
+    {"&", PN_TOKEN_MISTAKE, .advice = "write &&"},
+    {"|", PN_TOKEN_MISTAKE, .advice = "write || for \"or\", and abs(x) for a magnitude"},
+    {"%", PN_TOKEN_MISTAKE, .advice = "write mod(a, b) for a remainder"},
+    {"[", PN_TOKEN_MISTAKE, .advice = "use round brackets"},
+    {"{", PN_TOKEN_MISTAKE, .advice = "use round brackets"},
+    {".", PN_TOKEN_MISTAKE, .advice = "functions have no prefix, and operators no dot"},
 };
 
 static bool starts_with(const char *text, const char *start) {
@@ -59,8 +61,9 @@ static bool starts_with(const char *text, const char *start) {
 static bool read_operator(const char *text, pn_token *token) {
     for (size_t i = 0; i < PN_COUNT(operators); i++) {
         if (starts_with(text, operators[i].text)) {
-            *token = (pn_token){operators[i].kind, text, strlen(operators[i].text),
-                                operators[i].meaning, 0};
+            *token = (pn_token){operators[i].kind,         text,
+                                strlen(operators[i].text), operators[i].operation,
+                                operators[i].value,        operators[i].advice};
             return true;
         }
     }
@@ -93,15 +96,11 @@ pn_token pn_token_read(const char *text) {
         token.length++;
     }
     if (token.length == 0) {
-        return (pn_token){PN_TOKEN_MISTAKE, text, 1, "it has no meaning in a formula", 0};
+        return (pn_token){PN_TOKEN_MISTAKE, text, 1, .advice = "it has no meaning in a formula"};
     }
     return token;
 }
 
 bool pn_token_is(const pn_token *token, const char *text) {
     return strncmp(token->start, text, token->length) == 0 && text[token->length] == '\0';
-}
-
-bool pn_token_equals(const pn_token *a, const pn_token *b) {
-    return a->length == b->length && memcmp(a->start, b->start, a->length) == 0;
 }

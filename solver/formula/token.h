@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "solver/formula/operation.h"
+
 typedef enum pn_token_kind {
     PN_TOKEN_END,
     PN_TOKEN_NUMBER,
@@ -28,14 +30,14 @@ typedef struct pn_token {
     pn_token_kind kind;
     const char *start;
     size_t length;
-    const char *meaning; /* of an operator, its spelling for muparser; of a mistake, advice */
-    double value;        /* of a number */
+    pn_operation operation; /* of an operator; of a sign, the one between two values */
+    double value;           /* of a number or a superscript */
+    const char *advice;     /* of a mistake */
 } pn_token;
 
 /* The first token of the text, after any blanks. */
 pn_token pn_token_read(const char *text);
 
 bool pn_token_is(const pn_token *token, const char *text);
-bool pn_token_equals(const pn_token *a, const pn_token *b);
 
 #endif

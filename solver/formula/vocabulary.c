@@ -11,54 +11,42 @@ static double sign(double x) {
     return x > 0 ? 1 : x < 0 ? -1 : x;
 }
 
-/* With the sign of the divisor, so that a pattern repeats across zero. */
-static double modulo(double x, double period) {
-    double rest = fmod(x, period);
-    return rest != 0 && (rest < 0) != (period < 0) ? rest + period : rest;
-}
-
-/* Unlike fmin and fmax, these do not hide a NaN. */
-static double minimum(const double *values, int count) {
-    double least = values[0];
-    for (int i = 1; i < count; i++) {
-        least = values[i] < least || isnan(values[i]) ? values[i] : least;
-    }
-    return least;
-}
-
-static double maximum(const double *values, int count) {
-    double most = values[0];
-    for (int i = 1; i < count; i++) {
-        most = values[i] > most || isnan(values[i]) ? values[i] : most;
-    }
-    return most;
-}
-
-static double sum(const double *values, int count) {
-    double total = 0;
-    for (int i = 0; i < count; i++) {
-        total += values[i];
-    }
-    return total;
-}
-
-static double average(const double *values, int count) {
-    return sum(values, count) / count;
-}
-
 static const pn_function functions[] = {
-    {"sin", .unary = sin},      {"cos", .unary = cos},        {"tan", .unary = tan},
-    {"asin", .unary = asin},    {"acos", .unary = acos},      {"atan", .unary = atan},
-    {"sinh", .unary = sinh},    {"cosh", .unary = cosh},      {"tanh", .unary = tanh},
-    {"asinh", .unary = asinh},  {"acosh", .unary = acosh},    {"atanh", .unary = atanh},
-    {"exp", .unary = exp},      {"log", .unary = log},        {"ln", .unary = log},
-    {"log2", .unary = log2},    {"log10", .unary = log10},    {"sqrt", .unary = sqrt},
-    {"cbrt", .unary = cbrt},    {"abs", .unary = fabs},       {"sign", .unary = sign},
-    {"floor", .unary = floor},  {"ceil", .unary = ceil},      {"round", .unary = round},
-    {"rint", .unary = rint},    {"erf", .unary = erf},        {"erfc", .unary = erfc},
-    {"atan2", .binary = atan2}, {"pow", .binary = pow},       {"hypot", .binary = hypot},
-    {"mod", .binary = modulo},  {"min", .variadic = minimum}, {"max", .variadic = maximum},
-    {"sum", .variadic = sum},   {"avg", .variadic = average},
+    {"sin", PN_OP_CALL, sin},
+    {"cos", PN_OP_CALL, cos},
+    {"tan", PN_OP_CALL, tan},
+    {"asin", PN_OP_CALL, asin},
+    {"acos", PN_OP_CALL, acos},
+    {"atan", PN_OP_CALL, atan},
+    {"sinh", PN_OP_CALL, sinh},
+    {"cosh", PN_OP_CALL, cosh},
+    {"tanh", PN_OP_CALL, tanh},
+    {"asinh", PN_OP_CALL, asinh},
+    {"acosh", PN_OP_CALL, acosh},
+    {"atanh", PN_OP_CALL, atanh},
+    {"exp", PN_OP_CALL, exp},
+    {"log", PN_OP_CALL, log},
+    {"ln", PN_OP_CALL, log},
+    {"log2", PN_OP_CALL, log2},
+    {"log10", PN_OP_CALL, log10},
+    {"sqrt", PN_OP_SQRT},
+    {"cbrt", PN_OP_CALL, cbrt},
+    {"abs", PN_OP_ABS},
+    {"sign", PN_OP_CALL, sign},
+    {"floor", PN_OP_CALL, floor},
+    {"ceil", PN_OP_CALL, ceil},
+    {"round", PN_OP_CALL, round},
+    {"rint", PN_OP_CALL, rint},
+    {"erf", PN_OP_CALL, erf},
+    {"erfc", PN_OP_CALL, erfc},
+    {"atan2", PN_OP_ATAN2, .arity = PN_TWO_ARGUMENTS},
+    {"pow", PN_OP_POWER, .arity = PN_TWO_ARGUMENTS},
+    {"hypot", PN_OP_HYPOT, .arity = PN_TWO_ARGUMENTS},
+    {"mod", PN_OP_MODULO, .arity = PN_TWO_ARGUMENTS},
+    {"min", PN_OP_MINIMUM, .arity = PN_ANY_ARGUMENTS},
+    {"max", PN_OP_MAXIMUM, .arity = PN_ANY_ARGUMENTS},
+    {"sum", PN_OP_ADD, .arity = PN_ANY_ARGUMENTS},
+    {"avg", PN_OP_ADD, .arity = PN_ANY_ARGUMENTS, .is_mean = true},
 };
 
 static const struct {

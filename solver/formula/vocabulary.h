@@ -5,12 +5,18 @@
 #include "solver/formula/formula.h"
 #include "solver/formula/token.h"
 
-/* Exactly one of the three forms is set. */
+typedef enum pn_arity {
+    PN_ONE_ARGUMENT,
+    PN_TWO_ARGUMENTS,
+    PN_ANY_ARGUMENTS,
+} pn_arity;
+
 typedef struct pn_function {
     const char *name;
-    double (*unary)(double);
-    double (*binary)(double, double);
-    double (*variadic)(const double *, int);
+    pn_operation operation;
+    pn_unary_function *call; /* of PN_OP_CALL */
+    pn_arity arity;
+    bool is_mean; /* the result is divided by the number of arguments */
 } pn_function;
 
 typedef struct pn_meaning {

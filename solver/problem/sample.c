@@ -9,21 +9,43 @@ enum {
     GRAIN_NODES = 4096
 };
 
+void pn_batch_of_run(pn_batch *batch, const pn_grid *grid, const int64_t index[3],
+                     const pn_run *run, int64_t first) {
+    int last = grid->dimension - 1;
+    int64_t count = run->length - first < PN_BATCH_POINTS ? run->length - first : PN_BATCH_POINTS;
+    double point[3];
+    pn_grid_point(grid, index, point);
+    batch->count = count;
+    for (int axis = 0; axis < 3; axis++) {
+        for (int64_t k = 0; k < count; k++) {
+            batch->coordinates[axis][k] =
+                axis == last ? pn_grid_coordinate(grid, last, index[last] + first + k)
+                             : point[axis];
+        }
+    }
+}
+
+void pn_batch_evaluate(const pn_batch *batch, const pn_formula *formula, double *values) {
+    const double *axes[3] = {batch->coordinates[0], batch->coordinates[1], batch->coordinates[2]};
+    pn_formula_values(formula, batch->count, axes, values);
+}
+
 typedef struct sampling {
     const pn_node_set *nodes;
-    pn_formula *formulas[PN_MAX_THREADS][3];
+    pn_formula *formulas[3];
     pn_run_sampler *sampler;
     void *data;
 } sampling;
 
 static void sample_rows(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
     const sampling *work = data;
     const pn_node_set *nodes = work->nodes;
     for (int64_t row = begin; row < end; row++) {
         for (int64_t r = nodes->row_runs[row]; r < nodes->row_runs[row + 1]; r++) {
             int64_t index[3];
             pn_node_set_index(nodes, row, &nodes->runs[r], index);
-            work->sampler(work->data, work->formulas[worker], index, &nodes->runs[r]);
+            work->sampler(work->data, work->formulas, index, &nodes->runs[r]);
         }
     }
 }
@@ -34,17 +56,16 @@ pn_status pn_sample_runs(const pn_level *level, const pn_expression *expressions
     sampling work = {.nodes = nodes, .sampler = sampler, .data = data};
     int64_t rows = pn_box_rows(&nodes->box);
     int64_t grain = pn_row_grain(&nodes->box, GRAIN_NODES);
-    int workers = rows > grain ? pn_team_size(context->team) : 1;
     pn_status status = PN_OK;
-    for (int k = 0; status == PN_OK && k < workers * count; k++) {
-        status = pn_formula_compile(&expressions[k % count], &level->scope,
-                                    &work.formulas[k / count][k % count], &context->error);
+    for (int c = 0; status == PN_OK && c < count; c++) {
+        status =
+            pn_formula_compile(&expressions[c], &level->scope, &work.formulas[c], &context->error);
     }
     if (status == PN_OK) {
         status = pn_context_for(context, rows, grain, sample_rows, &work);
     }
-    for (int k = 0; k < workers * count; k++) {
-        pn_formula_free(work.formulas[k / count][k % count]);
+    for (int c = 0; c < count; c++) {
+        pn_formula_free(work.formulas[c]);
     }
     return status;
 }
@@ -59,25 +80,22 @@ typedef struct plain_values {
 static void sample_plainly(void *data, pn_formula *const *formulas, const int64_t index[3],
                            const pn_run *run) {
     plain_values *work = data;
-    int last = work->grid->dimension - 1;
-    double point[3];
-    pn_grid_point(work->grid, index, point);
-    for (int c = 0; c < work->count; c++) {
-        double *values = work->values + run->place * work->count + c;
-        bool constant = pn_formula_is_constant(formulas[c]);
-        bool finite = true;
-        double value = 0;
-        for (int64_t k = 0; k < run->length; k++) {
-            if (k == 0 || !constant) {
-                point[last] = pn_grid_coordinate(work->grid, last, index[last] + k);
-                value = pn_formula_value(formulas[c], point);
-                finite &= isfinite(value) != 0;
+    bool finite = true;
+    for (int64_t first = 0; first < run->length; first += PN_BATCH_POINTS) {
+        pn_batch batch;
+        pn_batch_of_run(&batch, work->grid, index, run, first);
+        for (int c = 0; c < work->count; c++) {
+            double values[PN_BATCH_POINTS];
+            pn_batch_evaluate(&batch, formulas[c], values);
+            double *places = work->values + (run->place + first) * work->count + c;
+            for (int64_t k = 0; k < batch.count; k++) {
+                places[k * work->count] = values[k];
+                finite &= isfinite(values[k]) != 0;
             }
-            values[k * work->count] = value;
         }
-        if (!finite) {
-            atomic_store(&work->all_finite, false);
-        }
+    }
+    if (!finite) {
+        atomic_store(&work->all_finite, false);
     }
 }
 

@@ -6,11 +6,26 @@
 #include "solver/base/node_set.h"
 #include "solver/problem/level.h"
 
-/* Fills in the values of one run, whose first node is `index`. `formulas` are this thread's. */
+enum {
+    PN_BATCH_POINTS = 256
+};
+
+/* Points at which formulas are evaluated together. */
+typedef struct pn_batch {
+    int64_t count;
+    double coordinates[3][PN_BATCH_POINTS];
+} pn_batch;
+
+/* The nodes of a run whose first node is `index`, from its node `first` on, as many as fit. */
+void pn_batch_of_run(pn_batch *batch, const pn_grid *grid, const int64_t index[3],
+                     const pn_run *run, int64_t first);
+void pn_batch_evaluate(const pn_batch *batch, const pn_formula *formula, double *values);
+
+/* Fills in the values of one run, whose first node is `index`. */
 typedef void pn_run_sampler(void *data, pn_formula *const *formulas, const int64_t index[3],
                             const pn_run *run);
 
-/* Compiles `count` expressions for each thread, and hands every run of the set to the sampler. */
+/* Compiles up to three expressions, and hands every run of the set to the sampler. */
 pn_status pn_sample_runs(const pn_level *level, const pn_expression *expressions, int count,
                          const pn_node_set *nodes, pn_run_sampler *sampler, void *data,
                          pn_context *context);

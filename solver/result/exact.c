@@ -1,11 +1,11 @@
 #include "solver/result/exact.h"
 
 #include <math.h>
-#include <pthread.h>
 #include <stdlib.h>
 
+#include "solver/problem/sample.h"
+
 struct pn_exact {
-    pthread_mutex_t lock;
     pn_formula *components[3];
 };
 
@@ -15,7 +15,6 @@ pn_status pn_exact_create(const pn_expression *components, const pn_scope *scope
     if (!made) {
         return pn_fail_memory(error, "the exact solution");
     }
-    pthread_mutex_init(&made->lock, NULL);
     for (int a = 0; a < scope->dimension; a++) {
         pn_status status = pn_formula_compile(&components[a], scope, &made->components[a], error);
         if (status != PN_OK) {
@@ -34,24 +33,38 @@ void pn_exact_free(pn_exact *exact) {
     for (int a = 0; a < 3; a++) {
         pn_formula_free(exact->components[a]);
     }
-    pthread_mutex_destroy(&exact->lock);
     free(exact);
 }
 
-void pn_exact_subtract(pn_exact *exact, const pn_grid *grid, int64_t first, int64_t stride,
-                       int64_t count, double *values) {
+/* The nodes first, first + stride, ... of the closed box, as many of `count` as fit. */
+static void gather(pn_batch *batch, const pn_grid *grid, int64_t first, int64_t stride,
+                   int64_t count) {
     pn_box box = pn_grid_box(grid, 0);
-    pthread_mutex_lock(&exact->lock);
-    for (int64_t k = 0; k < count; k++) {
+    batch->count = count < PN_BATCH_POINTS ? count : PN_BATCH_POINTS;
+    for (int64_t k = 0; k < batch->count; k++) {
         int64_t index[3];
         double point[3];
         pn_box_index(&box, first + k * stride, index);
         pn_grid_point(grid, index, point);
-        for (int a = 0; a < grid->dimension; a++) {
-            double *value = &values[k * grid->dimension + a];
-            *value -= pn_formula_value(exact->components[a], point);
-            *value = isfinite(*value) ? *value : NAN;
+        for (int axis = 0; axis < 3; axis++) {
+            batch->coordinates[axis][k] = point[axis];
         }
     }
-    pthread_mutex_unlock(&exact->lock);
+}
+
+void pn_exact_subtract(const pn_exact *exact, const pn_grid *grid, int64_t first, int64_t stride,
+                       int64_t count, double *values) {
+    for (int64_t done = 0; done < count; done += PN_BATCH_POINTS) {
+        pn_batch batch;
+        gather(&batch, grid, first + done * stride, stride, count - done);
+        for (int a = 0; a < grid->dimension; a++) {
+            double component[PN_BATCH_POINTS];
+            pn_batch_evaluate(&batch, exact->components[a], component);
+            for (int64_t k = 0; k < batch.count; k++) {
+                double *value = &values[(done + k) * grid->dimension + a];
+                *value -= component[k];
+                *value = isfinite(*value) ? *value : NAN;
+            }
+        }
+    }
 }

@@ -13,8 +13,8 @@ pn_status pn_exact_create(const pn_expression *components, const pn_scope *scope
 void pn_exact_free(pn_exact *exact);
 
 /* Subtracts it from the vectors at the nodes first, first + stride, ... of the closed box, and
- * leaves NaN where it is not finite. Threads take turns. */
-void pn_exact_subtract(pn_exact *exact, const pn_grid *grid, int64_t first, int64_t stride,
+ * leaves NaN where it is not finite. */
+void pn_exact_subtract(const pn_exact *exact, const pn_grid *grid, int64_t first, int64_t stride,
                        int64_t count, double *values);
 
 #endif

@@ -1,8 +1,10 @@
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "solver/base/memory.h"
 #include "solver/formula/formula.h"
+#include "solver/formula/operation.h"
 #include "tests/unit/check.h"
 
 static const pn_parameter parameters[] = {{"P", 7}, {"p", 11}, {"exp", 13}, {"длина", 17}};
@@ -64,12 +66,28 @@ static void formulas_mean_what_they_mean_on_paper(void **state) {
         {"floor(-y)", -1},
         {"pow(x,\n2)", 9},
         {"(x)^2&&(y)^3", 1},
+        {"!(x<1)*100", 100},
+        {"!x && 0", 0},
+        {"!x+1", 1},
+        {"!0^0", 0},
+        {"2^-x^2", 1.0 / 512},
+        {"12/-x*2", -8},
+        {"sqrt((3-x)/5)", 0},
+        {"x+1e17-1e17", 0},
+        {"x>1 ? 2 : sqrt(-x)", 2},
+        {"(x<1 ? sin(x) : 0) + sin(x)", sin(3)},
+        {"x<1 ? sin(x) : sin(x)*2", 2 * sin(3)},
+        {"(P>1 ? x*y : 1/0) + x*y", 3},
+        {"avg(x, y, 1) + sum(x) + min(y)", 5},
+        {"(sqrt(-x)<1) + (sqrt(-x)>=1) + !sqrt(-x)", 0},
+        {"sqrt(-x)!=1 && sqrt(-x) ? 2 : 3", 2},
     };
     for (size_t i = 0; i < PN_COUNT(cases); i++) {
         check_near(value_of(cases[i].text), cases[i].value, 4e-16 * fabs(cases[i].value),
                    cases[i].text, __FILE__, __LINE__);
     }
     assert_true(isnan(value_of("max(1, sqrt(-x))")));
+    assert_true(isnan(value_of("min(sqrt(-x), 1)")));
 }
 
 /* Writes a random formula in full brackets, and returns its value at the point. */
@@ -103,6 +121,166 @@ static void random_formulas_agree_with_c(void **state) {
         fclose(out);
         check_near(value_of(text), want, 1e-12 * (1 + fabs(want)), text, __FILE__, __LINE__);
     }
+}
+
+enum {
+    POINTS = 301
+};
+
+/* Half of the points share their x, as in a row of the grid. */
+static void scatter(double coordinates[2][POINTS]) {
+    uint64_t seed = 5;
+    for (int k = 0; k < POINTS; k++) {
+        coordinates[0][k] = k < POINTS / 2 ? 3 : random_between(&seed, -2, 2);
+        coordinates[1][k] = k % 7 ? random_between(&seed, -2, 2) : k % 2 ? 0.0 : -0.0;
+    }
+}
+
+static void check_many_points(const char *text, int count) {
+    double coordinates[2][POINTS];
+    double values[POINTS];
+    scatter(coordinates);
+    pn_formula *formula = NULL;
+    pn_error error;
+    assert_ok(compile(text, &scope, &formula, &error), &error);
+    pn_formula_values(formula, count, (const double *[3]){coordinates[0], coordinates[1]}, values);
+    for (int k = 0; k < count; k++) {
+        double want = pn_formula_value(formula, (double[3]){coordinates[0][k], coordinates[1][k]});
+        if (isnan(want) ? !isnan(values[k]) : pn_bits_of(values[k]) != pn_bits_of(want)) {
+            fail_msg("%.200s at point %d: %a is not %a", text, k, values[k], want);
+        }
+    }
+    pn_formula_free(formula);
+}
+
+/* Writes a random formula, with any operation in the place of each #. */
+static void write_any_formula(uint64_t *seed, int depth, FILE *out) {
+    static const char *const leaves[] = {"x", "y", "0", "1.25"};
+    static const char *const forms[] = {"(#+#)",      "(#-#)",
+                                        "(#*#)",      "(#/#)",
+                                        "(-#)",       "(#^#)",
+                                        "(#^3)",      "(#<#)",
+                                        "(#<=#)",     "(#>#)",
+                                        "(#>=#)",     "(#==#)",
+                                        "(#!=#)",     "(!#)",
+                                        "(#&&#)",     "(#||#)",
+                                        "(#?#:#)",    "(x>2?#:#)",
+                                        "sqrt(#)",    "abs(#)",
+                                        "sin(#)",     "log(#)",
+                                        "atan2(#,#)", "mod(#,#)",
+                                        "hypot(#,#)", "(hypot(#,#)<1.25)",
+                                        "min(#,#)",   "max(#,#,#)",
+                                        "avg(#,#)"};
+    size_t choices = depth > 0 ? PN_COUNT(forms) : PN_COUNT(leaves);
+    size_t choice = (size_t)random_between(seed, 0, (double)choices);
+    for (const char *c = depth > 0 ? forms[choice] : leaves[choice]; *c; c++) {
+        if (*c == '#') {
+            write_any_formula(seed, (int)random_between(seed, depth / 2.0, depth), out);
+        } else {
+            fputc(*c, out);
+        }
+    }
+}
+
+static void many_points_give_the_bits_of_single_points(void **state) {
+    (void)state;
+    uint64_t seed = 3;
+    for (int i = 0; i < 2000; i++) {
+        char text[PN_LONGEST_FORMULA];
+        FILE *out = fmemopen(text, sizeof text, "w");
+        write_any_formula(&seed, i % 6, out);
+        fclose(out);
+        check_many_points(text, i % 2 ? POINTS : i % POINTS);
+    }
+}
+
+static void a_circle_holds_the_points_that_hypot_puts_in_it(void **state) {
+    (void)state;
+    static const double radii[] = {1e-170, 1e-90, 0.1, 1, 1e90, 1e170};
+    uint64_t seed = 4;
+    for (size_t i = 0; i < PN_COUNT(radii); i++) {
+        double r = radii[i];
+        char text[128];
+        snprintf(text, sizeof text, "(hypot(x,y)<%g) + 2*(%g<hypot(x,y))", r, r);
+        pn_formula *formula = NULL;
+        pn_error error;
+        assert_ok(compile(text, &scope, &formula, &error), &error);
+        for (int k = 0; k < 4000; k++) {
+            double angle = random_between(&seed, 0, 2 * M_PI);
+            double distance = r * (1 + ldexp(random_between(&seed, -1, 1), -(k % 60)));
+            double at[3] = {distance * cos(angle), distance * sin(angle)};
+            int want = (hypot(at[0], at[1]) < r) + 2 * (r < hypot(at[0], at[1]));
+            assert_near(pn_formula_value(formula, at), want, 0);
+        }
+        pn_formula_free(formula);
+    }
+}
+
+/* Writes `open` as often as fits, with a rising number for its %d, then x, then as many `close`. */
+static int nest(char *text, const char *open, const char *close) {
+    int depth = 0;
+    size_t length = 0;
+    for (;; depth++) {
+        char piece[32];
+        size_t size = (size_t)snprintf(piece, sizeof piece, open, depth + 1);
+        if (length + size + 1 + (size_t)(depth + 1) * strlen(close) > PN_LONGEST_FORMULA) {
+            break;
+        }
+        memcpy(text + length, piece, size);
+        length += size;
+    }
+    char *end = stpcpy(text + length, "x");
+    for (int k = 0; k < depth; k++) {
+        end = stpcpy(end, close);
+    }
+    return depth;
+}
+
+static void formulas_nest_as_deeply_as_their_length_allows(void **state) {
+    (void)state;
+    static char text[PN_LONGEST_FORMULA + 1];
+    nest(text, "(", ")");
+    assert_near(value_of(text), 3, 0);
+    double n = nest(text, "-", "");
+    assert_near(value_of(text), 3 * pow(-1, n), 0);
+    n = nest(text, "x*%d+(", ")");
+    assert_near(value_of(text), 3 * n * (n + 1) / 2 + 3, 0);
+    check_many_points(text, POINTS);
+    nest(text, "x+900<%d?y:", "");
+    assert_near(value_of(text), 0.5, 0);
+    check_many_points(text, POINTS);
+    nest(text, "y?", ":1");
+    assert_near(value_of(text), 3, 0);
+    check_many_points(text, POINTS);
+}
+
+typedef struct evaluation {
+    const pn_formula *formula;
+    double x;
+    int wrong;
+} evaluation;
+
+static void *evaluate_often(void *data) {
+    evaluation *work = data;
+    for (int k = 0; k < 100000; k++) {
+        double value = pn_formula_value(work->formula, (double[3]){work->x, k});
+        work->wrong += value != (work->x + 1) * (k + 2);
+    }
+    return NULL;
+}
+
+static void threads_share_a_formula(void **state) {
+    (void)state;
+    pn_formula *formula = NULL;
+    pn_error error;
+    assert_ok(compile("(x+1)*(y+2)", &scope, &formula, &error), &error);
+    evaluation work[2] = {{formula, 1}, {formula, 2}};
+    pthread_t thread;
+    assert_int_equal(pthread_create(&thread, NULL, evaluate_often, &work[0]), 0);
+    evaluate_often(&work[1]);
+    pthread_join(thread, NULL);
+    assert_int_equal(work[0].wrong + work[1].wrong, 0);
+    pn_formula_free(formula);
 }
 
 static void check_refusal(const char *text, const pn_scope *names, const char *part) {
@@ -184,6 +362,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(formulas_mean_what_they_mean_on_paper),
         cmocka_unit_test(random_formulas_agree_with_c),
+        cmocka_unit_test(many_points_give_the_bits_of_single_points),
+        cmocka_unit_test(a_circle_holds_the_points_that_hypot_puts_in_it),
+        cmocka_unit_test(formulas_nest_as_deeply_as_their_length_allows),
+        cmocka_unit_test(threads_share_a_formula),
         cmocka_unit_test(mistakes_are_named_with_their_place),
         cmocka_unit_test(the_longest_formula_works_and_a_longer_one_is_refused),
         cmocka_unit_test(a_value_that_is_not_finite_names_the_formula_and_the_point),

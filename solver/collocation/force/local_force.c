@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "solver/base/memory.h"
 #include "solver/problem/sample.h"
 
 typedef struct differences {
@@ -13,72 +14,100 @@ typedef struct differences {
     double *force;
 } differences;
 
+/* One number for each point of a batch. */
+typedef double batch_values[PN_BATCH_POINTS];
+
 /* The second derivative along s, of signs[axis] steps, times |s|². */
-static double bend(pn_formula *u, const double point[3], double centre, const double steps[3],
-                   const int signs[3]) {
-    static const double weights[] = {-1.0 / 12, 16.0 / 12, 0, 16.0 / 12, -1.0 / 12};
-    double sum = 0;
-    for (int k = -2; k <= 2; k += k == -1 ? 2 : 1) {
-        double at[3];
+static void bend(const pn_formula *u, const pn_batch *points, const double *centre,
+                 const double steps[3], const int signs[3], double *sums) {
+    static const struct {
+        int offset;
+        double weight;
+    } stencil[] = {{-2, -1.0 / 12}, {-1, 16.0 / 12}, {1, 16.0 / 12}, {2, -1.0 / 12}};
+    memset(sums, 0, (size_t)points->count * sizeof *sums);
+    for (size_t i = 0; i < PN_COUNT(stencil); i++) {
+        pn_batch shifted;
+        shifted.count = points->count;
         for (int axis = 0; axis < 3; axis++) {
-            at[axis] = point[axis] + k * signs[axis] * steps[axis];
+            double shift = stencil[i].offset * signs[axis] * steps[axis];
+            for (int64_t k = 0; k < points->count; k++) {
+                shifted.coordinates[axis][k] = points->coordinates[axis][k] + shift;
+            }
         }
-        sum += weights[k + 2] * (pn_formula_value(u, at) - centre);
+        batch_values values;
+        pn_batch_evaluate(&shifted, u, values);
+        for (int64_t k = 0; k < points->count; k++) {
+            sums[k] += stencil[i].weight * (values[k] - centre[k]);
+        }
     }
-    return sum;
 }
 
 /* Adds the part that u_b has in the force. */
-static void add_component(const differences *work, pn_formula *u, int b, const double point[3],
-                          double force[3]) {
+static void add_component(const differences *work, const pn_formula *u, int b,
+                          const pn_batch *points, batch_values force[3]) {
     int d = work->level->grid.dimension;
     pn_lame lame = work->level->lame;
     const double *steps = work->steps;
-    double centre = pn_formula_value(u, point);
-    double bends[3] = {0};
+    batch_values centre;
+    batch_values bends[3];
+    pn_batch_evaluate(points, u, centre);
     for (int a = 0; a < d; a++) {
-        bends[a] = bend(u, point, centre, steps, (int[3]){a == 0, a == 1, a == 2});
-        force[b] -= (a == b ? lame.lambda + 2 * lame.mu : lame.mu) * bends[a] / steps[a] / steps[a];
+        bend(u, points, centre, steps, (int[3]){a == 0, a == 1, a == 2}, bends[a]);
+        double modulus = a == b ? lame.lambda + 2 * lame.mu : lame.mu;
+        for (int64_t k = 0; k < points->count; k++) {
+            force[b][k] -= modulus * bends[a][k] / steps[a] / steps[a];
+        }
     }
     for (int a = 0; a < d; a++) {
-        if (a != b) {
-            int diagonal[3] = {a == 0 || b == 0, a == 1 || b == 1, a == 2 || b == 2};
-            double twist = bend(u, point, centre, steps, diagonal) - bends[a] - bends[b];
-            force[a] -= (lame.lambda + lame.mu) * twist / (2 * steps[a] * steps[b]);
+        if (a == b) {
+            continue;
+        }
+        int signs[3] = {a == 0 || b == 0, a == 1 || b == 1, a == 2 || b == 2};
+        batch_values diagonal;
+        bend(u, points, centre, steps, signs, diagonal);
+        for (int64_t k = 0; k < points->count; k++) {
+            double twist = diagonal[k] - bends[a][k] - bends[b][k];
+            force[a][k] -= (lame.lambda + lame.mu) * twist / (2 * steps[a] * steps[b]);
         }
     }
 }
 
-/* False if the force is not finite. */
-static bool differentiate(const differences *work, pn_formula *const *exact, const double point[3],
-                          double force[3]) {
-    memset(force, 0, 3 * sizeof *force);
+static void differentiate(const differences *work, pn_formula *const *exact, const pn_batch *points,
+                          batch_values force[3]) {
+    for (int a = 0; a < 3; a++) {
+        memset(force[a], 0, (size_t)points->count * sizeof force[a][0]);
+    }
     for (int b = 0; b < work->level->grid.dimension; b++) {
         if (!pn_formula_is_constant(exact[b])) {
-            add_component(work, exact[b], b, point, force);
+            add_component(work, exact[b], b, points, force);
         }
     }
-    return isfinite(force[0] + force[1] + force[2]);
+}
+
+static bool is_finite_at(batch_values force[3], int64_t k) {
+    return isfinite(force[0][k] + force[1][k] + force[2][k]);
 }
 
 /* `exact` may end at the body's surface. The force there is extrapolated from two points inside,
  * in the first direction that has them. */
-static void extrapolate(const differences *work, pn_formula *const *exact, const double point[3],
-                        double force[3]) {
+static void extrapolate(const differences *work, pn_formula *const *exact, const pn_batch *points,
+                        int64_t k, batch_values force[3]) {
     pn_box directions = {work->level->grid.dimension, {-1, -1, -1}, {3, 3, 3}};
-    for (int64_t k = 0; k < pn_box_size(&directions); k++) {
+    for (int64_t i = 0; i < pn_box_size(&directions); i++) {
         int64_t direction[3];
-        pn_box_index(&directions, k, direction);
-        double points[2][3];
-        double forces[2][3];
+        pn_box_index(&directions, i, direction);
+        pn_batch inside;
+        inside.count = 2;
         for (int axis = 0; axis < 3; axis++) {
-            points[0][axis] = point[axis] + 3 * (double)direction[axis] * work->steps[axis];
-            points[1][axis] = point[axis] + 6 * (double)direction[axis] * work->steps[axis];
+            double step = (double)direction[axis] * work->steps[axis];
+            inside.coordinates[axis][0] = points->coordinates[axis][k] + 3 * step;
+            inside.coordinates[axis][1] = points->coordinates[axis][k] + 6 * step;
         }
-        if (differentiate(work, exact, points[0], forces[0]) &&
-            differentiate(work, exact, points[1], forces[1])) {
+        batch_values forces[3];
+        differentiate(work, exact, &inside, forces);
+        if (is_finite_at(forces, 0) && is_finite_at(forces, 1)) {
             for (int a = 0; a < 3; a++) {
-                force[a] = 2 * forces[0][a] - forces[1][a];
+                force[a][k] = 2 * forces[a][0] - forces[a][1];
             }
             return;
         }
@@ -90,15 +119,19 @@ static void differentiate_run(void *data, pn_formula *const *exact, const int64_
     const differences *work = data;
     const pn_grid *grid = &work->level->grid;
     int d = grid->dimension;
-    double point[3];
-    pn_grid_point(grid, index, point);
-    for (int64_t k = 0; k < run->length; k++) {
-        double force[3];
-        point[d - 1] = pn_grid_coordinate(grid, d - 1, index[d - 1] + k);
-        if (!differentiate(work, exact, point, force)) {
-            extrapolate(work, exact, point, force);
+    for (int64_t first = 0; first < run->length; first += PN_BATCH_POINTS) {
+        pn_batch points;
+        pn_batch_of_run(&points, grid, index, run, first);
+        batch_values force[3];
+        differentiate(work, exact, &points, force);
+        for (int64_t k = 0; k < points.count; k++) {
+            if (!is_finite_at(force, k)) {
+                extrapolate(work, exact, &points, k, force);
+            }
+            for (int a = 0; a < d; a++) {
+                work->force[(run->place + first + k) * d + a] = force[a][k];
+            }
         }
-        memcpy(work->force + (run->place + k) * d, force, (size_t)d * sizeof *force);
     }
 }
 
