@@ -10,34 +10,34 @@
 #include <string.h>
 
 /* These have vector instructions. Unlike fmin and fmax, MINIMUM and MAXIMUM do not hide a NaN. */
-#define PN_VECTOR_OPERATIONS(X)                   \
-    X(NEGATE, -a)                                 \
-    X(ADD, a + b)                                 \
-    X(SUBTRACT, a - b)                            \
-    X(MULTIPLY, (a * b))                          \
-    X(DIVIDE, a / b)                              \
-    X(SQRT, sqrt(a))                              \
-    X(ABS, fabs(a))                               \
-    X(MINIMUM, (b < a) | (isnan(b) != 0) ? b : a) \
-    X(MAXIMUM, (b > a) | (isnan(b) != 0) ? b : a) \
-    X(LESS, a < b ? 1.0 : 0.0)                    \
-    X(LESS_EQUAL, a <= b ? 1.0 : 0.0)             \
-    X(GREATER, a > b ? 1.0 : 0.0)                 \
-    X(GREATER_EQUAL, a >= b ? 1.0 : 0.0)          \
-    X(EQUAL, a == b ? 1.0 : 0.0)                  \
-    X(UNEQUAL, a != b ? 1.0 : 0.0)                \
-    X(NOT, a == 0 ? 1.0 : 0.0)                    \
-    X(AND, (a != 0) & (b != 0) ? 1.0 : 0.0)       \
-    X(OR, (a != 0) | (b != 0) ? 1.0 : 0.0)        \
+#define PN_VECTOR_OPERATIONS(X)                     \
+    X(NEGATE, -a)                                   \
+    X(ADD, a + b)                                   \
+    X(SUBTRACT, a - b)                              \
+    X(MULTIPLY, (a * b))                            \
+    X(DIVIDE, a / b)                                \
+    X(SQRT, sqrt(a))                                \
+    X(ABS, fabs(a))                                 \
+    X(MINIMUM, ((b < a) | (isnan(b) != 0)) ? b : a) \
+    X(MAXIMUM, ((b > a) | (isnan(b) != 0)) ? b : a) \
+    X(LESS, a < b ? 1.0 : 0.0)                      \
+    X(LESS_EQUAL, a <= b ? 1.0 : 0.0)               \
+    X(GREATER, a > b ? 1.0 : 0.0)                   \
+    X(GREATER_EQUAL, a >= b ? 1.0 : 0.0)            \
+    X(EQUAL, a == b ? 1.0 : 0.0)                    \
+    X(UNEQUAL, a != b ? 1.0 : 0.0)                  \
+    X(NOT, a == 0 ? 1.0 : 0.0)                      \
+    X(AND, ((a != 0) & (b != 0)) ? 1.0 : 0.0)       \
+    X(OR, ((a != 0) | (b != 0)) ? 1.0 : 0.0)        \
     X(SELECT, a != 0 ? b : c)
 
 /* These call the maths library, one number at a time. */
-#define PN_LIBRARY_OPERATIONS(X) \
-    X(CALL, function(a))         \
-    X(POWER, pow(a, b))          \
-    X(ATAN2, atan2(a, b))        \
-    X(MODULO, pn_modulo(a, b))   \
-    X(HYPOT, hypot(a, b))        \
+#define PN_LIBRARY_OPERATIONS(X)          \
+    X(CALL, function ? function(a) : NAN) \
+    X(POWER, pow(a, b))                   \
+    X(ATAN2, atan2(a, b))                 \
+    X(MODULO, pn_modulo(a, b))            \
+    X(HYPOT, hypot(a, b))                 \
     X(HYPOT_NEAR, pn_hypot_near(a, b, c))
 
 #define PN_OPERATION_NAME(name, value) PN_OP_##name,
