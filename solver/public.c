@@ -6,6 +6,19 @@
 #include "solver/analysis/static.h"
 #include "solver/base/memory.h"
 
+struct pn_solution {
+    pn_frame frame;
+    pn_report report;
+};
+
+void pn_solution_free(pn_solution *solution) {
+    if (solution) {
+        pn_frame_clear(&solution->frame);
+        pn_report_clear(&solution->report);
+        free(solution);
+    }
+}
+
 static pn_status check(const pn_problem *problem, pn_error *error) {
     pn_notes faults = {0};
     pn_analysis_check(problem, &faults);
@@ -21,13 +34,22 @@ static pn_status check(const pn_problem *problem, pn_error *error) {
 
 static pn_status solve_checked(const pn_problem *problem, int threads, pn_solution **solution,
                                pn_error *error) {
+    pn_solution *made = calloc(1, sizeof *made);
+    if (!made) {
+        return pn_fail_memory(error, "the solution");
+    }
     pn_context context = {0};
     pn_context_open(&context, threads);
-    pn_status status = pn_solve_level(problem, 0, &context, solution);
+    pn_status status = pn_solve_level(problem, 0, &context, &made->frame, &made->report);
     if (status != PN_OK && error) {
         *error = context.error;
     }
     pn_context_close(&context);
+    if (status != PN_OK) {
+        pn_solution_free(made);
+        return status;
+    }
+    *solution = made;
     return status;
 }
 
@@ -58,8 +80,9 @@ pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solutio
 
 int pn_solution_components(const pn_solution *solution, const char *field) {
     pn_field found = pn_field_by_name(field);
-    return pn_solution_has(solution, found) ? pn_field_components(found, solution->grid.dimension)
-                                            : 0;
+    return pn_frame_has(&solution->frame, found)
+               ? pn_field_components(found, solution->frame.grid.dimension)
+               : 0;
 }
 
 pn_status pn_solution_field(const pn_solution *solution, const char *field, double *values,
@@ -67,8 +90,8 @@ pn_status pn_solution_field(const pn_solution *solution, const char *field, doub
     if (pn_solution_components(solution, field) == 0) {
         return pn_fail(error, PN_INVALID, "", "the solution has no field \"%.64s\"", field);
     }
-    pn_box box = pn_grid_box(&solution->grid, 0);
-    pn_solution_read(solution, pn_field_by_name(field), 0, 1, pn_box_size(&box), values);
+    pn_box box = pn_grid_box(&solution->frame.grid, 0);
+    pn_frame_read(&solution->frame, pn_field_by_name(field), 0, 1, pn_box_size(&box), values);
     return PN_OK;
 }
 

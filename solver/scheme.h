@@ -1,10 +1,11 @@
 /* What a discretisation provides. It turns a level into a linear system, and the system's solution
- * into fields; solve.c does the rest in the same way for all of them. */
+ * into fields; analysis/ does the rest in the same way for all of them. */
 #ifndef PN_SCHEME_H
 #define PN_SCHEME_H
 
 #include "solver/linear/system.h"
-#include "solver/result/solution.h"
+#include "solver/result/frame.h"
+#include "solver/result/report.h"
 
 typedef struct pn_cost {
     double bytes; /* at the peak, the solution included; never too low */
@@ -26,9 +27,13 @@ typedef struct pn_scheme {
                           pn_error *error);
     /* The level and the context outlive the system. */
     pn_status (*build)(const pn_level *level, pn_context *context, pn_system **system);
-    /* Fills in the basis, the arrays, the volumes, and in the report the probes, the
-     * energy, the peak and whatever else only the scheme knows. Only `free` is called after it. */
-    pn_status (*finish)(pn_system *system, const double *x, pn_solution *solution);
+    /* Writes the right-hand side over the zeros in b. */
+    pn_status (*load)(pn_system *system, double *b);
+    /* Replaces the zeros in x with a better start for the iterative method. May be NULL. */
+    pn_status (*start)(pn_system *system, double *x);
+    /* Fills in the frame's basis, arrays and volumes, and the report's probes, energy, peak and
+     * whatever else only the scheme knows. May change x. Only `free` is called after it. */
+    pn_status (*finish)(pn_system *system, double *x, pn_frame *frame, pn_report *report);
 } pn_scheme;
 
 extern const pn_scheme pn_collocation_scheme; /* serves the quasi-discrete scheme too */

@@ -97,7 +97,7 @@ bool pn_open_npy(pn_source *source, pn_failure *failure) {
 }
 
 static void write_csv_heading(const pn_selection *selection, pn_buffer *out) {
-    int d = selection->stored->solution.grid.dimension;
+    int d = selection->stored->frame.grid.dimension;
     pn_buffer_print(out, d == 3 ? "x,y,z" : "x,y");
     for (int i = 0; i < pn_selection_components(selection); i++) {
         int component = selection->component == PN_ALL_COMPONENTS ? i : selection->component;
@@ -113,7 +113,7 @@ static void write_csv_heading(const pn_selection *selection, pn_buffer *out) {
 
 static void make_csv(pn_source *source, int64_t piece, pn_buffer *out) {
     const pn_selection *selection = &source->selection;
-    const pn_grid *grid = &source->stored.solution.grid;
+    const pn_grid *grid = &source->stored.frame.grid;
     if (piece == 0) {
         write_csv_heading(selection, out);
     }

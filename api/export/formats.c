@@ -32,7 +32,7 @@ static const format field_formats[] = {
 };
 
 static const format files[] = {
-    {"solution.vti", BINARY, pn_open_vti, PN_TAKES_STRIDE, false},
+    {"frame.vti", BINARY, pn_open_vti, PN_TAKES_STRIDE, false},
     {"matrix.mtx", TEXT, pn_open_matrix, 0, false},
     {"rhs.mtx", TEXT, pn_open_rhs, 0, false},
     {"unknowns.csv", CSV, pn_open_unknowns, 0, false},
@@ -62,16 +62,16 @@ static const format *find_format(const format *table, const char *what, const ch
     return NULL;
 }
 
-static pn_field find_field(const pn_solution *solution, const char *file, pn_failure *failure) {
+static pn_field find_field(const pn_frame *frame, const char *file, pn_failure *failure) {
     char name[128];
     snprintf(name, sizeof name, "%.*s", (int)(strrchr(file, '.') - file), file);
     pn_field field = pn_field_by_name(name);
-    if (field < PN_FIELD_COUNT && pn_solution_has(solution, field)) {
+    if (field < PN_FIELD_COUNT && pn_frame_has(frame, field)) {
         return field;
     }
     pn_buffer known = {0};
     for (field = 0; field < PN_FIELD_COUNT; field++) {
-        if (pn_solution_has(solution, field)) {
+        if (pn_frame_has(frame, field)) {
             pn_buffer_print(&known, "%s%s", known.size ? ", " : "", pn_field_names[field]);
         }
     }
@@ -107,7 +107,7 @@ bool pn_source_open(pn_source *source, const pn_export_request *request, pn_fail
     }
     pn_field field = PN_FIELD_DISPLACEMENT;
     if (is_field) {
-        field = find_field(&stored->solution, name + strlen(FIELDS), failure);
+        field = find_field(&stored->frame, name + strlen(FIELDS), failure);
     }
     source->info.content_type = row->content_type;
     return field < PN_FIELD_COUNT &&

@@ -211,7 +211,7 @@ bool pn_open_rhs(pn_source *source, pn_failure *failure) {
 
 static void make_unknowns(pn_source *source, int64_t piece, pn_buffer *out) {
     const linear_system *system = source->state;
-    int d = source->stored.solution.grid.dimension;
+    int d = source->stored.frame.grid.dimension;
     if (piece == 0) {
         pn_buffer_print(out, d == 3 ? "i,j,k,component\n" : "i,j,component\n");
     }

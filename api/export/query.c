@@ -34,7 +34,7 @@ static bool read_stride(pn_selection *selection, const char *value, char *wanted
 }
 
 static bool read_slice(pn_selection *selection, const char *value, char *wanted) {
-    const pn_grid *grid = &selection->stored->solution.grid;
+    const pn_grid *grid = &selection->stored->frame.grid;
     int axis = tolower((unsigned char)value[0]) - 'x';
     if (grid->dimension != 3) {
         snprintf(wanted, WANTED_SIZE, "left out, since the grid is 2D");
@@ -52,7 +52,7 @@ static bool read_slice(pn_selection *selection, const char *value, char *wanted)
 }
 
 static bool read_component(pn_selection *selection, const char *value, char *wanted) {
-    int count = pn_field_components(selection->field, selection->stored->solution.grid.dimension);
+    int count = pn_field_components(selection->field, selection->stored->frame.grid.dimension);
     int length = 0;
     for (int i = 0; i < count; i++) {
         const char *name = pn_component_name(selection->field, i);

@@ -15,7 +15,7 @@ static int64_t smaller(int64_t a, int64_t b) {
 }
 
 void pn_selection_arrange(pn_selection *selection, bool x_fastest) {
-    const pn_grid *grid = &selection->stored->solution.grid;
+    const pn_grid *grid = &selection->stored->frame.grid;
     selection->rank = 0;
     for (int i = 0; i < grid->dimension; i++) {
         int axis = x_fastest ? grid->dimension - 1 - i : i;
@@ -35,7 +35,7 @@ int64_t pn_selection_nodes(const pn_selection *selection) {
 }
 
 int pn_selection_components(const pn_selection *selection) {
-    int all = pn_field_components(selection->field, selection->stored->solution.grid.dimension);
+    int all = pn_field_components(selection->field, selection->stored->frame.grid.dimension);
     return selection->component == PN_ALL_COMPONENTS ? all : 1;
 }
 
@@ -70,8 +70,8 @@ static double magnitude(const double *values, int count) {
 /* Reads from a selected node along axes[along], and puts the nodes `gap` places apart. */
 static void read_line(pn_selection *selection, int64_t node, int along, int64_t count, int64_t gap,
                       double *values) {
-    const pn_solution *solution = &selection->stored->solution;
-    pn_box box = pn_grid_box(&solution->grid, 0);
+    const pn_frame *frame = &selection->stored->frame;
+    pn_box box = pn_grid_box(&frame->grid, 0);
     int64_t index[3] = {0};
     pn_selection_index(selection, node, index);
     int64_t step = count > 1 ? selection->stride : 1;
@@ -84,8 +84,8 @@ static void read_line(pn_selection *selection, int64_t node, int along, int64_t 
     for (int64_t done = 0; done < count; done += RUN) {
         double run[6 * RUN];
         int64_t size = smaller(RUN, count - done);
-        pn_solution_read(solution, selection->field, pn_box_offset(&box, index) + done * step, step,
-                         size, run);
+        pn_frame_read(frame, selection->field, pn_box_offset(&box, index) + done * step, step, size,
+                      run);
         for (int64_t i = 0; i < size; i++) {
             double *out = values + (done + i) * gap * width;
             for (int c = 0; c < width; c++) {

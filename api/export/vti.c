@@ -25,7 +25,7 @@ static int64_t array_bytes(pn_field field, int64_t nodes) {
 }
 
 static void write_geometry(const pn_selection *selection, pn_buffer *out) {
-    const pn_grid *grid = &selection->stored->solution.grid;
+    const pn_grid *grid = &selection->stored->frame.grid;
     int64_t last[3];
     for (int axis = 0; axis < 3; axis++) {
         last[axis] = grid->cells[axis] / selection->stride;
@@ -115,7 +115,7 @@ bool pn_open_vti(pn_source *source, pn_failure *failure) {
         return false;
     }
     for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
-        if (pn_solution_has(&source->stored.solution, field)) {
+        if (pn_frame_has(&source->stored.frame, field)) {
             file->fields[file->field_count++] = field;
         }
     }

@@ -125,8 +125,8 @@ static cJSON *levels_to_json(const pn_study *study, bool with_findings) {
     cJSON *array = cJSON_CreateArray();
     for (int index = 0; index < study->count; index++) {
         const pn_study_level *level = &study->levels[index];
-        const pn_grid *grid = &level->solution->grid;
-        const pn_report *report = &level->solution->report;
+        const pn_grid *grid = &level->frame.grid;
+        const pn_report *report = &level->report;
         cJSON *object = append_object(array);
         add_cells(object, grid);
         cJSON_AddNumberToObject(object, "h", pn_grid_largest_spacing(grid));
@@ -146,7 +146,7 @@ static cJSON *levels_to_json(const pn_study *study, bool with_findings) {
 }
 
 static void add_study(cJSON *result, const pn_study *study) {
-    const pn_solution *last = study->levels[study->count - 1].solution;
+    const pn_study_level *last = &study->levels[study->count - 1];
     cJSON *object = cJSON_AddObjectToObject(result, "study");
     cJSON_AddItemToObject(object, "levels", object ? levels_to_json(study, true) : NULL);
     cJSON_AddNumberToObject(object, "error_estimate", study->error_estimate);
@@ -156,7 +156,8 @@ static void add_study(cJSON *result, const pn_study *study) {
     }
     cJSON *extrapolated = cJSON_AddObjectToObject(object, "extrapolated");
     cJSON_AddNumberToObject(extrapolated, "order", study->extrapolation_order);
-    add_probes(extrapolated, study->extrapolated, last->report.probe_count, last->grid.dimension);
+    add_probes(extrapolated, study->extrapolated, last->report.probe_count,
+               last->frame.grid.dimension);
 }
 
 static void add_seconds(cJSON *result, const pn_timing *last, double total) {
@@ -175,14 +176,14 @@ static void add_field(cJSON *fields, pn_field field, int dimension) {
     }
 }
 
-static void add_downloads(cJSON *result, const pn_problem *problem, const pn_solution *last,
+static void add_downloads(cJSON *result, const pn_problem *problem, const pn_study_level *last,
                           pn_downloads downloads) {
     cJSON *fields = cJSON_AddObjectToObject(result, "fields");
     cJSON *files = cJSON_AddArrayToObject(result, "files");
     if (downloads == PN_DOWNLOADS_ALL) {
         for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
-            if (pn_solution_has(last, field)) {
-                add_field(fields, field, last->grid.dimension);
+            if (pn_frame_has(&last->frame, field)) {
+                add_field(fields, field, last->frame.grid.dimension);
             }
         }
         append_string(files, "solution.vti");
@@ -206,19 +207,19 @@ static char *print_and_delete(cJSON *tree) {
 
 char *pn_result_json(const pn_problem *problem, const pn_study *study, pn_downloads downloads,
                      double seconds) {
-    const pn_solution *last = study->levels[study->count - 1].solution;
+    const pn_study_level *last = &study->levels[study->count - 1];
     const pn_report *report = &last->report;
-    int d = last->grid.dimension;
+    int d = last->frame.grid.dimension;
     double spacing[3] = {0};
     for (int axis = 0; axis < d; axis++) {
-        spacing[axis] = pn_grid_spacing(&last->grid, axis);
+        spacing[axis] = pn_grid_spacing(&last->frame.grid, axis);
     }
     cJSON *result = cJSON_CreateObject();
     if (!result) {
         return NULL;
     }
     cJSON_AddStringToObject(result, "scheme", pn_scheme_names[report->scheme]);
-    cJSON_AddItemToObject(result, "grid", pn_grid_to_json(&last->grid));
+    cJSON_AddItemToObject(result, "grid", pn_grid_to_json(&last->frame.grid));
     add_vector(result, "spacing", spacing, d);
     add_discretisation(result, report);
     add_solver(result, &report->solver);

@@ -87,12 +87,12 @@ static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
     pn_level level;
     if (outcome->ending == PN_ENDING_SUCCEEDED &&
         pn_level_init(&level, problem, study->count - 1, &run->context.error) == PN_OK) {
-        contents.solution = study->levels[study->count - 1].solution;
+        contents.frame = &study->levels[study->count - 1].frame;
         contents.level = &level;
     }
     pn_failure_clear(&run->failure);
     bool stored = false;
-    if (outcome->error || (outcome->result && contents.solution)) {
+    if (outcome->error || (outcome->result && contents.frame)) {
         stored = pn_stored_write(folder, &contents, &run->failure);
     } else {
         pn_failure_set(&run->failure, PN_FAILURE_NO_MEMORY, "out of memory for the job's result");

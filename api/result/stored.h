@@ -3,7 +3,7 @@
 #define PN_RESULT_STORED_H
 
 #include "api/wire/failure.h"
-#include "solver/result/solution.h"
+#include "solver/result/frame.h"
 
 #define PN_STORED_NAME "result.pnr"
 #define PN_STORED_MAGIC "PNRESULT"
@@ -42,7 +42,7 @@ extern const char *const pn_basis_names[2];
 
 typedef struct pn_stored_contents {
     const char *texts[PN_STORED_TEXT_COUNT]; /* each may be NULL */
-    const pn_solution *solution;             /* NULL unless the job succeeded */
+    const pn_frame *frame;                   /* NULL unless the job succeeded */
     const pn_level *level;                   /* the solution's */
 } pn_stored_contents;
 
@@ -55,7 +55,7 @@ typedef struct pn_stored {
     size_t size;
     const char *texts[PN_STORED_TEXT_COUNT];
     bool has_solution;
-    pn_solution solution; /* all that pn_solution_read needs */
+    pn_frame frame; /* all that pn_frame_read needs */
 } pn_stored;
 
 /* Refuses a file that is missing, cut short, damaged or of a newer version. Close it either way. */

@@ -80,16 +80,16 @@ static bool read_arrays(pn_stored *stored, const cJSON *table) {
                             [PN_FIELD_STRAIN] = true,
                             [PN_FIELD_STRESS] = true},
     };
-    pn_solution *solution = &stored->solution;
+    pn_frame *frame = &stored->frame;
     for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
         const cJSON *entry = member(table, pn_field_names[field]);
-        if (!entry && !required[solution->basis][field]) {
+        if (!entry && !required[frame->basis][field]) {
             continue;
         }
-        pn_box box = pn_solution_array_box(solution, field);
+        pn_box box = pn_frame_array_box(frame);
         size_t values = (size_t)pn_box_size(&box) * pn_field_components(field, box.dimension);
         size_t size = 0;
-        solution->arrays[field] = (double *)find_part(stored, entry, &size);
+        frame->arrays[field] = (double *)find_part(stored, entry, &size);
         if (size != values * sizeof(double)) {
             return false;
         }
@@ -97,15 +97,15 @@ static bool read_arrays(pn_stored *stored, const cJSON *table) {
     return true;
 }
 
-static bool read_exact(pn_solution *solution, const cJSON *exact) {
+static bool read_exact(pn_frame *frame, const cJSON *exact) {
     pn_parameter parameters[PN_LIMIT_PARAMETERS];
     pn_scope scope = {
         .variables = PN_OF_POSITION,
-        .dimension = solution->grid.dimension,
+        .dimension = frame->grid.dimension,
         .h = number(exact, "h"),
         .delta = number(exact, "delta"),
-        .lambda = solution->lame.lambda,
-        .mu = solution->lame.mu,
+        .lambda = frame->lame.lambda,
+        .mu = frame->lame.mu,
         .parameters = parameters,
     };
     const cJSON *parameter = NULL;
@@ -122,22 +122,22 @@ static bool read_exact(pn_solution *solution, const cJSON *exact) {
             cJSON_GetStringValue(cJSON_GetArrayItem(member(exact, "formulas"), axis));
     }
     pn_error error;
-    return pn_exact_create(formulas, &scope, &solution->exact, &error) == PN_OK;
+    return pn_exact_create(formulas, &scope, &frame->exact, &error) == PN_OK;
 }
 
 static bool read_solution(pn_stored *stored, const cJSON *header) {
-    pn_solution *solution = &stored->solution;
+    pn_frame *frame = &stored->frame;
     const char *basis = cJSON_GetStringValue(member(header, "basis"));
     if (!basis) {
         return false;
     }
     bool is_nodal = strcmp(basis, pn_basis_names[PN_BASIS_NODAL]) == 0;
-    solution->basis = is_nodal ? PN_BASIS_NODAL : PN_BASIS_SPLINE;
-    solution->lame = (pn_lame){number(header, "lambda"), number(header, "mu")};
-    solution->plane_stress = cJSON_IsTrue(member(header, "plane_stress"));
+    frame->basis = is_nodal ? PN_BASIS_NODAL : PN_BASIS_SPLINE;
+    frame->lame = (pn_lame){number(header, "lambda"), number(header, "mu")};
+    frame->plane_stress = cJSON_IsTrue(member(header, "plane_stress"));
     const cJSON *exact = member(header, "exact");
-    return read_grid(member(header, "grid"), stored->size, &solution->grid) &&
-           read_arrays(stored, member(header, "arrays")) && (!exact || read_exact(solution, exact));
+    return read_grid(member(header, "grid"), stored->size, &frame->grid) &&
+           read_arrays(stored, member(header, "arrays")) && (!exact || read_exact(frame, exact));
 }
 
 static bool read_header(pn_stored *stored) {
@@ -210,7 +210,7 @@ bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure) 
 }
 
 void pn_stored_close(pn_stored *stored) {
-    pn_exact_free(stored->solution.exact);
+    pn_exact_free(stored->frame.exact);
     if (stored->bytes) {
         munmap(stored->bytes, stored->size);
     }

@@ -52,13 +52,13 @@ static cJSON *place(layout *plan, cJSON *table, const char *name, const void *by
     return entry;
 }
 
-static void place_array(layout *plan, cJSON *table, const pn_solution *solution, pn_field field) {
-    pn_box box = pn_solution_array_box(solution, field);
+static void place_array(layout *plan, cJSON *table, const pn_frame *frame, pn_field field) {
+    pn_box box = pn_frame_array_box(frame);
     int components = pn_field_components(field, box.dimension);
     double shape[4] = {(double)box.count[0], (double)box.count[1], (double)box.count[2]};
     shape[box.dimension] = components;
     size_t size = (size_t)pn_box_size(&box) * components * sizeof(double);
-    cJSON *entry = place(plan, table, pn_field_names[field], solution->arrays[field], size);
+    cJSON *entry = place(plan, table, pn_field_names[field], frame->arrays[field], size);
     cJSON_AddItemToObject(entry, "shape", cJSON_CreateDoubleArray(shape, box.dimension + 1));
 }
 
@@ -79,19 +79,19 @@ static void describe_exact(cJSON *header, const pn_level *level) {
 }
 
 static void describe_solution(layout *plan, cJSON *header, const pn_stored_contents *contents) {
-    const pn_solution *solution = contents->solution;
-    cJSON_AddItemToObject(header, "grid", pn_grid_to_json(&solution->grid));
-    cJSON_AddStringToObject(header, "basis", pn_basis_names[solution->basis]);
-    cJSON_AddNumberToObject(header, "lambda", solution->lame.lambda);
-    cJSON_AddNumberToObject(header, "mu", solution->lame.mu);
-    cJSON_AddBoolToObject(header, "plane_stress", solution->plane_stress);
-    if (solution->exact) {
+    const pn_frame *frame = contents->frame;
+    cJSON_AddItemToObject(header, "grid", pn_grid_to_json(&frame->grid));
+    cJSON_AddStringToObject(header, "basis", pn_basis_names[frame->basis]);
+    cJSON_AddNumberToObject(header, "lambda", frame->lame.lambda);
+    cJSON_AddNumberToObject(header, "mu", frame->lame.mu);
+    cJSON_AddBoolToObject(header, "plane_stress", frame->plane_stress);
+    if (frame->exact) {
         describe_exact(header, contents->level);
     }
     cJSON *arrays = cJSON_AddObjectToObject(header, "arrays");
     for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
-        if (solution->arrays[field]) {
-            place_array(plan, arrays, solution, field);
+        if (frame->arrays[field]) {
+            place_array(plan, arrays, frame, field);
         }
     }
 }
@@ -109,7 +109,7 @@ static layout lay_out(const pn_stored_contents *contents) {
             place(&plan, texts, pn_stored_text_names[i], text, strlen(text) + 1);
         }
     }
-    if (contents->solution) {
+    if (contents->frame) {
         describe_solution(&plan, header, contents);
     }
     plan.header = pn_json_print(header, false);

@@ -29,7 +29,7 @@ static trend trend_of(const pn_study *study, bool of_errors) {
     double values[3] = {NAN, NAN, NAN}; /* the last level first */
     for (int back = 0; back < 3 && back < study->count; back++) {
         const pn_study_level *level = &study->levels[study->count - 1 - back];
-        values[back] = of_errors ? level->solution->report.errors.l2 : level->difference;
+        values[back] = of_errors ? level->report.errors.l2 : level->difference;
     }
     return (trend){
         .name = of_errors ? "errors" : "differences between levels",
@@ -52,7 +52,7 @@ static bool is_settled(const trend *fall) {
 }
 
 static bool is_noise(const trend *fall, const pn_study_level *last) {
-    double residual = last->solution->report.solver.relative_residual;
+    double residual = last->report.solver.relative_residual;
     double solver_noise = fmin(RESIDUAL_GAIN * residual, sqrt(residual));
     bool order_is_lost = !isnan(fall->order) && !is_settled(fall);
     return fall->value <= last->norm * fmax(ROUNDING, order_is_lost ? solver_noise : 0);
@@ -72,11 +72,11 @@ static void add_change(pn_probe *limit, const pn_probe *fine, const pn_probe *co
 /* Adds to each probe of the last level its last `count` changes, the latest first, times gains. */
 static void extrapolate(pn_study *study, const double *gains, int count) {
     const pn_study_level *last = &study->levels[study->count - 1];
-    for (size_t i = 0; i < last->solution->report.probe_count; i++) {
-        pn_probe probe = last->solution->report.probes[i];
+    for (size_t i = 0; i < last->report.probe_count; i++) {
+        pn_probe probe = last->report.probes[i];
         for (int back = 0; back < count; back++) {
-            add_change(&probe, &last[-back].solution->report.probes[i],
-                       &last[-back - 1].solution->report.probes[i], gains[back]);
+            add_change(&probe, &last[-back].report.probes[i], &last[-back - 1].report.probes[i],
+                       gains[back]);
         }
         double tensor[6] = {probe.stress[0][0], probe.stress[1][1], probe.stress[2][2],
                             probe.stress[0][1], probe.stress[1][2], probe.stress[0][2]};
@@ -157,7 +157,7 @@ void pn_study_assess(pn_study *study) {
     }
     pn_study_level *last = &study->levels[study->count - 1];
     trend differences = trend_of(study, false);
-    trend shown = trend_of(study, last->solution->report.errors.known);
+    trend shown = trend_of(study, last->report.errors.known);
     last->order = shown.order;
 
     /* The differences come first, since they hold even if `exact` is not the limit. */

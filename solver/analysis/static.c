@@ -3,7 +3,8 @@
 #include <cblas.h>
 #include <stdlib.h>
 
-#include "solver/linear/methods.h"
+#include "solver/base/memory.h"
+#include "solver/linear/solver.h"
 #include "solver/result/errors.h"
 
 static void warn_of_defaults(const pn_problem *problem, pn_notes *warnings) {
@@ -24,26 +25,58 @@ static pn_status check_range(const pn_report *report, pn_error *error) {
                    "other units");
 }
 
-static pn_status solve_and_finish(const pn_level *level, pn_system *system, pn_solution *solution) {
+static void warn_of_rounding(const pn_convergence *solver, double tolerance, pn_notes *warnings) {
+    if (solver->relative_residual > tolerance) {
+        pn_notes_add(warnings, "/solver/tolerance",
+                     "rounding holds the relative residual at %.1e, above the tolerance of %g; the "
+                     "solution is as exact as double precision allows",
+                     solver->relative_residual, tolerance);
+    }
+}
+
+static pn_status solve(const pn_level *level, pn_system *system, const double *b, double *x,
+                       pn_convergence *convergence) {
     const pn_problem *problem = level->problem;
-    pn_context *context = system->context;
-    pn_report *report = &solution->report;
+    const pn_scheme *scheme = pn_scheme_of(problem);
     pn_method method = PN_METHOD_AUTO;
-    double *x = NULL;
-    double start = pn_now();
-    pn_status status = pn_choose_method(level, &method, &context->error);
+    pn_solver *solver = NULL;
+    pn_status status = pn_choose_method(level, &method, &system->context->error);
+    if (status == PN_OK && method == PN_METHOD_ITERATIVE && scheme->start) {
+        status = scheme->start(system, x);
+    }
+    if (status == PN_OK) {
+        status = pn_solver_create(system, method, &solver);
+    }
     if (status == PN_OK) {
         pn_stopping stopping = {problem->tolerance, problem->max_iterations};
-        status = pn_solve_system(system, method, stopping, &x, &report->solver);
+        status = pn_solver_solve(solver, b, x, stopping, convergence);
     }
+    pn_solver_free(solver);
+    system->context->progress.iteration = 0;
+    return status;
+}
+
+static pn_status solve_and_finish(const pn_level *level, pn_system *system, double start,
+                                  pn_frame *frame, pn_report *report) {
+    const pn_scheme *scheme = pn_scheme_of(level->problem);
+    pn_context *context = system->context;
+    double *b = pn_allocate(system->size, sizeof *b);
+    double *x = pn_allocate(system->size, sizeof *x);
+    pn_status status =
+        b && x ? scheme->load(system, b) : pn_fail_memory(&context->error, "the loads");
     report->unknowns = system->size;
-    report->seconds.solve = pn_now() - start;
-    context->progress.iteration = 0;
+    report->seconds.assemble = pn_now() - start;
     if (status == PN_OK) {
-        status = pn_context_stage(context, "evaluate", 0.9);
+        status = solve(level, system, b, x, &report->solver);
+    }
+    free(b);
+    report->seconds.solve = pn_now() - start - report->seconds.assemble;
+    if (status == PN_OK) {
+        warn_of_rounding(&report->solver, level->problem->tolerance, &context->warnings);
+        status = pn_context_stage(context, "evaluate", PN_SOLVE_ENDS_AT);
     }
     if (status == PN_OK) {
-        status = pn_scheme_of(problem)->finish(system, x, solution);
+        status = scheme->finish(system, x, frame, report);
     }
     free(x);
     return status == PN_OK ? check_range(report, &context->error) : status;
@@ -59,38 +92,32 @@ static pn_status build(const pn_problem *problem, int refinement, pn_level *leve
 }
 
 pn_status pn_solve_level(const pn_problem *problem, int refinement, pn_context *context,
-                         pn_solution **solution) {
+                         pn_frame *frame, pn_report *report) {
     double start = pn_now();
-    pn_solution *made = calloc(1, sizeof *made);
-    if (!made) {
-        return pn_fail_memory(&context->error, "the solution");
-    }
     warn_of_defaults(problem, &context->warnings);
     pn_level level;
     pn_system *system = NULL;
     pn_status status = build(problem, refinement, &level, context, &system);
-    if (status == PN_OK) {
-        made->grid = level.grid;
-        made->lame = level.lame;
-        made->plane_stress = problem->plane_stress;
-        made->report = (pn_report){.scheme = problem->scheme, .horizon = level.delta};
-        made->report.seconds.assemble = pn_now() - start;
-        status = solve_and_finish(&level, system, made);
-        system->operations->free(system);
-    }
-    if (status == PN_OK) {
-        status = pn_measure_errors(&level, made, context);
-    }
     if (status != PN_OK) {
-        pn_solution_free(made);
         return status;
     }
-    pn_timing *seconds = &made->report.seconds;
+    *frame = pn_frame_of(&level);
+    *report = (pn_report){.scheme = problem->scheme, .horizon = level.delta};
+    status = solve_and_finish(&level, system, start, frame, report);
+    system->operations->free(system);
+    if (status == PN_OK) {
+        status = pn_measure_errors(&level, frame, &report->errors, context);
+    }
+    if (status != PN_OK) {
+        pn_frame_clear(frame);
+        pn_report_clear(report);
+        return status;
+    }
+    pn_timing *seconds = &report->seconds;
     seconds->total = pn_now() - start;
     seconds->evaluate = seconds->total - seconds->assemble - seconds->solve;
-    made->report.warnings = context->warnings;
+    report->warnings = context->warnings;
     context->warnings = (pn_notes){0};
-    *solution = made;
     return PN_OK;
 }
 
@@ -102,10 +129,11 @@ pn_status pn_assemble_level(const pn_problem *problem, int refinement, pn_contex
     if (status != PN_OK) {
         return status;
     }
-    status = system->operations->assemble(system, PN_FORM_LOWER, lower);
+    *rhs = pn_allocate(system->size, sizeof **rhs);
+    status = *rhs ? pn_scheme_of(problem)->load(system, *rhs)
+                  : pn_fail_memory(&context->error, "the loads");
     if (status == PN_OK) {
-        *rhs = system->rhs;
-        system->rhs = NULL;
+        status = system->operations->assemble(system, PN_FORM_LOWER, lower);
     }
     system->operations->free(system);
     return status;

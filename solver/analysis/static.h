@@ -24,9 +24,10 @@ pn_status pn_choose_method(const pn_level *level, pn_method *method, pn_error *e
 /* Solves the level with cells * 2^refinement. The context's warnings move to the report. The
  * numbers do not depend on the context's team. */
 pn_status pn_solve_level(const pn_problem *problem, int refinement, pn_context *context,
-                         pn_solution **solution);
+                         pn_frame *frame, pn_report *report);
 
-/* Assembles that level's lower triangle and right-hand side. The caller frees both. */
+/* Assembles that level's lower triangle and right-hand side. The caller frees both, whatever the
+ * status. */
 pn_status pn_assemble_level(const pn_problem *problem, int refinement, pn_context *context,
                             pn_matrix *lower, double **rhs);
 

@@ -24,20 +24,20 @@ static void coarse_level_clear(coarse_level *coarse) {
     *coarse = (coarse_level){0};
 }
 
-/* Leaves the solution with its grid and its report alone, even if memory runs out. */
-static pn_status coarse_level_take(coarse_level *coarse, pn_solution *solution, pn_error *error) {
-    pn_box box = pn_grid_box(&solution->grid, 0);
+/* Leaves the frame with its grid alone, even if memory runs out. */
+static pn_status coarse_level_take(coarse_level *coarse, pn_frame *frame, pn_error *error) {
+    pn_box box = pn_grid_box(&frame->grid, 0);
     int64_t nodes = pn_box_size(&box);
-    coarse->grid = solution->grid;
+    coarse->grid = frame->grid;
     coarse->displacement = pn_allocate(nodes, box.dimension * sizeof(double));
     if (coarse->displacement) {
-        pn_solution_read(solution, PN_FIELD_DISPLACEMENT, 0, 1, nodes, coarse->displacement);
+        pn_frame_read(frame, PN_FIELD_DISPLACEMENT, 0, 1, nodes, coarse->displacement);
     }
-    coarse->volumes = solution->volumes;
-    solution->volumes = NULL;
+    coarse->volumes = frame->volumes;
+    frame->volumes = NULL;
     for (int field = 0; field < PN_FIELD_COUNT; field++) {
-        free(solution->arrays[field]);
-        solution->arrays[field] = NULL;
+        free(frame->arrays[field]);
+        frame->arrays[field] = NULL;
     }
     return coarse->displacement ? PN_OK : pn_fail_memory(error, "a level's displacement");
 }
@@ -45,7 +45,7 @@ static pn_status coarse_level_take(coarse_level *coarse, pn_solution *solution, 
 /* difference² = Σ V_k |u_fine(x_k) - u_coarse(x_k)|², over the coarse unknowns that both have. */
 static void compare(const coarse_level *coarse, pn_study_level *level) {
     pn_box box = pn_grid_box(&coarse->grid, 0);
-    pn_box fine_box = pn_grid_box(&level->solution->grid, 0);
+    pn_box fine_box = pn_grid_box(&level->frame.grid, 0);
     int d = box.dimension;
     double differences = 0;
     double values = 0;
@@ -56,7 +56,7 @@ static void compare(const coarse_level *coarse, pn_study_level *level) {
         int64_t count = left < RUN ? left : RUN;
         int64_t first = 2 * pn_box_offset(&fine_box, index);
         double fine[3 * RUN];
-        pn_solution_read(level->solution, PN_FIELD_DISPLACEMENT, first, 2, count, fine);
+        pn_frame_read(&level->frame, PN_FIELD_DISPLACEMENT, first, 2, count, fine);
         for (int64_t i = 0; i < count * d; i++) {
             double volume = coarse->volumes[node + i / d];
             double difference = fine[i] - coarse->displacement[node * d + i];
@@ -95,7 +95,7 @@ static void name_level_in_error(const pn_grid *grid, int index, pn_error *error)
 static pn_status add_level(const pn_problem *problem, const coarse_level *coarse,
                            pn_context *context, pn_study *study) {
     pn_study_level level = {.difference = NAN, .norm = NAN, .order = NAN};
-    pn_status status = pn_solve_level(problem, study->count, context, &level.solution);
+    pn_status status = pn_solve_level(problem, study->count, context, &level.frame, &level.report);
     if (status != PN_OK) {
         if (problem->levels > 0) {
             name_level_in_error(&problem->grid, study->count, &context->error);
@@ -125,7 +125,7 @@ pn_status pn_study_run(const pn_problem *problem, pn_context *context, pn_study_
         status = add_level(problem, &coarse, context, study);
         coarse_level_clear(&coarse);
         if (status == PN_OK && index + 1 < count) {
-            status = coarse_level_take(&coarse, study->levels[index].solution, &context->error);
+            status = coarse_level_take(&coarse, &study->levels[index].frame, &context->error);
             if (listener) {
                 listener(data, study);
             }
@@ -137,7 +137,8 @@ pn_status pn_study_run(const pn_problem *problem, pn_context *context, pn_study_
 
 void pn_study_clear(pn_study *study) {
     for (int index = 0; index < study->count; index++) {
-        pn_solution_free(study->levels[index].solution);
+        pn_frame_clear(&study->levels[index].frame);
+        pn_report_clear(&study->levels[index].report);
     }
     free(study->levels);
     free(study->extrapolated);

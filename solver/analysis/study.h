@@ -6,10 +6,11 @@
 #include "solver/analysis/static.h"
 
 typedef struct pn_study_level {
-    pn_solution *solution; /* only the problem's last level keeps more than its grid and report */
-    double difference;     /* the l2 distance to the level before, at its nodes; else NaN */
-    double norm;           /* of the displacement, measured as `difference` is */
-    double order;          /* NaN until it can be known */
+    pn_frame frame; /* only the problem's last level keeps more than its grid */
+    pn_report report;
+    double difference; /* the l2 distance to the level before, at its nodes; else NaN */
+    double norm;       /* of the displacement, measured as `difference` is */
+    double order;      /* NaN until it can be known */
 } pn_study_level;
 
 /* Starts zeroed. Everything in it describes the levels that have finished. */

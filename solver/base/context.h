@@ -5,6 +5,10 @@
 #include "solver/base/error.h"
 #include "solver/base/team.h"
 
+/* A level is assembled before the first of these fractions, and evaluated after the second. */
+static const double PN_SOLVE_BEGINS_AT = 0.15;
+static const double PN_SOLVE_ENDS_AT = 0.9;
+
 typedef struct pn_progress {
     const char *stage; /* "assemble", "factorize", "solve", "evaluate" or "store" */
     double fraction;   /* of the whole job */

@@ -5,7 +5,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/collocation/system.h"
-#include "solver/linear/methods.h"
+#include "solver/linear/solver.h"
 
 enum {
     COARSENING = 4,
@@ -118,30 +118,59 @@ static bool poll_fine(void *data, const pn_progress *progress) {
     return pn_context_poll(data) == PN_OK;
 }
 
-pn_status pn_coarse_start(const pn_collocation *fine, double *x) {
+/* Leaves the solution in the system's coefficients. */
+static pn_status solve_coarse(pn_system *system, double *b, double *x) {
+    pn_collocation *coarse = (pn_collocation *)system;
+    const pn_problem *problem = coarse->level->problem;
+    pn_stopping stopping = {fmax(COARSE_TOLERANCE, problem->tolerance), problem->max_iterations};
+    pn_solver *solver = NULL;
+    pn_convergence convergence = {0};
+    pn_status status = pn_collocation_load(system, b);
+    if (status == PN_OK) {
+        status = pn_coarse_start(system, x);
+    }
+    if (status == PN_OK) {
+        status = pn_solver_create(system, PN_METHOD_ITERATIVE, &solver);
+    }
+    if (status == PN_OK) {
+        status = pn_solver_solve(solver, b, x, stopping, &convergence);
+    }
+    if (status == PN_OK) {
+        pn_collocation_insert(coarse, x);
+    }
+    pn_solver_free(solver);
+    free(convergence.history);
+    return status;
+}
+
+static pn_status start_from(pn_system *coarse, const pn_collocation *fine, double *x) {
+    double *coarse_b = pn_allocate(coarse->size, sizeof *coarse_b);
+    double *coarse_x = pn_allocate(coarse->size, sizeof *coarse_x);
+    pn_status status = PN_NO_MEMORY;
+    if (coarse_b && coarse_x) {
+        status = solve_coarse(coarse, coarse_b, coarse_x);
+    }
+    if (status == PN_OK) {
+        prolong(fine, (pn_collocation *)coarse, x);
+    }
+    free(coarse_x);
+    free(coarse_b);
+    return status;
+}
+
+pn_status pn_coarse_start(pn_system *system, double *x) {
+    const pn_collocation *fine = (pn_collocation *)system;
     pn_level level;
     if (!pn_coarser_level(fine->level, &level)) {
         return PN_OK;
     }
-    pn_context context = {fine->system.context->team, poll_fine, fine->system.context};
-    pn_system *system = NULL;
-    double *solution = NULL;
-    pn_convergence convergence = {0};
-    pn_status status = pn_collocation_build(&level, &context, &system);
+    pn_context context = {system->context->team, poll_fine, system->context};
+    pn_system *coarse = NULL;
+    pn_status status = pn_collocation_build(&level, &context, &coarse);
     if (status == PN_OK) {
-        pn_stopping stopping = {fmax(COARSE_TOLERANCE, level.problem->tolerance),
-                                level.problem->max_iterations};
-        status = pn_solve_system(system, PN_METHOD_ITERATIVE, stopping, &solution, &convergence);
+        status = start_from(coarse, fine, x);
+        coarse->operations->free(coarse);
     }
-    if (status == PN_OK) {
-        pn_collocation_insert((pn_collocation *)system, solution);
-        prolong(fine, (pn_collocation *)system, x);
-    }
-    if (system) {
-        system->operations->free(system);
-    }
-    free(solution);
-    free(convergence.history);
     pn_notes_clear(&context.warnings);
     /* The coarse collar is wider, and may meet a singularity that the fine one does not. */
     return status == PN_CANCELLED ? status : PN_OK;

@@ -126,11 +126,11 @@ static void set_volumes(const pn_collocation *c, float *volumes) {
     }
 }
 
-static pn_status evaluate_probes(const pn_problem *problem, pn_solution *solution,
+static pn_status evaluate_probes(const pn_problem *problem, pn_frame *frame, pn_report *report,
                                  pn_error *error) {
     for (size_t i = 0; i < problem->probe_count; i++) {
-        pn_probe *probe = &solution->report.probes[i];
-        pn_expansion_probe(solution, problem->probes[i], probe);
+        pn_probe *probe = &report->probes[i];
+        pn_expansion_probe(frame, problem->probes[i], probe);
         if (!isfinite(probe->von_mises + probe->displacement[0] + probe->displacement[1] +
                       probe->displacement[2])) {
             return pn_fail(error, PN_INVALID, "/probes",
@@ -140,35 +140,34 @@ static pn_status evaluate_probes(const pn_problem *problem, pn_solution *solutio
     return PN_OK;
 }
 
-pn_status pn_collocation_finish(pn_system *system, const double *x, pn_solution *solution) {
+pn_status pn_collocation_finish(pn_system *system, double *x, pn_frame *frame, pn_report *report) {
     pn_collocation *c = (pn_collocation *)system;
     const pn_problem *problem = c->level->problem;
     pn_context *context = system->context;
     pn_box closed = pn_grid_box(&c->level->grid, 0);
     pn_box kept = pn_grid_box(&c->level->grid, 1);
-    pn_report *report = &solution->report;
-    solution->basis = PN_BASIS_SPLINE;
-    solution->arrays[PN_FIELD_DILATATION] = pn_allocate(pn_box_size(&kept), sizeof(double));
-    solution->volumes = pn_allocate(pn_box_size(&closed), sizeof(float));
+    frame->basis = PN_BASIS_SPLINE;
+    frame->arrays[PN_FIELD_DILATATION] = pn_allocate(pn_box_size(&kept), sizeof(double));
+    frame->volumes = pn_allocate(pn_box_size(&closed), sizeof(float));
     report->probes = pn_allocate((int64_t)problem->probe_count, sizeof *report->probes);
-    if (!solution->arrays[PN_FIELD_DILATATION] || !solution->volumes || !report->probes) {
+    if (!frame->arrays[PN_FIELD_DILATATION] || !frame->volumes || !report->probes) {
         return pn_fail_memory(&context->error, "the fields");
     }
     report->probe_count = problem->probe_count;
     report->quadrature_points = c->stencil.quadrature_points;
-    set_volumes(c, solution->volumes);
+    set_volumes(c, frame->volumes);
     pn_collocation_insert(c, x);
-    pn_status status = find_dilatation(c, &kept, solution->arrays[PN_FIELD_DILATATION]);
+    pn_status status = find_dilatation(c, &kept, frame->arrays[PN_FIELD_DILATATION]);
     if (status != PN_OK) {
         return status;
     }
-    solution->arrays[PN_FIELD_COEFFICIENTS] = take_coefficients(c, &kept);
+    frame->arrays[PN_FIELD_COEFFICIENTS] = take_coefficients(c, &kept);
 
     double *inside = NULL;
     status = pn_sample_domain(c->level, &closed, PN_ANY_VALUE, &inside, context);
     if (status == PN_OK) {
-        status = pn_expansion_survey(solution, inside, context);
+        status = pn_expansion_survey(frame, inside, report, context);
     }
     free(inside);
-    return status == PN_OK ? evaluate_probes(problem, solution, &context->error) : status;
+    return status == PN_OK ? evaluate_probes(problem, frame, report, &context->error) : status;
 }

@@ -43,8 +43,10 @@ static void check(const pn_level *level, pn_notes *faults) {
 }
 
 const pn_scheme pn_collocation_scheme = {
-    check,
-    pn_collocation_estimate,
-    pn_collocation_build,
-    pn_collocation_finish,
+    .check = check,
+    .estimate = pn_collocation_estimate,
+    .build = pn_collocation_build,
+    .load = pn_collocation_load,
+    .start = pn_coarse_start,
+    .finish = pn_collocation_finish,
 };

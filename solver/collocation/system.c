@@ -70,16 +70,16 @@ static pn_status build_preconditioner(pn_collocation *c) {
     return pn_spectrum_sweep(&c->stencil, lame, &angles, invert_diagonal, c, context);
 }
 
-static pn_status prepare(pn_system *system, double *x) {
+static pn_status prepare(pn_system *system) {
     pn_collocation *c = (pn_collocation *)system;
-    system->rough_is_enough = c->level->lame.lambda < ROUGH_UP_TO * c->level->lame.mu;
-    pn_status status = pn_coarse_start(c, x);
-    if (status == PN_OK) {
-        pn_convolution_shape shape = pn_navier_shape(&c->stencil.offsets, &c->unknowns.box,
-                                                     &c->unknowns.box, &pn_single_precision);
-        status = pn_navier_create(&c->stencil, c->level->lame, 1 / system->norm, &shape,
-                                  &c->workspace, system->context, &c->rough_navier);
+    if (c->sine) {
+        return PN_OK; /* this operator never changes */
     }
+    system->rough_is_enough = c->level->lame.lambda < ROUGH_UP_TO * c->level->lame.mu;
+    pn_convolution_shape shape = pn_navier_shape(&c->stencil.offsets, &c->unknowns.box,
+                                                 &c->unknowns.box, &pn_single_precision);
+    pn_status status = pn_navier_create(&c->stencil, c->level->lame, 1 / system->norm, &shape,
+                                        &c->workspace, system->context, &c->rough_navier);
     return status == PN_OK ? build_preconditioner(c) : status;
 }
 
@@ -93,7 +93,6 @@ static void free_system(pn_system *system) {
     pn_stencil_clear(&c->stencil);
     free(c->coefficients);
     free(c->roles);
-    free(system->rhs);
     free(c);
 }
 
@@ -141,9 +140,9 @@ static pn_status find_unknowns(pn_collocation *c) {
 }
 
 /* b = f + L g, with g the constraint on the collar and zero at the unknowns. */
-static pn_status build_rhs(pn_collocation *c) {
-    pn_context *context = c->system.context;
-    pn_mark_support(c->level, &c->stencil.offsets, 2, &c->unknowns, &c->box, c->roles);
+pn_status pn_collocation_load(pn_system *system, double *b) {
+    pn_collocation *c = (pn_collocation *)system;
+    pn_context *context = system->context;
     pn_node_set collar;
     pn_status status =
         pn_node_set_init(&collar, &c->box, c->roles, PN_NODE_READ, PN_IN_PLACE, &context->error);
@@ -158,11 +157,11 @@ static pn_status build_rhs(pn_collocation *c) {
                      context->error.message);
     }
     if (status == PN_OK) {
-        status = pn_body_force_at(c->level, &c->unknowns, c->system.rhs, context);
+        status = pn_body_force_at(c->level, &c->unknowns, b, context);
     }
     if (status == PN_OK) {
         pn_convolution_apply(c->navier, &(pn_operand){&collar, c->coefficients, -1},
-                             &(pn_operand){&c->unknowns, c->system.rhs, 1, .add = true});
+                             &(pn_operand){&c->unknowns, b, 1, .add = true});
     }
     pn_node_set_clear(&collar);
     return status;
@@ -186,13 +185,9 @@ static pn_status build(pn_collocation *c) {
     }
     c->system.size = c->unknowns.size * d;
     c->system.norm = pn_navier_norm(&c->stencil, c->level->lame);
-    c->system.rhs = pn_allocate(c->system.size, sizeof(double));
-    if (!c->system.rhs) {
-        return pn_fail_memory(&context->error, "the right-hand side");
-    }
-    status = pn_navier_create(&c->stencil, c->level->lame, 1, &shape, &c->workspace, context,
-                              &c->navier);
-    return status == PN_OK ? build_rhs(c) : status;
+    pn_mark_support(c->level, &c->stencil.offsets, 2, &c->unknowns, &c->box, c->roles);
+    return pn_navier_create(&c->stencil, c->level->lame, 1, &shape, &c->workspace, context,
+                            &c->navier);
 }
 
 pn_status pn_collocation_build(const pn_level *level, pn_context *context, pn_system **system) {

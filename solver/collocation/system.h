@@ -29,8 +29,9 @@ pn_convolution_shape pn_collocation_shape(const pn_level *level, pn_box *box);
 const pn_expression *pn_collocation_constraint(const pn_problem *problem);
 
 pn_status pn_collocation_build(const pn_level *level, pn_context *context, pn_system **system);
+pn_status pn_collocation_load(pn_system *system, double *b);
 pn_status pn_collocation_assemble(pn_system *system, pn_form form, pn_matrix *matrix);
-pn_status pn_collocation_finish(pn_system *system, const double *x, pn_solution *solution);
+pn_status pn_collocation_finish(pn_system *system, double *x, pn_frame *frame, pn_report *report);
 pn_status pn_collocation_estimate(const pn_level *level, int threads, pn_level_estimate *estimate,
                                   pn_error *error);
 
@@ -42,6 +43,6 @@ void pn_collocation_insert(pn_collocation *collocation, const double *x);
 bool pn_coarser_level(const pn_level *level, pn_level *coarse);
 
 /* Sets x to the solution on that grid, or leaves it if there is none. Fails only if cancelled. */
-pn_status pn_coarse_start(const pn_collocation *fine, double *x);
+pn_status pn_coarse_start(pn_system *system, double *x);
 
 #endif

@@ -1,4 +1,4 @@
-/* A symmetric positive definite system A x = b: all that the linear solvers know of a scheme.
+/* A symmetric positive definite operator A: all that the linear solvers know of a scheme.
  * Unknowns are numbered by node, in C order, and then by component. A scheme embeds this struct as
  * the first member of its own. */
 #ifndef PN_LINEAR_SYSTEM_H
@@ -22,8 +22,8 @@ typedef struct pn_system_operations {
     /* The same in single precision, or NULL. */
     void (*apply_roughly)(pn_system *system, const double *x, double *y);
     pn_status (*assemble)(pn_system *system, pn_form form, pn_matrix *matrix);
-    /* Builds the preconditioner, and may replace the zeros in x with a better start. */
-    pn_status (*prepare)(pn_system *system, double *x);
+    /* Builds the preconditioner from A as it now is, in place of any earlier one. */
+    pn_status (*prepare)(pn_system *system);
     /* z ≈ A⁻¹ r, symmetric and positive. */
     void (*precondition)(pn_system *system, const double *r, double *z);
     void (*free)(pn_system *system);
@@ -33,7 +33,6 @@ struct pn_system {
     const pn_system_operations *operations;
     pn_context *context;
     int64_t size;
-    double *rhs;
     double norm;          /* about ‖A‖, for the rounding floor of the residual */
     bool rough_is_enough; /* set by `prepare`: apply_roughly still sees the softest modes */
 };

@@ -61,5 +61,6 @@ const pn_scheme pn_meshfree_scheme = {
     .check = pn_meshfree_check,
     .estimate = pn_meshfree_estimate,
     .build = pn_meshfree_build,
+    .load = pn_meshfree_load,
     .finish = pn_meshfree_finish,
 };

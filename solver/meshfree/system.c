@@ -28,9 +28,9 @@ static pn_status assemble(pn_system *base, pn_form form, pn_matrix *matrix) {
     return pn_operator_assemble(&system->op, form == PN_FORM_LOWER, matrix, base->context);
 }
 
-static pn_status prepare(pn_system *base, double *x) {
-    (void)x;
+static pn_status prepare(pn_system *base) {
     pn_meshfree_system *system = (pn_meshfree_system *)base;
+    pn_truss_clear(&system->truss);
     return pn_truss_build(&system->truss, &system->model, base->context);
 }
 
@@ -44,15 +44,14 @@ static void free_system(pn_system *base) {
     pn_state_clear(&system->state);
     pn_operator_clear(&system->op);
     pn_model_clear(&system->model);
-    free(base->rhs);
     free(system);
 }
 
 /* b is the loads, less the force that the prescribed displacements make when all else is zero. */
-static void find_rhs(pn_meshfree_system *system) {
+pn_status pn_meshfree_load(pn_system *base, double *rhs) {
+    pn_meshfree_system *system = (pn_meshfree_system *)base;
     const pn_model *model = &system->model;
     const pn_pin *pins = model->boundary.pins.items;
-    double *rhs = system->base.rhs;
     for (int64_t i = 0; i < model->boundary.pins.count; i++) {
         system->state.u[pins[i].component][pins[i].node] = pins[i].value;
     }
@@ -67,6 +66,7 @@ static void find_rhs(pn_meshfree_system *system) {
         rhs[pn_model_unknown(model, pins[i].node, pins[i].component)] =
             pn_pin_stiffness(&model->body, pins[i].node) * pins[i].value;
     }
+    return PN_OK;
 }
 
 /* The stiffest modes are at the surfaces, where the cell gradient acts as in local elasticity. */
@@ -97,16 +97,13 @@ pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_syste
     status = status ? status : pn_state_init(&made->state, &made->op, &context->error);
     if (!status) {
         made->base.size = (int64_t)level->grid.dimension * made->model.body.count;
-        made->base.rhs = pn_allocate(made->base.size, sizeof(double));
-        status = made->base.rhs ? pn_context_stage(context, "assemble", 0.1)
-                                : pn_fail_memory(&context->error, "the loads");
+        status = pn_context_stage(context, "assemble", 0.1);
     }
     if (status) {
         free_system(&made->base);
         return status;
     }
     made->base.norm = estimate_norm(&made->model.body);
-    find_rhs(made);
     *system = &made->base;
     return PN_OK;
 }

@@ -18,14 +18,14 @@ typedef struct sums {
 } sums;
 
 typedef struct comparison {
-    const pn_solution *solution;
+    const pn_frame *frame;
     sums *rows;
 } comparison;
 
 static void compare_row(void *data, pn_formula *const *formulas, const int64_t index[3],
                         const pn_run *run) {
     const comparison *work = data;
-    const pn_grid *grid = &work->solution->grid;
+    const pn_grid *grid = &work->frame->grid;
     int d = grid->dimension;
     double point[3];
     pn_grid_point(grid, index, point);
@@ -33,10 +33,10 @@ static void compare_row(void *data, pn_formula *const *formulas, const int64_t i
     sums sum = {0};
     for (int64_t k = 0; k < run->length; k++) {
         if (k % BATCH == 0) {
-            pn_solution_read(work->solution, PN_FIELD_DISPLACEMENT, run->place + k, 1,
-                             run->length - k < BATCH ? run->length - k : BATCH, displacement);
+            pn_frame_read(work->frame, PN_FIELD_DISPLACEMENT, run->place + k, 1,
+                          run->length - k < BATCH ? run->length - k : BATCH, displacement);
         }
-        double volume = work->solution->volumes[run->place + k];
+        double volume = work->frame->volumes[run->place + k];
         if (volume == 0) {
             continue;
         }
@@ -86,13 +86,14 @@ static pn_status add_up(const pn_level *level, const sums *rows, pn_errors *erro
     return PN_OK;
 }
 
-pn_status pn_measure_errors(const pn_level *level, pn_solution *solution, pn_context *context) {
+pn_status pn_measure_errors(const pn_level *level, pn_frame *frame, pn_errors *errors,
+                            pn_context *context) {
     const pn_expression *exact = level->problem->exact;
     if (!exact[0].text && !exact[1].text && !exact[2].text) {
         return PN_OK;
     }
     pn_box box = pn_grid_box(&level->grid, 0);
-    comparison work = {solution, pn_allocate(pn_box_rows(&box), sizeof(sums))};
+    comparison work = {frame, pn_allocate(pn_box_rows(&box), sizeof(sums))};
     if (!work.rows) {
         return pn_fail_memory(&context->error, "the errors");
     }
@@ -102,10 +103,10 @@ pn_status pn_measure_errors(const pn_level *level, pn_solution *solution, pn_con
         status = pn_sample_runs(level, exact, box.dimension, &nodes, compare_row, &work, context);
     }
     if (status == PN_OK) {
-        status = add_up(level, work.rows, &solution->report.errors, &context->error);
+        status = add_up(level, work.rows, errors, &context->error);
     }
     if (status == PN_OK) {
-        status = pn_exact_create(exact, &level->scope, &solution->exact, &context->error);
+        status = pn_exact_create(exact, &level->scope, &frame->exact, &context->error);
     }
     pn_node_set_clear(&nodes);
     free(work.rows);

@@ -44,10 +44,10 @@ static weights weights_at(const pn_grid *grid, const double t[3], int width) {
 
 /* Expands an array, or its derivative along an axis (else -1), at `count` points of a row: first
  * across the rows and then along the result. `index` is the first point's cell. */
-PN_VECTORISED static void expand(const pn_solution *solution, pn_field array, const weights *at,
+PN_VECTORISED static void expand(const pn_frame *frame, pn_field array, const weights *at,
                                  int derivative, const int64_t index[3], int64_t count,
                                  double *restrict out) {
-    pn_box box = pn_grid_box(&solution->grid, 1);
+    pn_box box = pn_grid_box(&frame->grid, 1);
     int d = box.dimension;
     int components = array == PN_FIELD_DILATATION ? 1 : d;
     const double *factors[3];
@@ -60,7 +60,7 @@ PN_VECTORISED static void expand(const pn_solution *solution, pn_field array, co
     for (int i = 0; i < at->width; i++) {
         for (int j = 0; j < (d == 3 ? at->width : 1); j++) {
             int64_t corner[3] = {index[0] - 1 + i, index[1] - 1 + j, index[2] - 1};
-            const double *row = solution->arrays[array] + pn_box_offset(&box, corner) * components;
+            const double *row = frame->arrays[array] + pn_box_offset(&box, corner) * components;
             double weight = factors[0][i] * (d == 3 ? factors[1][j] : 1);
             for (int64_t m = 0; m < size; m++) {
                 line[m] += weight * row[m];
@@ -76,14 +76,14 @@ PN_VECTORISED static void expand(const pn_solution *solution, pn_field array, co
     }
 }
 
-PN_VECTORISED static void find_tensors(const pn_solution *solution, const weights *at,
+PN_VECTORISED static void find_tensors(const pn_frame *frame, const weights *at,
                                        const int64_t index[3], int64_t count, batch *state) {
-    int d = solution->grid.dimension == 3 ? 3 : 2;
-    double lambda = solution->lame.lambda;
-    double mu = solution->lame.mu;
-    expand(solution, PN_FIELD_DILATATION, at, -1, index, count, state->dilatation);
+    int d = frame->grid.dimension == 3 ? 3 : 2;
+    double lambda = frame->lame.lambda;
+    double mu = frame->lame.mu;
+    expand(frame, PN_FIELD_DILATATION, at, -1, index, count, state->dilatation);
     for (int axis = 0; axis < d; axis++) {
-        expand(solution, PN_FIELD_COEFFICIENTS, at, axis, index, count, state->gradient[axis]);
+        expand(frame, PN_FIELD_COEFFICIENTS, at, axis, index, count, state->gradient[axis]);
     }
     for (int c = 0; c < 6; c++) {
         int a = pn_tensor_axes[c][0];
@@ -100,7 +100,7 @@ PN_VECTORISED static void find_tensors(const pn_solution *solution, const weight
             state->stress[c][k] = 2 * mu * state->strain[c][k] + (c < 3 ? mean : 0);
         }
     }
-    for (int64_t k = 0; solution->plane_stress && k < count; k++) {
+    for (int64_t k = 0; frame->plane_stress && k < count; k++) {
         state->strain[2][k] = -lambda / (2 * mu) * (state->strain[0][k] + state->strain[1][k]);
         state->stress[2][k] = 0;
     }
@@ -114,16 +114,16 @@ static double von_mises_at(const batch *state, int64_t k) {
     return pn_von_mises(stress, 3);
 }
 
-static void read_stretch(const pn_solution *solution, pn_field field, const weights *at,
+static void read_stretch(const pn_frame *frame, pn_field field, const weights *at,
                          const int64_t index[3], int64_t count, double *values) {
     if (field == PN_FIELD_DISPLACEMENT || field == PN_FIELD_DILATATION) {
         pn_field array = field == PN_FIELD_DILATATION ? field : PN_FIELD_COEFFICIENTS;
-        expand(solution, array, at, -1, index, count, values);
+        expand(frame, array, at, -1, index, count, values);
         return;
     }
     batch state;
-    find_tensors(solution, at, index, count, &state);
-    int components = pn_field_components(field, solution->grid.dimension);
+    find_tensors(frame, at, index, count, &state);
+    int components = pn_field_components(field, frame->grid.dimension);
     double(*tensor)[BATCH] = field == PN_FIELD_STRAIN ? state.strain : state.stress;
     for (int64_t k = 0; k < count; k++) {
         for (int c = 0; c < components; c++) {
@@ -132,11 +132,11 @@ static void read_stretch(const pn_solution *solution, pn_field field, const weig
     }
 }
 
-void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_t index[3],
+void pn_expansion_read(const pn_frame *frame, pn_field field, const int64_t index[3],
                        int64_t stride, int64_t count, double *values) {
-    int d = solution->grid.dimension;
+    int d = frame->grid.dimension;
     int components = pn_field_components(field, d);
-    weights at = weights_at(&solution->grid, (double[3]){0}, 3);
+    weights at = weights_at(&frame->grid, (double[3]){0}, 3);
     /* A short stride is quicker read as a whole stretch, of which the rest is dropped. */
     int64_t most = stride <= 8 ? (BATCH - 1) / stride + 1 : 1;
     double stretch[BATCH * 6] = {0};
@@ -145,7 +145,7 @@ void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_
         int64_t first[3] = {index[0], index[1], index[2]};
         first[d - 1] += done * stride;
 
-        read_stretch(solution, field, &at, first, (size - 1) * stride + 1, stretch);
+        read_stretch(frame, field, &at, first, (size - 1) * stride + 1, stretch);
         for (int64_t k = 0; k < size * components; k += components) {
             for (int c = 0; c < components; c++) {
                 values[done * components + k + c] = stretch[k * stride + c];
@@ -154,8 +154,8 @@ void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_
     }
 }
 
-void pn_expansion_probe(const pn_solution *solution, const double point[3], pn_probe *probe) {
-    const pn_grid *grid = &solution->grid;
+void pn_expansion_probe(const pn_frame *frame, const double point[3], pn_probe *probe) {
+    const pn_grid *grid = &frame->grid;
     int64_t cell[3] = {0};
     double t[3] = {0};
     for (int axis = 0; axis < grid->dimension; axis++) {
@@ -165,10 +165,10 @@ void pn_expansion_probe(const pn_solution *solution, const double point[3], pn_p
     }
     weights at = weights_at(grid, t, 4);
     batch state;
-    find_tensors(solution, &at, cell, 1, &state);
+    find_tensors(frame, &at, cell, 1, &state);
     *probe = (pn_probe){.dilatation = state.dilatation[0], .von_mises = von_mises_at(&state, 0)};
     memcpy(probe->at, point, sizeof probe->at);
-    expand(solution, PN_FIELD_COEFFICIENTS, &at, -1, cell, 1, probe->displacement);
+    expand(frame, PN_FIELD_COEFFICIENTS, &at, -1, cell, 1, probe->displacement);
     for (int c = 0; c < 6; c++) {
         probe->stress[pn_tensor_axes[c][0]][pn_tensor_axes[c][1]] = state.stress[c][0];
         probe->stress[pn_tensor_axes[c][1]][pn_tensor_axes[c][0]] = state.stress[c][0];
@@ -182,7 +182,7 @@ typedef struct tally {
 } tally;
 
 typedef struct survey {
-    const pn_solution *solution;
+    const pn_frame *frame;
     const double *inside;
     pn_box box;
     weights at;
@@ -195,12 +195,12 @@ static double trapezoid(const pn_grid *grid, int axis, int64_t index) {
 }
 
 static void survey_batch(const survey *work, int64_t node, int64_t count, tally *sum) {
-    const pn_grid *grid = &work->solution->grid;
+    const pn_grid *grid = &work->frame->grid;
     int last = grid->dimension - 1;
     int64_t index[3];
     pn_box_index(&work->box, node, index);
     batch state;
-    find_tensors(work->solution, &work->at, index, count, &state);
+    find_tensors(work->frame, &work->at, index, count, &state);
     double across = trapezoid(grid, 0, index[0]) * (last == 2 ? trapezoid(grid, 1, index[1]) : 1);
     for (int64_t k = 0; k < count; k++) {
         double von_mises = von_mises_at(&state, k);
@@ -232,9 +232,10 @@ static void survey_rows(void *data, int64_t begin, int64_t end, int worker) {
     work->tallies[begin / work->grain] = sum;
 }
 
-pn_status pn_expansion_survey(pn_solution *solution, const double *inside, pn_context *context) {
-    const pn_grid *grid = &solution->grid;
-    survey work = {solution, inside, pn_grid_box(grid, 0), weights_at(grid, (double[3]){0}, 3)};
+pn_status pn_expansion_survey(const pn_frame *frame, const double *inside, pn_report *report,
+                              pn_context *context) {
+    const pn_grid *grid = &frame->grid;
+    survey work = {frame, inside, pn_grid_box(grid, 0), weights_at(grid, (double[3]){0}, 3)};
     work.grain = pn_row_grain(&work.box, SURVEY_GRAIN_NODES);
     int64_t pieces = (pn_box_rows(&work.box) + work.grain - 1) / work.grain;
     work.tallies = pn_allocate(pieces, sizeof *work.tallies);
@@ -253,8 +254,8 @@ pn_status pn_expansion_survey(pn_solution *solution, const double *inside, pn_co
 
     int64_t index[3];
     pn_box_index(&work.box, best.peak_node, index);
-    pn_grid_point(grid, index, solution->report.peak_at);
-    solution->report.peak_von_mises = best.peak;
-    solution->report.strain_energy = energy * pn_grid_cell_volume(grid);
+    pn_grid_point(grid, index, report->peak_at);
+    report->peak_von_mises = best.peak;
+    report->strain_energy = energy * pn_grid_cell_volume(grid);
     return status;
 }

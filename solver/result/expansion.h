@@ -7,16 +7,18 @@
 #define PN_RESULT_EXPANSION_H
 
 #include "solver/base/context.h"
-#include "solver/result/solution.h"
+#include "solver/result/frame.h"
+#include "solver/result/report.h"
 
 /* A derived field at `count` nodes of one row, from `index` on. */
-void pn_expansion_read(const pn_solution *solution, pn_field field, const int64_t index[3],
+void pn_expansion_read(const pn_frame *frame, pn_field field, const int64_t index[3],
                        int64_t stride, int64_t count, double *values);
 
-void pn_expansion_probe(const pn_solution *solution, const double point[3], pn_probe *probe);
+void pn_expansion_probe(const pn_frame *frame, const double point[3], pn_probe *probe);
 
 /* Sets the report's energy, ½ ∫ σ:ε by the trapezoidal rule, and its peak, over the nodes of the
  * closed box where `inside` is not zero; NULL stands for all. */
-pn_status pn_expansion_survey(pn_solution *solution, const double *inside, pn_context *context);
+pn_status pn_expansion_survey(const pn_frame *frame, const double *inside, pn_report *report,
+                              pn_context *context);
 
 #endif

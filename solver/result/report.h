@@ -2,7 +2,7 @@
 #ifndef PN_RESULT_REPORT_H
 #define PN_RESULT_REPORT_H
 
-#include "solver/linear/methods.h"
+#include "solver/linear/solver.h"
 
 typedef struct pn_errors {
     bool known;
@@ -54,5 +54,7 @@ typedef struct pn_report {
     pn_timing seconds;
     pn_notes warnings;
 } pn_report;
+
+void pn_report_clear(pn_report *report);
 
 #endif

@@ -48,25 +48,32 @@ test_job random_job(uint64_t *seed, int dimension, const char *members) {
                     cells, max, ratio, poisson, kernel, scheme, members);
 }
 
-pn_solution *solve_job(const test_job *job, pn_method method, int threads) {
+test_solution *solve_job(const test_job *job, pn_method method, int threads) {
     pn_context context = {0};
     pn_context_open(&context, threads);
-    pn_solution *solution = NULL;
+    test_solution *solution = pn_allocate(1, sizeof *solution);
     job->job->problem->method = method;
-    assert_ok(pn_solve_level(job->job->problem, 0, &context, &solution), &context.error);
+    assert_ok(pn_solve_level(job->job->problem, 0, &context, &solution->frame, &solution->report),
+              &context.error);
     pn_context_close(&context);
     return solution;
 }
 
-double *whole_field(const pn_solution *solution, pn_field field, int64_t *count) {
-    pn_box box = pn_grid_box(&solution->grid, 0);
+void free_solution(test_solution *solution) {
+    pn_frame_clear(&solution->frame);
+    pn_report_clear(&solution->report);
+    free(solution);
+}
+
+double *whole_field(const test_solution *solution, pn_field field, int64_t *count) {
+    pn_box box = pn_grid_box(&solution->frame.grid, 0);
     *count = pn_box_size(&box) * pn_field_components(field, box.dimension);
     double *values = pn_allocate(*count, sizeof *values);
-    pn_solution_read(solution, field, 0, 1, pn_box_size(&box), values);
+    pn_frame_read(&solution->frame, field, 0, 1, pn_box_size(&box), values);
     return values;
 }
 
-double field_distance(const pn_solution *first, const pn_solution *second, pn_field field,
+double field_distance(const test_solution *first, const test_solution *second, pn_field field,
                       double scale) {
     int64_t count = 0;
     double *a = whole_field(first, field, &count);

@@ -17,14 +17,20 @@ test_job job_from(const char *format, ...) PN_PRINTF(1, 2);
  * further members. */
 test_job random_job(uint64_t *seed, int dimension, const char *members);
 
+typedef struct test_solution {
+    pn_frame frame;
+    pn_report report;
+} test_solution;
+
 /* Fails the test if the solve does. */
-pn_solution *solve_job(const test_job *job, pn_method method, int threads);
+test_solution *solve_job(const test_job *job, pn_method method, int threads);
+void free_solution(test_solution *solution);
 
 /* The whole field, for free(), and the count of its numbers. */
-double *whole_field(const pn_solution *solution, pn_field field, int64_t *count);
+double *whole_field(const test_solution *solution, pn_field field, int64_t *count);
 
 /* The largest difference of a field, with `second` scaled, over the largest value of `first`. */
-double field_distance(const pn_solution *first, const pn_solution *second, pn_field field,
+double field_distance(const test_solution *first, const test_solution *second, pn_field field,
                       double scale);
 
 #endif

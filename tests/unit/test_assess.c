@@ -11,7 +11,6 @@ enum {
 typedef struct made_up {
     pn_study study;
     pn_study_level levels[MOST_LEVELS];
-    pn_solution solutions[MOST_LEVELS];
     pn_probe probes[MOST_LEVELS];
     pn_probe limit;
 } made_up;
@@ -21,14 +20,14 @@ static void assess(made_up *made, const double *errors, int count, bool has_exac
     *made = (made_up){.study = {.levels = made->levels, .extrapolated = &made->limit}};
     for (int i = 0; i < count; i++) {
         made->probes[i] = (pn_probe){.displacement = {1 + errors[i]}, .stress = {{2 - errors[i]}}};
-        made->solutions[i].report = (pn_report){
+        pn_report report = (pn_report){
             .errors = {.known = has_exact, .l2 = has_exact ? fabs(errors[i]) : 0},
             .solver = {.relative_residual = 1e-10},
             .probes = &made->probes[i],
             .probe_count = 1,
         };
         double difference = i > 0 ? fabs(errors[i] - errors[i - 1]) : NAN;
-        made->levels[i] = (pn_study_level){&made->solutions[i], difference, 1, NAN};
+        made->levels[i] = (pn_study_level){.report = report, difference, 1, NAN};
         made->study.count++;
         pn_study_assess(&made->study);
     }

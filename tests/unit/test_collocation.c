@@ -51,12 +51,11 @@ static void check_operators(pn_system *system, uint64_t *seed) {
     pn_error *error = &system->context->error;
     double *u = random_vector(seed, system->size);
     double *v = random_vector(seed, system->size);
-    double *start = pn_allocate(system->size, sizeof *start);
     pn_matrix lower;
     pn_cholesky *factor = NULL;
     assert_ok(is->assemble(system, PN_FORM_LOWER, &lower), error);
     assert_ok(pn_cholesky_create(&lower, &factor, error), error); /* so it is positive definite */
-    assert_ok(is->prepare(system, start), error);
+    assert_ok(is->prepare(system), error);
 
     double size = form(system, is->apply, u, u);
     double uv = form(system, is->apply, u, v);
@@ -69,7 +68,6 @@ static void check_operators(pn_system *system, uint64_t *seed) {
                 1e-6 * inverse);
     pn_cholesky_free(factor);
     pn_matrix_clear(&lower);
-    free(start);
     free(u);
     free(v);
 }
@@ -98,7 +96,7 @@ static void linear_fields_are_reproduced_with_their_stress(void **state) {
     for (int trial = 0; trial < 18; trial++) {
         int d = 2 + trial % 2;
         test_job job = random_job(&seed, d, fields[d]);
-        pn_solution *solution = solve_job(&job, PN_METHOD_CHOLMOD + trial % 3, 1);
+        test_solution *solution = solve_job(&job, PN_METHOD_CHOLMOD + trial % 3, 1);
         const pn_probe *probe = solution->report.probes;
         pn_lame lame = job.level.lame;
         double trace = d == 2 ? -3 : 4;
@@ -112,21 +110,21 @@ static void linear_fields_are_reproduced_with_their_stress(void **state) {
         double density = lame.lambda * trace * trace / 2 + lame.mu * (d == 2 ? 37 : 86);
         assert_near(solution->report.strain_energy,
                     density * max[0] * max[1] * (d == 3 ? max[2] : 1), 1e-7 * density);
-        pn_solution_free(solution);
+        free_solution(solution);
         pn_job_free(job.job);
     }
 }
 
 static void assert_solvers_agree(test_job job) {
-    pn_solution *first = solve_job(&job, PN_METHOD_CHOLMOD, 1);
+    test_solution *first = solve_job(&job, PN_METHOD_CHOLMOD, 1);
     for (pn_method method = PN_METHOD_UMFPACK; method <= PN_METHOD_ITERATIVE; method++) {
-        pn_solution *other = solve_job(&job, method, 1);
+        test_solution *other = solve_job(&job, method, 1);
         assert_int_equal(other->report.solver.method, method);
         assert_near(field_distance(first, other, PN_FIELD_DISPLACEMENT, 1), 0, 1e-8);
         assert_near(field_distance(first, other, PN_FIELD_STRESS, 1), 0, 1e-6);
-        pn_solution_free(other);
+        free_solution(other);
     }
-    pn_solution_free(first);
+    free_solution(first);
     pn_job_free(job.job);
 }
 
@@ -172,12 +170,12 @@ static void the_answer_does_not_depend_on_the_units(void **state) {
         double pascal = pow(10, random_between(&seed, -30, 30));
         test_job plain = job_in_units(1, 1, scheme);
         test_job scaled = job_in_units(metre, pascal, scheme);
-        pn_solution *first = solve_job(&plain, PN_METHOD_CHOLMOD + trial % 3, 1);
-        pn_solution *second = solve_job(&scaled, PN_METHOD_CHOLMOD + trial % 3, 1);
+        test_solution *first = solve_job(&plain, PN_METHOD_CHOLMOD + trial % 3, 1);
+        test_solution *second = solve_job(&scaled, PN_METHOD_CHOLMOD + trial % 3, 1);
         assert_near(field_distance(first, second, PN_FIELD_DISPLACEMENT, 1 / metre), 0, 1e-9);
         assert_near(field_distance(first, second, PN_FIELD_VON_MISES, 1 / pascal), 0, 1e-8);
-        pn_solution_free(first);
-        pn_solution_free(second);
+        free_solution(first);
+        free_solution(second);
         pn_job_free(plain.job);
         pn_job_free(scaled.job);
     }
@@ -190,12 +188,12 @@ static void threads_change_no_bit(void **state) {
         test_job job = job_from("{'grid': {'cells': %s}, 'horizon': {'ratio': 1.5}, "
                                 "'material': {'young': 1, 'poisson': 0.2}, %s}",
                                 grids[d], LOADS[d]);
-        pn_solution *alone = solve_job(&job, PN_METHOD_ITERATIVE, 1);
-        pn_solution *team = solve_job(&job, PN_METHOD_ITERATIVE, 3);
+        test_solution *alone = solve_job(&job, PN_METHOD_ITERATIVE, 1);
+        test_solution *team = solve_job(&job, PN_METHOD_ITERATIVE, 3);
         assert_near(field_distance(alone, team, PN_FIELD_STRESS, 1), 0, 0);
         assert_near(team->report.strain_energy, alone->report.strain_energy, 0);
-        pn_solution_free(alone);
-        pn_solution_free(team);
+        free_solution(alone);
+        free_solution(team);
         pn_job_free(job.job);
     }
 }

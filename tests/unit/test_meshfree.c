@@ -123,7 +123,7 @@ static void the_lower_triangle_is_the_operator(void **unused) {
 
 static void precondition_both(fixture *with) {
     const pn_system_operations *operations = with->system->operations;
-    assert_ok(operations->prepare(with->system, with->vectors[2]), &with->context.error);
+    assert_ok(operations->prepare(with->system), &with->context.error);
     operations->precondition(with->system, with->vectors[0], with->vectors[2]);
     operations->precondition(with->system, with->vectors[1], with->vectors[3]);
 }
@@ -171,9 +171,11 @@ static void cancelling_works_at_every_poll(void **unused) {
         int left = polls;
         pn_context context = {.monitor = allow_a_few, .monitor_data = &left};
         pn_context_open(&context, 1);
-        pn_solution *solution = NULL;
-        status = pn_solve_level(with.job->problem, 0, &context, &solution);
-        pn_solution_free(solution);
+        pn_frame frame = {0};
+        pn_report report = {0};
+        status = pn_solve_level(with.job->problem, 0, &context, &frame, &report);
+        pn_frame_clear(&frame);
+        pn_report_clear(&report);
         pn_context_close(&context);
     }
     assert_int_equal(status, PN_OK);

@@ -52,7 +52,7 @@ static int64_t lattice_size(const pn_layout *layout) {
 
 /* Lists the fine nodes under each coarse lattice point, and counts each fine node's parents. */
 static bool cover(const pn_layout *fine, const pn_layout *coarse, const int halved[3],
-                  pn_kin *covered, pn_transfer *transfer) {
+                  pn_adjacency *covered, pn_transfer *transfer) {
     int64_t size = lattice_size(coarse);
     int64_t *parent_starts = pn_allocate(fine->count + 2, sizeof *parent_starts);
     transfer->parents.starts = parent_starts;
@@ -127,7 +127,7 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
     memcpy(nodes, work->sorted, (size_t)count * sizeof *nodes);
 }
 
-static pn_status split_all(const pn_sparse *matrix, const pn_layout *fine, pn_kin *covered,
+static pn_status split_all(const pn_sparse *matrix, const pn_layout *fine, pn_adjacency *covered,
                            pn_layout *coarse, pn_transfer *transfer, pn_context *context) {
     int32_t *scratch = pn_allocate(3 * (int64_t)matrix->rows, sizeof *scratch);
     if (!scratch) {
@@ -164,7 +164,7 @@ pn_status pn_transfer_build(pn_transfer *transfer, const pn_sparse *matrix, cons
     *transfer = (pn_transfer){.dimension = matrix->dimension, .fine_count = fine->count};
     int halved[3];
     choose_axes(fine, coarse, halved);
-    pn_kin covered = {0};
+    pn_adjacency covered = {0};
     pn_status status = cover(fine, coarse, halved, &covered, transfer)
                            ? split_all(matrix, fine, &covered, coarse, transfer, context)
                            : pn_fail_memory(&context->error, "the preconditioner");

@@ -26,7 +26,7 @@ static inline pn_block *find_block(pn_list *row, int32_t *place, int32_t offset)
 PN_VECTORISED static void project_row(void *data, int32_t node, pn_list *row, int worker) {
     const projection *work = data;
     const pn_transfer *transfer = work->transfer;
-    const pn_kin *parents = &transfer->parents;
+    const pn_adjacency *parents = &transfer->parents;
     int32_t *places = work->places + (int64_t)worker * transfer->coarse_count;
     for (int64_t i = transfer->children.starts[node]; i < transfer->children.starts[node + 1];
          i++) {
@@ -71,12 +71,13 @@ typedef struct pass {
 
 static inline __attribute__((always_inline)) void gather(const pass *work, int64_t begin,
                                                          int64_t end, const int d) {
-    const pn_kin *kin = work->upwards ? &work->transfer->parents : &work->transfer->children;
+    const pn_adjacency *links =
+        work->upwards ? &work->transfer->parents : &work->transfer->children;
     const float *weights = work->transfer->weights;
     for (int64_t node = begin; node < end; node++) {
         double sum[3] = {0};
-        for (int64_t i = kin->starts[node]; i < kin->starts[node + 1]; i++) {
-            int64_t other = kin->nodes[i];
+        for (int64_t i = links->starts[node]; i < links->starts[node + 1]; i++) {
+            int64_t other = links->nodes[i];
             double weight = weights[work->upwards ? node : other];
             for (int c = 0; c < d; c++) {
                 sum[c] += weight * work->from[other * d + c];

@@ -23,18 +23,18 @@ typedef struct pn_layout {
 } pn_layout;
 
 /* For each node of one level, some nodes of the other. */
-typedef struct pn_kin {
+typedef struct pn_adjacency {
     int64_t *starts;
     int32_t *nodes;
-} pn_kin;
+} pn_adjacency;
 
 /* A fine node takes the mean of its parents. */
 typedef struct pn_transfer {
     int dimension;
     int32_t fine_count;
     int32_t coarse_count;
-    pn_kin parents;
-    pn_kin children;
+    pn_adjacency parents;
+    pn_adjacency children;
     float *weights; /* by fine node: 1 / its parents */
 } pn_transfer;
 

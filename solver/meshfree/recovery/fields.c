@@ -19,7 +19,8 @@ typedef struct sample {
 typedef struct deriving {
     const pn_state *state;
     const pn_body *body;
-    pn_solution *solution;
+    pn_frame *frame;
+    pn_report *report;
     double *dilatation; /* the nodal θ, before any fit */
     pn_fitter fitter;
     int components[PN_FIELD_COUNT];
@@ -29,7 +30,7 @@ static void write_node(const deriving *work, pn_node node, const sample *values)
     for (size_t i = 0; i < PN_COUNT(STORED); i++) {
         int count = work->components[STORED[i]];
         for (int c = 0; c < count; c++) {
-            work->solution->arrays[STORED[i]][(int64_t)node * count + c] = values->of[STORED[i]][c];
+            work->frame->arrays[STORED[i]][(int64_t)node * count + c] = values->of[STORED[i]][c];
         }
     }
 }
@@ -39,7 +40,7 @@ static void add_node(const deriving *work, pn_node node, double weight, sample *
         int count = work->components[STORED[i]];
         for (int c = 0; c < count; c++) {
             values->of[STORED[i]][c] +=
-                weight * work->solution->arrays[STORED[i]][(int64_t)node * count + c];
+                weight * work->frame->arrays[STORED[i]][(int64_t)node * count + c];
         }
     }
 }
@@ -163,8 +164,8 @@ static pn_status fill_followers(const deriving *work, pn_context *context) {
 
 static void find_peak(const deriving *work) {
     const pn_lattice *lattice = &work->body->lattice;
-    pn_report *report = &work->solution->report;
-    const double *stress = work->solution->arrays[PN_FIELD_STRESS];
+    pn_report *report = work->report;
+    const double *stress = work->frame->arrays[PN_FIELD_STRESS];
     report->peak_von_mises = -1;
     for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
         const double *own = stress + (int64_t)at.node * work->components[PN_FIELD_STRESS];
@@ -226,30 +227,33 @@ static pn_status find_probe(const deriving *work, size_t index, pn_probe *probe,
 
 static bool allocate(deriving *work) {
     const pn_lattice *lattice = &work->body->lattice;
-    pn_solution *solution = work->solution;
+    pn_frame *frame = work->frame;
+    pn_report *report = work->report;
     size_t probes = work->body->level->problem->probe_count;
-    solution->basis = PN_BASIS_NODAL;
-    solution->volumes = pn_allocate(lattice->size, sizeof *solution->volumes);
-    solution->report.probes = pn_allocate((int64_t)probes, sizeof(pn_probe));
+    frame->basis = PN_BASIS_NODAL;
+    frame->volumes = pn_allocate(lattice->size, sizeof *frame->volumes);
+    report->probes = pn_allocate((int64_t)probes, sizeof(pn_probe));
     work->dilatation = pn_allocate(lattice->size, sizeof *work->dilatation);
-    bool allocated = solution->volumes && solution->report.probes && work->dilatation;
+    bool allocated = frame->volumes && report->probes && work->dilatation;
     for (size_t i = 0; allocated && i < PN_COUNT(STORED); i++) {
         int count = work->components[STORED[i]] =
             pn_field_components(STORED[i], lattice->dimension);
-        solution->arrays[STORED[i]] = pn_allocate((int64_t)lattice->size * count, sizeof(double));
-        allocated = solution->arrays[STORED[i]] != NULL;
+        frame->arrays[STORED[i]] = pn_allocate((int64_t)lattice->size * count, sizeof(double));
+        allocated = frame->arrays[STORED[i]] != NULL;
     }
     if (allocated) {
-        solution->report.probe_count = probes;
+        report->probe_count = probes;
         for (pn_node node = 0; node < lattice->size; node++) {
-            solution->volumes[node] = (float)work->state->op->model->cells.volumes[node];
+            frame->volumes[node] = (float)work->state->op->model->cells.volumes[node];
         }
     }
     return allocated;
 }
 
-pn_status pn_find_fields(const pn_state *state, pn_solution *solution, pn_context *context) {
-    deriving work = {.state = state, .body = &state->op->model->body, .solution = solution};
+pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
+                         pn_context *context) {
+    deriving work = {
+        .state = state, .body = &state->op->model->body, .frame = frame, .report = report};
     pn_error *error = &context->error;
     pn_status status = allocate(&work) ? PN_OK : pn_fail_memory(error, "the fields");
     status = status ? status : pn_fitter_init(&work.fitter, state, work.dilatation, error);
@@ -260,8 +264,8 @@ pn_status pn_find_fields(const pn_state *state, pn_solution *solution, pn_contex
         status = pn_context_for(context, state->op->model->cells.count, 64, refit_cut_cells, &work);
     }
     status = status ? status : fill_followers(&work, context);
-    for (size_t i = 0; !status && i < solution->report.probe_count; i++) {
-        status = find_probe(&work, i, &solution->report.probes[i], error);
+    for (size_t i = 0; !status && i < report->probe_count; i++) {
+        status = find_probe(&work, i, &report->probes[i], error);
     }
     if (!status) {
         find_peak(&work);

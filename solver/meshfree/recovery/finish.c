@@ -10,11 +10,9 @@
 static const double NEARLY_INCOMPRESSIBLE = 48.9;
 
 /* Evaluates the state at the solution, with the pins exact and no free rigid motion. */
-static pn_status adopt(pn_meshfree_system *system, const double *x) {
+static pn_status adopt(pn_meshfree_system *system, double *u) {
     const pn_model *model = &system->model;
     pn_context *context = system->base.context;
-    double *u = system->base.rhs; /* it has served its turn */
-    memcpy(u, x, (size_t)system->base.size * sizeof *u);
     const pn_pin *pins = model->boundary.pins.items;
     for (int64_t i = 0; i < model->boundary.pins.count; i++) {
         if (pins[i].condition != PN_NO_CONDITION) {
@@ -77,18 +75,17 @@ static void warn_of_materials(const pn_body *body, pn_notes *warnings) {
     }
 }
 
-pn_status pn_meshfree_finish(pn_system *system, const double *x, pn_solution *solution) {
+pn_status pn_meshfree_finish(pn_system *system, double *x, pn_frame *frame, pn_report *report) {
     pn_meshfree_system *own = (pn_meshfree_system *)system;
     pn_context *context = system->context;
-    pn_report *report = &solution->report;
     pn_truss_clear(&own->truss);
     warn_of_materials(&own->model.body, &context->warnings);
     report->crack_count = own->model.body.level->problem->crack_count;
     pn_status status = adopt(own, x);
     status = status ? status : find_forces_and_energy(&own->state, report, &context->error);
-    status = status ? status : pn_find_fields(&own->state, solution, context);
+    status = status ? status : pn_find_fields(&own->state, frame, report, context);
     if (!status && own->model.body.lattice.dimension == 2) {
-        status = pn_find_tips(&own->state, &own->model.boundary.rules, solution, context);
+        status = pn_find_tips(&own->state, &own->model.boundary.rules, frame, report, context);
     }
     return status;
 }

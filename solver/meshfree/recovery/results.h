@@ -3,13 +3,15 @@
 #define PN_MESHFREE_RESULTS_H
 
 #include "solver/meshfree/mechanics/operator.h"
-#include "solver/result/solution.h"
+#include "solver/result/frame.h"
+#include "solver/result/report.h"
 
 /* The arrays, the volumes, the peak and the probes. */
-pn_status pn_find_fields(const pn_state *state, pn_solution *solution, pn_context *context);
+pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
+                         pn_context *context);
 
 /* K_I, K_II and J at the tips of 2D cracks, once the fields are there. */
-pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solution,
+pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_frame *frame, pn_report *report,
                        pn_context *context);
 
 #endif

@@ -296,9 +296,8 @@ static pn_status measure(tip *at, int end, pn_rules *rules, pn_tip *result, pn_c
     return status ? status : pn_context_poll(context);
 }
 
-pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solution,
+pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_frame *frame, pn_report *report,
                        pn_context *context) {
-    pn_report *report = &solution->report;
     const pn_body *body = &state->op->model->body;
     const pn_problem *problem = body->level->problem;
     if (problem->crack_count == 0) {
@@ -312,7 +311,7 @@ pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_solution *solu
         const pn_facet *facet = &body->cracks.facets[i / 2];
         const pn_crack *crack = &problem->cracks[facet->crack];
         tip at = {.state = state, .body = body, .body_force = force, .crack = facet->crack};
-        at.dilatation = solution->arrays[PN_FIELD_DILATATION];
+        at.dilatation = frame->arrays[PN_FIELD_DILATATION];
         memcpy(at.at, crack->points[i % 2 ? crack->point_count - 1 : 0], sizeof at.at);
         at.node = facet->corners[i % 2].is_front ? pn_node_at(body, at.at, 1, true) : PN_NO_NODE;
         if (at.node != PN_NO_NODE) {

@@ -1,4 +1,4 @@
-#include "solver/result/solution.h"
+#include "solver/result/frame.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,28 +32,27 @@ int pn_field_components(pn_field field, int dimension) {
     }
 }
 
-bool pn_solution_has(const pn_solution *solution, pn_field field) {
+bool pn_frame_has(const pn_frame *frame, pn_field field) {
     if (field == PN_FIELD_ERROR) {
-        return solution->exact;
+        return frame->exact;
     }
-    return field <= PN_FIELD_VON_MISES || (field < PN_FIELD_COUNT && solution->arrays[field]);
+    return field <= PN_FIELD_VON_MISES || (field < PN_FIELD_COUNT && frame->arrays[field]);
 }
 
-pn_box pn_solution_array_box(const pn_solution *solution, pn_field field) {
-    (void)field;
-    return pn_grid_box(&solution->grid, solution->basis == PN_BASIS_SPLINE);
+pn_box pn_frame_array_box(const pn_frame *frame) {
+    return pn_grid_box(&frame->grid, frame->basis == PN_BASIS_SPLINE);
 }
 
-static void read_row(const pn_solution *solution, pn_field field, const int64_t index[3],
-                     int64_t stride, int64_t count, double *values) {
-    if (solution->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS) {
-        pn_expansion_read(solution, field, index, stride, count, values);
+static void read_row(const pn_frame *frame, pn_field field, const int64_t index[3], int64_t stride,
+                     int64_t count, double *values) {
+    if (frame->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS) {
+        pn_expansion_read(frame, field, index, stride, count, values);
         return;
     }
     pn_field array = field == PN_FIELD_VON_MISES ? PN_FIELD_STRESS : field;
-    pn_box box = pn_solution_array_box(solution, array);
+    pn_box box = pn_frame_array_box(frame);
     int components = pn_field_components(array, box.dimension);
-    const double *node = solution->arrays[array] + pn_box_offset(&box, index) * components;
+    const double *node = frame->arrays[array] + pn_box_offset(&box, index) * components;
     for (int64_t k = 0; k < count; k++) {
         const double *stored = node + k * stride * components;
         if (field == PN_FIELD_VON_MISES) {
@@ -64,9 +63,9 @@ static void read_row(const pn_solution *solution, pn_field field, const int64_t 
     }
 }
 
-void pn_solution_read(const pn_solution *solution, pn_field field, int64_t first, int64_t stride,
-                      int64_t count, double *values) {
-    pn_box box = pn_grid_box(&solution->grid, 0);
+void pn_frame_read(const pn_frame *frame, pn_field field, int64_t first, int64_t stride,
+                   int64_t count, double *values) {
+    pn_box box = pn_grid_box(&frame->grid, 0);
     int last = box.dimension - 1;
     int components = pn_field_components(field, box.dimension);
     for (int64_t done = 0; done < count;) {
@@ -74,28 +73,28 @@ void pn_solution_read(const pn_solution *solution, pn_field field, int64_t first
         pn_box_index(&box, first + done * stride, index);
         int64_t in_row = (box.count[last] - 1 - index[last]) / stride + 1;
         in_row = in_row < count - done ? in_row : count - done;
-        read_row(solution, field == PN_FIELD_ERROR ? PN_FIELD_DISPLACEMENT : field, index, stride,
+        read_row(frame, field == PN_FIELD_ERROR ? PN_FIELD_DISPLACEMENT : field, index, stride,
                  in_row, values + done * components);
         done += in_row;
     }
     if (field == PN_FIELD_ERROR) {
-        pn_exact_subtract(solution->exact, &solution->grid, first, stride, count, values);
+        pn_exact_subtract(frame->exact, &frame->grid, first, stride, count, values);
     }
 }
 
-void pn_solution_free(pn_solution *solution) {
-    if (!solution) {
-        return;
-    }
+pn_frame pn_frame_of(const pn_level *level) {
+    return (pn_frame){
+        .grid = level->grid,
+        .lame = level->lame,
+        .plane_stress = level->problem->plane_stress,
+    };
+}
+
+void pn_frame_clear(pn_frame *frame) {
     for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
-        free(solution->arrays[field]);
+        free(frame->arrays[field]);
     }
-    pn_exact_free(solution->exact);
-    free(solution->volumes);
-    free(solution->report.solver.history);
-    free(solution->report.probes);
-    free(solution->report.condition_forces);
-    free(solution->report.tips);
-    pn_notes_clear(&solution->report.warnings);
-    free(solution);
+    pn_exact_free(frame->exact);
+    free(frame->volumes);
+    *frame = (pn_frame){0};
 }

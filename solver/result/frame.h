@@ -1,13 +1,12 @@
-/* A solution: its report, and the few arrays from which every field is derived on demand.
- * Reading is thread-safe. */
-#ifndef PN_RESULT_SOLUTION_H
-#define PN_RESULT_SOLUTION_H
+/* The fields at one instant, as the few arrays from which all are derived on demand. A static job
+ * has one frame. Reading is thread-safe. */
+#ifndef PN_RESULT_FRAME_H
+#define PN_RESULT_FRAME_H
 
 #include <math.h>
 
 #include "solver/problem/level.h"
 #include "solver/result/exact.h"
-#include "solver/result/report.h"
 
 typedef enum pn_field {
     PN_FIELD_DISPLACEMENT,
@@ -32,31 +31,34 @@ typedef enum pn_basis {
     PN_BASIS_NODAL,
 } pn_basis;
 
-struct pn_solution {
+typedef struct pn_frame {
     pn_grid grid;
     pn_basis basis;
     pn_lame lame;
     bool plane_stress;
-    /* Over pn_solution_array_box, components last; NULL if derived or absent. Both bases derive
+    /* Over pn_frame_array_box, components last; NULL if derived or absent. Both bases derive
      * VON_MISES and ERROR. */
     double *arrays[PN_FIELD_COUNT];
     pn_exact *exact; /* NULL if there is none */
     /* V_k / Πh over the closed box: the weights of the norms, zero where a node is no unknown. */
     float *volumes;
-    pn_report report;
-};
+} pn_frame;
+
+/* A frame of the level with no arrays yet. */
+pn_frame pn_frame_of(const pn_level *level);
+void pn_frame_clear(pn_frame *frame);
 
 /* PN_FIELD_COUNT if there is no such name. */
 pn_field pn_field_by_name(const char *name);
 int pn_field_components(pn_field field, int dimension);
 
-bool pn_solution_has(const pn_solution *solution, pn_field field);
-pn_box pn_solution_array_box(const pn_solution *solution, pn_field field);
+bool pn_frame_has(const pn_frame *frame, pn_field field);
+pn_box pn_frame_array_box(const pn_frame *frame);
 
-/* Writes a field that the solution has at the nodes first, first + stride, ... of the closed box,
+/* Writes a field that the frame has at the nodes first, first + stride, ... of the closed box,
  * numbered in C order. Needs only the members above `volumes`, so it can read a mapped file. */
-void pn_solution_read(const pn_solution *solution, pn_field field, int64_t first, int64_t stride,
-                      int64_t count, double *values);
+void pn_frame_read(const pn_frame *frame, pn_field field, int64_t first, int64_t stride,
+                   int64_t count, double *values);
 
 /* The axes of each component of a tensor field. */
 static const int pn_tensor_axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
