@@ -32,7 +32,7 @@ static const format field_formats[] = {
 };
 
 static const format files[] = {
-    {"frame.vti", BINARY, pn_open_vti, PN_TAKES_STRIDE, false},
+    {"solution.vti", BINARY, pn_open_vti, PN_TAKES_STRIDE, false},
     {"matrix.mtx", TEXT, pn_open_matrix, 0, false},
     {"rhs.mtx", TEXT, pn_open_rhs, 0, false},
     {"unknowns.csv", CSV, pn_open_unknowns, 0, false},
