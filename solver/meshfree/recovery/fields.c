@@ -64,7 +64,7 @@ static void set_strain(const pn_body *body, pn_node node, const double given[6],
     values->of[PN_FIELD_DILATATION][0] = dilatation;
 }
 
-/* The share of the bonds that only a crack keeps from the node. */
+/* The fraction of the node's bonds that cracks have cut. Bonds lost to a void do not count. */
 static double find_damage(const pn_body *body, pn_node node, int worker) {
     if (body->cracks.count == 0 || !pn_body_has(body, node, PN_SKIN)) {
         return 0;
@@ -104,8 +104,11 @@ static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
             continue;
         }
         double strain[6] = {0};
-        (pn_body_has(body, node, PN_SKIN) ? pn_skin_strain : pn_bulk_strain)(work->state, node,
-                                                                             strain);
+        if (pn_body_has(body, node, PN_SKIN)) {
+            pn_skin_strain(work->state, node, strain);
+        } else {
+            pn_bulk_strain(work->state, node, strain);
+        }
         set_strain(body, node, strain, &values);
         for (int c = 0; c < body->lattice.dimension; c++) {
             values.of[PN_FIELD_DISPLACEMENT][c] = work->state->u[c][node];
@@ -250,26 +253,36 @@ static bool allocate(deriving *work) {
     return allocated;
 }
 
+static pn_status derive(deriving *work, pn_context *context) {
+    pn_error *error = &context->error;
+    if (!allocate(work)) {
+        return pn_fail_memory(error, "the fields");
+    }
+    pn_status status = pn_fitter_init(&work->fitter, work->state, work->dilatation, error);
+    if (status == PN_OK) {
+        status = pn_context_for(context, work->body->lattice.size, 1024, derive_nodal, work);
+    }
+    if (status == PN_OK) {
+        int32_t count = work->state->op->model->cells.count;
+        status = pn_context_for(context, count, 64, refit_cut_cells, work);
+    }
+    if (status == PN_OK) {
+        status = fill_followers(work, context);
+    }
+    for (size_t i = 0; status == PN_OK && i < work->report->probe_count; i++) {
+        status = find_probe(work, i, &work->report->probes[i], error);
+    }
+    if (status == PN_OK) {
+        find_peak(work);
+    }
+    return status;
+}
+
 pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
                          pn_context *context) {
     deriving work = {
         .state = state, .body = &state->op->model->body, .frame = frame, .report = report};
-    pn_error *error = &context->error;
-    pn_status status = allocate(&work) ? PN_OK : pn_fail_memory(error, "the fields");
-    status = status ? status : pn_fitter_init(&work.fitter, state, work.dilatation, error);
-    if (!status) {
-        status = pn_context_for(context, work.body->lattice.size, 1024, derive_nodal, &work);
-    }
-    if (!status) {
-        status = pn_context_for(context, state->op->model->cells.count, 64, refit_cut_cells, &work);
-    }
-    status = status ? status : fill_followers(&work, context);
-    for (size_t i = 0; !status && i < report->probe_count; i++) {
-        status = find_probe(&work, i, &report->probes[i], error);
-    }
-    if (!status) {
-        find_peak(&work);
-    }
+    pn_status status = derive(&work, context);
     pn_fitter_clear(&work.fitter);
     free(work.dilatation);
     return status;

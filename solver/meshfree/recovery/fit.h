@@ -6,9 +6,8 @@
 
 #include "solver/meshfree/mechanics/operator.h"
 
-/* An offset in the fit's reach. It is in sight if one of two nearer offsets is, and is bonded to
- * it.
- */
+/* An offset in the fit's reach. The node there is in sight if it is bonded to the node at one of
+ * two nearer offsets, and that one is in sight. */
 typedef struct pn_ray {
     int offset[3];
     pn_node step;

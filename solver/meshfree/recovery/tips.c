@@ -17,6 +17,15 @@
 static const double PLATEAU = 0.4;       /* of the radius, within which q is 1 */
 static const double LEAST_RADIUS = 3;    /* spacings */
 static const double LEAST_CLEARANCE = 6; /* spacings; less earns a warning */
+static const double DISC_SHARE = 0.8;    /* of the clearance, that the disc takes */
+static const double ON_INTERFACE = 1.5;  /* spacings: a tip this near to another material */
+static const double OVERLAP = 0.1;       /* -K_I over |K_II|, beyond which the faces overlap */
+
+/* A crack counts as straight while it strays from its tangent by less than this many spacings, plus
+ * this slope. Its own faces are looked for in a wedge behind the tip, with a wider slope. */
+static const double STRAY = 0.25;
+static const double STRAY_SLOPE = 0.01;
+static const double WAKE_SLOPE = 0.2;
 
 enum {
     FACE_POINTS = 48
@@ -29,10 +38,10 @@ typedef struct tip {
     const double *dilatation; /* by node */
     size_t crack;
     double at[3];
-    double axes[2][3]; /* ahead, and to its left */
+    double axes[2][3]; /* the first points ahead of the tip, and the second to its left */
     double h;
     double radius;
-    pn_node node; /* the nearest */
+    pn_node node; /* nearest to the tip */
     pn_lame lame;
     double integrals[2];
 } tip;
@@ -73,7 +82,7 @@ static double straight_length(const tip *at, const pn_crack *crack, int end) {
     for (size_t i = 1; i < crack->point_count; i++) {
         double local[2];
         locate(at, crack->points[end ? crack->point_count - 1 - i : i], local);
-        if (-local[0] < length || fabs(local[1]) > 0.25 * at->h + 0.01 * -local[0]) {
+        if (-local[0] < length || fabs(local[1]) > STRAY * at->h + STRAY_SLOPE * -local[0]) {
             break;
         }
         length = -local[0];
@@ -102,7 +111,7 @@ static double clearance_of(const tip *at, double clearance) {
     for (const pn_cell *cell = model->cells.cut; cell < model->cells.cut + model->cells.count;
          cell++) {
         double distance = locate_node(at, cell->node, local);
-        bool behind = local[0] < 2 * at->h && fabs(local[1]) < 2 * at->h + 0.2 * distance;
+        bool behind = local[0] < 2 * at->h && fabs(local[1]) < 2 * at->h + WAKE_SLOPE * distance;
         for (int f = 0; distance < clearance && f < cell->face_count; f++) {
             int32_t facet = cell->faces[f].facet;
             if (facet == PN_NO_FACET || at->body->cracks.facets[facet].crack != at->crack ||
@@ -131,7 +140,7 @@ static double weight_at(const tip *at, double r, double *slope) {
 static double angle_of(const tip *at, pn_node node, const double local[2]) {
     const pn_body *body = at->body;
     double angle = atan2(local[1], local[0]);
-    if (local[0] >= 0 || fabs(local[1]) > 3 * at->h - 0.2 * local[0]) {
+    if (local[0] >= 0 || fabs(local[1]) > 3 * at->h - WAKE_SLOPE * local[0]) {
         return angle;
     }
     double side = angle < 0 ? -1 : 1;
@@ -139,7 +148,7 @@ static double angle_of(const tip *at, pn_node node, const double local[2]) {
     double to[3];
     pn_lattice_node_place(&body->lattice, node, from);
     for (int axis = 0; axis < 3; axis++) {
-        double aside = side * (at->h - 0.2 * local[0]) * at->axes[1][axis];
+        double aside = side * (at->h - WAKE_SLOPE * local[0]) * at->axes[1][axis];
         to[axis] = axis < 2 ? from[axis] + aside / body->lattice.h[axis] : 0;
     }
     for (int32_t i = 0; i < body->cracks.count; i++) {
@@ -252,6 +261,26 @@ static void warn(const tip *at, const pn_tip *result, const char *problem, pn_no
                  result->at[1], at->crack, problem);
 }
 
+static void warn_if_unreliable(const tip *at, const pn_tip *result, bool held, double clearance,
+                               pn_notes *warnings) {
+    if (held) {
+        warn(at, result, "the faces are held, so K and J do not apply", warnings);
+    } else if (interface_distance(at, 2 * at->h) < ON_INTERFACE * at->h) {
+        warn(at, result,
+             "K and J are unreliable: they assume one material, and the tip is on or beside an "
+             "interface. More cells help only if it is beside it",
+             warnings);
+    } else if (clearance < LEAST_CLEARANCE * at->h) {
+        warn(at, result,
+             "K and J are unreliable: a surface, a bend, another tip, a point condition or another "
+             "material lies within six cells. Use more cells",
+             warnings);
+    } else if (result->k1 < -OVERLAP * fabs(result->k2)) {
+        warn(at, result, "K_I is negative: the faces overlap, since contact is not modelled",
+             warnings);
+    }
+}
+
 static pn_status measure(tip *at, int end, pn_rules *rules, pn_tip *result, pn_context *context) {
     const pn_body *body = at->body;
     const pn_crack *crack = &body->level->problem->cracks[at->crack];
@@ -263,7 +292,7 @@ static pn_status measure(tip *at, int end, pn_rules *rules, pn_tip *result, pn_c
     at->h = pn_grid_largest_spacing(&body->lattice.grid);
     at->lame = pn_body_lame(body, at->node);
     double clearance = clearance_of(at, straight_length(at, crack, end));
-    at->radius = fmax(0.8 * clearance, LEAST_RADIUS * at->h);
+    at->radius = fmax(DISC_SHARE * clearance, LEAST_RADIUS * at->h);
     pn_walk disc = pn_walk_over(&body->lattice, disc_of(at, at->radius));
     for (; disc.more; pn_walk_on(&disc)) {
         if (body->pieces[disc.node] == body->pieces[at->node]) {
@@ -272,28 +301,16 @@ static pn_status measure(tip *at, int end, pn_rules *rules, pn_tip *result, pn_c
     }
     bool held = false;
     pn_status status = add_faces(at, rules, &held, &context->error);
+    if (status != PN_OK) {
+        return status;
+    }
     double modulus = pn_plane_modulus(at->lame);
     *result = (pn_tip){.crack = at->crack, .at = {at->at[0], at->at[1]}};
     result->k1 = modulus * at->integrals[0] / 2;
     result->k2 = modulus * at->integrals[1] / 2;
     result->j = (result->k1 * result->k1 + result->k2 * result->k2) / modulus;
-    if (held) {
-        warn(at, result, "the faces are held, so K and J do not apply", &context->warnings);
-    } else if (interface_distance(at, 2 * at->h) < 1.5 * at->h) {
-        warn(at, result,
-             "K and J are unreliable: they assume one material, and the tip is on or beside an "
-             "interface. More cells help only if it is beside it",
-             &context->warnings);
-    } else if (clearance < LEAST_CLEARANCE * at->h) {
-        warn(at, result,
-             "K and J are unreliable: a surface, a bend, another tip, a point condition or another "
-             "material lies within six cells. Use more cells",
-             &context->warnings);
-    } else if (result->k1 < -0.1 * fabs(result->k2)) {
-        warn(at, result, "K_I is negative: the faces overlap, since contact is not modelled",
-             &context->warnings);
-    }
-    return status ? status : pn_context_poll(context);
+    warn_if_unreliable(at, result, held, clearance, &context->warnings);
+    return pn_context_poll(context);
 }
 
 pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_frame *frame, pn_report *report,
