@@ -1,22 +1,17 @@
 #include "solver/analysis/check.h"
 
-#include <math.h>
-
 #include "solver/base/memory.h"
 #include "solver/problem/check/faults.h"
 #include "solver/scheme.h"
 #include "solver/shape/occupancy.h"
-
-static bool holds(pn_formula *domain, const double point[3]) {
-    return fabs(pn_formula_value(domain, point)) > 0;
-}
+#include "solver/shape/shape.h"
 
 /* Rounding puts a point on a curved surface on either side of it, so this also looks around the
  * point, out to half a cell. */
-static bool touches_body(pn_formula *domain, const pn_grid *grid, const double point[3]) {
+static bool touches_body(const pn_shape *domain, const pn_grid *grid, const double point[3]) {
     static const double steps[] = {1.0 / 64, 1.0 / 2};
     pn_box around = {grid->dimension, {-1, -1, -1}, {3, 3, 3}};
-    bool touches = holds(domain, point);
+    bool touches = pn_shape_holds(domain, point);
     for (int64_t k = 0; k < 2 * pn_box_size(&around) && !touches; k++) {
         int64_t direction[3];
         pn_box_index(&around, k / 2, direction);
@@ -24,7 +19,7 @@ static bool touches_body(pn_formula *domain, const pn_grid *grid, const double p
         for (int axis = 0; axis < grid->dimension; axis++) {
             near[axis] = point[axis] + steps[k % 2] * direction[axis] * pn_grid_spacing(grid, axis);
         }
-        touches = holds(domain, near);
+        touches = pn_shape_holds(domain, near);
     }
     return touches;
 }
@@ -51,10 +46,10 @@ static bool has_sound_shape(const pn_notes *faults) {
 
 static void check_probes(const pn_problem *problem, pn_notes *faults) {
     pn_level level;
-    pn_formula *domain = NULL;
+    pn_shape *domain = NULL;
     if (problem->probe_count == 0 || !problem->domain.text || !has_sound_shape(faults) ||
         pn_level_init(&level, problem, 0, NULL) != PN_OK ||
-        pn_formula_compile(&problem->domain, &level.scope, &domain, NULL) != PN_OK) {
+        pn_shape_open_domain(&level, &domain, NULL) != PN_OK) {
         return;
     }
     bool has_body = false; /* looked at only once a probe has missed it */
@@ -69,7 +64,7 @@ static void check_probes(const pn_problem *problem, pn_notes *faults) {
                  has_body ? "the point lies outside the body: \"domain\" does not hold there"
                           : "the domain holds at no node of the grid, so there is no body");
     }
-    pn_formula_free(domain);
+    pn_shape_free(domain);
 }
 
 /* The scheme's own check needs a problem with no other fault. */

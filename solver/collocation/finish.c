@@ -6,8 +6,8 @@
 
 #include "solver/base/memory.h"
 #include "solver/collocation/system.h"
-#include "solver/problem/sample.h"
 #include "solver/result/expansion.h"
+#include "solver/shape/nodes.h"
 
 /* Beyond the stencil's reach the constraint only fills the fields. There it may be singular, and a
  * value this many times larger than the rest would drown the dilatation in the FFT's rounding. */
@@ -163,7 +163,7 @@ pn_status pn_collocation_finish(pn_system *system, double *x, pn_frame *frame, p
     }
     frame->arrays[PN_FIELD_COEFFICIENTS] = take_coefficients(c, &kept);
 
-    double *inside = NULL;
+    uint8_t *inside = NULL;
     status = pn_sample_domain(c->level, &closed, PN_ANY_VALUE, &inside, context);
     if (status == PN_OK) {
         status = pn_expansion_survey(frame, inside, report, context);

@@ -8,7 +8,7 @@
 #include "solver/collocation/force/body_force.h"
 #include "solver/collocation/integrand.h"
 #include "solver/collocation/spectrum.h"
-#include "solver/problem/sample.h"
+#include "solver/shape/nodes.h"
 
 /* Beyond this λ/μ, single precision rounds away too much of the stiffness in shear. */
 static const double ROUGH_UP_TO = 1e4;
@@ -117,7 +117,7 @@ static pn_status find_unknowns(pn_collocation *c) {
     pn_context *context = c->system.context;
     pn_box interior = pn_grid_box(&level->grid, -1);
     int64_t length = pn_box_row_length(&interior);
-    double *inside = NULL;
+    uint8_t *inside = NULL;
     pn_status status = pn_sample_domain(level, &interior, PN_FINITE_VALUE, &inside, context);
     for (int64_t row = 0; status == PN_OK && row < pn_box_rows(&interior); row++) {
         int64_t index[3];
@@ -125,7 +125,7 @@ static pn_status find_unknowns(pn_collocation *c) {
         uint8_t *roles = c->roles + pn_box_offset(&c->box, index);
         memset(roles, PN_NODE_TARGET, (size_t)length);
         for (int64_t k = 0; inside && k < length; k++) {
-            roles[k] = inside[row * length + k] != 0 ? PN_NODE_TARGET : PN_NODE_UNUSED;
+            roles[k] = inside[row * length + k] == PN_INSIDE ? PN_NODE_TARGET : PN_NODE_UNUSED;
         }
     }
     free(inside);

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdatomic.h>
 
-#include "solver/base/memory.h"
-
 enum {
     GRAIN_NODES = 4096
 };
@@ -143,24 +141,5 @@ pn_status pn_sample(const pn_level *level, const pn_expression *expressions, int
         pn_find_not_finite(&level->grid, nodes, values, count, point)) {
         return pn_require_finite(level, expressions, count, point, &context->error);
     }
-    return status;
-}
-
-pn_status pn_sample_domain(const pn_level *level, const pn_box *box, pn_need need, double **inside,
-                           pn_context *context) {
-    *inside = NULL;
-    if (!level->problem->domain.text) {
-        return PN_OK;
-    }
-    *inside = pn_allocate(pn_box_size(box), sizeof **inside);
-    if (!*inside) {
-        return pn_fail_memory(&context->error, "the domain");
-    }
-    pn_node_set nodes;
-    pn_status status = pn_node_set_init(&nodes, box, NULL, 0, PN_PACKED, &context->error);
-    if (status == PN_OK) {
-        status = pn_sample(level, &level->problem->domain, 1, &nodes, need, *inside, context);
-    }
-    pn_node_set_clear(&nodes);
     return status;
 }

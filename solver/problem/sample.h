@@ -40,10 +40,6 @@ typedef enum pn_need {
 pn_status pn_sample(const pn_level *level, const pn_expression *expressions, int count,
                     const pn_node_set *nodes, pn_need need, double *values, pn_context *context);
 
-/* `domain` at all nodes of a box, for free(); NULL if the problem has none. */
-pn_status pn_sample_domain(const pn_level *level, const pn_box *box, pn_need need, double **inside,
-                           pn_context *context);
-
 /* Fails, as pn_formula_evaluate does, if one of the expressions is not finite at the point. */
 pn_status pn_require_finite(const pn_level *level, const pn_expression *expressions, int count,
                             const double point[3], pn_error *error);

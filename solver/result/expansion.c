@@ -7,6 +7,7 @@
 #include "solver/base/memory.h"
 #include "solver/base/node_set.h"
 #include "solver/result/spline.h"
+#include "solver/shape/shape.h"
 
 enum {
     BATCH = 64,
@@ -183,7 +184,7 @@ typedef struct tally {
 
 typedef struct survey {
     const pn_frame *frame;
-    const double *inside;
+    const uint8_t *inside;
     pn_box box;
     weights at;
     int64_t grain;
@@ -204,7 +205,7 @@ static void survey_batch(const survey *work, int64_t node, int64_t count, tally 
     double across = trapezoid(grid, 0, index[0]) * (last == 2 ? trapezoid(grid, 1, index[1]) : 1);
     for (int64_t k = 0; k < count; k++) {
         double von_mises = von_mises_at(&state, k);
-        if ((work->inside && !(fabs(work->inside[node + k]) > 0)) || isnan(von_mises)) {
+        if ((work->inside && work->inside[node + k] != PN_INSIDE) || isnan(von_mises)) {
             continue;
         }
         double density = 0;
@@ -232,7 +233,7 @@ static void survey_rows(void *data, int64_t begin, int64_t end, int worker) {
     work->tallies[begin / work->grain] = sum;
 }
 
-pn_status pn_expansion_survey(const pn_frame *frame, const double *inside, pn_report *report,
+pn_status pn_expansion_survey(const pn_frame *frame, const uint8_t *inside, pn_report *report,
                               pn_context *context) {
     const pn_grid *grid = &frame->grid;
     survey work = {frame, inside, pn_grid_box(grid, 0), weights_at(grid, (double[3]){0}, 3)};

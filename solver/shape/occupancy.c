@@ -5,9 +5,14 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/shape/shape.h"
 
-/* The samples are as many as this over the formula's length, which bounds the time. */
-static const double SAMPLE_BUDGET = 1.2e8;
+enum {
+    BATCH = 256
+};
+
+/* The samples are as many as this over the shape's cost, which bounds the time. */
+static const double SAMPLE_BUDGET = 7e6;
 static const double MOST_SAMPLES = 2.5e6;
 
 static void choose_samples(pn_occupancy *occupancy, double most) {
@@ -30,24 +35,48 @@ static double nodes_per_sample(const pn_occupancy *occupancy, int axis) {
     return (double)occupancy->box.count[axis] / (double)(occupancy->samples.count[axis] - 1);
 }
 
-static void sample_domain(pn_occupancy *occupancy, const pn_grid *grid, pn_formula *domain) {
+static double sample_coordinate(const pn_occupancy *occupancy, const pn_grid *grid, int axis,
+                                int64_t sample) {
+    double node = ((double)sample - 0.5) * nodes_per_sample(occupancy, axis);
+    return pn_grid_coordinate(grid, axis, occupancy->box.first[axis] + (int64_t)node);
+}
+
+/* The running count along one row. Along each axis, the table's first entries stay zero. */
+static void sum_row(pn_occupancy *occupancy, const pn_grid *grid, const pn_shape *domain,
+                    int64_t row) {
+    int last = occupancy->samples.dimension - 1;
+    int64_t length = pn_box_row_length(&occupancy->samples);
+    int64_t index[3];
+    double start[3] = {0};
+    pn_box_index(&occupancy->samples, row * length, index);
+    for (int axis = 0; axis < last; axis++) {
+        if (index[axis] == 0) {
+            return;
+        }
+        start[axis] = sample_coordinate(occupancy, grid, axis, index[axis]);
+    }
+    int32_t *sums = occupancy->sums + row * length;
+    for (int64_t first = 1; first < length; first += BATCH) {
+        double points[BATCH][3];
+        uint8_t sides[BATCH];
+        int64_t count = 0;
+        for (; count < BATCH && first + count < length; count++) {
+            memcpy(points[count], start, sizeof start);
+            points[count][last] = sample_coordinate(occupancy, grid, last, first + count);
+        }
+        pn_shape_classify(domain, count, points, sides);
+        for (int64_t k = 0; k < count; k++) {
+            sums[first + k] = sums[first + k - 1] + (sides[k] != PN_OUTSIDE);
+        }
+    }
+}
+
+static void sum_samples(pn_occupancy *occupancy, const pn_grid *grid, const pn_shape *domain) {
     const pn_box *samples = &occupancy->samples;
     int last = samples->dimension - 1;
     int64_t length = pn_box_row_length(samples);
     for (int64_t row = 0; row < pn_box_rows(samples); row++) {
-        int64_t index[3];
-        double point[3] = {0};
-        pn_box_index(samples, row * length, index);
-        int32_t *sums = occupancy->sums + row * length;
-        for (int64_t k = 1; index[0] > 0 && (last == 1 || index[1] > 0) && k < length; k++) {
-            index[last] = k;
-            for (int axis = k == 1 ? 0 : last; axis <= last; axis++) {
-                double node = ((double)index[axis] - 0.5) * nodes_per_sample(occupancy, axis);
-                point[axis] =
-                    pn_grid_coordinate(grid, axis, occupancy->box.first[axis] + (int64_t)node);
-            }
-            sums[k] = sums[k - 1] + (pn_formula_value(domain, point) != 0);
-        }
+        sum_row(occupancy, grid, domain, row);
     }
     int64_t size = pn_box_size(samples);
     for (int64_t axis = last - 1, stride = length; axis >= 0; stride *= samples->count[axis--]) {
@@ -63,22 +92,19 @@ static void sample_domain(pn_occupancy *occupancy, const pn_grid *grid, pn_formu
 pn_status pn_occupancy_init(pn_occupancy *occupancy, const pn_level *level, const pn_box *box,
                             pn_error *error) {
     *occupancy = (pn_occupancy){.box = *box};
-    const pn_expression *expression = &level->problem->domain;
-    if (!expression->text || pn_box_size(box) == 0) {
-        return PN_OK;
+    pn_shape *domain = NULL;
+    pn_status status = pn_shape_open_domain(level, &domain, error);
+    if (status == PN_OK && !pn_shape_is_everywhere(domain) && pn_box_size(box) > 0) {
+        choose_samples(occupancy, fmin(MOST_SAMPLES, SAMPLE_BUDGET / pn_shape_cost(domain)));
+        occupancy->sums = pn_allocate(pn_box_size(&occupancy->samples), sizeof *occupancy->sums);
+        if (occupancy->sums) {
+            sum_samples(occupancy, &level->grid, domain);
+        } else {
+            status = pn_fail_memory(error, "the estimate");
+        }
     }
-    pn_formula *domain = NULL;
-    pn_status status = pn_formula_compile(expression, &level->scope, &domain, error);
-    if (status != PN_OK) {
-        return status;
-    }
-    choose_samples(occupancy, fmin(MOST_SAMPLES, SAMPLE_BUDGET / (double)strlen(expression->text)));
-    occupancy->sums = pn_allocate(pn_box_size(&occupancy->samples), sizeof *occupancy->sums);
-    if (occupancy->sums) {
-        sample_domain(occupancy, &level->grid, domain);
-    }
-    pn_formula_free(domain);
-    return occupancy->sums ? PN_OK : pn_fail_memory(error, "the estimate");
+    pn_shape_free(domain);
+    return status;
 }
 
 void pn_occupancy_clear(pn_occupancy *occupancy) {

@@ -257,7 +257,9 @@ static pn_status connect(pn_body *body, pn_context *context) {
     for (int side = 0; !status && side < 2; side++) {
         status = pn_context_for(context, size, grain, bond_nodes, &(bonding){body, side});
     }
-    status = status ? status : retire_loose_nodes(body, context);
+    if (status == PN_OK) {
+        status = retire_loose_nodes(body, context);
+    }
     if (status) {
         return status;
     }
@@ -267,19 +269,37 @@ static pn_status connect(pn_body *body, pn_context *context) {
     return pn_context_for(context, size, grain, trim_masks, body);
 }
 
+static pn_status find_geometry(pn_body *body, pn_context *context) {
+    const pn_level *level = body->level;
+    const int *reach = body->family.reach;
+    double range = fmax(2 * PN_SEARCH_CELLS, fmax(reach[0], fmax(reach[1], reach[2])) + 1);
+    pn_status status = pn_solid_open(&body->solid, &body->lattice, level, context);
+    if (status == PN_OK) {
+        status = pn_solid_sample(&body->solid, context);
+    }
+    if (status == PN_OK) {
+        status =
+            pn_cracks_init(&body->cracks, level->problem, &body->solid, range, &context->error);
+    }
+    if (status == PN_OK) {
+        status = pn_materials_init(&body->materials, &body->solid, level, context);
+    }
+    return status;
+}
+
 pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *context) {
     *body = (pn_body){.level = level, .lattice = pn_lattice_of(&level->grid)};
     pn_error *error = &context->error;
     pn_status status = pn_family_init(&body->family, level, error);
-    status = status ? status : pn_family_derive_averages(&body->family, level, error);
-    const int *reach = body->family.reach;
-    double range = fmax(2 * PN_SEARCH_CELLS, fmax(reach[0], fmax(reach[1], reach[2])) + 1);
-    status = status ? status : pn_solid_open(&body->solid, &body->lattice, level, context);
-    status = status ? status : pn_solid_sample(&body->solid, context);
-    status =
-        status ? status : pn_cracks_init(&body->cracks, level->problem, &body->solid, range, error);
-    status = status ? status : pn_materials_init(&body->materials, &body->solid, level, context);
-    status = status ? status : connect(body, context);
+    if (status == PN_OK) {
+        status = pn_family_derive_averages(&body->family, level, error);
+    }
+    if (status == PN_OK) {
+        status = find_geometry(body, context);
+    }
+    if (status == PN_OK) {
+        status = connect(body, context);
+    }
     if (!status && body->count == 0) {
         return pn_fail(error, PN_INVALID, level->problem->domain.text ? "/domain" : "/grid/cells",
                        "the body is empty, or everywhere too thin for the grid: no part of it is a "

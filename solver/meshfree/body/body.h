@@ -43,10 +43,11 @@ typedef struct pn_body {
 
     int32_t *mask_of;      /* mask 0 has every bond */
     uint64_t *masks;       /* family.words for the bonds +ξ, and as many for -ξ */
-    uint16_t (*joints)[2]; /* by mask: its near bonds, with those that an interface has cut */
+    uint16_t (*joints)[2]; /* by mask: its near bonds, including those that cross an interface */
 } pn_body;
 
-/* The body must not move afterwards. */
+/* The body must not move afterwards. pn_cells_build adds the last of its flags, and from then on
+ * nothing changes it. */
 pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *context);
 void pn_body_clear(pn_body *body);
 

@@ -6,11 +6,12 @@
 #include "solver/base/memory.h"
 
 enum {
-    BUCKET = 16 /* cells along each axis */
+    BUCKET = 16, /* cells along each axis */
+    EDGE_SAMPLES = 8,
 };
 
-static const double SNAP =
-    0.25; /* cells: an end this near to a surface or a crack has reached it */
+/* In cells. An end this near to a surface or a crack has reached it. */
+static const double SNAP = 0.25;
 
 static const pn_list *facets_near(const pn_cracks *cracks, const double place[3]) {
     static const pn_list none = {0};
@@ -85,9 +86,9 @@ static void find_fronts(const pn_cracks *cracks, const pn_solid *solid, pn_facet
         pn_difference(facet->corners[(i + 1) % facet->corner_count].place, corner->place, edge);
         pn_cross(edge, facet->normal, ahead);
         pn_normalise(ahead);
-        for (int sample = 0; sample < 8 && !corner->is_front; sample++) {
+        for (int sample = 0; sample < EDGE_SAMPLES && !corner->is_front; sample++) {
             double place[3];
-            step_from(corner->place, (sample + 0.5) / 8, edge, place);
+            step_from(corner->place, (sample + 0.5) / EDGE_SAMPLES, edge, place);
             corner->is_front = ends_in_solid(cracks, solid, facet, place, ahead);
         }
     }

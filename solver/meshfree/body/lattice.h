@@ -98,6 +98,13 @@ static inline void pn_walk_on(pn_walk *at) {
     at->more = false;
 }
 
+/* A coordinate of one of many points that fill the unit cube evenly, by irrational steps. */
+static inline double pn_scatter(int64_t sample, int axis) {
+    static const double steps[3] = {0.8191725134, 0.6710436067, 0.5497004779};
+    double turns = ((double)sample + 0.5) * steps[axis % 3];
+    return turns - (double)(int64_t)turns;
+}
+
 static inline double pn_dot(const double a[3], const double b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }

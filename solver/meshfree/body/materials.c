@@ -11,17 +11,16 @@ typedef struct painting {
     const pn_solid *solid;
 } painting;
 
-/* 1 + the first region whose formula is not zero there, or 0. */
-static int region_at(const pn_materials *materials, int worker, const double place[3],
-                     bool *finite) {
-    pn_formula **regions = materials->regions + (ptrdiff_t)worker * materials->region_count;
+/* 1 + the first region that the place is not outside, or 0. */
+static int region_at(const pn_materials *materials, const double place[3], bool *finite) {
     double point[3];
     pn_lattice_point(materials->lattice, place, point);
     *finite = true;
     for (int i = 0; i < materials->region_count; i++) {
-        double value = pn_formula_value(regions[i], point);
-        if (value != 0) {
-            *finite = isfinite(value);
+        uint8_t side = PN_OUTSIDE;
+        pn_shape_classify(materials->regions[i], 1, &point, &side);
+        if (side != PN_OUTSIDE) {
+            *finite = side == PN_INSIDE;
             return i + 1;
         }
     }
@@ -29,6 +28,7 @@ static int region_at(const pn_materials *materials, int worker, const double pla
 }
 
 int pn_material_at(const pn_materials *materials, int worker, const double place[3]) {
+    (void)worker;
     int first = 0;
     for (int corner = -1;
          materials->region_count > 0 && first != 1 && corner < 1 << materials->lattice->dimension;
@@ -36,7 +36,7 @@ int pn_material_at(const pn_materials *materials, int worker, const double place
         double near[3];
         bool finite = true;
         pn_nudge(materials->lattice, place, corner, materials->rounding, near);
-        int region = region_at(materials, worker, near, &finite);
+        int region = region_at(materials, near, &finite);
         first = finite && region > 0 && (first == 0 || region < first) ? region : first;
     }
     return materials->numbers[first];
@@ -58,13 +58,14 @@ bool pn_materials_meet(const pn_materials *materials, const pn_solid *solid, pn_
 
 /* Leaves the region, or PN_MAX_MATERIALS where a formula is not finite. */
 static void paint(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
     const painting *work = data;
     for (pn_node node = (pn_node)begin; node < end; node++) {
         if (work->solid->inside[node]) {
             double place[3];
             bool finite = true;
             pn_lattice_node_place(work->materials->lattice, node, place);
-            int region = region_at(work->materials, worker, place, &finite);
+            int region = region_at(work->materials, place, &finite);
             work->materials->of[node] = (uint8_t)(finite ? region : PN_MAX_MATERIALS);
         }
     }
@@ -73,12 +74,11 @@ static void paint(void *data, int64_t begin, int64_t end, int worker) {
 static pn_status refuse_node(const pn_materials *materials, pn_node node, pn_error *error) {
     double place[3];
     double point[3];
-    double value = 0;
     bool finite = true;
     pn_lattice_node_place(materials->lattice, node, place);
     pn_lattice_point(materials->lattice, place, point);
-    int region = region_at(materials, 0, place, &finite) - 1;
-    return pn_formula_evaluate(materials->regions[region], point, &value, error);
+    int region = region_at(materials, place, &finite) - 1;
+    return pn_shape_require_defined(materials->regions[region], point, error);
 }
 
 static pn_status renumber(pn_materials *materials, const pn_problem *problem, pn_context *context) {
@@ -150,33 +150,30 @@ pn_status pn_materials_init(pn_materials *materials, const pn_solid *solid, cons
                        PN_MAX_MATERIALS - 1);
     }
     int count = materials->region_count = (int)problem->region_count;
-    int formulas = count * pn_team_size(context->team);
     list_materials(materials, level);
     materials->of = pn_allocate(solid->lattice->size, 1);
-    materials->regions = pn_allocate(formulas, sizeof(pn_formula *));
-    if (!materials->of || !materials->regions) {
+    if (!materials->of) {
         return pn_fail_memory(&context->error, "the materials");
     }
-    materials->formula_count = formulas;
     pn_status status = PN_OK;
-    for (int i = 0; !status && i < formulas; i++) {
-        status = pn_formula_compile(&problem->regions[i % count].where, &level->scope,
-                                    &materials->regions[i], &context->error);
+    for (int i = 0; status == PN_OK && i < count; i++) {
+        status = pn_shape_open_region(level, (size_t)i, &materials->regions[i], &context->error);
     }
-    if (!status && count > 0) {
-        painting work = {materials, solid};
-        status = pn_context_for(context, solid->lattice->size, 1024, paint, &work);
-        status = status ? status : renumber(materials, problem, context);
-        status = status ? status : settle_interfaces(materials, solid, context);
+    if (status != PN_OK || count == 0) {
+        return status;
     }
-    return status;
+    status =
+        pn_context_for(context, solid->lattice->size, 1024, paint, &(painting){materials, solid});
+    if (status == PN_OK) {
+        status = renumber(materials, problem, context);
+    }
+    return status == PN_OK ? settle_interfaces(materials, solid, context) : status;
 }
 
 void pn_materials_clear(pn_materials *materials) {
-    for (int i = 0; i < materials->formula_count; i++) {
-        pn_formula_free(materials->regions[i]);
+    for (int i = 0; i < materials->region_count; i++) {
+        pn_shape_free(materials->regions[i]);
     }
-    free(materials->regions);
     free(materials->of);
     *materials = (pn_materials){0};
 }

@@ -15,8 +15,7 @@ typedef struct pn_materials {
     int region_count;
     pn_lame lame[PN_MAX_MATERIALS];    /* the job's own, and then the regions' */
     uint8_t numbers[PN_MAX_MATERIALS]; /* the first that is equal to each */
-    pn_formula **regions;              /* by worker, and then by region */
-    int formula_count;
+    pn_shape *regions[PN_MAX_MATERIALS];
     uint8_t *of; /* by node */
 } pn_materials;
 

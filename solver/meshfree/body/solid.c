@@ -8,11 +8,9 @@
 
 #include "solver/base/list.h"
 #include "solver/base/memory.h"
+#include "solver/shape/nodes.h"
 
-enum {
-    HALVINGS = 36,
-    NOT_FINITE = 2, /* in place of a node's verdict */
-};
+static const double EXIT_TOLERANCE = 1e-11;
 
 typedef enum cell_state {
     UNIFORM,
@@ -26,14 +24,10 @@ typedef struct sampling {
     const pn_node *pending;
 } sampling;
 
-static double value_at(const pn_solid *solid, int worker, const double place[3]) {
+static bool holds_exactly(const pn_solid *solid, const double place[3]) {
     double point[3];
     pn_lattice_point(solid->lattice, place, point);
-    return pn_formula_value(solid->domain[worker], point);
-}
-
-static bool holds_exactly(const pn_solid *solid, int worker, const double place[3]) {
-    return fabs(value_at(solid, worker, place)) > 0;
+    return pn_shape_holds(solid->domain, point);
 }
 
 void pn_nudge(const pn_lattice *lattice, const double place[3], int corner, double margin,
@@ -49,6 +43,7 @@ void pn_nudge(const pn_lattice *lattice, const double place[3], int corner, doub
 }
 
 bool pn_solid_is_within(const pn_solid *solid, int worker, const double place[3], double margin) {
+    (void)worker;
     const pn_lattice *lattice = solid->lattice;
     for (int axis = 0; axis < lattice->dimension; axis++) {
         if (!(place[axis] >= -margin &&
@@ -56,11 +51,11 @@ bool pn_solid_is_within(const pn_solid *solid, int worker, const double place[3]
             return false;
         }
     }
-    bool holds = !solid->domain[0];
+    bool holds = pn_shape_is_everywhere(solid->domain);
     for (int corner = -1; !holds && corner < 1 << lattice->dimension; corner++) {
         double near[3];
         pn_nudge(lattice, place, corner, margin, near);
-        holds = holds_exactly(solid, worker, near);
+        holds = holds_exactly(solid, near);
     }
     return holds;
 }
@@ -70,7 +65,7 @@ bool pn_solid_joins(const pn_solid *solid, int worker, const double from[3], con
     double span[3];
     pn_difference(to, from, span);
     double longest = fmax(fabs(span[0]), fmax(fabs(span[1]), fabs(span[2])));
-    int count = solid->domain[0] ? (int)ceil(longest * lattice->split) : 0;
+    int count = pn_shape_is_everywhere(solid->domain) ? 0 : (int)ceil(longest * lattice->split);
     for (int sample = 0; sample < count; sample++) {
         double part = (sample + 0.5) / count;
         double place[3] = {0};
@@ -89,31 +84,34 @@ bool pn_solid_joins(const pn_solid *solid, int worker, const double from[3], con
 }
 
 /* Where the line through `place` along the axis leaves the solid, between `in` and `out`. */
-static double find_surface(const pn_solid *solid, int worker, const double place[3], int axis,
-                           double in, double out) {
-    double probe[3] = {place[0], place[1], place[2]};
-    for (int i = 0; i < HALVINGS; i++) {
-        probe[axis] = (in + out) / 2;
-        *(holds_exactly(solid, worker, probe) ? &in : &out) = probe[axis];
-    }
-    return (in + out) / 2;
+static double find_surface(const pn_solid *solid, const double place[3], int axis, double in,
+                           double out) {
+    double ends[2][3] = {{place[0], place[1], place[2]}, {place[0], place[1], place[2]}};
+    ends[0][axis] = in;
+    ends[1][axis] = out;
+    pn_segment segment;
+    double fraction = 0;
+    pn_lattice_point(solid->lattice, ends[0], segment.from);
+    pn_lattice_point(solid->lattice, ends[1], segment.to);
+    pn_shape_find_exits(solid->domain, 1, &segment, EXIT_TOLERANCE, &fraction);
+    return in + fraction * (out - in);
 }
 
 /* The surface is found on lines a hair apart, so that no neighbouring surface enters its slope. */
 double pn_solid_cosine(const pn_solid *solid, int worker, const double face[3], int axis,
                        int sign) {
+    (void)worker;
     const pn_lattice *lattice = solid->lattice;
     double half = sign * 0.5 / lattice->split;
     double hair = fabs(half) / 256;
-    double height = find_surface(solid, worker, face, axis, face[axis] - half, face[axis] + half);
+    double height = find_surface(solid, face, axis, face[axis] - half, face[axis] + half);
     double square = 1;
     for (int other = 0; other < 3; other++) {
         if (other != axis && other < lattice->dimension) {
             double beside[3] = {face[0], face[1], face[2]};
             beside[other] += hair;
             double rise =
-                find_surface(solid, worker, beside, axis, height - half / 2, height + half / 2) -
-                height;
+                find_surface(solid, beside, axis, height - half / 2, height + half / 2) - height;
             double slope = rise * lattice->h[axis] / (hair * lattice->h[other]);
             square += slope * slope;
         }
@@ -121,19 +119,19 @@ double pn_solid_cosine(const pn_solid *solid, int worker, const double face[3], 
     return 1 / sqrt(square);
 }
 
-static void sample_nodes(void *data, int64_t begin, int64_t end, int worker) {
+/* Turns each node's pn_side into whether the closed solid holds it. */
+static void close_nodes(void *data, int64_t begin, int64_t end, int worker) {
     pn_solid *solid = data;
     for (int64_t node = begin; node < end; node++) {
         double place[3];
         pn_lattice_node_place(solid->lattice, (pn_node)node, place);
-        double value = value_at(solid, worker, place);
-        bool inside = value != 0 || pn_solid_holds(solid, worker, place);
-        solid->inside[node] = isfinite(value) ? inside : NOT_FINITE;
+        solid->inside[node] =
+            solid->inside[node] == PN_INSIDE || pn_solid_holds(solid, worker, place);
     }
 }
 
 /* A diagonal of voxels meets every sheet and slot that lies along the grid. */
-static bool seems_uniform(const pn_solid *solid, int worker, pn_node cell, const int64_t index[3]) {
+static bool seems_uniform(const pn_solid *solid, pn_node cell, const int64_t index[3]) {
     const pn_lattice *lattice = solid->lattice;
     bool inside = solid->inside[cell];
     for (int corner = 1; corner < 1 << lattice->dimension; corner++) {
@@ -146,7 +144,7 @@ static bool seems_uniform(const pn_solid *solid, int worker, pn_node cell, const
     for (int voxel = 0; voxel < PN_VOXELS; voxel += diagonal) {
         double place[3];
         pn_voxel_place(lattice, index, voxel ^ mirror, place);
-        if (holds_exactly(solid, worker, place) != inside) {
+        if (holds_exactly(solid, place) != inside) {
             return false;
         }
     }
@@ -154,6 +152,7 @@ static bool seems_uniform(const pn_solid *solid, int worker, pn_node cell, const
 }
 
 static void screen_cells(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
     const sampling *work = data;
     pn_solid *solid = work->solid;
     for (int64_t cell = begin; cell < end; cell++) {
@@ -163,7 +162,7 @@ static void screen_cells(void *data, int64_t begin, int64_t end, int worker) {
         if (!pn_lattice_has_cell(solid->lattice, index)) {
             work->states[cell] = SAMPLED;
         } else if (solid->lattice->size <= PN_SMALL_GRID ||
-                   !seems_uniform(solid, worker, (pn_node)cell, index)) {
+                   !seems_uniform(solid, (pn_node)cell, index)) {
             work->states[cell] = SUSPECT;
         }
     }
@@ -179,7 +178,7 @@ static void sample_cells(void *data, int64_t begin, int64_t end, int worker) {
         for (int voxel = 0; voxel < PN_VOXELS; voxel++) {
             double place[3];
             pn_voxel_place(solid->lattice, index, voxel, place);
-            bool holds = holds_exactly(solid, worker, place);
+            bool holds = holds_exactly(solid, place);
             bits |= (uint64_t)holds << voxel;
         }
         for (uint64_t rest = bits ? ~bits : 0; rest; rest &= rest - 1) {
@@ -227,18 +226,18 @@ static pn_status follow_surface(sampling *work, pn_context *context) {
     return status;
 }
 
-static pn_status require_finite(const pn_solid *solid, pn_error *error) {
-    for (pn_node node = 0; node < solid->lattice->size; node++) {
-        if (solid->inside[node] == NOT_FINITE) {
-            double place[3];
-            double point[3];
-            double value = 0;
-            pn_lattice_node_place(solid->lattice, node, place);
-            pn_lattice_point(solid->lattice, place, point);
-            return pn_formula_evaluate(solid->domain[0], point, &value, error);
-        }
+static pn_status sample_domain(sampling *work, pn_context *context) {
+    pn_solid *solid = work->solid;
+    const pn_lattice *lattice = solid->lattice;
+    pn_status status = pn_shape_at_nodes(solid->domain, &lattice->grid, &lattice->box,
+                                         PN_FINITE_VALUE, solid->inside, context);
+    if (status == PN_OK) {
+        status = pn_context_for(context, lattice->size, 1024, close_nodes, solid);
     }
-    return PN_OK;
+    if (status == PN_OK) {
+        status = pn_context_for(context, lattice->size, 1024, screen_cells, work);
+    }
+    return status == PN_OK ? follow_surface(work, context) : status;
 }
 
 pn_status pn_solid_sample(pn_solid *solid, pn_context *context) {
@@ -249,16 +248,13 @@ pn_status pn_solid_sample(pn_solid *solid, pn_context *context) {
     pn_status status = PN_OK;
     if (!solid->inside || !solid->voxels || !work.states) {
         status = pn_fail_memory(&context->error, "the solid");
-    } else if (!solid->domain[0]) {
+    } else if (pn_shape_is_everywhere(solid->domain)) {
         for (pn_node node = 0; node < size; node++) {
             solid->inside[node] = true;
             solid->voxels[node] = PN_FULL_CELL;
         }
     } else {
-        status = pn_context_for(context, size, 1024, sample_nodes, solid);
-        status = status ? status : require_finite(solid, &context->error);
-        status = status ? status : pn_context_for(context, size, 1024, screen_cells, &work);
-        status = status ? status : follow_surface(&work, context);
+        status = sample_domain(&work, context);
     }
     free(work.states);
     return status;
@@ -271,18 +267,11 @@ pn_status pn_solid_open(pn_solid *solid, const pn_lattice *lattice, const pn_lev
         double largest = fmax(fabs(lattice->grid.min[axis]), fabs(lattice->grid.max[axis]));
         solid->rounding = fmax(solid->rounding, 16 * DBL_EPSILON * largest / lattice->h[axis]);
     }
-    const pn_expression *domain = &level->problem->domain;
-    pn_status status = PN_OK;
-    for (int i = 0; !status && domain->text && i < pn_team_size(context->team); i++) {
-        status = pn_formula_compile(domain, &level->scope, &solid->domain[i], &context->error);
-    }
-    return status;
+    return pn_shape_open_domain(level, &solid->domain, &context->error);
 }
 
 void pn_solid_clear(pn_solid *solid) {
-    for (int i = 0; i < PN_MAX_THREADS; i++) {
-        pn_formula_free(solid->domain[i]);
-    }
+    pn_shape_free(solid->domain);
     free(solid->inside);
     free(solid->voxels);
     *solid = (pn_solid){0};

@@ -4,7 +4,7 @@
 
 #include "solver/base/context.h"
 #include "solver/meshfree/body/lattice.h"
-#include "solver/problem/level.h"
+#include "solver/shape/shape.h"
 
 #define PN_FULL_CELL UINT64_MAX
 
@@ -13,10 +13,10 @@
 
 typedef struct pn_solid {
     const pn_lattice *lattice;
-    pn_formula *domain[PN_MAX_THREADS]; /* one to each worker; NULL if the whole box is solid */
-    double rounding;                    /* in cells: how near to the surface counts as on it */
-    uint8_t *inside;                    /* by node */
-    uint64_t *voxels;                   /* by cell: a bit to each solid voxel, x running fastest */
+    pn_shape *domain;
+    double rounding;  /* in cells: how near to the surface counts as on it */
+    uint8_t *inside;  /* by node */
+    uint64_t *voxels; /* by cell: a bit to each solid voxel, x running fastest */
 } pn_solid;
 
 /* This much is enough for pn_solid_holds and pn_solid_is_within. */

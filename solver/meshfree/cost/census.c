@@ -3,16 +3,13 @@
 #include <math.h>
 
 #include "solver/meshfree/body/family.h"
+#include "solver/shape/shape.h"
 
 enum {
     SAMPLES = 4000
 };
 
-/* An even scatter of points in the unit cube, by irrational steps. */
-static double scatter(int sample, int axis) {
-    static const double steps[3] = {0.8191725134, 0.6710436067, 0.5497004779};
-    return fmod((sample + 0.5) * steps[axis % 3], 1);
-}
+static const double ALL_SOLID = 0.9999; /* a share of 1, up to rounding */
 
 static pn_box interior_of(const pn_box *box, const int reach[3]) {
     pn_box interior = *box;
@@ -38,34 +35,35 @@ static double count_near_voids(const pn_occupancy *body, const int reach[3]) {
     for (int sample = 0; sample < samples; sample++) {
         pn_box window = body->box;
         for (int axis = 0; axis < 3; axis++) {
-            window.first[axis] = (int64_t)(scatter(sample, axis) * (double)interior.count[axis]);
+            window.first[axis] = (int64_t)(pn_scatter(sample, axis) * (double)interior.count[axis]);
             window.count[axis] = 2 * (int64_t)reach[axis] + 1;
         }
         double solid = pn_occupancy_count(body, &window) / (double)pn_box_size(&window);
-        near += solid < 0.9999 ? solid * room / samples : 0;
+        near += solid < ALL_SOLID ? solid * room / samples : 0;
     }
     return near;
 }
 
 /* Adds the number of grid edges that the region's outline crosses. */
-static pn_status measure_region(const pn_level *level, const pn_region *region, double *edges,
+static pn_status measure_region(const pn_level *level, size_t region, double *edges,
                                 pn_error *error) {
     pn_lattice lattice = pn_lattice_of(&level->grid);
-    pn_formula *where = NULL;
-    pn_status status = pn_formula_compile(&region->where, &level->scope, &where, error);
-    for (int sample = 0; !status && sample < SAMPLES; sample++) {
+    pn_shape *where = NULL;
+    pn_status status = pn_shape_open_region(level, region, &where, error);
+    for (int sample = 0; status == PN_OK && sample < SAMPLES; sample++) {
         double point[3];
         for (int axis = 0; axis < 3; axis++) {
             double cells = fmax(0, (double)level->grid.cells[axis] - 1);
-            point[axis] = level->grid.min[axis] + scatter(sample, axis) * cells * lattice.h[axis];
+            point[axis] =
+                level->grid.min[axis] + pn_scatter(sample, axis) * cells * lattice.h[axis];
         }
-        bool inside = pn_formula_value(where, point) != 0;
+        bool inside = pn_shape_holds(where, point);
         point[sample % lattice.dimension] += lattice.h[sample % lattice.dimension];
-        if (inside != (pn_formula_value(where, point) != 0)) {
+        if (inside != pn_shape_holds(where, point)) {
             *edges += (double)lattice.dimension * lattice.size / SAMPLES;
         }
     }
-    pn_formula_free(where);
+    pn_shape_free(where);
     return status;
 }
 
@@ -104,12 +102,12 @@ pn_status pn_census_take(pn_census *count, const pn_level *level, const pn_occup
     count->nodes = pn_occupancy_count(body, &body->box);
     double crossed = measure_cracks(level);
     pn_status status = PN_OK;
-    for (size_t i = 0; !status && i < level->problem->region_count; i++) {
-        status = measure_region(level, &level->problem->regions[i], &crossed, error);
+    for (size_t i = 0; status == PN_OK && i < level->problem->region_count; i++) {
+        status = measure_region(level, i, &crossed, error);
     }
-    int solid = count->d == 3;
-    int near[3] = {1, 1, solid};
-    int deep[3] = {count->reach[0] + 1, count->reach[1] + 1, count->reach[2] + solid};
+    int has_z = count->d == 3;
+    int near[3] = {1, 1, has_z};
+    int deep[3] = {count->reach[0] + 1, count->reach[1] + 1, count->reach[2] + has_z};
     double depth = fmax(deep[0], fmax(deep[1], deep[2]));
     double skin = count_near_box(body, deep) + count_near_voids(body, deep) + 2 * depth * crossed;
     count->skin = fmin(count->nodes, skin);

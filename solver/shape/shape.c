@@ -1,0 +1,138 @@
+#include "solver/shape/shape.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "solver/problem/sample.h"
+
+/* Handing a point to a formula takes as long as evaluating this many of its characters. */
+static const double CALL_CHARACTERS = 20;
+
+struct pn_shape {
+    pn_formula *formula; /* NULL if it holds everywhere */
+    double cost;
+};
+
+static pn_status open_shape(const pn_level *level, const pn_expression *expression,
+                            pn_shape **shape, pn_error *error) {
+    *shape = NULL;
+    pn_shape *made = calloc(1, sizeof *made);
+    if (!made) {
+        return pn_fail_memory(error, "a shape");
+    }
+    if (expression) {
+        made->cost =
+            1 + (expression->text ? (double)strlen(expression->text) : 0) / CALL_CHARACTERS;
+        pn_status status = pn_formula_compile(expression, &level->scope, &made->formula, error);
+        if (status != PN_OK) {
+            free(made);
+            return status;
+        }
+    }
+    *shape = made;
+    return PN_OK;
+}
+
+pn_status pn_shape_open_domain(const pn_level *level, pn_shape **shape, pn_error *error) {
+    const pn_expression *domain = &level->problem->domain;
+    return open_shape(level, domain->text ? domain : NULL, shape, error);
+}
+
+pn_status pn_shape_open_region(const pn_level *level, size_t region, pn_shape **shape,
+                               pn_error *error) {
+    return open_shape(level, &level->problem->regions[region].where, shape, error);
+}
+
+void pn_shape_free(pn_shape *shape) {
+    if (shape) {
+        pn_formula_free(shape->formula);
+    }
+    free(shape);
+}
+
+bool pn_shape_is_everywhere(const pn_shape *shape) {
+    return !shape->formula;
+}
+
+double pn_shape_cost(const pn_shape *shape) {
+    return shape->cost;
+}
+
+static pn_side side_of(double value) {
+    if (!isfinite(value)) {
+        return PN_UNDEFINED;
+    }
+    return value != 0 ? PN_INSIDE : PN_OUTSIDE;
+}
+
+bool pn_shape_holds(const pn_shape *shape, const double point[3]) {
+    return !shape->formula || side_of(pn_formula_value(shape->formula, point)) == PN_INSIDE;
+}
+
+static int64_t batch_size(int64_t remaining) {
+    return remaining < PN_BATCH_POINTS ? remaining : PN_BATCH_POINTS;
+}
+
+static void classify_batch(const pn_shape *shape, const pn_batch *batch, uint8_t *sides) {
+    if (!shape->formula) {
+        memset(sides, PN_INSIDE, (size_t)batch->count);
+        return;
+    }
+    double values[PN_BATCH_POINTS];
+    pn_batch_evaluate(batch, shape->formula, values);
+    for (int64_t k = 0; k < batch->count; k++) {
+        sides[k] = (uint8_t)side_of(values[k]);
+    }
+}
+
+void pn_shape_classify(const pn_shape *shape, int64_t count, double (*points)[3], uint8_t *sides) {
+    pn_batch batch;
+    for (int64_t first = 0; first < count; first += PN_BATCH_POINTS) {
+        batch.count = batch_size(count - first);
+        for (int64_t k = 0; k < batch.count; k++) {
+            for (int axis = 0; axis < 3; axis++) {
+                batch.coordinates[axis][k] = points[first + k][axis];
+            }
+        }
+        classify_batch(shape, &batch, sides + first);
+    }
+}
+
+pn_status pn_shape_require_defined(const pn_shape *shape, const double point[3], pn_error *error) {
+    double value = 0;
+    return shape->formula ? pn_formula_evaluate(shape->formula, point, &value, error) : PN_OK;
+}
+
+/* Each fraction is the middle of an interval that holds the exit, and reaches `radius` from it. */
+static void bisect(const pn_shape *shape, int64_t count, const pn_segment *segments,
+                   double tolerance, double *fractions) {
+    pn_batch batch;
+    batch.count = count;
+    for (int64_t k = 0; k < count; k++) {
+        fractions[k] = 0.5;
+    }
+    double radius = 0.5;
+    while (radius > tolerance) {
+        for (int64_t k = 0; k < count; k++) {
+            const pn_segment *segment = &segments[k];
+            for (int axis = 0; axis < 3; axis++) {
+                batch.coordinates[axis][k] =
+                    segment->from[axis] + fractions[k] * (segment->to[axis] - segment->from[axis]);
+            }
+        }
+        uint8_t sides[PN_BATCH_POINTS];
+        classify_batch(shape, &batch, sides);
+        radius /= 2;
+        for (int64_t k = 0; k < count; k++) {
+            fractions[k] += radius * (2 * (sides[k] == PN_INSIDE) - 1);
+        }
+    }
+}
+
+void pn_shape_find_exits(const pn_shape *shape, int64_t count, const pn_segment *segments,
+                         double tolerance, double *fractions) {
+    for (int64_t first = 0; first < count; first += PN_BATCH_POINTS) {
+        bisect(shape, batch_size(count - first), segments + first, tolerance, fractions + first);
+    }
+}
