@@ -15,6 +15,7 @@ _Static_assert(PN_MOST_REGISTERS >= PN_VARIABLE_COUNT + PN_LONGEST_FORMULA / 2 +
 
 struct pn_formula {
     bool varies;
+    bool is_timed;
     pn_program program; /* if it varies */
     double constant;    /* if not */
     pn_variables variables;
@@ -44,6 +45,7 @@ static pn_status translate(pn_formula *formula, const pn_expression *expression,
     pn_status status = pn_formula_parse(expression, scope, &graph, error);
     if (status == PN_OK) {
         formula->varies = graph.names_variable;
+        formula->is_timed = graph.names_time;
         formula->constant = graph.terms[graph.result].value;
     }
     if (formula->varies && !pn_program_init(&formula->program, &graph)) {
@@ -81,6 +83,10 @@ void pn_formula_free(pn_formula *formula) {
 
 bool pn_formula_is_constant(const pn_formula *formula) {
     return !formula->varies;
+}
+
+bool pn_formula_is_timed(const pn_formula *formula) {
+    return formula->is_timed;
 }
 
 double pn_formula_value(const pn_formula *formula, const double point[3]) {

@@ -40,6 +40,8 @@ typedef struct pn_scope {
     double mu;
     const pn_parameter *parameters;
     size_t parameter_count;
+    bool has_time; /* t is a name too. It is a constant, so each time takes its own compilation */
+    double time;
 } pn_scope;
 
 typedef struct pn_formula pn_formula;
@@ -56,6 +58,9 @@ void pn_formula_free(pn_formula *formula);
 
 /* True if the formula names no variable. */
 bool pn_formula_is_constant(const pn_formula *formula);
+
+/* True if it names t. */
+bool pn_formula_is_timed(const pn_formula *formula);
 
 /* May return a value that is not finite. */
 double pn_formula_value(const pn_formula *formula, const double point[3]);

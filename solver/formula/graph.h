@@ -33,6 +33,7 @@ typedef struct pn_graph {
     size_t bucket_count;
     int result;
     bool names_variable;
+    bool names_time;
 } pn_graph;
 
 /* Makes room for any formula of `length` bytes, so that adding cannot fail. False if memory ran

@@ -59,6 +59,7 @@ static bool read_name(parser *p, pn_meaning *meaning) {
         pn_name_advise(p->scope, &p->token, advice, sizeof advice);
         return refuse_at(p, &p->token, "unknown name", advice);
     }
+    p->stack.graph->names_time |= meaning->is_time;
     advance(p);
     return true;
 }

@@ -106,6 +106,10 @@ bool pn_name_look_up(const pn_scope *scope, const pn_token *name, pn_meaning *me
             return true;
         }
     }
+    if (scope->has_time && pn_token_is(name, "t")) {
+        *meaning = (pn_meaning){.axis = -1, .value = scope->time, .is_time = true};
+        return true;
+    }
     for (size_t i = 0; i < PN_COUNT(constants); i++) {
         if (pn_token_is(name, constants[i].name)) {
             meaning->value = constants[i].value;

@@ -23,6 +23,7 @@ typedef struct pn_meaning {
     const pn_function *function; /* NULL for a variable or a constant */
     int axis;                    /* of a variable; else -1 */
     double value;                /* of a constant */
+    bool is_time;
 } pn_meaning;
 
 bool pn_name_look_up(const pn_scope *scope, const pn_token *name, pn_meaning *meaning);

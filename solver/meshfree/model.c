@@ -1,19 +1,45 @@
 #include "solver/meshfree/model.h"
 
+/* The shares of a level's progress that are done after the body, and after its cells. */
+static const double AFTER_BODY = 0.03;
+static const double AFTER_CELLS = 0.06;
+
+static pn_status build_geometry(pn_model *model, const pn_level *level, pn_context *context) {
+    pn_status status = pn_body_build(&model->body, level, context);
+    if (status == PN_OK) {
+        status = pn_context_stage(context, "assemble", AFTER_BODY);
+    }
+    if (status == PN_OK) {
+        status = pn_cells_build(&model->cells, &model->body, context);
+    }
+    return status == PN_OK ? pn_context_stage(context, "assemble", AFTER_CELLS) : status;
+}
+
+static pn_status build_conditions(pn_model *model, pn_context *context) {
+    const pn_body *body = &model->body;
+    pn_status status = pn_boundary_build(&model->boundary, body, &model->cells, context);
+    if (status == PN_OK) {
+        status =
+            pn_loads_init(&model->loads, body, &model->cells, &model->boundary, &context->error);
+    }
+    if (status == PN_OK) {
+        status = pn_loads_add(&model->loads, false, context);
+    }
+    if (status == PN_OK) {
+        status = pn_rigid_build(&model->rigid, &model->boundary, &model->loads, context);
+    }
+    return status;
+}
+
 pn_status pn_model_build(pn_model *model, const pn_level *level, pn_context *context) {
     *model = (pn_model){0};
-    pn_body *body = &model->body;
-    pn_status status = pn_body_build(body, level, context);
-    status = status ? status : pn_context_stage(context, "assemble", 0.03);
-    status = status ? status : pn_cells_build(&model->cells, body, context);
-    status = status ? status : pn_context_stage(context, "assemble", 0.06);
-    status = status ? status : pn_boundary_build(&model->boundary, body, &model->cells, context);
-    return status ? status
-                  : pn_rigid_build(&model->rigid, body, &model->cells, &model->boundary, context);
+    pn_status status = build_geometry(model, level, context);
+    return status == PN_OK ? build_conditions(model, context) : status;
 }
 
 void pn_model_clear(pn_model *model) {
     pn_rigid_clear(&model->rigid);
+    pn_loads_clear(&model->loads);
     pn_boundary_clear(&model->boundary);
     pn_cells_clear(&model->cells);
     pn_body_clear(&model->body);

@@ -8,6 +8,7 @@ typedef struct pn_model {
     pn_body body;
     pn_cells cells;
     pn_boundary boundary;
+    pn_loads loads; /* those that do not depend on the time */
     pn_rigid rigid;
 } pn_model;
 

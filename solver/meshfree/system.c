@@ -6,17 +6,24 @@
 #include "solver/base/memory.h"
 #include "solver/meshfree/mechanics/assemble.h"
 
+/* The share of a level's progress that is done once the system is built. */
+static const double BUILT = 0.1;
+
+/* y = ∂E/∂u at the state's u, with the pins at what the factor prescribes. */
+static void find_force(pn_meshfree_system *system, double factor, double *y) {
+    pn_team *team = system->base.context->team;
+    system->state.factor = factor;
+    pn_state_impose_pins(&system->state);
+    pn_state_evaluate(&system->state, team);
+    pn_state_store(&system->state, y, team);
+}
+
 static void apply(pn_system *base, const double *x, double *y) {
     pn_meshfree_system *system = (pn_meshfree_system *)base;
     const pn_model *model = &system->model;
     const pn_pin *pins = model->boundary.pins.items;
-    pn_team *team = base->context->team;
-    pn_state_load(&system->state, x, team);
-    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
-        system->state.u[pins[i].component][pins[i].node] = 0;
-    }
-    pn_state_evaluate(&system->state, team);
-    pn_state_store(&system->state, y, team);
+    pn_state_load(&system->state, x, base->context->team);
+    find_force(system, 0, y);
     for (int64_t i = 0; i < model->boundary.pins.count; i++) {
         int64_t unknown = pn_model_unknown(model, pins[i].node, pins[i].component);
         y[unknown] = pn_pin_stiffness(&model->body, pins[i].node) * x[unknown];
@@ -48,23 +55,18 @@ static void free_system(pn_system *base) {
 }
 
 /* b is the loads, less the force that the prescribed displacements make when all else is zero. */
-pn_status pn_meshfree_load(pn_system *base, double *rhs) {
+pn_status pn_meshfree_load(pn_system *base, double *b) {
     pn_meshfree_system *system = (pn_meshfree_system *)base;
     const pn_model *model = &system->model;
     const pn_pin *pins = model->boundary.pins.items;
-    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
-        system->state.u[pins[i].component][pins[i].node] = pins[i].value;
+    pn_state_load(&system->state, b, base->context->team);
+    find_force(system, 1, b);
+    for (int64_t i = 0; i < base->size; i++) {
+        b[i] = model->loads.force[i] - b[i];
     }
-    system->state.imposed = 1;
-    pn_state_evaluate(&system->state, system->base.context->team);
-    pn_state_store(&system->state, rhs, system->base.context->team);
-    system->state.imposed = 0;
-    for (int64_t i = 0; i < system->base.size; i++) {
-        rhs[i] = model->boundary.loads[i] - rhs[i];
-    }
-    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
-        rhs[pn_model_unknown(model, pins[i].node, pins[i].component)] =
-            pn_pin_stiffness(&model->body, pins[i].node) * pins[i].value;
+    for (const pn_pin *pin = pins; pin < pins + model->boundary.pins.count; pin++) {
+        b[pn_model_unknown(model, pin->node, pin->component)] =
+            pn_pin_stiffness(&model->body, pin->node) * system->state.u[pin->component][pin->node];
     }
     return PN_OK;
 }
@@ -93,16 +95,20 @@ pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_syste
     }
     made->base = (pn_system){.operations = &operations, .context = context};
     pn_status status = pn_model_build(&made->model, level, context);
-    status = status ? status : pn_operator_init(&made->op, &made->model, &context->error);
-    status = status ? status : pn_state_init(&made->state, &made->op, &context->error);
-    if (!status) {
-        made->base.size = (int64_t)level->grid.dimension * made->model.body.count;
-        status = pn_context_stage(context, "assemble", 0.1);
+    if (status == PN_OK) {
+        status = pn_operator_init(&made->op, &made->model, &context->error);
     }
-    if (status) {
+    if (status == PN_OK) {
+        status = pn_state_init(&made->state, &made->op, &context->error);
+    }
+    if (status == PN_OK) {
+        status = pn_context_stage(context, "assemble", BUILT);
+    }
+    if (status != PN_OK) {
         free_system(&made->base);
         return status;
     }
+    made->base.size = (int64_t)level->grid.dimension * made->model.body.count;
     made->base.norm = estimate_norm(&made->model.body);
     *system = &made->base;
     return PN_OK;

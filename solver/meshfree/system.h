@@ -2,7 +2,7 @@
 #ifndef PN_MESHFREE_SYSTEM_H
 #define PN_MESHFREE_SYSTEM_H
 
-#include "solver/meshfree/mechanics/operator.h"
+#include "solver/meshfree/mechanics/state.h"
 #include "solver/meshfree/mechanics/truss.h"
 #include "solver/scheme.h"
 

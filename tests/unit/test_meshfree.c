@@ -76,16 +76,23 @@ static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
     for (size_t i = 0; i < PN_COUNT(BLOCKS); i++) {
         fixture with;
         open_fixture(&with, BLOCKS[i], 1);
-        pn_state *state = &((pn_meshfree_system *)with.system)->state;
-        const pn_lattice *lattice = &state->op->model->body.lattice;
-        pn_state_load(state, with.vectors[0], NULL);
-        for (pn_node node = 0; node < lattice->size; node++) {
-            pn_skin_gradient(state, node);
-        }
+        pn_model *model = &((pn_meshfree_system *)with.system)->model;
+        const pn_lattice *lattice = &model->body.lattice;
+        pn_node centre = lattice->size / 2;
+        assert_false(pn_body_has(&model->body, centre, PN_SKIN));
+        model->body.flags[centre] |= PN_SKIN;
+        pn_operator op;
+        pn_state state;
+        assert_ok(pn_operator_init(&op, model, &with.context.error), &with.context.error);
+        assert_ok(pn_state_init(&state, &op, &with.context.error), &with.context.error);
+        pn_state_load(&state, with.vectors[0], NULL);
+        pn_state_evaluate(&state, NULL);
         double averaged[6] = {0};
         double bonded[6] = {0};
-        pn_skin_strain(state, lattice->size / 2, averaged);
-        pn_bulk_strain(state, lattice->size / 2, bonded);
+        pn_skin_strain(&state, centre, averaged);
+        pn_bulk_strain(&state, centre, bonded);
+        pn_state_clear(&state);
+        pn_operator_clear(&op);
         for (int p = 0; p < pn_tensor_size(lattice->dimension); p++) {
             assert_true(fabs(bonded[p]) > 1e-3);
             assert_near(averaged[p], bonded[p], 1e-12);
@@ -117,6 +124,25 @@ static void the_lower_triangle_is_the_operator(void **unused) {
             assert_near(y[row], 0, 1e-13 * system->norm);
         }
         pn_matrix_clear(&lower);
+        close_fixture(&with);
+    }
+}
+
+static void both_widths_of_vector_give_the_same_force(void **unused) {
+    (void)unused;
+    if (!pn_wide_kernels()) {
+        skip();
+    }
+    for (size_t i = 0; i < PN_COUNT(PARTS); i++) {
+        fixture with;
+        open_fixture(&with, PARTS[i], 1);
+        pn_system *system = with.system;
+        system->operations->apply(system, with.vectors[0], with.vectors[2]);
+        ((pn_meshfree_system *)system)->state.kernels = pn_narrow_kernels();
+        system->operations->apply(system, with.vectors[0], with.vectors[3]);
+        for (int64_t row = 0; row < system->size; row++) {
+            assert_near(with.vectors[3][row], with.vectors[2][row], 1e-13 * system->norm);
+        }
         close_fixture(&with);
     }
 }
@@ -187,6 +213,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(averaged_gradients_are_the_bonds_strain_in_the_bulk),
         cmocka_unit_test(the_lower_triangle_is_the_operator),
+        cmocka_unit_test(both_widths_of_vector_give_the_same_force),
         cmocka_unit_test(the_preconditioner_is_symmetric_and_positive),
         cmocka_unit_test(no_bit_depends_on_the_threads),
         cmocka_unit_test(cancelling_works_at_every_poll),

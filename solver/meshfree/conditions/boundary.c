@@ -3,269 +3,228 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/meshfree/body/search.h"
+#include "solver/meshfree/conditions/audit.h"
+
+static const double POINT_MARGIN = 0.5; /* cells: how far outside the body a point may lie */
 
 enum {
     POLL_CELLS = 512
 };
 
-/* One surface face, with the conditions that act on it. */
-typedef struct site {
-    const pn_body *body;
-    const pn_cell *cell;
-    const pn_face *face;
-    double volume;
+pn_site_geometry pn_site_measure(const pn_body *body, const pn_cells *cells,
+                                 const pn_face_site *site) {
+    const pn_lattice *lattice = &body->lattice;
+    const pn_cell *cell = &cells->cut[site->cut];
+    pn_site_geometry face = {pn_face_measure(body, cell, &cell->faces[site->face]), .basis = {1}};
     double place[3];
-    double point[3];
-    double normal[3];
-    double basis[4]; /* φ */
-    double area;
-    double true_area; /* NaN until it is needed */
-    int winners[3];
-} site;
-
-/* Where the domain only touches the box, as a disc does its square, the outermost steps of its
- * staircase lie in the box's face, with their centres outside the solid. They belong to both. */
-static unsigned surfaces_of(const site *at) {
-    bool overhangs = at->face->surface != PN_SURFACE_CRACKS &&
-                     at->face->surface != PN_SURFACE_DOMAIN &&
-                     !pn_solid_holds(&at->body->solid, 0, at->place);
-    return 1U << at->face->surface | (unsigned)overhangs << PN_SURFACE_DOMAIN;
-}
-
-static pn_status locate(site *at, const pn_face *face, pn_rules *rules, pn_error *error) {
-    const pn_lattice *lattice = &at->body->lattice;
-    double offset[3];
-    pn_lattice_node_place(lattice, at->cell->node, at->place);
-    pn_face_offset(lattice, face, offset);
-    at->basis[0] = 1;
+    pn_lattice_node_place(lattice, cell->node, place);
     for (int axis = 0; axis < 3; axis++) {
-        at->place[axis] += offset[axis];
-        at->basis[1 + axis] = offset[axis] * lattice->h[axis];
-        at->normal[axis] = axis == face->axis ? face->sign : 0;
+        place[axis] += face.geometry.centre[axis];
+        face.basis[1 + axis] = face.geometry.centre[axis] * lattice->h[axis];
     }
-    pn_lattice_point(lattice, at->place, at->point);
-    at->face = face;
-    at->area = pn_face_area(lattice, face);
-    at->true_area = NAN;
-    return pn_rules_match(rules, surfaces_of(at), at->point, at->winners, error);
+    pn_lattice_point(lattice, place, face.point);
+    double area = sqrt(pn_dot(face.geometry.area, face.geometry.area));
+    double h = fmax(lattice->h[0], fmax(lattice->h[1], lattice->h[2]));
+    face.stiffness = pn_body_lame(body, cell->node).mu * area / h;
+    face.volume = cells->volumes[cell->node] * lattice->cell_volume;
+    return face;
 }
 
-/* The part of the true surface that this step of the staircase stands for. */
-static double true_area(site *at) {
-    const pn_face *face = at->face;
-    if (!isnan(at->true_area)) {
-        return at->true_area;
-    }
-    at->true_area = at->area;
-    if (surfaces_of(at) >> PN_SURFACE_DOMAIN & 1) {
-        at->true_area *= pn_solid_cosine(&at->body->solid, 0, at->place, face->axis, face->sign);
-    } else if (face->surface == PN_SURFACE_CRACKS) {
-        double normal[3];
-        pn_facet_normal(&at->body->cracks.facets[face->facet], &at->body->lattice, normal);
-        at->true_area *= fabs(normal[face->axis]);
-    }
-    return at->true_area;
-}
-
-static void measure_face(pn_boundary *boundary, site *at) {
-    for (int c = 0; c < 3; c++) {
-        pn_rule *rule = at->winners[c] < 0 ? NULL : &boundary->rules.of[at->winners[c]];
-        if (rule && rule->condition->kind == PN_CONDITION_FORCE) {
-            rule->area[c] += true_area(at);
-        }
-    }
-}
-
-/* NULL if memory ran out. */
-static pn_support *find_support(pn_boundary *boundary, pn_node node, int component, int condition) {
-    pn_support *supports = boundary->supports.items;
-    for (int64_t i = boundary->supports.count - 1; i >= 0 && supports[i].node == node; i--) {
-        if (supports[i].component == component && supports[i].condition == condition) {
-            return &supports[i];
-        }
-    }
-    pn_support fresh = {.node = node, .component = component, .condition = condition};
-    pn_list_push(&boundary->supports, fresh);
-    supports = boundary->supports.items;
-    return boundary->supports.incomplete ? NULL : &supports[boundary->supports.count - 1];
-}
-
-static void hold_face(pn_support *support, const site *at, double value) {
-    double h = pn_grid_largest_spacing(&at->body->lattice.grid);
-    double stiffness = pn_body_lame(at->body, at->cell->node).mu * at->area / h;
-    double outflow = at->face->sign * at->area / at->volume;
-    support->imposed[at->face->axis] += outflow * value;
-    support->work += stiffness * value * value;
+void pn_patch_add(pn_patch *patch, const pn_site_geometry *face) {
     for (int i = 0; i < 4; i++) {
-        support->flux[at->face->axis][i] += outflow * at->basis[i];
-        support->preload[i] += stiffness * value * at->basis[i];
-        for (int j = 0; j < 4; j++) {
-            support->spring[i][j] += stiffness * at->basis[i] * at->basis[j];
+        patch->sizes[i] += face->geometry.size * face->basis[i];
+        for (int axis = 0; axis < 3; axis++) {
+            patch->normals[axis][i] +=
+                i == 0 ? face->geometry.area[axis] : face->geometry.moment[axis][i - 1];
         }
     }
 }
 
-/* `moments` gathers the cell's Σ force φ, by component. */
-static pn_status impose_on_face(pn_boundary *boundary, site *at, double moments[3][4],
-                                pn_error *error) {
+int32_t pn_boundary_find_support(const pn_boundary *boundary, const pn_face_site *site,
+                                 int component) {
+    const pn_support *supports = boundary->supports.items;
+    const int32_t *first = boundary->first_support + site->cut;
+    for (int32_t i = first[0]; i < first[1]; i++) {
+        if (supports[i].component == component &&
+            supports[i].condition == site->conditions[component]) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static void hold_face(pn_boundary *boundary, pn_node node, const pn_face_site *site, int component,
+                      const pn_site_geometry *face) {
+    int32_t index = pn_boundary_find_support(boundary, site, component);
+    if (index < 0) {
+        pn_support fresh = {node, component, site->conditions[component]};
+        pn_list_push(&boundary->supports, fresh);
+        if (boundary->supports.incomplete) {
+            return;
+        }
+        index = boundary->first_support[site->cut + 1]++;
+    }
+    pn_support *support = (pn_support *)boundary->supports.items + index;
+    pn_patch own = {0};
+    pn_patch_add(&own, face);
+    for (int i = 0; i < 4; i++) {
+        for (int axis = 0; axis < 3; axis++) {
+            support->flux[axis][i] += own.normals[axis][i] / face->volume;
+        }
+        for (int j = 0; j < 4; j++) {
+            support->spring[i][j] += face->stiffness * face->basis[i] * face->basis[j];
+        }
+    }
+}
+
+static void add_to_patch(pn_boundary *boundary, const pn_face_site *site,
+                         const pn_site_geometry *face) {
+    pn_patch *patches = boundary->patches.items;
+    for (int64_t i = boundary->patches.count - 1; i >= 0 && patches[i].site.cut == site->cut; i--) {
+        if (memcmp(patches[i].site.conditions, site->conditions, sizeof site->conditions) == 0) {
+            pn_patch_add(&patches[i], face);
+            return;
+        }
+    }
+    pn_patch fresh = {*site};
+    pn_patch_add(&fresh, face);
+    pn_list_push(&boundary->patches, fresh);
+}
+
+static bool has_condition(const pn_face_site *site) {
+    return site->conditions[0] != PN_NO_CONDITION || site->conditions[1] != PN_NO_CONDITION ||
+           site->conditions[2] != PN_NO_CONDITION;
+}
+
+static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
+                          pn_face_site site, pn_error *error) {
+    pn_site_geometry face = pn_site_measure(body, cells, &site);
+    int winners[3];
+    pn_status status =
+        pn_rules_match(&boundary->rules, face.geometry.surfaces, face.point, winners, error);
+    if (status != PN_OK) {
+        return status;
+    }
+    pn_face_site uniform = site;
+    pn_face_site varying = site;
     for (int c = 0; c < 3; c++) {
-        if (at->winners[c] == PN_NO_CONDITION) {
+        site.conditions[c] = (int16_t)winners[c];
+        uniform.conditions[c] = varying.conditions[c] = PN_NO_CONDITION;
+        if (winners[c] == PN_NO_CONDITION) {
             continue;
         }
-        const pn_rule *rule = &boundary->rules.of[at->winners[c]];
-        pn_condition_kind kind = rule->condition->kind;
-        double value = 0;
-        if (pn_rule_value(rule, c, at->point, at->normal, &value, error)) {
-            return error->status;
+        pn_rule *rule = &boundary->rules.of[winners[c]];
+        if (pn_rule_holds(rule)) {
+            hold_face(boundary, cells->cut[site.cut].node, &site, c, &face);
+        } else if (rule->condition->kind == PN_CONDITION_FORCE) {
+            rule->area[c] += face.geometry.size;
         }
-        if (kind == PN_CONDITION_DISPLACEMENT) {
-            pn_support *support = find_support(boundary, at->cell->node, c, at->winners[c]);
-            if (!support) {
-                return pn_fail_memory(error, "the supports");
-            }
-            hold_face(support, at, value);
-        } else if (value != 0) {
-            bool uses_normal = kind == PN_CONDITION_PRESSURE || kind == PN_CONDITION_STRESS;
-            value *= uses_normal ? at->area : true_area(at);
-            boundary->totals[at->winners[c]][c] += value;
-            for (int i = 0; i < 4; i++) {
-                moments[c][i] += value * at->basis[i];
-            }
+        if (!rule->is_uniform) {
+            varying.conditions[c] = site.conditions[c];
+        } else if (!pn_rule_holds(rule)) {
+            uniform.conditions[c] = site.conditions[c];
         }
+    }
+    if (has_condition(&uniform)) {
+        add_to_patch(boundary, &uniform, &face);
+    }
+    if (has_condition(&varying)) {
+        pn_list_push(&boundary->sites, varying);
     }
     return PN_OK;
 }
 
-static pn_status visit_cell(pn_boundary *boundary, site *at, bool measuring, pn_error *error) {
-    const pn_cell *cell = at->cell;
-    double moments[3][4] = {{0}};
+static pn_status add_faces(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
+                           pn_context *context) {
     pn_status status = PN_OK;
-    for (int f = 0; !status && f < cell->face_count; f++) {
-        if (!(boundary->rules.surfaces &
-              (1U << cell->faces[f].surface | 1U << PN_SURFACE_DOMAIN))) {
-            continue;
+    for (int32_t cut = 0; status == PN_OK && cut < cells->count; cut++) {
+        boundary->first_support[cut + 1] = boundary->first_support[cut];
+        for (int face = 0; status == PN_OK && face < cells->cut[cut].face_count; face++) {
+            status = add_face(boundary, body, cells, (pn_face_site){cut, face}, &context->error);
         }
-        status = locate(at, &cell->faces[f], &boundary->rules, error);
-        if (!status && measuring) {
-            measure_face(boundary, at);
-        } else if (!status) {
-            status = impose_on_face(boundary, at, moments, error);
-        }
-    }
-    int d = at->body->lattice.dimension;
-    for (int c = 0; c < d; c++) {
-        boundary->loads[(int64_t)d * at->body->numbers[cell->node] + c] += moments[c][0];
-        for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
-            boundary->loads[(int64_t)d * at->body->numbers[cell->node + term->step] + c] +=
-                pn_dot(term->weight, &moments[c][1]);
-        }
-    }
-    return status;
-}
-
-static pn_status visit_cells(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
-                             bool measuring, pn_context *context) {
-    pn_status status = PN_OK;
-    for (int32_t i = 0; !status && i < cells->count; i++) {
-        site at = {.body = body, .cell = &cells->cut[i]};
-        at.volume = cells->volumes[at.cell->node] * body->lattice.cell_volume;
-        status = visit_cell(boundary, &at, measuring, &context->error);
-        boundary->first_support[i + 1] = (int32_t)boundary->supports.count;
-        if (!status && i % POLL_CELLS == 0) {
+        if (status == PN_OK && cut % POLL_CELLS == 0) {
             status = pn_context_poll(context);
         }
     }
     return status;
 }
 
-static bool has_total_force(const pn_rules *rules) {
-    for (int i = 0; i < rules->count; i++) {
-        const pn_condition *condition = rules->of[i].condition;
-        if (condition->kind == PN_CONDITION_FORCE && condition->surfaces) {
+static bool is_pinned(const pn_boundary *boundary, pn_node node, int component) {
+    const pn_pin *pins = boundary->pins.items;
+    for (int64_t i = 0; i < boundary->pins.count; i++) {
+        if (pins[i].node == node && pins[i].component == component) {
             return true;
         }
     }
     return false;
 }
 
-static pn_status require_faces(const pn_rules *rules, pn_context *context) {
-    for (int i = 0; i < rules->count; i++) {
-        const pn_rule *rule = &rules->of[i];
-        if (rule->condition->surfaces && !rule->selects) {
-            return pn_fail(
-                &context->error, PN_INVALID, rule->path, "condition %d selects no face: %s", i,
-                rule->where ? "\"where\" holds nowhere on the body's part of that surface. It is "
-                              "tested at the centres of small faces, so give it a range, or use "
-                              "\"at\" for a point"
-                            : "the body does not reach that surface");
-        }
-        if (!rule->acts) {
-            pn_notes_add(&context->warnings, rule->path,
-                         "boundary condition %d has no effect: wherever it applies, an earlier "
-                         "condition has set the same components",
-                         i);
+static pn_status add_point(pn_boundary *boundary, const pn_body *body, int condition,
+                           pn_error *error) {
+    pn_rule *rule = &boundary->rules.of[condition];
+    pn_node node = pn_node_at(body, rule->condition->at, POINT_MARGIN, false);
+    if (node == PN_NO_NODE) {
+        char path[48];
+        snprintf(path, sizeof path, "%s/at", rule->path);
+        return pn_fail(error, PN_INVALID, path,
+                       "the point lies outside the body, or in a part too thin for the grid");
+    }
+    bool holds = pn_rule_holds(rule);
+    for (int c = 0; c < body->lattice.dimension; c++) {
+        if (pn_rule_sets(rule, c) && !(holds && is_pinned(boundary, node, c))) {
+            pn_pin pin = {node, c, condition};
+            pn_list_push(holds ? &boundary->pins : &boundary->point_loads, pin);
+            rule->acts = true;
         }
     }
     return PN_OK;
 }
 
-static pn_status require_crack_faces(const pn_body *body, const pn_cells *cells, pn_error *error) {
-    size_t count = body->level->problem->crack_count;
-    bool *opens = pn_allocate((int64_t)count, sizeof *opens);
-    if (!opens) {
-        return pn_fail_memory(error, "the cracks");
-    }
-    for (const pn_cell *cell = cells->cut; cell < cells->cut + cells->count; cell++) {
-        for (const pn_face *face = cell->faces; face < cell->faces + cell->face_count; face++) {
-            if (face->facet != PN_NO_FACET) {
-                opens[body->cracks.facets[face->facet].crack] = true;
-            }
+static pn_status add_conditions(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
+                                pn_context *context) {
+    pn_status status = add_faces(boundary, body, cells, context);
+    for (int i = 0; status == PN_OK && i < boundary->rules.count; i++) {
+        if (!boundary->rules.of[i].condition->surfaces) {
+            status = add_point(boundary, body, i, &context->error);
         }
     }
-    size_t idle = 0;
-    while (idle < count && opens[idle]) {
-        idle++;
+    bool incomplete = boundary->supports.incomplete || boundary->pins.incomplete ||
+                      boundary->point_loads.incomplete || boundary->patches.incomplete ||
+                      boundary->sites.incomplete;
+    if (status == PN_OK && incomplete) {
+        return pn_fail_memory(&context->error, "the conditions");
     }
-    free(opens);
-    if (idle == count) {
-        return PN_OK;
-    }
-    char path[32];
-    snprintf(path, sizeof path, "/cracks/%zu", idle);
-    return pn_fail(error, PN_INVALID, path,
-                   "crack %zu cuts nothing: it lies outside the body, along its surface or on "
-                   "another crack, or it is too short for the grid",
-                   idle);
+    return status;
 }
 
 pn_status pn_boundary_build(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
                             pn_context *context) {
     *boundary = (pn_boundary){0};
-    pn_status status = pn_rules_init(&boundary->rules, body->level, &context->error);
     boundary->first_support = pn_allocate(cells->count + 1, sizeof *boundary->first_support);
-    boundary->loads = pn_allocate((int64_t)body->count * body->lattice.dimension, sizeof(double));
-    boundary->totals = pn_allocate(boundary->rules.count, sizeof *boundary->totals);
-    if (!status && (!boundary->first_support || !boundary->loads || !boundary->totals)) {
-        status = pn_fail_memory(&context->error, "the loads");
+    if (!boundary->first_support) {
+        return pn_fail_memory(&context->error, "the conditions");
     }
-    status = status ? status : require_crack_faces(body, cells, &context->error);
-    status = status ? status : pn_boundary_add_body_force(boundary, body, cells, context);
-    if (!status && has_total_force(&boundary->rules)) {
-        status = visit_cells(boundary, body, cells, true, context);
+    pn_status status = pn_rules_init(&boundary->rules, body->level, &context->error);
+    if (status == PN_OK) {
+        status = pn_audit_cracks(body, cells, &context->error);
     }
-    status = status ? status : visit_cells(boundary, body, cells, false, context);
-    status = status ? status : pn_boundary_add_points(boundary, body, context);
-    return status ? status : require_faces(&boundary->rules, context);
+    if (status == PN_OK) {
+        status = add_conditions(boundary, body, cells, context);
+    }
+    return status == PN_OK ? pn_audit_rules(&boundary->rules, context) : status;
 }
 
 void pn_boundary_clear(pn_boundary *boundary) {
     pn_rules_clear(&boundary->rules);
     pn_list_clear(&boundary->supports);
     pn_list_clear(&boundary->pins);
+    pn_list_clear(&boundary->point_loads);
+    pn_list_clear(&boundary->patches);
+    pn_list_clear(&boundary->sites);
     free(boundary->first_support);
-    free(boundary->loads);
-    free(boundary->totals);
     *boundary = (pn_boundary){0};
 }

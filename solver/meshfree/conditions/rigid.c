@@ -21,6 +21,7 @@ typedef struct survey {
     const pn_body *body;
     const pn_cells *cells;
     pn_boundary *boundary;
+    pn_loads *loads;
     pn_piece *piece;
     const pn_node *nodes;
     pn_node count;
@@ -80,7 +81,7 @@ static void relieve(survey *work, double excess[6]) {
     double gross[6] = {0};
     for (int relieving = 0; relieving < 2; relieving++) {
         for (pn_node i = 0; i < work->count; i++) {
-            double *load = work->boundary->loads + (int64_t)d * body->numbers[work->nodes[i]];
+            double *load = work->loads->force + (int64_t)d * body->numbers[work->nodes[i]];
             double force[3] = {load[0], load[1], d == 3 ? load[2] : 0};
             double values[6][3];
             evaluate(&body->lattice, work->piece, work->nodes[i], values);
@@ -220,11 +221,11 @@ static pn_status settle_pieces(pn_rigid *rigid, survey *work, pn_context *contex
     pn_node *nodes = pn_allocate(body->count, sizeof *nodes);
     pn_node *ends = pn_allocate(body->piece_count + 1, sizeof *ends);
     pn_status status = nodes && ends ? PN_OK : pn_fail_memory(&context->error, "the pieces");
-    if (!status) {
+    if (status == PN_OK) {
         sort_by_piece(body, nodes, ends);
     }
     int loose = 0;
-    for (int32_t i = 0; !status && i < body->piece_count; i++) {
+    for (int32_t i = 0; status == PN_OK && i < body->piece_count; i++) {
         work->piece = &rigid->pieces[i];
         work->nodes = nodes + (i ? ends[i - 1] : 0);
         work->count = ends[i] - (i ? ends[i - 1] : 0);
@@ -244,14 +245,15 @@ static pn_status settle_pieces(pn_rigid *rigid, survey *work, pn_context *contex
     return status;
 }
 
-pn_status pn_rigid_build(pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
-                         pn_boundary *boundary, pn_context *context) {
+pn_status pn_rigid_build(pn_rigid *rigid, pn_boundary *boundary, pn_loads *loads,
+                         pn_context *context) {
+    const pn_body *body = loads->body;
     *rigid = (pn_rigid){.pieces = pn_allocate(body->piece_count, sizeof *rigid->pieces)};
     if (!rigid->pieces) {
         return pn_fail_memory(&context->error, "the pieces");
     }
     pn_rigid_find_motions(rigid, body, boundary);
-    survey work = {.body = body, .cells = cells, .boundary = boundary};
+    survey work = {.body = body, .cells = loads->cells, .boundary = boundary, .loads = loads};
     return rigid->any_free ? settle_pieces(rigid, &work, context) : PN_OK;
 }
 

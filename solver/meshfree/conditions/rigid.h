@@ -5,7 +5,7 @@
 #ifndef PN_MESHFREE_RIGID_H
 #define PN_MESHFREE_RIGID_H
 
-#include "solver/meshfree/conditions/boundary.h"
+#include "solver/meshfree/conditions/loads.h"
 
 /* A motion is six amounts: of the translations, then of the rotations about the piece's origin. */
 typedef struct pn_piece {
@@ -19,9 +19,9 @@ typedef struct pn_rigid {
     bool any_free;
 } pn_rigid;
 
-/* Changes the boundary's loads and pins, and warns. Fails if a piece's loads would move it. */
-pn_status pn_rigid_build(pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
-                         pn_boundary *boundary, pn_context *context);
+/* Changes the loads, adds to the pins, and warns. Fails if a piece's loads would move it. */
+pn_status pn_rigid_build(pn_rigid *rigid, pn_boundary *boundary, pn_loads *loads,
+                         pn_context *context);
 void pn_rigid_clear(pn_rigid *rigid);
 
 /* A part of pn_rigid_build: each piece's free motions, not yet orthonormal. */

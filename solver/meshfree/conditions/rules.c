@@ -5,28 +5,52 @@
 
 #include "solver/base/memory.h"
 
-static pn_status compile(const pn_expression *expression, const pn_level *level,
-                         pn_formula **formula, pn_error *error) {
-    return expression->text ? pn_formula_compile(expression, &level->scope, formula, error) : PN_OK;
+static pn_status compile_values(pn_rule *rule, const pn_scope *scope, pn_error *error) {
+    rule->is_uniform = true;
+    for (size_t v = 0; v < PN_COUNT(rule->values); v++) {
+        const pn_expression *expression = &rule->condition->values[v];
+        if (!expression->text) {
+            continue;
+        }
+        pn_formula_free(rule->values[v]);
+        pn_status status = pn_formula_compile(expression, scope, &rule->values[v], error);
+        if (status != PN_OK) {
+            return status;
+        }
+        rule->is_uniform &= pn_formula_is_constant(rule->values[v]);
+        rule->is_timed |= pn_formula_is_timed(rule->values[v]);
+    }
+    return PN_OK;
 }
 
 pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error) {
     const pn_problem *problem = level->problem;
-    *rules = (pn_rules){.dimension = level->grid.dimension};
+    *rules = (pn_rules){.dimension = level->grid.dimension, .scope = level->scope};
     rules->of = pn_allocate((int64_t)problem->condition_count, sizeof *rules->of);
     if (!rules->of) {
         return pn_fail_memory(error, "the conditions");
     }
     rules->count = (int)problem->condition_count;
     pn_status status = PN_OK;
-    for (int i = 0; !status && i < rules->count; i++) {
+    for (int i = 0; status == PN_OK && i < rules->count; i++) {
         pn_rule *rule = &rules->of[i];
         rule->condition = &problem->conditions[i];
-        rules->surfaces |= rule->condition->surfaces;
         snprintf(rule->path, sizeof rule->path, "/boundary/%d", i);
-        status = compile(&rule->condition->where, level, &rule->where, error);
-        for (size_t v = 0; !status && v < PN_COUNT(rule->values); v++) {
-            status = compile(&rule->condition->values[v], level, &rule->values[v], error);
+        status = compile_values(rule, &rules->scope, error);
+        if (status == PN_OK && rule->condition->where.text) {
+            status =
+                pn_formula_compile(&rule->condition->where, &level->scope, &rule->where, error);
+        }
+    }
+    return status;
+}
+
+pn_status pn_rules_set_time(pn_rules *rules, double time, pn_error *error) {
+    rules->scope.time = time;
+    pn_status status = PN_OK;
+    for (int i = 0; status == PN_OK && i < rules->count; i++) {
+        if (rules->of[i].is_timed) {
+            status = compile_values(&rules->of[i], &rules->scope, error);
         }
     }
     return status;
@@ -78,7 +102,7 @@ pn_status pn_rule_value(const pn_rule *rule, int component, const double point[3
         *value *= -normal[component];
         return status;
     case PN_CONDITION_STRESS:
-        for (int axis = 0; !status && axis < 3; axis++) {
+        for (int axis = 0; status == PN_OK && axis < 3; axis++) {
             pn_formula *entry = rule->values[3 * component + axis];
             double stress = 0;
             if (entry && normal[axis] != 0) {

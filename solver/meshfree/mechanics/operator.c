@@ -4,210 +4,114 @@
 
 #include "solver/base/memory.h"
 
-enum {
-    NODE_GRAIN = 8192, /* a multiple of the vectors' length */
-    FRINGE_GRAIN = 2048,
-    FEW_BONDS = 400000 /* below this, waking the team costs more than it saves */
-};
-
-typedef struct tiling {
-    int64_t edge[3];
-    int64_t pairs[3]; /* of tiles, along each axis */
-} tiling;
-
-static int64_t tile_of(const pn_operator *op, const tiling *tiles, pn_node node) {
-    int64_t index[3];
-    pn_box_index(&op->model->body.lattice.box, node, index);
-    int64_t colour = 0;
-    int64_t tile = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        colour |= (index[axis] / tiles->edge[axis] & 1) << axis;
-        tile = tile * tiles->pairs[axis] + index[axis] / (2 * tiles->edge[axis]);
-    }
-    return colour * op->tile_count + tile;
-}
-
-static bool sort_fringe(pn_operator *op) {
-    const pn_body *body = &op->model->body;
-    tiling tiles;
-    op->tile_count = 1;
-    for (int axis = 0; axis < 3; axis++) {
-        int bonds = body->family.reach[axis];
-        int cells = op->model->cells.reach[axis];
-        int64_t least = body->lattice.dimension == 2 ? 32 : 8;
-        tiles.edge[axis] = 2 * (bonds > cells ? bonds : cells);
-        tiles.edge[axis] = tiles.edge[axis] > least ? tiles.edge[axis] : least;
-        tiles.pairs[axis] = body->lattice.grid.cells[axis] / (2 * tiles.edge[axis]) + 1;
-        op->tile_count *= tiles.pairs[axis];
-    }
-    int64_t count = op->tile_count << body->lattice.dimension;
-    op->tile_starts = pn_allocate(count + 2, sizeof *op->tile_starts);
-    if (!op->tile_starts) {
-        return false;
-    }
-    for (pn_node node = 0; node < body->lattice.size; node++) {
-        if (pn_body_has(body, node, PN_FRINGE)) {
-            op->tile_starts[tile_of(op, &tiles, node) + 2]++;
-            op->fringe_count++;
-        }
-    }
-    for (int64_t tile = 0; tile < count; tile++) {
-        op->tile_starts[tile + 2] += op->tile_starts[tile + 1];
-    }
-    op->fringe = pn_allocate(op->fringe_count, sizeof *op->fringe);
-    for (pn_node node = 0; op->fringe && node < body->lattice.size; node++) {
-        if (pn_body_has(body, node, PN_FRINGE)) {
-            op->fringe[op->tile_starts[tile_of(op, &tiles, node) + 1]++] = node;
-        }
-    }
-    return op->fringe != NULL;
-}
-
-static int64_t padded_size(const pn_operator *op) {
-    return op->model->body.lattice.size + 2 * op->padding;
-}
-
-pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *error) {
-    const pn_body *body = &model->body;
-    int d = body->lattice.dimension;
-    *op = (pn_operator){.model = model, .padding = 4};
-    for (pn_node node = 0; node < body->lattice.size && !op->has_bulk; node++) {
-        op->has_bulk = pn_body_has(body, node, PN_ACTIVE) && !pn_body_has(body, node, PN_SKIN);
-    }
-    for (int axis = 0; op->has_bulk && axis < d; axis++) {
-        op->padding += body->family.reach[axis] * body->lattice.stride[axis];
-    }
-    double *memory = pn_allocate(2 * padded_size(op), sizeof *memory);
+/* Arrays are aligned to a block, so that a block's own values lie in one line of the cache. The
+ * allocation's own address is kept just before them. */
+double *pn_operator_allocate(const pn_operator *op, int count) {
+    double *memory = pn_allocate(count * op->pitch + op->padding + PN_BLOCK, sizeof *memory);
     if (!memory) {
-        return pn_fail_memory(error, "the operator");
+        return NULL;
     }
-    op->shear = memory + op->padding;
-    op->volumetric = op->shear + padded_size(op);
-    for (pn_node node = 0; node < body->lattice.size; node++) {
-        if (pn_body_has(body, node, PN_ACTIVE) && !pn_body_has(body, node, PN_SKIN)) {
-            pn_lame lame = pn_body_lame(body, node);
-            op->shear[node] = body->lattice.cell_volume * d * (d + 2) * lame.mu;
-            op->volumetric[node] = body->lattice.cell_volume * (lame.lambda - lame.mu);
-        }
-    }
-    return sort_fringe(op) ? PN_OK : pn_fail_memory(error, "the operator");
+    double *aligned = memory + PN_BLOCK - (uintptr_t)memory / sizeof *memory % PN_BLOCK;
+    ((double **)aligned)[-1] = memory;
+    return aligned + op->padding;
 }
 
-void pn_operator_clear(pn_operator *op) {
-    free(op->shear ? op->shear - op->padding : NULL);
-    free(op->fringe);
-    free(op->tile_starts);
-    *op = (pn_operator){0};
+void pn_operator_free(const pn_operator *op, double *arrays) {
+    if (arrays) {
+        free(((double **)(arrays - op->padding))[-1]);
+    }
 }
 
-pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error) {
+/* A central difference reaches one plane beyond the box. An odd pitch, in blocks, keeps the arrays
+ * from competing for the same sets of the cache. */
+static void lay_out(pn_operator *op) {
     const pn_lattice *lattice = &op->model->body.lattice;
-    int d = lattice->dimension;
-    int64_t tensors = (int64_t)lattice->size * d * d;
-    *state = (pn_state){.op = op};
-    state->memory = pn_allocate((2 * d + 1) * padded_size(op) + 2 * tensors, sizeof(double));
-    if (!state->memory) {
-        return pn_fail_memory(error, "the operator's fields");
-    }
-    state->pressure = state->memory + op->padding;
-    for (int c = 0; c < d; c++) {
-        state->u[c] = state->pressure + (1 + c) * padded_size(op);
-        state->force[c] = state->u[c] + d * padded_size(op);
-    }
-    state->gradient = state->memory + (2 * d + 1) * padded_size(op);
-    state->dual = state->gradient + tensors;
-    return PN_OK;
+    int64_t padding_blocks = lattice->stride[0] / PN_BLOCK + 2;
+    op->block_count = (lattice->size + PN_BLOCK - 1) / PN_BLOCK;
+    op->padding = padding_blocks * PN_BLOCK;
+    op->pitch = ((op->block_count + padding_blocks) | 1) * PN_BLOCK;
 }
 
-void pn_state_clear(pn_state *state) {
-    free(state->memory);
-    *state = (pn_state){0};
-}
-
-typedef struct pass {
-    const pn_state *state;
-    const double *in;
-    double *out;
-    const pn_node *tile_starts;
-    void (*step)(const pn_state *state, pn_node node);
-} pass;
-
-static void copy_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    const pass *work = data;
-    const pn_body *body = &work->state->op->model->body;
-    int64_t d = body->lattice.dimension;
-    for (int c = 0; c < d; c++) {
-        double *field = work->in ? work->state->u[c] : work->state->force[c];
-        for (int64_t node = begin; node < end; node++) {
-            pn_node number = body->numbers[node];
-            if (number != PN_NO_NODE && work->in) {
-                field[node] = work->in[d * number + c];
-            } else if (number != PN_NO_NODE) {
-                work->out[d * number + c] = field[node];
+static void find_average_reach(pn_operator *op) {
+    const pn_family *family = &op->model->body.family;
+    for (const pn_bond *bond = family->bonds; bond < family->bonds + family->count; bond++) {
+        for (int axis = 0; bond->averages && axis < 3; axis++) {
+            if (abs(bond->offset[axis]) > op->average_reach[axis]) {
+                op->average_reach[axis] = abs(bond->offset[axis]);
             }
         }
     }
 }
 
-static pn_team *team_for(const pn_state *state, pn_team *team) {
-    const pn_body *body = &state->op->model->body;
-    double work = (body->count + 8.0 * state->op->fringe_count) * body->family.count;
-    return work < FEW_BONDS ? NULL : team;
-}
-
-void pn_state_load(pn_state *state, const double *x, pn_team *team) {
-    pn_team_for(team_for(state, team), state->op->model->body.lattice.size, NODE_GRAIN, copy_nodes,
-                &(pass){.state = state, .in = x});
-}
-
-void pn_state_store(const pn_state *state, double *y, pn_team *team) {
-    pn_team_for(team_for(state, team), state->op->model->body.lattice.size, NODE_GRAIN, copy_nodes,
-                &(pass){.state = state, .out = y});
-}
-
-static void find_pressures(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    pn_bulk_pressure(data, begin, end);
-}
-
-static void find_forces(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    pn_bulk_force(data, begin, end);
-}
-
-static void find_gradients(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    const pn_state *state = data;
-    for (int64_t i = begin; i < end; i++) {
-        pn_skin_gradient(state, state->op->fringe[i]);
+static void set_coefficients(pn_operator *op) {
+    const pn_body *body = &op->model->body;
+    int d = body->lattice.dimension;
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        if (pn_body_has(body, node, PN_ACTIVE)) {
+            pn_lame lame = pn_body_lame(body, node);
+            double volume = op->model->cells.volumes[node] * body->lattice.cell_volume;
+            op->volume[node] = op->model->cells.volumes[node];
+            op->shear[node] = volume * d * (d + 2) * lame.mu;
+            op->volumetric[node] = volume * (lame.lambda - lame.mu);
+        }
     }
 }
 
-static void scatter_tiles(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    const pass *work = data;
-    for (pn_node i = work->tile_starts[begin]; i < work->tile_starts[end]; i++) {
-        work->step(work->state, work->state->op->fringe[i]);
+/* `marks` has a zeroed byte for each node. */
+static void classify_blocks(pn_operator *op, uint8_t *marks) {
+    const pn_body *body = &op->model->body;
+    const pn_lattice *lattice = &body->lattice;
+    for (pn_node node = 0; node < lattice->size; node++) {
+        marks[node] = PN_BLOCK_ACTIVE | (pn_body_has(body, node, PN_CUT) ? PN_BLOCK_CUT : 0) |
+                      (pn_body_has(body, node, PN_SKIN) ? PN_BLOCK_SKIN : 0);
+    }
+    pn_lattice_dilate(lattice, op->average_reach, PN_BLOCK_SKIN, PN_BLOCK_GRADIENT, marks);
+    pn_lattice_dilate(lattice, (int[]){1, 1, 1}, PN_BLOCK_GRADIENT, PN_BLOCK_DIVERGENCE, marks);
+    pn_lattice_dilate(lattice, body->family.reach, PN_BLOCK_SKIN, PN_BLOCK_IRREGULAR, marks);
+    for (pn_node node = 0; node < lattice->size; node++) {
+        op->blocks[node / PN_BLOCK] |= pn_body_has(body, node, PN_ACTIVE) ? marks[node] : 0;
     }
 }
 
-static void scatter(const pn_state *state, void (*step)(const pn_state *, pn_node), pn_team *team) {
-    const pn_operator *op = state->op;
-    for (int colour = 0; colour < 1 << op->model->body.lattice.dimension; colour++) {
-        pass work = {.state = state, .step = step};
-        work.tile_starts = op->tile_starts + colour * op->tile_count;
-        pn_team_for(team, op->tile_count, 1, scatter_tiles, &work);
+static bool list_slabs(pn_operator *op) {
+    const pn_cells *cells = &op->model->cells;
+    const pn_lattice *lattice = &op->model->body.lattice;
+    int64_t width = 2 * cells->reach[0] * lattice->stride[0];
+    op->slab_count = lattice->size / width + 1;
+    op->slab_starts = pn_allocate(op->slab_count + 1, sizeof *op->slab_starts);
+    if (!op->slab_starts) {
+        return false;
     }
+    for (int32_t i = 0; i < cells->count; i++) {
+        op->slab_starts[cells->cut[i].node / width + 1]++;
+    }
+    for (int64_t slab = 0; slab < op->slab_count; slab++) {
+        op->slab_starts[slab + 1] += op->slab_starts[slab];
+    }
+    return true;
 }
 
-void pn_state_evaluate(pn_state *state, pn_team *team) {
-    const pn_operator *op = state->op;
-    pn_node size = op->model->body.lattice.size;
-    team = team_for(state, team);
-    pn_team_for(team, size, NODE_GRAIN, find_pressures, state);
-    pn_team_for(team, op->fringe_count, FRINGE_GRAIN, find_gradients, state);
-    pn_team_for(team, size, NODE_GRAIN, find_forces, state);
-    scatter(state, pn_skin_energy, team);
-    scatter(state, pn_skin_divergence, team);
+pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *error) {
+    *op = (pn_operator){.model = model};
+    lay_out(op);
+    op->blocks = pn_allocate(op->block_count, 1);
+    op->volume = pn_operator_allocate(op, 3);
+    uint8_t *marks = pn_allocate(model->body.lattice.size, 1);
+    bool allocated = op->blocks && op->volume && marks && list_slabs(op);
+    if (allocated) {
+        op->shear = op->volume + op->pitch;
+        op->volumetric = op->shear + op->pitch;
+        set_coefficients(op);
+        find_average_reach(op);
+        classify_blocks(op, marks);
+    }
+    free(marks);
+    return allocated ? PN_OK : pn_fail_memory(error, "the operator");
+}
+
+void pn_operator_clear(pn_operator *op) {
+    pn_operator_free(op, op->volume);
+    free(op->blocks);
+    free(op->slab_starts);
+    *op = (pn_operator){0};
 }

@@ -250,7 +250,7 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *con
         add_springs(&plan);
         status = pn_context_for(context, body->count, 1024, survey_nodes, &plan);
     }
-    if (!status) {
+    if (status == PN_OK) {
         status = pn_multigrid_create(body->lattice.dimension, &layout, make_row, &plan, context,
                                      &truss->multigrid);
     }

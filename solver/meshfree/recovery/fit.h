@@ -4,7 +4,7 @@
 #ifndef PN_MESHFREE_FIT_H
 #define PN_MESHFREE_FIT_H
 
-#include "solver/meshfree/mechanics/operator.h"
+#include "solver/meshfree/mechanics/state.h"
 
 /* An offset in the fit's reach. The node there is in sight if it is bonded to the node at one of
  * two nearer offsets, and that one is in sight. */

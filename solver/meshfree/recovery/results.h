@@ -2,7 +2,7 @@
 #ifndef PN_MESHFREE_RESULTS_H
 #define PN_MESHFREE_RESULTS_H
 
-#include "solver/meshfree/mechanics/operator.h"
+#include "solver/meshfree/mechanics/state.h"
 #include "solver/result/frame.h"
 #include "solver/result/report.h"
 

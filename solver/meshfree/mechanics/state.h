@@ -1,0 +1,69 @@
+/* A displacement of the body, and the fields that follow from it, up to the force ∂E/∂u.
+ *
+ * Every pass gathers from a node's neighbours, or scatters within slabs that lie apart, so no sum
+ * depends on the number of threads. */
+#ifndef PN_MESHFREE_STATE_H
+#define PN_MESHFREE_STATE_H
+
+#include "solver/meshfree/mechanics/operator.h"
+
+typedef struct pn_state pn_state;
+
+/* A pass over the blocks in [begin, end). */
+typedef void pn_kernel_pass(const pn_state *state, int64_t begin, int64_t end);
+
+/* The passes of one evaluation, in their order, for one width of vector. */
+typedef struct pn_kernels {
+    pn_kernel_pass *gradient; /* g */
+    pn_kernel_pass *strain;   /* ε, θ, and the energy's derivatives by them */
+    pn_kernel_pass *dual;     /* ∂E/∂g */
+    pn_kernel_pass *force;    /* ∂E/∂u, but for the cut cells' gradients and the supports */
+} pn_kernels;
+
+/* Four lanes, for any processor; and eight, for those with AVX-512. NULL if this one lacks it. */
+const pn_kernels *pn_narrow_kernels(void);
+const pn_kernels *pn_wide_kernels(void);
+
+struct pn_state {
+    const pn_operator *op;
+    const pn_kernels *kernels;
+    const pn_loads *loads;
+    double factor; /* on what the loads prescribe: 0 leaves the homogeneous operator */
+    /* By node. Tensors are in the family's order. */
+    double *u[3];
+    double *force[3];
+    double *pressure;       /* ∂E/∂(Σ W v_j s), in the bulk */
+    double *strain[6];      /* ε, in the skin */
+    double *stress[6];      /* ∂E/∂ε there, in which a shear counts twice */
+    double *gradient[9];    /* g, and then ∂E/∂g, which is zero here for a cut cell */
+    double (*cut_duals)[9]; /* by cut cell: its ∂E/∂g */
+};
+
+/* Starts at rest, under the model's loads with a factor of zero. Is cleared even if this fails. */
+pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error);
+void pn_state_clear(pn_state *state);
+
+/* Copies a vector by unknown into u, and the force out into one. */
+void pn_state_load(pn_state *state, const double *x, pn_team *team);
+void pn_state_store(const pn_state *state, double *y, pn_team *team);
+
+/* Sets the pinned components of u to what the loads prescribe, times the factor. */
+void pn_state_impose_pins(pn_state *state);
+
+/* Finds the other fields from u. */
+void pn_state_evaluate(pn_state *state, pn_team *team);
+
+/* The rest need an evaluated state. */
+
+double pn_state_energy(const pn_state *state);
+
+/* By condition: its loads, or the reactions of its supports, which are ∂E/∂ū. */
+void pn_state_resultants(const pn_state *state, pn_resultant *resultants);
+
+void pn_bulk_strain(const pn_state *state, pn_node node, double strain[6]);
+void pn_skin_strain(const pn_state *state, pn_node node, double strain[6]);
+
+/* g at an active node, row by row. */
+void pn_cell_gradient(const pn_state *state, pn_node node, double gradient[9]);
+
+#endif
