@@ -1,20 +1,19 @@
 /* The solving half of perinav.h. */
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
+#include "solver/analysis/analysis.h"
 #include "solver/analysis/check.h"
-#include "solver/analysis/static.h"
-#include "solver/base/memory.h"
 
 struct pn_solution {
-    pn_frame frame;
-    pn_report report;
+    pn_frame frame; /* the last */
+    pn_document result;
 };
 
 void pn_solution_free(pn_solution *solution) {
     if (solution) {
         pn_frame_clear(&solution->frame);
-        pn_report_clear(&solution->report);
+        pn_document_clear(&solution->result);
         free(solution);
     }
 }
@@ -32,6 +31,19 @@ static pn_status check(const pn_problem *problem, pn_error *error) {
     return status;
 }
 
+static pn_status run(const pn_problem *problem, pn_context *context, pn_solution *solution) {
+    pn_sink sink = {.frame = pn_keep_last_frame, .data = &solution->frame};
+    pn_result result;
+    pn_status status = pn_analysis_run(problem, context, &sink, &result);
+    if (status == PN_OK) {
+        pn_document_object(&solution->result, NULL);
+        pn_result_describe(&result, &solution->result);
+        pn_document_end(&solution->result);
+    }
+    pn_result_clear(&result);
+    return solution->result.incomplete ? pn_fail_memory(&context->error, "the result") : status;
+}
+
 static pn_status solve_checked(const pn_problem *problem, int threads, pn_solution **solution,
                                pn_error *error) {
     pn_solution *made = calloc(1, sizeof *made);
@@ -40,16 +52,16 @@ static pn_status solve_checked(const pn_problem *problem, int threads, pn_soluti
     }
     pn_context context = {0};
     pn_context_open(&context, threads);
-    pn_status status = pn_solve_level(problem, 0, &context, &made->frame, &made->report);
-    if (status != PN_OK && error) {
+    pn_status status = run(problem, &context, made);
+    pn_context_close(&context);
+    if (status == PN_OK) {
+        *solution = made;
+        return PN_OK;
+    }
+    if (error) {
         *error = context.error;
     }
-    pn_context_close(&context);
-    if (status != PN_OK) {
-        pn_solution_free(made);
-        return status;
-    }
-    *solution = made;
+    pn_solution_free(made);
     return status;
 }
 
@@ -97,32 +109,17 @@ pn_status pn_solution_field(const pn_solution *solution, const char *field, doub
 
 pn_status pn_solution_number(const pn_solution *solution, const char *name, double *value,
                              pn_error *error) {
-    const pn_report *report = &solution->report;
-    const struct {
-        const char *name;
-        double value;
-        bool known;
-    } numbers[] = {
-        {"unknowns", (double)report->unknowns, true},
-        {"horizon", report->horizon, true},
-        {"strain_energy", report->strain_energy, true},
-        {"peak/von_mises", report->peak_von_mises, true},
-        {"solver/iterations", (double)report->solver.iterations, true},
-        {"solver/relative_residual", report->solver.relative_residual, true},
-        {"errors/l2", report->errors.l2, report->errors.known},
-        {"errors/relative_l2", report->errors.relative_l2, report->errors.known},
-        {"errors/max", report->errors.max, report->errors.known},
-    };
-    for (size_t k = 0; k < PN_COUNT(numbers); k++) {
-        if (numbers[k].known && strcmp(numbers[k].name, name) == 0) {
-            *value = numbers[k].value;
-            return PN_OK;
-        }
+    const pn_entry *entry = pn_document_find(&solution->result, name);
+    if (!entry || entry->kind == PN_ENTRY_OBJECT || entry->kind == PN_ENTRY_TEXT) {
+        return pn_fail(error, PN_INVALID, "", "the solution has no number \"%.64s\"", name);
     }
-    return pn_fail(error, PN_INVALID, "", "the solution has no number \"%.64s\"", name);
+    *value = entry->number;
+    return PN_OK;
 }
 
 const char *pn_solution_warning(const pn_solution *solution, int index) {
-    const pn_notes *warnings = &solution->report.warnings;
-    return index >= 0 && (size_t)index < warnings->count ? warnings->items[index].text : NULL;
+    char path[sizeof "warnings/-2147483648"];
+    snprintf(path, sizeof path, "warnings/%d", index);
+    const pn_entry *entry = pn_document_find(&solution->result, path);
+    return entry ? entry->text : NULL;
 }

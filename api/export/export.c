@@ -46,7 +46,11 @@ static int64_t find_piece(const pn_export *export, int64_t offset) {
     int64_t low = 0;
     for (int64_t high = export->known; high - low > 1;) {
         int64_t middle = low + (high - low) / 2;
-        *(export->starts[middle] <= offset ? &low : &high) = middle;
+        if (export->starts[middle] <= offset) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     return low;
 }

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "api/export/source.h"
-#include "api/result/document.h"
 
 enum {
     NPY_HEAD = 128 /* bytes before the data */

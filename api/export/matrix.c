@@ -1,6 +1,4 @@
 /* The finest level's linear system in Matrix Market form, assembled again from the stored job. */
-#include "api/export/matrix.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdatomic.h>
@@ -8,14 +6,14 @@
 
 #include "api/export/source.h"
 #include "api/job/job.h"
+#include "api/result/matrix_limits.h"
 
 enum {
     PIECE_LINES = 8192,
     ASSEMBLY_SECONDS = 30,
 };
 
-/* What all open downloads of linear systems may hold together. */
-static const int64_t MEMORY_BUDGET = 1000000000;
+/* By all open downloads of linear systems. */
 static atomic_int_least64_t memory_in_use;
 
 static const char NUMBERING[] =
@@ -44,80 +42,39 @@ static void linear_system_free(void *state) {
     free(system);
 }
 
-static int finest_level(const pn_problem *problem) {
-    return problem->levels > 0 ? problem->levels - 1 : 0;
-}
-
-static pn_status estimate_finest(const pn_problem *problem, pn_level_estimate *estimate,
-                                 pn_error *error) {
-    pn_level level;
-    pn_status status = pn_level_init(&level, problem, finest_level(problem), error);
-    return status == PN_OK ? pn_scheme_of(problem)->estimate(&level, 1, estimate, error) : status;
-}
-
-/* The lower triangle, and the system that it is assembled from. */
-static double bytes_needed(const pn_level_estimate *estimate) {
-    double entries = (estimate->matrix_entries + estimate->unknowns) / 2;
-    return entries * (sizeof(int64_t) + sizeof(double)) +
-           estimate->methods[PN_METHOD_ITERATIVE].bytes;
-}
-
-static bool is_within_limits(const pn_level_estimate *estimate) {
-    return estimate->unknowns <= PN_LIMIT_MATRIX_UNKNOWNS &&
-           estimate->matrix_entries <= PN_LIMIT_MATRIX_ENTRIES &&
-           bytes_needed(estimate) <= (double)MEMORY_BUDGET;
-}
-
-/* The count alone decides for the smallest and the largest jobs, which spares them an estimate. */
-bool pn_matrix_is_offered(const pn_problem *problem, int64_t unknowns) {
-    if (unknowns > PN_LIMIT_MATRIX_UNKNOWNS) {
-        return false;
-    }
-    pn_level_estimate estimate;
-    pn_error error;
-    return 8 * unknowns * unknowns <= PN_LIMIT_MATRIX_ENTRIES ||
-           (estimate_finest(problem, &estimate, &error) == PN_OK && is_within_limits(&estimate));
-}
-
 static bool admit(const pn_problem *problem, linear_system *system, pn_failure *failure) {
-    pn_level_estimate estimate;
+    pn_system_size estimate;
     pn_error error;
-    if (estimate_finest(problem, &estimate, &error) != PN_OK) {
+    if (pn_linear_system_estimate(problem, &estimate, &error) != PN_OK) {
         pn_failure_from_error(failure, &error);
         return false;
     }
-    if (!is_within_limits(&estimate)) {
+    if (!pn_matrix_is_within_limits(&estimate)) {
         pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
                        "the system has about %.0f unknowns and %.3g entries, and needs %.0f MB; an "
                        "export is limited to %d unknowns, %.3g entries and %.0f MB. Solve on a "
                        "coarser grid or with a smaller horizon",
-                       estimate.unknowns, estimate.matrix_entries, bytes_needed(&estimate) / 1e6,
+                       estimate.unknowns, estimate.entries, estimate.bytes / 1e6,
                        PN_LIMIT_MATRIX_UNKNOWNS, (double)PN_LIMIT_MATRIX_ENTRIES,
-                       (double)MEMORY_BUDGET / 1e6);
+                       (double)PN_LIMIT_MATRIX_BYTES / 1e6);
         return false;
     }
-    system->reserved = llround(bytes_needed(&estimate));
-    if (atomic_fetch_add(&memory_in_use, system->reserved) + system->reserved > MEMORY_BUDGET) {
+    system->reserved = llround(estimate.bytes);
+    if (atomic_fetch_add(&memory_in_use, system->reserved) + system->reserved >
+        PN_LIMIT_MATRIX_BYTES) {
         pn_failure_set(failure, PN_FAILURE_BUSY,
                        "other downloads of linear systems hold the %.0f MB set aside for them; try "
                        "again when one has ended",
-                       (double)MEMORY_BUDGET / 1e6);
+                       (double)PN_LIMIT_MATRIX_BYTES / 1e6);
         return false;
     }
     return true;
 }
 
-static bool before_deadline(void *deadline, const pn_progress *progress) {
-    (void)progress;
-    return pn_now() < *(double *)deadline;
-}
-
 static bool assemble(const pn_problem *problem, linear_system *system, pn_failure *failure) {
-    double deadline = pn_now() + ASSEMBLY_SECONDS;
-    pn_context context = {.monitor = before_deadline, .monitor_data = &deadline};
+    pn_context context = {.time_limit = ASSEMBLY_SECONDS};
     pn_context_open(&context, 1);
-    pn_status status =
-        pn_assemble_level(problem, finest_level(problem), &context, &system->lower, &system->rhs);
+    pn_status status = pn_linear_system_assemble(problem, &context, &system->lower, &system->rhs);
     if (status == PN_CANCELLED) {
         pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
                        "assembling the system takes more than the %d s that an export may; solve "
@@ -146,7 +103,11 @@ static int64_t column_of(const pn_matrix *matrix, int64_t entry) {
     int64_t low = 0;
     for (int64_t high = matrix->size; high - low > 1;) {
         int64_t middle = low + (high - low) / 2;
-        *(matrix->starts[middle] <= entry ? &low : &high) = middle;
+        if (matrix->starts[middle] <= entry) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     return low;
 }

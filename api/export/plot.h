@@ -2,7 +2,7 @@
 #ifndef PN_EXPORT_PLOT_H
 #define PN_EXPORT_PLOT_H
 
-#include "api/export/buffer.h"
+#include "api/wire/buffer.h"
 
 typedef struct pn_series {
     const char *label;

@@ -9,7 +9,6 @@
 #include <strings.h>
 
 #include "api/export/selection.h"
-#include "api/result/document.h"
 #include "solver/base/memory.h"
 
 enum {

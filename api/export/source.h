@@ -3,9 +3,9 @@
 #ifndef PN_EXPORT_SOURCE_H
 #define PN_EXPORT_SOURCE_H
 
-#include "api/export/buffer.h"
 #include "api/export/export.h"
 #include "api/export/selection.h"
+#include "api/wire/buffer.h"
 
 typedef struct pn_source pn_source;
 

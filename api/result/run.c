@@ -6,117 +6,122 @@
 #include "api/result/document.h"
 #include "api/result/stored.h"
 
+/* Storing takes the progress from here to the end. */
+static const double STORING_BEGINS_AT = 0.98;
+
 typedef struct job_run {
     const pn_job *job;
     const pn_run_options *options;
-    double start;
-    double seconds; /* that all levels took */
-    bool out_of_time;
     pn_context context;
-    pn_study study;
+    pn_result result;
+    pn_frame frame;
     pn_failure failure;
 } job_run;
 
-static bool watch(void *data, const pn_progress *progress) {
-    job_run *run = data;
-    if (run->options->monitor && !run->options->monitor(run->options->data, progress)) {
-        return false;
-    }
-    run->out_of_time = run->job->time_limit > 0 && pn_now() - run->start > run->job->time_limit;
-    return !run->out_of_time;
+static pn_status keep_frame(void *data, pn_frame *frame, pn_error *error) {
+    return pn_keep_last_frame(&((job_run *)data)->frame, frame, error);
 }
 
-static void show_level(void *data, const pn_study *study) {
+static void show_level(void *data, const pn_result *result) {
     job_run *run = data;
-    char *result =
-        pn_result_json(run->job->problem, study, PN_DOWNLOADS_NONE, pn_now() - run->start);
-    if (result) {
-        run->options->on_level(run->options->data, result);
+    char *text = pn_result_json(run->job->problem, result, (pn_downloads){0});
+    if (text) {
+        run->options->on_level(run->options->data, text);
     }
-    free(result);
+    free(text);
 }
 
 static pn_ending solve(job_run *run) {
     pn_context *context = &run->context;
-    pn_study_listener *listener = run->options->on_level ? show_level : NULL;
-    pn_status status = pn_study_run(run->job->problem, context, listener, run, &run->study);
+    pn_sink sink = {keep_frame, run->options->on_level ? show_level : NULL, run};
+    pn_status status = pn_analysis_run(run->job->problem, context, &sink, &run->result);
     if (status == PN_OK) {
-        status = pn_context_stage(context, "store", 0.98);
+        status = pn_context_stage(context, "store", STORING_BEGINS_AT);
     }
-    run->seconds = pn_now() - run->start;
     if (status == PN_OK) {
         return PN_ENDING_SUCCEEDED;
     }
     if (status != PN_CANCELLED) {
         pn_failure_from_error(&run->failure, &context->error);
-    } else if (run->out_of_time) {
-        pn_failure_set(&run->failure, PN_FAILURE_TIME_LIMIT,
-                       "the job passed its time limit of %g s in the stage \"%s\"; raise "
-                       "`time_limit` or use a coarser grid",
-                       run->job->time_limit, context->progress.stage);
+    } else if (context->out_of_time) {
+        pn_failure_set(&run->failure, PN_FAILURE_TIME_LIMIT, "%s", context->error.message);
     } else {
         return PN_ENDING_CANCELLED;
     }
     return PN_ENDING_FAILED;
 }
 
-static void describe(const job_run *run, pn_ending ending, bool stored, pn_outcome *outcome) {
+/* False, with a failure, if memory ran out for a text that the outcome should have. */
+static bool describe(job_run *run, pn_ending ending, bool stored, pn_outcome *outcome) {
     bool succeeded = ending == PN_ENDING_SUCCEEDED;
-    pn_downloads downloads = succeeded ? PN_DOWNLOADS_ALL : PN_DOWNLOADS_STUDY;
+    bool has_levels = run->result.study.count > 0;
+    bool whole = true;
     pn_outcome_clear(outcome);
     outcome->ending = ending;
-    if (succeeded || (run->job->problem->levels > 0 && run->study.count > 0)) {
-        outcome->result = pn_result_json(run->job->problem, &run->study,
-                                         stored ? downloads : PN_DOWNLOADS_NONE, run->seconds);
+    if (succeeded || has_levels) {
+        pn_downloads downloads = {stored && succeeded ? &run->frame : NULL, stored && has_levels};
+        outcome->result = pn_result_json(run->job->problem, &run->result, downloads);
+        whole = outcome->result;
     }
     if (ending == PN_ENDING_FAILED) {
         outcome->error = pn_failure_json(&run->failure);
+        whole = whole && outcome->error;
     }
+    pn_failure_clear(&run->failure);
+    if (!whole) {
+        pn_failure_set(&run->failure, PN_FAILURE_NO_MEMORY, "out of memory for the job's result");
+    }
+    return whole;
 }
 
 static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
-    const pn_problem *problem = run->job->problem;
-    const pn_study *study = &run->study;
-    char *levels = problem->levels > 0 && study->count > 0 ? pn_levels_json(study) : NULL;
+    const pn_study *study = &run->result.study;
     pn_stored_contents contents = {0};
+    pn_level level;
+    if (outcome->ending == PN_ENDING_SUCCEEDED) {
+        int finest = study->count > 0 ? study->count - 1 : 0;
+        if (pn_level_init(&level, run->job->problem, finest, &run->context.error) != PN_OK) {
+            pn_failure_from_error(&run->failure, &run->context.error);
+            return false;
+        }
+        contents.frame = &run->frame;
+        contents.level = &level;
+    }
+    char *levels = study->count > 0 ? pn_levels_json(study) : NULL;
+    if (study->count > 0 && !levels) {
+        pn_failure_set(&run->failure, PN_FAILURE_NO_MEMORY, "out of memory for the study's table");
+        return false;
+    }
     contents.texts[PN_STORED_TEXT_RESULT] = outcome->result;
     contents.texts[PN_STORED_TEXT_ERROR] = outcome->error;
     contents.texts[PN_STORED_TEXT_JOB] = run->job->text;
     contents.texts[PN_STORED_TEXT_NAME] = run->job->name;
     contents.texts[PN_STORED_TEXT_LEVELS] = levels;
-    pn_level level;
-    if (outcome->ending == PN_ENDING_SUCCEEDED &&
-        pn_level_init(&level, problem, study->count - 1, &run->context.error) == PN_OK) {
-        contents.frame = &study->levels[study->count - 1].frame;
-        contents.level = &level;
-    }
-    pn_failure_clear(&run->failure);
-    bool stored = false;
-    if (outcome->error || (outcome->result && contents.frame)) {
-        stored = pn_stored_write(folder, &contents, &run->failure);
-    } else {
-        pn_failure_set(&run->failure, PN_FAILURE_NO_MEMORY, "out of memory for the job's result");
-    }
+    bool stored = pn_stored_write(folder, &contents, &run->failure);
     free(levels);
     return stored;
 }
 
 void pn_job_run(const pn_job *job, const char *folder, const pn_run_options *options,
                 pn_outcome *outcome) {
-    job_run run = {.job = job, .options = options, .start = pn_now()};
-    run.context = (pn_context){.monitor = watch, .monitor_data = &run};
+    job_run run = {.job = job, .options = options};
+    run.context = (pn_context){
+        .monitor = options->monitor,
+        .monitor_data = options->data,
+        .time_limit = job->time_limit,
+    };
     pn_context_open(&run.context, options->threads);
     *outcome = (pn_outcome){0};
 
     pn_ending ending = solve(&run);
     bool stores = folder && ending != PN_ENDING_CANCELLED;
-    describe(&run, ending, stores, outcome);
-    if (stores && !store(&run, folder, outcome)) {
+    if (!describe(&run, ending, stores, outcome) || (stores && !store(&run, folder, outcome))) {
         describe(&run, PN_ENDING_FAILED, false, outcome);
     }
 
     pn_failure_clear(&run.failure);
-    pn_study_clear(&run.study);
+    pn_frame_clear(&run.frame);
+    pn_result_clear(&run.result);
     pn_context_close(&run.context);
 }
 

@@ -7,8 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "api/result/document.h"
 #include "api/result/stored.h"
+#include "api/wire/json.h"
+#include "solver/analysis/result.h"
 
 #define DRAFT_PREFIX PN_STORED_NAME ".draft-"
 
@@ -42,78 +43,84 @@ static size_t aligned(size_t size) {
     return (size + PN_STORED_ALIGNMENT - 1) / PN_STORED_ALIGNMENT * PN_STORED_ALIGNMENT;
 }
 
-static cJSON *place(layout *plan, cJSON *table, const char *name, const void *bytes, size_t size) {
+/* Gives a part its place in the data, and says so in the object being written. */
+static void place(layout *plan, pn_document *header, const void *bytes, size_t size) {
     size_t offset = aligned(plan->data_size);
     plan->parts[plan->count++] = (part){bytes, size, offset};
     plan->data_size = offset + size;
-    cJSON *entry = cJSON_AddObjectToObject(table, name);
-    cJSON_AddNumberToObject(entry, "offset", (double)offset);
-    cJSON_AddNumberToObject(entry, "size", (double)size);
-    return entry;
+    pn_document_number(header, "offset", (double)offset);
+    pn_document_number(header, "size", (double)size);
 }
 
-static void place_array(layout *plan, cJSON *table, const pn_frame *frame, pn_field field) {
+static void place_array(layout *plan, pn_document *header, const pn_frame *frame, pn_field field) {
     pn_box box = pn_frame_array_box(frame);
     int components = pn_field_components(field, box.dimension);
     double shape[4] = {(double)box.count[0], (double)box.count[1], (double)box.count[2]};
     shape[box.dimension] = components;
     size_t size = (size_t)pn_box_size(&box) * components * sizeof(double);
-    cJSON *entry = place(plan, table, pn_field_names[field], frame->arrays[field], size);
-    cJSON_AddItemToObject(entry, "shape", cJSON_CreateDoubleArray(shape, box.dimension + 1));
+    pn_document_object(header, pn_field_names[field]);
+    place(plan, header, frame->arrays[field], size);
+    pn_document_numbers(header, "shape", shape, box.dimension + 1);
+    pn_document_end(header);
 }
 
-static void describe_exact(cJSON *header, const pn_level *level) {
-    cJSON *exact = cJSON_AddObjectToObject(header, "exact");
-    cJSON *formulas = cJSON_AddArrayToObject(exact, "formulas");
-    for (int axis = 0; formulas && axis < level->grid.dimension; axis++) {
+static void describe_exact(pn_document *header, const pn_level *level) {
+    pn_document_object(header, "exact");
+    pn_document_list(header, "formulas");
+    for (int axis = 0; axis < level->grid.dimension; axis++) {
         const char *text = level->problem->exact[axis].text;
-        cJSON_AddItemToArray(formulas, cJSON_CreateString(text ? text : "0"));
+        pn_document_text(header, NULL, text ? text : "0");
     }
-    cJSON_AddNumberToObject(exact, "h", level->scope.h);
-    cJSON_AddNumberToObject(exact, "delta", level->scope.delta);
-    cJSON *parameters = cJSON_AddObjectToObject(exact, "parameters");
+    pn_document_end(header);
+    pn_document_number(header, "h", level->scope.h);
+    pn_document_number(header, "delta", level->scope.delta);
+    pn_document_object(header, "parameters");
     for (size_t i = 0; i < level->scope.parameter_count; i++) {
         const pn_parameter *parameter = &level->scope.parameters[i];
-        cJSON_AddNumberToObject(parameters, parameter->name, parameter->value);
+        pn_document_number(header, parameter->name, parameter->value);
     }
+    pn_document_end(header);
+    pn_document_end(header);
 }
 
-static void describe_solution(layout *plan, cJSON *header, const pn_stored_contents *contents) {
+static void describe_frame(layout *plan, pn_document *header, const pn_stored_contents *contents) {
     const pn_frame *frame = contents->frame;
-    cJSON_AddItemToObject(header, "grid", pn_grid_to_json(&frame->grid));
-    cJSON_AddStringToObject(header, "basis", pn_basis_names[frame->basis]);
-    cJSON_AddNumberToObject(header, "lambda", frame->lame.lambda);
-    cJSON_AddNumberToObject(header, "mu", frame->lame.mu);
-    cJSON_AddBoolToObject(header, "plane_stress", frame->plane_stress);
+    pn_grid_describe(&frame->grid, header);
+    pn_document_text(header, "basis", pn_basis_names[frame->basis]);
+    pn_document_number(header, "lambda", frame->lame.lambda);
+    pn_document_number(header, "mu", frame->lame.mu);
+    pn_document_flag(header, "plane_stress", frame->plane_stress);
     if (frame->exact) {
         describe_exact(header, contents->level);
     }
-    cJSON *arrays = cJSON_AddObjectToObject(header, "arrays");
+    pn_document_object(header, "arrays");
     for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
         if (frame->arrays[field]) {
-            place_array(plan, arrays, frame, field);
+            place_array(plan, header, frame, field);
         }
     }
+    pn_document_end(header);
 }
 
 static layout lay_out(const pn_stored_contents *contents) {
     layout plan = {0};
-    cJSON *header = cJSON_CreateObject();
-    if (!header) {
-        return plan;
-    }
-    cJSON *texts = cJSON_AddObjectToObject(header, "texts");
+    pn_document header = {0};
+    pn_document_object(&header, NULL);
+    pn_document_object(&header, "texts");
     for (int i = 0; i < PN_STORED_TEXT_COUNT; i++) {
         const char *text = contents->texts[i];
         if (text) {
-            place(&plan, texts, pn_stored_text_names[i], text, strlen(text) + 1);
+            pn_document_object(&header, pn_stored_text_names[i]);
+            place(&plan, &header, text, strlen(text) + 1);
+            pn_document_end(&header);
         }
     }
+    pn_document_end(&header);
     if (contents->frame) {
-        describe_solution(&plan, header, contents);
+        describe_frame(&plan, &header, contents);
     }
-    plan.header = pn_json_print(header, false);
-    cJSON_Delete(header);
+    pn_document_end(&header);
+    plan.header = pn_json_of_document(&header);
     return plan;
 }
 
@@ -222,7 +229,9 @@ bool pn_stored_write(const char *folder, const pn_stored_contents *contents, pn_
     layout plan = lay_out(contents);
     int fault = plan.header ? store(folder, &plan) : ENOMEM;
     free(plan.header);
-    if (fault) {
+    if (fault == ENOMEM) {
+        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for storing the result");
+    } else if (fault) {
         char reason[128];
         bool full = fault == ENOSPC || fault == EDQUOT;
         pn_failure_set(

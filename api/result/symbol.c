@@ -4,34 +4,27 @@
 #include <stdlib.h>
 
 #include "api/job/read/values.h"
+#include "solver/analysis/fourier.h"
 #include "solver/base/memory.h"
-#include "solver/collocation/symbols/symbols.h"
 
 static const double MOST_SECONDS = 4;
 static const double MOST_ANGLE = 1e8; /* beyond it, k h has too few digits left for a phase */
 
-static const char *const symbol_names[PN_SYMBOL_COUNT] = {
-    [PN_SYMBOL_LOCAL] = "local",
-    [PN_SYMBOL_NONLOCAL] = "nonlocal",
-    [PN_SYMBOL_COLLOCATION] = "collocation",
-    [PN_SYMBOL_GALERKIN] = "galerkin",
-};
-
 typedef struct symbol_request {
     pn_job *job;
     pn_level level;
-    pn_wave *waves;
-    size_t count;
+    pn_wave_vectors waves;
 } symbol_request;
 
 /* With no valid job there is no grid, and the vectors are checked as far as they can be. */
 static void read_waves(const pn_item *list, const pn_grid *grid, symbol_request *request) {
-    request->waves = pn_read_list(list, PN_LIMIT_WAVEVECTORS, sizeof *request->waves,
-                                  &request->count, "a list of wave vectors, such as [[3, 4]]");
-    const cJSON *json = request->waves ? list->json->child : NULL;
+    request->waves.items =
+        pn_read_list(list, PN_LIMIT_WAVEVECTORS, sizeof *request->waves.items,
+                     &request->waves.count, "a list of wave vectors, such as [[3, 4]]");
+    const cJSON *json = request->waves.items ? list->json->child : NULL;
     for (size_t i = 0; json; json = json->next, i++) {
         pn_item vector = pn_item_element(list, json, i);
-        double *k = request->waves[i].k;
+        double *k = request->waves.items[i];
         int d = grid ? grid->dimension : 0;
         bool is_read = pn_read_point(&vector, d, k);
         for (int axis = 0; is_read && axis < d; axis++) {
@@ -82,7 +75,7 @@ static bool admit(symbol_request *request, pn_failure *failure) {
     double seconds = 0;
     const pn_level *level = &request->level;
     if (pn_level_init(&request->level, request->job->problem, 0, &error) != PN_OK ||
-        pn_symbols_estimate(level, request->waves, request->count, &seconds, &error) != PN_OK) {
+        pn_fourier_estimate(level, &request->waves, &seconds, &error) != PN_OK) {
         fail_in_job(&error, failure);
         return false;
     }
@@ -98,47 +91,12 @@ static bool admit(symbol_request *request, pn_failure *failure) {
     return true;
 }
 
-static cJSON *wave_to_json(const pn_wave *wave, int d) {
-    cJSON *object = cJSON_CreateObject();
-    cJSON_AddItemToObject(object, "wavevector", cJSON_CreateDoubleArray(wave->k, d));
-    for (int kind = 0; kind < PN_SYMBOL_COUNT; kind++) {
-        cJSON *matrix = cJSON_AddArrayToObject(object, symbol_names[kind]);
-        for (int row = 0; matrix && row < d; row++) {
-            cJSON_AddItemToArray(matrix, cJSON_CreateDoubleArray(wave->symbols[kind][row], d));
-        }
-    }
-    return object;
-}
-
-static char *print_answer(const symbol_request *request, const pn_stability *stability) {
-    const pn_grid *grid = &request->level.grid;
-    cJSON *answer = cJSON_CreateObject();
-    cJSON *spacing = cJSON_AddArrayToObject(answer, "spacing");
-    for (int axis = 0; spacing && axis < grid->dimension; axis++) {
-        cJSON_AddItemToArray(spacing, cJSON_CreateNumber(pn_grid_spacing(grid, axis)));
-    }
-    cJSON_AddNumberToObject(answer, "horizon", request->level.delta);
-    cJSON *symbols = cJSON_AddArrayToObject(answer, "symbols");
-    for (size_t i = 0; symbols && i < request->count; i++) {
-        cJSON_AddItemToArray(symbols, wave_to_json(&request->waves[i], grid->dimension));
-    }
-    cJSON *found = cJSON_AddObjectToObject(answer, "stability");
-    cJSON_AddNumberToObject(found, "constant", stability->constant);
-    cJSON_AddItemToObject(found, "wavevector",
-                          cJSON_CreateDoubleArray(stability->k, grid->dimension));
-    cJSON_AddNumberToObject(found, "samples", (double)stability->samples);
-    char *text = answer ? pn_json_print(answer, false) : NULL;
-    cJSON_Delete(answer);
-    return text;
-}
-
 static char *analyse(symbol_request *request, pn_failure *failure) {
     pn_context context = {0};
     pn_context_open(&context, 1);
-    pn_stability stability;
-    pn_status status =
-        pn_symbols_analyse(&request->level, request->waves, request->count, &stability, &context);
-    char *text = status == PN_OK ? print_answer(request, &stability) : NULL;
+    pn_document answer = {0};
+    pn_status status = pn_fourier_describe(&request->level, &request->waves, &context, &answer);
+    char *text = status == PN_OK ? pn_json_of_document(&answer) : NULL;
     if (status != PN_OK) {
         fail_in_job(&context.error, failure);
     } else if (!text) {
@@ -153,7 +111,7 @@ char *pn_symbol_answer(const char *bytes, size_t size, pn_failure *failure) {
     cJSON *body = pn_body_parse(bytes, size, failure);
     bool admitted = body && read_request(body, &request, failure) && admit(&request, failure);
     char *text = admitted ? analyse(&request, failure) : NULL;
-    free(request.waves);
+    free(request.waves.items);
     pn_job_free(request.job);
     cJSON_Delete(body);
     return text;

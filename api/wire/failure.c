@@ -45,24 +45,32 @@ int pn_failure_status(const pn_failure *failure) {
     return kinds[failure->kind].status;
 }
 
+static void add_faults(pn_document *out, const pn_notes *faults) {
+    pn_document_list(out, "errors");
+    for (size_t i = 0; i < faults->count; i++) {
+        pn_document_object(out, NULL);
+        pn_document_text(out, "pointer", faults->items[i].where);
+        pn_document_text(out, "detail", faults->items[i].text);
+        pn_document_end(out);
+    }
+    pn_document_end(out);
+}
+
 char *pn_failure_json(const pn_failure *failure) {
-    cJSON *document = cJSON_CreateObject();
-    cJSON_AddStringToObject(document, "type", kinds[failure->kind].type);
-    cJSON_AddStringToObject(document, "title", kinds[failure->kind].title);
-    cJSON_AddNumberToObject(document, "status", kinds[failure->kind].status);
-    cJSON_AddStringToObject(document, "detail", failure->detail);
+    pn_failure_kind kind = failure->kind == PN_FAILURE_NONE ? PN_FAILURE_INTERNAL : failure->kind;
+    pn_document document = {0};
+    pn_document_object(&document, NULL);
+    pn_document_text(&document, "type", kinds[kind].type);
+    pn_document_text(&document, "title", kinds[kind].title);
+    pn_document_number(&document, "status", kinds[kind].status);
+    pn_document_text(&document, "detail", failure->detail);
     if (failure->line > 0) {
-        cJSON_AddNumberToObject(document, "line", failure->line);
-        cJSON_AddNumberToObject(document, "column", failure->column);
+        pn_document_number(&document, "line", failure->line);
+        pn_document_number(&document, "column", failure->column);
     }
-    cJSON *errors = failure->faults.count ? cJSON_AddArrayToObject(document, "errors") : NULL;
-    for (size_t i = 0; errors && i < failure->faults.count; i++) {
-        cJSON *fault = cJSON_CreateObject();
-        cJSON_AddStringToObject(fault, "pointer", failure->faults.items[i].where);
-        cJSON_AddStringToObject(fault, "detail", failure->faults.items[i].text);
-        cJSON_AddItemToArray(errors, fault);
+    if (failure->faults.count > 0) {
+        add_faults(&document, &failure->faults);
     }
-    char *text = pn_json_print(document, false);
-    cJSON_Delete(document);
-    return text;
+    pn_document_end(&document);
+    return pn_json_of_document(&document);
 }

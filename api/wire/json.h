@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "solver/base/document.h"
+
 enum {
     PN_NUMBER_SIZE = 32
 };
@@ -17,6 +19,9 @@ size_t pn_number_format(double value, char text[PN_NUMBER_SIZE]);
 /* Text for free(), or NULL if memory runs out. A number that is not finite becomes null, raw items
  * are copied as they are, and bytes that are not UTF-8 become U+FFFD. */
 char *pn_json_print(const cJSON *tree, bool indented);
+
+/* The same for a document, which it clears. NULL if the document is incomplete. */
+char *pn_json_of_document(pn_document *document);
 
 /* The bytes of the UTF-8 character that the text starts with; 0 if they are not a valid one. */
 size_t pn_utf8_length(const char *text, size_t size);

@@ -1,7 +1,7 @@
 /* The server's health, limits and metrics. */
 #include <inttypes.h>
 
-#include "api/export/matrix.h"
+#include "api/result/matrix_limits.h"
 #include "server/queue/submission.h"
 #include "server/routes/page.h"
 #include "solver/base/memory.h"

@@ -1,22 +1,14 @@
-#include "solver/analysis/static.h"
+#include "solver/analysis/estimate.h"
 
-/* The programs and their libraries, FFTW's plans, and each thread's stack and BLAS buffers. */
-static const double PROCESS_BYTES = 24e6;
-static const double THREAD_BYTES = 1e6;
-static const double BLAS_THREAD_BYTES = 8e6;
-
-/* What the allocator holds back of freed memory. */
-static const double ALLOCATOR_MARGIN = 1.08;
-
-/* Blocks are rounded up to huge pages, which a job of any size has only so many of. */
-static const double MOST_ROUNDING_BYTES = 16e6;
+#include "solver/base/rates.h"
+#include "solver/scheme.h"
 
 /* `auto` must choose alike on every machine, so that a job gives the same numbers everywhere. */
 enum {
     CHOOSING_THREADS = 2
 };
 
-/* It passes over a direct method that needs more than this, and more than the iterative one. */
+/* It passes over a direct method that needs more than this. */
 static const double MOST_DIRECT_BYTES = 2e9;
 
 const pn_scheme *pn_scheme_of(const pn_problem *problem) {
@@ -78,11 +70,11 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         }
         pn_cost cost = level.methods[estimate->method];
         bool direct = estimate->method != PN_METHOD_ITERATIVE;
-        double fixed = PROCESS_BYTES + threads * (direct ? BLAS_THREAD_BYTES : THREAD_BYTES);
-        double bytes = fixed + fmin(cost.bytes, MOST_ROUNDING_BYTES) +
-                       ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
+        double fixed =
+            PN_PROCESS_BYTES + threads * (direct ? PN_BLAS_THREAD_BYTES : PN_THREAD_BYTES);
+        double bytes = fixed + fmin(cost.bytes, PN_MOST_ROUNDING_BYTES) +
+                       PN_ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
         estimate->unknowns = level.unknowns;
-        estimate->matrix_entries = level.matrix_entries;
         estimate->memory_bytes = fmax(estimate->memory_bytes, ceil(bytes));
         estimate->seconds += cost.seconds;
         estimate->uninterruptible_seconds =

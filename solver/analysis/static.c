@@ -1,6 +1,5 @@
 #include "solver/analysis/static.h"
 
-#include <cblas.h>
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
@@ -102,11 +101,14 @@ pn_status pn_solve_level(const pn_problem *problem, int refinement, pn_context *
         return status;
     }
     *frame = pn_frame_of(&level);
-    *report = (pn_report){.scheme = problem->scheme, .horizon = level.delta};
+    *report = (pn_report){.scheme = problem->scheme, .grid = level.grid, .horizon = level.delta};
     status = solve_and_finish(&level, system, start, frame, report);
     system->operations->free(system);
     if (status == PN_OK) {
         status = pn_measure_errors(&level, frame, &report->errors, context);
+    }
+    if (status == PN_OK && context->warnings.incomplete) {
+        status = pn_fail_memory(&context->error, "a warning");
     }
     if (status != PN_OK) {
         pn_frame_clear(frame);
@@ -121,24 +123,13 @@ pn_status pn_solve_level(const pn_problem *problem, int refinement, pn_context *
     return PN_OK;
 }
 
-pn_status pn_assemble_level(const pn_problem *problem, int refinement, pn_context *context,
-                            pn_matrix *lower, double **rhs) {
-    pn_level level;
-    pn_system *system = NULL;
-    pn_status status = build(problem, refinement, &level, context, &system);
-    if (status != PN_OK) {
-        return status;
-    }
-    *rhs = pn_allocate(system->size, sizeof **rhs);
-    status = *rhs ? pn_scheme_of(problem)->load(system, *rhs)
-                  : pn_fail_memory(&context->error, "the loads");
+pn_status pn_run_static(const pn_problem *problem, pn_context *context, const pn_sink *sink,
+                        pn_result *result) {
+    pn_frame frame = {0};
+    pn_status status = pn_solve_level(problem, 0, context, &frame, &result->report);
     if (status == PN_OK) {
-        status = system->operations->assemble(system, PN_FORM_LOWER, lower);
+        status = sink->frame(sink->data, &frame, &context->error);
     }
-    system->operations->free(system);
+    pn_frame_clear(&frame);
     return status;
-}
-
-void pn_set_blas_threads(int threads) {
-    openblas_set_num_threads(threads);
 }

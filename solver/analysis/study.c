@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "solver/analysis/static.h"
 #include "solver/base/memory.h"
 
 enum {
@@ -24,7 +25,7 @@ static void coarse_level_clear(coarse_level *coarse) {
     *coarse = (coarse_level){0};
 }
 
-/* Leaves the frame with its grid alone, even if memory runs out. */
+/* Takes the frame's volumes. */
 static pn_status coarse_level_take(coarse_level *coarse, pn_frame *frame, pn_error *error) {
     pn_box box = pn_grid_box(&frame->grid, 0);
     int64_t nodes = pn_box_size(&box);
@@ -35,17 +36,13 @@ static pn_status coarse_level_take(coarse_level *coarse, pn_frame *frame, pn_err
     }
     coarse->volumes = frame->volumes;
     frame->volumes = NULL;
-    for (int field = 0; field < PN_FIELD_COUNT; field++) {
-        free(frame->arrays[field]);
-        frame->arrays[field] = NULL;
-    }
     return coarse->displacement ? PN_OK : pn_fail_memory(error, "a level's displacement");
 }
 
 /* difference² = Σ V_k |u_fine(x_k) - u_coarse(x_k)|², over the coarse unknowns that both have. */
-static void compare(const coarse_level *coarse, pn_study_level *level) {
+static void compare(const coarse_level *coarse, const pn_frame *frame, pn_study_level *level) {
     pn_box box = pn_grid_box(&coarse->grid, 0);
-    pn_box fine_box = pn_grid_box(&level->frame.grid, 0);
+    pn_box fine_box = pn_grid_box(&frame->grid, 0);
     int d = box.dimension;
     double differences = 0;
     double values = 0;
@@ -56,7 +53,7 @@ static void compare(const coarse_level *coarse, pn_study_level *level) {
         int64_t count = left < RUN ? left : RUN;
         int64_t first = 2 * pn_box_offset(&fine_box, index);
         double fine[3 * RUN];
-        pn_frame_read(&level->frame, PN_FIELD_DISPLACEMENT, first, 2, count, fine);
+        pn_frame_read(frame, PN_FIELD_DISPLACEMENT, first, 2, count, fine);
         for (int64_t i = 0; i < count * d; i++) {
             double volume = coarse->volumes[node + i / d];
             double difference = fine[i] - coarse->displacement[node * d + i];
@@ -92,56 +89,53 @@ static void name_level_in_error(const pn_grid *grid, int index, pn_error *error)
                  index, cells, error->message);
 }
 
+/* Solves the next level, into the frame and the study. */
 static pn_status add_level(const pn_problem *problem, const coarse_level *coarse,
-                           pn_context *context, pn_study *study) {
+                           pn_context *context, pn_frame *frame, pn_study *study) {
     pn_study_level level = {.difference = NAN, .norm = NAN, .order = NAN};
-    pn_status status = pn_solve_level(problem, study->count, context, &level.frame, &level.report);
+    begin_level(context, problem->grid.dimension, study->count, problem->levels);
+    pn_status status = pn_solve_level(problem, study->count, context, frame, &level.report);
+    if (status == PN_CANCELLED) {
+        return status;
+    }
     if (status != PN_OK) {
-        if (problem->levels > 0) {
-            name_level_in_error(&problem->grid, study->count, &context->error);
-        }
+        name_level_in_error(&problem->grid, study->count, &context->error);
         return status;
     }
     if (coarse->displacement) {
-        compare(coarse, &level);
+        compare(coarse, frame, &level);
     }
     study->levels[study->count++] = level;
     pn_study_assess(study);
-    return PN_OK;
+    return study->warnings.incomplete ? pn_fail_memory(&context->error, "a warning") : PN_OK;
 }
 
-pn_status pn_study_run(const pn_problem *problem, pn_context *context, pn_study_listener *listener,
-                       void *data, pn_study *study) {
-    int count = problem->levels > 0 ? problem->levels : 1;
-    study->levels = pn_allocate(count, sizeof *study->levels);
+pn_status pn_run_study(const pn_problem *problem, pn_context *context, const pn_sink *sink,
+                       pn_result *result) {
+    double start = pn_now();
+    pn_study *study = &result->study;
+    study->levels = pn_allocate(problem->levels, sizeof *study->levels);
     study->extrapolated = pn_allocate((int64_t)problem->probe_count, sizeof *study->extrapolated);
     if (!study->levels || !study->extrapolated) {
         return pn_fail_memory(&context->error, "the study");
     }
     coarse_level coarse = {0};
     pn_status status = PN_OK;
-    for (int index = 0; index < count && status == PN_OK; index++) {
-        begin_level(context, problem->grid.dimension, index, count);
-        status = add_level(problem, &coarse, context, study);
+    while (status == PN_OK && study->count < problem->levels) {
+        pn_frame frame = {0};
+        status = add_level(problem, &coarse, context, &frame, study);
         coarse_level_clear(&coarse);
-        if (status == PN_OK && index + 1 < count) {
-            status = coarse_level_take(&coarse, &study->levels[index].frame, &context->error);
-            if (listener) {
-                listener(data, study);
+        result->seconds = pn_now() - start;
+        if (status == PN_OK && study->count == problem->levels) {
+            status = sink->frame(sink->data, &frame, &context->error);
+        } else if (status == PN_OK) {
+            status = coarse_level_take(&coarse, &frame, &context->error);
+            if (sink->interim) {
+                sink->interim(sink->data, result);
             }
         }
+        pn_frame_clear(&frame);
     }
     coarse_level_clear(&coarse);
     return status;
-}
-
-void pn_study_clear(pn_study *study) {
-    for (int index = 0; index < study->count; index++) {
-        pn_frame_clear(&study->levels[index].frame);
-        pn_report_clear(&study->levels[index].report);
-    }
-    free(study->levels);
-    free(study->extrapolated);
-    pn_notes_clear(&study->warnings);
-    *study = (pn_study){0};
 }

@@ -10,6 +10,7 @@ void pn_context_open(pn_context *context, int threads) {
     context->team = pn_team_create(threads);
     context->progress.stage = "assemble";
     context->level_share = 1;
+    context->opened = pn_now();
 }
 
 void pn_context_close(pn_context *context) {
@@ -28,6 +29,13 @@ pn_status pn_context_stage(pn_context *context, const char *stage, double fracti
 pn_status pn_context_poll(pn_context *context) {
     if (context->monitor && !context->monitor(context->monitor_data, &context->progress)) {
         return pn_fail(&context->error, PN_CANCELLED, "", "the solve was cancelled");
+    }
+    if (context->time_limit > 0 && pn_now() - context->opened > context->time_limit) {
+        context->out_of_time = true;
+        return pn_fail(&context->error, PN_CANCELLED, "/time_limit",
+                       "the job passed its time limit of %g s in the stage \"%s\"; raise "
+                       "`time_limit` or use a coarser grid",
+                       context->time_limit, context->progress.stage);
     }
     return PN_OK;
 }

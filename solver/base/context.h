@@ -27,6 +27,9 @@ typedef struct pn_context {
     pn_progress progress;
     double level_start; /* this level's part of the job's fraction: [start, start + share] */
     double level_share;
+    double time_limit; /* seconds since `opened`; 0 for none */
+    double opened;
+    bool out_of_time; /* that limit cancelled the solve */
     pn_notes warnings;
     pn_error error;
 } pn_context;
@@ -35,8 +38,9 @@ typedef struct pn_context {
 void pn_context_open(pn_context *context, int threads);
 void pn_context_close(pn_context *context);
 
-/* Both tell the monitor, and return PN_CANCELLED if it says to stop. `fraction` is of this level.
- * Call one of them at least every few tenths of a second, and never inside a team's loop. */
+/* Both tell the monitor, and return PN_CANCELLED if it says to stop or the time is up.
+ * `fraction` is of this level. Call one of them at least every few tenths of a second, and never
+ * inside a team's loop. */
 pn_status pn_context_stage(pn_context *context, const char *stage, double fraction);
 pn_status pn_context_poll(pn_context *context);
 

@@ -1,16 +1,38 @@
-/* Memory is counted array by array. Times are fitted to the benchmarks. */
+/* The cost of a level: its memory array by array, and its time pass by pass. */
 #include <math.h>
 
+#include "solver/base/rates.h"
 #include "solver/collocation/force/body_force.h"
 #include "solver/collocation/integrand.h"
 #include "solver/collocation/system.h"
 #include "solver/linear/direct_cost.h"
 #include "solver/shape/occupancy.h"
 
-/* On one thread, per component and node of the periodic grid. */
-static const double ITERATION_SECONDS = 1.5e-8;
-static const double SETUP_SECONDS = 1.3e-7;
-static const double PLANNING_SECONDS = 6e-4;
+/* Vectors of unknowns: b and x, and the solver's own r, p and q. */
+enum {
+    CALLER_VECTORS = 2,
+    SOLVER_VECTORS = 3
+};
+
+/* The sets of nodes that exist at once have about this many runs to a row between them. */
+static const double ROW_BYTES = 7 * (sizeof(pn_run) + sizeof(int64_t));
+
+/* A direct solver's assembly keeps a block of 3 x 3 values and its offset for each coupling, in a
+ * table and in a list. */
+static const double COUPLING_BYTES = 2 * (9 * sizeof(double) + 4 * sizeof(int64_t));
+
+/* Conjugate gradients take FEWEST + PER_ROOT √((λ+2μ)/μ) steps on a box, as measured. Inside a
+ * curved boundary they grow as the root of the cells across, from CURVED_CELLS on. */
+static const double FEWEST_ITERATIONS = 5;
+static const double ITERATIONS_PER_ROOT = 8.5;
+static const double CURVED_CELLS = 60;
+static const double SHARE_AFTER_COARSE_START = 0.65;
+static const double MOST_ITERATIONS_PER_UNKNOWN = 3;
+
+/* A stencil's rows are sampled, at most about twice this many along an axis. */
+enum {
+    SAMPLED_ROWS = 64
+};
 
 typedef struct sizing {
     const pn_level *level;
@@ -28,7 +50,7 @@ static double size_of(const pn_box *box) {
     return (double)box->count[0] * (double)box->count[1] * (double)box->count[2];
 }
 
-static pn_cost common_cost(const sizing *job, double solution_bytes) {
+static pn_cost common_cost(const sizing *job, double derived_bytes) {
     const pn_level *level = job->level;
     const pn_problem *problem = level->problem;
     int d = job->box.dimension;
@@ -37,24 +59,28 @@ static pn_cost common_cost(const sizing *job, double solution_bytes) {
     double rows = nodes / (double)pn_box_row_length(&job->box);
     double waves = 0; /* tables of sines and cosines */
     for (int axis = 0; axis < d; axis++) {
-        waves += 16.0 * (double)job->offsets.count[axis] * (double)job->shape.grid.count[axis];
+        waves += 2 * sizeof(double) * (double)job->offsets.count[axis] *
+                 (double)job->shape.grid.count[axis];
     }
-    double building = pn_body_force_bytes(level) + (problem->domain.text ? 8 * nodes : 0);
-    double finishing = solution_bytes + pn_convolution_table_bytes(&job->shape);
-    double held = pn_stencil_bytes(level) + nodes * (1 + 8.0 * d) + 200 * rows + waves +
-                  pn_convolution_workspace_bytes(&job->shape, job->threads) +
-                  pn_convolution_table_bytes(&job->shape) + 16 * job->unknowns;
+    double building =
+        pn_body_force_bytes(level) + (problem->domain.text ? sizeof(double) * nodes : 0);
+    double finishing = derived_bytes + pn_convolution_table_bytes(&job->shape);
+    double held =
+        pn_stencil_bytes(level) + nodes * (sizeof(uint8_t) + sizeof(double) * (double)d) +
+        ROW_BYTES * rows + waves + pn_convolution_workspace_bytes(&job->shape, job->threads) +
+        pn_convolution_table_bytes(&job->shape) + CALLER_VECTORS * sizeof(double) * job->unknowns;
 
     double formulas =
         (nodes - job->unknowns / d) * pn_expression_seconds(pn_collocation_constraint(problem), d) +
         job->unknowns / d * pn_expression_seconds(problem->exact, d) +
         2 * nodes * pn_expression_seconds(&problem->domain, 1);
-    double symbols = 3e-10 * periodic * (double)pn_box_row_length(&job->offsets);
+    double symbols =
+        PN_VECTOR_OPERATION_SECONDS * periodic * (double)pn_box_row_length(&job->offsets);
     return (pn_cost){
         .bytes = held + building + finishing,
-        .seconds = PLANNING_SECONDS + pn_stencil_seconds(level) +
+        .seconds = PN_FFT_PLANNING_SECONDS + pn_stencil_seconds(level) +
                    pn_body_force_seconds(level, job->unknowns / d, job->threads) +
-                   (formulas + symbols + SETUP_SECONDS * d * periodic) / job->speed,
+                   (formulas + symbols + PN_FFT_SETUP_SECONDS * d * periodic) / job->speed,
     };
 }
 
@@ -62,22 +88,24 @@ static pn_cost common_cost(const sizing *job, double solution_bytes) {
  * a curved boundary. */
 static double expected_iterations(const sizing *job) {
     pn_lame lame = job->level->lame;
-    double iterations = 5 + 8.5 * sqrt(fmax(lame.lambda / lame.mu, 0) + 2);
+    double iterations =
+        FEWEST_ITERATIONS + ITERATIONS_PER_ROOT * sqrt(fmax(lame.lambda / lame.mu, 0) + 2);
     if (job->unknowns < job->box.dimension * size_of(&job->body.box)) {
-        iterations *= fmax(1, sqrt(pow(job->unknowns, 1.0 / job->box.dimension) / 60));
+        iterations *= fmax(1, sqrt(pow(job->unknowns, 1.0 / job->box.dimension) / CURVED_CELLS));
     }
     pn_level coarse;
-    iterations *= pn_coarser_level(job->level, &coarse) ? 0.65 : 1;
-    return fmin(iterations, 3 * job->unknowns);
+    iterations *= pn_coarser_level(job->level, &coarse) ? SHARE_AFTER_COARSE_START : 1;
+    return fmin(iterations, MOST_ITERATIONS_PER_UNKNOWN * job->unknowns);
 }
 
 static pn_cost iterative_cost(const sizing *job) {
     const pn_box *interior = &job->body.box;
     pn_convolution_shape rough =
         pn_navier_shape(&job->offsets, interior, interior, &pn_single_precision);
-    double per_iteration = ITERATION_SECONDS * interior->dimension * size_of(&rough.grid);
+    double per_iteration = PN_FFT_ITERATION_SECONDS * interior->dimension * size_of(&rough.grid);
     pn_cost cost = job->common;
-    cost.bytes += 24 * job->unknowns + pn_convolution_table_bytes(&rough) + pn_sine_bytes(interior);
+    cost.bytes += SOLVER_VECTORS * sizeof(double) * job->unknowns +
+                  pn_convolution_table_bytes(&rough) + pn_sine_bytes(interior);
     cost.seconds += expected_iterations(job) * per_iteration / job->speed;
     return cost;
 }
@@ -90,7 +118,7 @@ static double support_size(const sizing *job, int passes, int64_t reach[3]) {
         reach[axis] = passes * (job->level->delta > 0 ? job->offsets.count[axis] - 1 : 1);
     }
     int64_t across = d == 3 ? reach[1] : 0;
-    int64_t steps[2] = {1 + reach[0] / 64, 1 + across / 64};
+    int64_t steps[2] = {1 + reach[0] / SAMPLED_ROWS, 1 + across / SAMPLED_ROWS};
     for (int64_t i = -reach[0]; i <= reach[0]; i += steps[0]) {
         for (int64_t j = -across; j <= across; j += steps[1]) {
             int64_t width = pn_support_width(job->level, &job->offsets, passes, (int64_t[3]){i, j});
@@ -113,12 +141,14 @@ static pn_cost direct_cost(const sizing *job, pn_method method, double *matrix_e
 
     double products = mixed ? 0 : size_of(&job->offsets) * fmin(support, job->unknowns) * d * d;
     if (mixed && !coupled) {
-        direct.bytes *=
-            1.25; /* the constants without pressures are fitted to sparser rows than B's */
+        direct.bytes *= PN_DENSE_ROWS_MARGIN;
     }
+    double numbering = 2 * sizeof(int64_t) * size_of(&job->box); /* of nodes and of pressures */
     pn_cost cost = job->common;
-    cost.bytes += direct.bytes + 24 * job->unknowns + 16 * size_of(&job->box) + 200 * support;
-    cost.seconds += direct.seconds + 6e-9 * direct.matrix_entries + 5e-9 * products / job->speed;
+    cost.bytes += direct.bytes + SOLVER_VECTORS * sizeof(double) * job->unknowns + numbering +
+                  COUPLING_BYTES * support;
+    cost.seconds += direct.seconds + PN_MATRIX_ENTRY_SECONDS * direct.matrix_entries +
+                    PN_GATHERED_OPERATION_SECONDS * products / job->speed;
     return cost;
 }
 
@@ -132,13 +162,16 @@ pn_status pn_collocation_estimate(const pn_level *level, int threads, pn_level_e
         return status;
     }
     job.shape = pn_collocation_shape(level, &job.box);
-    job.speed = fmin(1 + 0.8 * (threads - 1), 1 + size_of(&job.box) / 3e4);
+    job.speed =
+        fmin(pn_speedup(threads, PN_TEAM_EFFICIENCY), 1 + size_of(&job.box) / PN_NODES_PER_THREAD);
     job.unknowns = round(pn_occupancy_count(&job.body, &interior)) * interior.dimension;
-    job.common = common_cost(&job, 12 * size_of(&kept));
+    /* A frame has the coefficients, which the system hands over, a dilatation and volumes. */
+    double derived_bytes = (sizeof(double) + sizeof(float)) * size_of(&kept);
+    job.common = common_cost(&job, derived_bytes);
 
     double mixed_entries = 0;
     estimate->unknowns = job.unknowns;
-    estimate->solution_bytes = (12 + 8.0 * kept.dimension) * size_of(&kept);
+    estimate->solution_bytes = derived_bytes + sizeof(double) * size_of(&kept) * kept.dimension;
     estimate->methods[PN_METHOD_ITERATIVE] = iterative_cost(&job);
     estimate->methods[PN_METHOD_UMFPACK] = direct_cost(&job, PN_METHOD_UMFPACK, &mixed_entries);
     estimate->methods[PN_METHOD_CHOLMOD] =

@@ -1,16 +1,25 @@
 /* Eliminating a slab of s unknowns that borders b later ones fills a dense trapezoid:
- * s²/2 + s b entries, for s³/3 + s² b + s b² operations. The constants were fitted to the
- * benchmarks; docs/performance.md says how well they hold. */
+ * s²/2 + s b entries, for s³/3 + s² b + s b² operations. */
 #include "solver/linear/direct_cost.h"
 
 #include <math.h>
 
+#include "solver/base/rates.h"
 #include "solver/linear/dissection.h"
 
 /* Below this depth one half stands for both. */
 enum {
     FULL_DEPTH = 8
 };
+
+/* Pressures lie up to a reach outside the body, so they are this much denser than its nodes. */
+static const double PRESSURE_SPREAD = 1.2;
+
+/* A row near the boundary is shorter. One that filled a box would lose reach (reach + 1) / count
+ * entries along an axis, on average; one that fills a ball loses about this share of that. */
+static const double BALL_LOSS = 0.85;
+
+static const double ENTRY_BYTES = sizeof(int64_t) + sizeof(double);
 
 typedef struct fill {
     double entries;
@@ -36,7 +45,7 @@ static double unknowns_in(const pn_occupancy *body, const pn_sparsity *sparsity,
     }
     pn_occupancy solid = {.box = body->box};
     pn_occupancy reached = {.box = widen(body->box, sparsity->reach)};
-    double density = fmin(1, 1.2 * near / pn_occupancy_count(&solid, &around));
+    double density = fmin(1, PRESSURE_SPREAD * near / pn_occupancy_count(&solid, &around));
     return unknowns + density * pn_occupancy_count(&reached, part);
 }
 
@@ -75,10 +84,9 @@ pn_direct_cost pn_direct_cost_of(pn_method method, const pn_occupancy *body,
     double unknowns = sparsity->per_node * pn_occupancy_count(body, &body->box);
     double entries = unknowns * sparsity->row_entries;
     for (int axis = 0; axis < body->box.dimension; axis++) {
-        /* Rows near the boundary are shorter. */
         double count = (double)body->box.count[axis];
         double reach = fmin((double)sparsity->reach[axis], count - 1);
-        entries *= (2 * reach + 1 - 0.85 * reach * (reach + 1) / count) /
+        entries *= (2 * reach + 1 - BALL_LOSS * reach * (reach + 1) / count) /
                    (2 * (double)sparsity->reach[axis] + 1);
     }
     pn_box whole = sparsity->has_pressures ? widen(body->box, sparsity->reach) : body->box;
@@ -87,19 +95,19 @@ pn_direct_cost pn_direct_cost_of(pn_method method, const pn_occupancy *body,
     if (sparsity->has_pressures) {
         entries += 2 * unknowns * sparsity->row_entries / sparsity->per_node;
     }
-    double front = factor.largest_front * factor.largest_front;
-    double speed = 1 + 0.6 * (threads - 1);
-    if (method == PN_METHOD_CHOLMOD) {
-        return (pn_direct_cost){
-            .matrix_entries = entries,
-            .bytes = 19 * entries + 10 * factor.entries + 3 * front + 200 * unknowns,
-            .seconds = 6e-8 * entries + 2e-8 * factor.entries + factor.operations / 4e10 / speed,
-        };
+    pn_factorization_rates rates =
+        method == PN_METHOD_CHOLMOD ? PN_CHOLMOD_RATES : PN_UMFPACK_RATES;
+    if (sparsity->has_pressures) {
+        rates.front_copies = PN_MIXED_FRONT_COPIES;
     }
+    double words = rates.factor_copies * factor.entries +
+                   rates.front_copies * factor.largest_front * factor.largest_front +
+                   rates.unknown_words * unknowns;
+    double dense_seconds = rates.operation_seconds * factor.operations;
     return (pn_direct_cost){
         .matrix_entries = entries,
-        .bytes = 24 * entries + 22 * factor.entries + 500 * unknowns +
-                 (sparsity->has_pressures ? 38 : 29) * front,
-        .seconds = 3e-7 * entries + 4e-8 * factor.entries + factor.operations / 2e10 / speed,
+        .bytes = rates.matrix_copies * ENTRY_BYTES * entries + sizeof(double) * words,
+        .seconds = rates.entry_seconds * entries + rates.fill_seconds * factor.entries +
+                   dense_seconds / pn_speedup(threads, PN_BLAS_EFFICIENCY),
     };
 }

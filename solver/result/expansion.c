@@ -24,7 +24,6 @@ typedef struct weights {
 
 /* Up to BATCH neighbouring points of a row. Vectors are [point][component]. */
 typedef struct batch {
-
     double gradient[3][BATCH * 3]; /* by the axis of the derivative */
     double dilatation[BATCH];
     double strain[6][BATCH];

@@ -32,6 +32,15 @@ int pn_field_components(pn_field field, int dimension) {
     }
 }
 
+const char *pn_component_name(pn_field field, int component) {
+    static const char *const names[][6] = {
+        [1] = {"value"},
+        [3] = {"x", "y", "z"},
+        [6] = {"xx", "yy", "zz", "xy", "yz", "xz"},
+    };
+    return names[pn_field_components(field, 3)][component];
+}
+
 bool pn_frame_has(const pn_frame *frame, pn_field field) {
     if (field == PN_FIELD_ERROR) {
         return frame->exact;

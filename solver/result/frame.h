@@ -52,6 +52,9 @@ void pn_frame_clear(pn_frame *frame);
 pn_field pn_field_by_name(const char *name);
 int pn_field_components(pn_field field, int dimension);
 
+/* A scalar's one component is "value". */
+const char *pn_component_name(pn_field field, int component);
+
 bool pn_frame_has(const pn_frame *frame, pn_field field);
 pn_box pn_frame_array_box(const pn_frame *frame);
 

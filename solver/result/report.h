@@ -1,4 +1,5 @@
-/* The numbers that a solve reports. The report owns its arrays. */
+/* The numbers that a solve reports; analysis/describe.c gives them their keys. The report owns its
+ * arrays. */
 #ifndef PN_RESULT_REPORT_H
 #define PN_RESULT_REPORT_H
 
@@ -36,6 +37,7 @@ typedef struct pn_timing {
 
 typedef struct pn_report {
     pn_scheme_kind scheme;
+    pn_grid grid;
     int64_t unknowns;
     double horizon;
     int64_t quadrature_points; /* 0 unless the scheme is quasi-discrete */

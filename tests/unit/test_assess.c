@@ -27,7 +27,7 @@ static void assess(made_up *made, const double *errors, int count, bool has_exac
             .probe_count = 1,
         };
         double difference = i > 0 ? fabs(errors[i] - errors[i - 1]) : NAN;
-        made->levels[i] = (pn_study_level){.report = report, difference, 1, NAN};
+        made->levels[i] = (pn_study_level){report, difference, 1, NAN};
         made->study.count++;
         pn_study_assess(&made->study);
     }

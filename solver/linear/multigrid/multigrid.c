@@ -85,7 +85,9 @@ static pn_status factorize(pn_multigrid *multigrid, const pn_layout *layout, pn_
             lower.nodes[(int64_t)node * d + i / 3][i % 3] = layout->sites[node].point[i % 3];
         }
     }
-    status = status ? status : pn_cholesky_create(&lower, &multigrid->coarsest, error);
+    if (status == PN_OK) {
+        status = pn_cholesky_create(&lower, &multigrid->coarsest, error);
+    }
     pn_matrix_clear(&lower);
     return status;
 }
@@ -128,7 +130,9 @@ pn_status pn_multigrid_create(int dimension, const pn_layout *layout, pn_row_mak
         owned = coarse.sites;
         fine = coarse;
     }
-    status = status ? status : factorize(made, &fine, &context->error);
+    if (status == PN_OK) {
+        status = factorize(made, &fine, &context->error);
+    }
     free(owned);
     if (status) {
         pn_multigrid_free(made);

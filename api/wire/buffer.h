@@ -1,6 +1,6 @@
 /* Bytes that grow as they are appended to. */
-#ifndef PN_EXPORT_BUFFER_H
-#define PN_EXPORT_BUFFER_H
+#ifndef PN_WIRE_BUFFER_H
+#define PN_WIRE_BUFFER_H
 
 #include <stdint.h>
 

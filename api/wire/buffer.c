@@ -1,4 +1,4 @@
-#include "api/export/buffer.h"
+#include "api/wire/buffer.h"
 
 #include <math.h>
 #include <stdarg.h>

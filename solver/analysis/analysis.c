@@ -1,0 +1,29 @@
+#include "solver/analysis/analysis.h"
+
+#include <cblas.h>
+
+#include "solver/analysis/static.h"
+#include "solver/analysis/study.h"
+
+pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const pn_sink *sink,
+                          pn_result *result) {
+    double start = pn_now();
+    *result = (pn_result){0};
+    pn_status status = problem->levels > 0 ? pn_run_study(problem, context, sink, result)
+                                           : pn_run_static(problem, context, sink, result);
+    result->seconds = pn_now() - start;
+    return status;
+}
+
+pn_status pn_keep_last_frame(void *data, pn_frame *frame, pn_error *error) {
+    (void)error;
+    pn_frame *kept = data;
+    pn_frame_clear(kept);
+    *kept = *frame;
+    *frame = (pn_frame){0};
+    return PN_OK;
+}
+
+void pn_set_blas_threads(int threads) {
+    openblas_set_num_threads(threads);
+}
