@@ -48,6 +48,88 @@ static const pn_factorization_rates PN_UMFPACK_RATES = {3e-7, 4e-8, 5e-11, 1.5, 
 static const double PN_MIXED_FRONT_COPIES = 4.75;
 static const double PN_DENSE_ROWS_MARGIN = 1.25;
 
+typedef struct pn_rate {
+    double bytes;
+    double seconds;
+} pn_rate;
+
+/* The meshfree scheme. */
+typedef struct pn_meshfree_rates {
+    pn_rate box_node;       /* building the body, and finding the fields */
+    pn_rate cut_cell;       /* its faces, gradient and supports, and the fit of its stress */
+    double bond_setup;      /* testing and weighing one bond of the skin */
+    double node_product;    /* in one product: a node's copies and vector passes */
+    double bulk_bond;       /* a bond anywhere */
+    double skin_bond;       /* what a bond of the skin adds to that */
+    double cut_product;     /* a cut cell */
+    pn_rate multigrid_node; /* the time is one cycle's */
+    pn_rate multigrid_row;  /* a row of the truss that no other node shares, likewise */
+    pn_rate coarsest_node;  /* the time is one solve's */
+    double skin_row_cells;  /* by which the skin widens a row of the matrix */
+} pn_meshfree_rates;
+
+/* In 2D, and in 3D. */
+static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
+    {.box_node = {50, 4e-7},
+     .cut_cell = {1400, 3.5e-5},
+     .bond_setup = 4e-8,
+     .node_product = 1e-8,
+     .bulk_bond = 4e-10,
+     .skin_bond = 4e-9,
+     .cut_product = 1.5e-7,
+     .multigrid_node = {150, 5e-8},
+     .multigrid_row = {4000, 4e-7},
+     .coarsest_node = {2600, 6e-7},
+     .skin_row_cells = 1.7},
+    {.box_node = {50, 4e-7},
+     .cut_cell = {3000, 5.5e-5},
+     .bond_setup = 4e-8,
+     .node_product = 2e-8,
+     .bulk_bond = 6e-10,
+     .skin_bond = 6e-9,
+     .cut_product = 5e-7,
+     .multigrid_node = {240, 2e-7},
+     .multigrid_row = {3500, 8e-7},
+     .coarsest_node = {22000, 4e-6},
+     .skin_row_cells = 2.7},
+};
+
+/* The census is a sample, and the cells of an odd shape have longer gradients. */
+static const double PN_CENSUS_MARGIN = 1.2;
+
+/* Iterations for each decade of the residual, at the usual ratio of the horizon to the spacing.
+ * Each decade between the materials' stiffnesses adds a share of them. */
+static const double PN_USUAL_RATIO = 3;
+static const double PN_ITERATIONS_PER_DECADE = 3;
+static const double PN_ITERATIONS_PER_CONTRAST_DECADE = 0.1;
+
+/* Setting multigrid up costs this many cycles, and this many solves on its coarsest level. */
+static const double PN_MULTIGRID_SETUP_CYCLES = 10;
+static const double PN_COARSEST_SETUP_SOLVES = 20;
+
+/* Surfaces leave more coarse nodes than a 2^d-th; the ends of a line of the lattice share no row;
+ * and this much of multigrid's memory stays with the allocator once it is freed. */
+static const double PN_COARSENING_MARGIN = 1.3;
+static const double PN_OWN_ROWS_OF_A_LINE = 2.5;
+static const double PN_MULTIGRID_RETAINED = 0.3;
+
+/* A row of the meshfree matrix reaches two horizons less some cells, and at least this far. */
+static const double PN_ROW_SHORTFALL_CELLS = 1.3;
+static const double PN_LEAST_ROW_HORIZONS = 1.55;
+
+/* A list that has grown holds this much more than its items. */
+static const double PN_LIST_MARGIN = 1.125;
+
+/* A cautious time to build a meshfree model, by dimension - 2: for each node, and for each byte of
+ * the shapes' formulas there. A formula counts some bytes longer than it is, and a condition's is
+ * evaluated at a share of the nodes. */
+static const double PN_BUILD_NODE_SECONDS[2] = {5e-7, 4e-6};
+static const double PN_BUILD_BYTE_SECONDS[2] = {4e-8, 1e-7};
+static const double PN_BUILD_BOND_SECONDS = 2e-8;
+static const double PN_BUILD_CRACK_POINT_SECONDS = 2e-7;
+static const double PN_FORMULA_CALL_BYTES = 20;
+static const double PN_SURFACE_SHARE = 1.0 / 8;
+
 /* A process with its libraries and FFTW's plans; a thread's stack; a thread's BLAS buffers. */
 static const double PN_PROCESS_BYTES = 24e6;
 static const double PN_THREAD_BYTES = 1e6;

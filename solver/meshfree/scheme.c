@@ -1,6 +1,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "solver/base/rates.h"
 #include "solver/meshfree/system.h"
 
 /* A model is built at submission if that takes no more than about this. */
@@ -8,7 +9,7 @@ static const double QUICK_SECONDS = 0.2;
 
 /* What a formula costs, in characters. */
 static double length_of(const pn_expression *expression) {
-    return expression->text ? 20 + (double)strlen(expression->text) : 0;
+    return expression->text ? PN_FORMULA_CALL_BYTES + (double)strlen(expression->text) : 0;
 }
 
 static double building_seconds(const pn_level *level, double nodes) {
@@ -20,13 +21,14 @@ static double building_seconds(const pn_level *level, double nodes) {
         text += length_of(&problem->regions[i].where);
     }
     for (size_t i = 0; i < problem->condition_count; i++) {
-        text += length_of(&problem->conditions[i].where) / 8;
+        text += length_of(&problem->conditions[i].where) * PN_SURFACE_SHARE;
     }
-    double per_node = level->grid.dimension == 2 ? 5e-7 + 4e-8 * text : 4e-6 + 1e-7 * text;
+    int row = level->grid.dimension - 2;
+    double per_node = PN_BUILD_NODE_SECONDS[row] + PN_BUILD_BYTE_SECONDS[row] * text;
     for (size_t i = 0; i < problem->crack_count; i++) {
-        per_node += 2e-7 * (double)problem->cracks[i].point_count;
+        per_node += PN_BUILD_CRACK_POINT_SECONDS * (double)problem->cracks[i].point_count;
     }
-    return nodes * (per_node + 2e-8 * bonds);
+    return nodes * (per_node + PN_BUILD_BOND_SECONDS * bonds);
 }
 
 void pn_meshfree_check(const pn_level *level, pn_notes *faults) {

@@ -1,14 +1,31 @@
-/* The cost of a level, from counts of its nodes by kind. The constants are measured. */
+/* The cost of a level: its nodes by kind, times the bytes that each holds and the time it takes. */
+#include <float.h>
 #include <math.h>
 
 #include "solver/base/memory.h"
+#include "solver/base/rates.h"
 #include "solver/collocation/force/body_force.h"
 #include "solver/linear/direct_cost.h"
 #include "solver/meshfree/cost/census.h"
 #include "solver/meshfree/system.h"
 
-/* The census is a sample, and the cells of an odd shape have longer gradients. */
-static const double SLACK = 1.2;
+enum {
+    SOLVER_VECTORS = 6,       /* the loads, b, x and the three of conjugate gradients */
+    PRODUCTS_BESIDE = 3,      /* the right-hand side, a fresh residual and the solved state */
+    FACES_OF_A_CELL = 16,     /* about the most that a cut cell has */
+    SAMPLES_OF_A_CELL = 9,    /* at which a shape is asked in every cell */
+    SAMPLES_AT_A_CURVE = 1000 /* and in a cell at a curved surface */
+};
+
+typedef struct sizing {
+    const pn_level *level;
+    pn_occupancy body;
+    pn_census count;
+    const pn_meshfree_rates *rates;
+    int threads;
+    double speedup;
+    double field_bytes;
+} sizing;
 
 static pn_lame lame_of(const pn_level *level, size_t material) {
     const pn_problem *problem = level->problem;
@@ -27,164 +44,177 @@ static double contrast_of(const pn_level *level) {
     return stiffest / softest;
 }
 
-/* They grow as the root of the condition number, which λ/μ and unequal spacings raise. */
-static double count_iterations(const pn_level *level) {
+/* The iterations grow as the root of the condition number. Against a body with λ = μ at the usual
+ * ratio, that is raised by (λ + 2μ)/3μ, by a horizon of more cells, and by curved surfaces. */
+static double count_iterations(const sizing *job) {
+    const pn_level *level = job->level;
     const pn_problem *problem = level->problem;
     double volumetric = 1;
     for (size_t i = 0; i <= problem->region_count; i++) {
-        volumetric = fmax(volumetric, lame_of(level, i).lambda / lame_of(level, i).mu);
+        volumetric = fmax(volumetric, (lame_of(level, i).lambda / lame_of(level, i).mu + 2) / 3);
     }
-    double fineness = level->delta / pn_grid_smallest_spacing(&level->grid);
-    double decades = fmin(16, fmax(1, -log10(problem->tolerance)));
-    double iterations = 3 * decades * sqrt((volumetric + 2) / 3 * fmax(1, fineness / 3));
-    return fmin(iterations * pow(contrast_of(level), 0.04), (double)problem->max_iterations);
+    double width = fmax(1, level->delta / pn_grid_smallest_spacing(&level->grid) / PN_USUAL_RATIO);
+    double decades = fmin(DBL_DIG, fmax(1, -log10(problem->tolerance)));
+    double materials = 1 + PN_ITERATIONS_PER_CONTRAST_DECADE * log10(contrast_of(level));
+    double curves = 1 + job->count.curved / fmax(1, job->count.nodes);
+    double iterations =
+        PN_ITERATIONS_PER_DECADE * decades * sqrt(volumetric * width) * materials * curves;
+    return fmin(iterations, (double)problem->max_iterations);
 }
 
-static double speed_of(int threads) {
-    return 1 + 0.7 * (threads - 1);
+static double product_seconds(const sizing *job) {
+    const pn_census *count = &job->count;
+    return count->nodes * (job->rates->node_product + count->bonds * job->rates->bulk_bond) +
+           count->skin * count->bonds * job->rates->skin_bond +
+           count->cut * job->rates->cut_product;
 }
 
-static double product_seconds(const pn_census *count) {
-    return count->bonds * (count->nodes * 8e-10 + count->skin * 2e-8);
+/* Each array by node has a plane of padding. */
+static double array_bytes(const sizing *job, int arrays) {
+    double plane = job->count.box / (double)(job->level->grid.cells[0] + 1);
+    return arrays * (job->count.box + plane) * sizeof(double);
 }
 
-static double state_bytes(const pn_census *count) {
-    return count->box * 8 * (2 * count->d + 1 + 2 * count->d * count->d);
+static double state_bytes(const sizing *job) {
+    return array_bytes(job, pn_state_array_count(job->count.d)) +
+           job->count.cut * sizeof *(pn_state){0}.cut_duals;
 }
 
-/* Measured costs in bytes and in seconds, by dimension - 2. */
-typedef struct rates {
-    pn_cost cut_cell;
-    pn_cost multigrid_node;   /* the time is one cycle's */
-    pn_cost multigrid_curved; /* the rows that no run shares */
-    pn_cost coarsest_node;    /* the time is one solve's */
-} rates;
-
-static const rates RATES[2] = {
-    {{1400, 3e-5}, {150, 5e-8}, {4000, 4e-7}, {2600, 6e-7}},
-    {{3000, 5e-5}, {240, 3e-7}, {3500, 8e-7}, {22000, 4e-6}},
-};
-
-/* The shapes are sampled at some points of every cell, and at a thousand near a curved surface. */
-static double shape_seconds(const pn_problem *problem, const pn_census *count) {
-    double samples = count->box * 9 + count->curved * 1000;
+static double formula_seconds(const sizing *job) {
+    const pn_problem *problem = job->level->problem;
+    const pn_census *count = &job->count;
+    double samples = count->box * SAMPLES_OF_A_CELL + count->curved * SAMPLES_AT_A_CURVE;
     double voxels = count->box <= PN_SMALL_GRID ? count->box * PN_VOXELS : 0;
     double seconds =
         problem->domain.text ? (samples + voxels) * pn_expression_seconds(&problem->domain, 1) : 0;
     for (size_t i = 0; i < problem->region_count; i++) {
         seconds += samples * pn_expression_seconds(&problem->regions[i].where, 1);
     }
-    return seconds;
-}
-
-/* A cut cell has at most about 16 faces. */
-static double condition_seconds(const pn_problem *problem, const pn_census *count) {
-    double seconds = 0;
+    seconds /= job->speedup;
     for (size_t i = 0; i < problem->condition_count; i++) {
         const pn_condition *condition = &problem->conditions[i];
-        seconds += pn_expression_seconds(&condition->where, 1) +
-                   pn_expression_seconds(condition->values, PN_COUNT(condition->values));
+        seconds += FACES_OF_A_CELL * count->cut *
+                   (pn_expression_seconds(&condition->where, 1) +
+                    pn_expression_seconds(condition->values, PN_COUNT(condition->values)));
     }
-    return 16 * count->cut * seconds;
+    return seconds + pn_body_force_seconds(job->level, count->nodes, job->threads);
 }
 
-/* The model, the operator and six vectors, and the time to build them and to find the fields. */
-static pn_cost common_cost(const pn_level *level, const pn_census *count, int threads) {
-    pn_cost cell = RATES[count->d - 2].cut_cell;
-    double masks = count->skin * 24 * ceil(count->bonds / 128) + count->bonds * 160;
-    double serial =
-        count->box * 3e-7 + count->cut * 5e-6 + condition_seconds(level->problem, count);
-    double shared = count->box * 1e-7 + shape_seconds(level->problem, count) +
-                    count->skin * count->bonds * 4e-8 + count->cut * cell.seconds +
-                    2 * product_seconds(count);
+/* The model, the operator and the vectors, and the time to build them and to find the fields. */
+static pn_cost common_cost(const sizing *job) {
+    const pn_census *count = &job->count;
+    const pn_meshfree_rates *rates = job->rates;
+    double mask_bytes = 2 * ceil(count->bonds / 2 / 64) * sizeof(uint64_t);
+    double bytes = count->box * rates->box_node.bytes + count->cut * rates->cut_cell.bytes +
+                   2 * count->skin * mask_bytes + count->bonds / 2 * sizeof(pn_bond) +
+                   array_bytes(job, PN_OPERATOR_ARRAYS) + state_bytes(job) +
+                   count->nodes * count->d * SOLVER_VECTORS * sizeof(double) +
+                   pn_body_force_bytes(job->level);
+    double shared = count->skin * count->bonds * rates->bond_setup +
+                    count->cut * rates->cut_cell.seconds + PRODUCTS_BESIDE * product_seconds(job);
     return (pn_cost){
-        .bytes = count->box * 47 + state_bytes(count) + count->nodes * count->d * 48 + masks +
-                 count->cut * cell.bytes + pn_body_force_bytes(level),
-        .seconds = serial + shared / speed_of(threads) +
-                   pn_body_force_seconds(level, count->nodes, threads),
+        .bytes = PN_CENSUS_MARGIN * bytes,
+        .seconds =
+            count->box * rates->box_node.seconds + shared / job->speedup + formula_seconds(job),
     };
 }
 
-static double coarsest_nodes(const pn_level *level, const pn_census *count) {
+static double coarsest_nodes(const sizing *job) {
+    const pn_census *count = &job->count;
     double most =
-        pn_multigrid_coarsest(count->d, count->nodes, contrast_of(level) > PN_TRUSS_CONTRAST);
+        pn_multigrid_coarsest(count->d, count->nodes, contrast_of(job->level) > PN_TRUSS_CONTRAST);
     double nodes = count->nodes;
     while (nodes > most) {
         nodes /= 1 << count->d;
     }
-    return fmin(most, 1.3 * nodes); /* surfaces and splitting leave more than a 2^d-th */
+    return fmin(most, PN_COARSENING_MARGIN * nodes);
 }
 
 /* The fields are made once multigrid is freed, but its small blocks stay with the allocator. */
-static pn_cost multigrid_cost(const pn_level *level, const pn_census *count, double field_bytes,
-                              int threads) {
-    const rates *rate = &RATES[count->d - 2];
-    double coarsest = coarsest_nodes(level, count);
-    double cycle = count->nodes * rate->multigrid_node.seconds +
-                   count->curved * rate->multigrid_curved.seconds;
-    /* Nor are the rows shared that lie at the two ends of a line of the lattice. */
-    double lines = count->nodes / (double)(level->grid.cells[count->d - 1] + 1);
-    double unshared = count->curved + fmin(count->nodes / 2, 2.5 * lines);
-    double iterations = count_iterations(level) * (1 + count->curved / fmax(1, count->nodes));
-    double large = count->nodes * (rate->multigrid_node.bytes + threads) +
-                   coarsest * rate->coarsest_node.bytes;
+static pn_cost multigrid_cost(const sizing *job) {
+    const pn_census *count = &job->count;
+    const pn_meshfree_rates *rates = job->rates;
+    double coarsest = coarsest_nodes(job);
+    double cycle =
+        count->nodes * rates->multigrid_node.seconds + count->curved * rates->multigrid_row.seconds;
+    double lines = count->nodes / (double)(job->level->grid.cells[count->d - 1] + 1);
+    double own_rows = count->curved + fmin(count->nodes / 2, PN_OWN_ROWS_OF_A_LINE * lines);
+    double iterations = count_iterations(job);
+    double large = count->nodes * (rates->multigrid_node.bytes + job->threads) +
+                   coarsest * rates->coarsest_node.bytes;
     return (pn_cost){
-        .bytes = fmax(large, field_bytes + 0.3 * large) + unshared * rate->multigrid_curved.bytes,
+        .bytes = fmax(large, job->field_bytes + PN_MULTIGRID_RETAINED * large) +
+                 own_rows * rates->multigrid_row.bytes,
         .seconds =
-            (10 * cycle + iterations * (cycle + product_seconds(count))) / speed_of(threads) +
-            (iterations + 20) * coarsest * rate->coarsest_node.seconds,
+            ((PN_MULTIGRID_SETUP_CYCLES + iterations) * cycle + iterations * product_seconds(job)) /
+                job->speedup +
+            (PN_COARSEST_SETUP_SOLVES + iterations) * coarsest * rates->coarsest_node.seconds,
     };
 }
 
 /* A row fills a ball of nearly two horizons, and reaches two nodes further in the skin. */
-static pn_cost direct_cost(const pn_level *level, const pn_census *count, const pn_occupancy *body,
-                           pn_method method, int threads, double *entries) {
+static pn_sparsity sparsity_of(const sizing *job) {
+    const pn_census *count = &job->count;
     int d = count->d;
-    double skin_share = count->nodes > 0 ? count->skin / count->nodes : 0;
+    double skin_share = count->skin / fmax(1, count->nodes);
     pn_sparsity sparsity = {.per_node = d, .row_entries = d * (d == 2 ? M_PI : 4 * M_PI / 3)};
     for (int axis = 0; axis < d; axis++) {
-        double cells = level->delta / pn_grid_spacing(&level->grid, axis);
+        double cells = job->level->delta / pn_grid_spacing(&job->level->grid, axis);
+        double radius = fmax(PN_LEAST_ROW_HORIZONS * cells, 2 * cells - PN_ROW_SHORTFALL_CELLS);
         sparsity.reach[axis] = 2 * count->reach[axis % 3] + 2;
-        sparsity.row_entries *= fmax(1.55 * cells, 2 * cells - 1.3) + (d - 0.3) * skin_share;
+        sparsity.row_entries *= radius + job->rates->skin_row_cells * skin_share;
     }
-    pn_direct_cost direct = pn_direct_cost_of(method, body, &sparsity, threads);
+    return sparsity;
+}
+
+static pn_cost direct_cost(const sizing *job, pn_method method, double *entries) {
+    pn_sparsity sparsity = sparsity_of(job);
+    pn_direct_cost direct = pn_direct_cost_of(method, &job->body, &sparsity, job->threads);
     *entries = direct.matrix_entries;
+    double probes = job->count.d;
+    for (int axis = 0; axis < job->count.d; axis++) {
+        probes *= fmin(2 * (double)sparsity.reach[axis], (double)job->level->grid.cells[axis]) + 1;
+    }
     /* The lists in which the columns were gathered stay with the allocator. */
-    double lists = (method == PN_METHOD_CHOLMOD ? 9 : 18) * direct.matrix_entries;
-    double probing = d * count->bonds * count->bonds * (count->nodes * 1e-8 + count->skin * 3e-8);
-    return (pn_cost){direct.bytes + lists + threads * state_bytes(count),
-                     direct.seconds + probing / speed_of(threads)};
+    double gathered = direct.matrix_entries / (method == PN_METHOD_CHOLMOD ? 2 : 1);
+    double lists = PN_LIST_MARGIN * gathered * (sizeof(int64_t) + sizeof(double));
+    return (pn_cost){
+        .bytes = fmax(direct.bytes + lists + job->threads * state_bytes(job), job->field_bytes),
+        .seconds = direct.seconds + probes * product_seconds(job) / job->speedup,
+    };
+}
+
+static void estimate_methods(sizing *job, pn_level_estimate *estimate) {
+    int d = job->count.d;
+    int values = pn_field_components(PN_FIELD_DISPLACEMENT, d) +
+                 2 * pn_field_components(PN_FIELD_STRESS, d) + 2; /* the dilatation and damage */
+    estimate->unknowns = d * round(job->count.nodes);
+    estimate->solution_bytes = job->count.box * (sizeof(float) + values * sizeof(double));
+    job->field_bytes = estimate->solution_bytes + job->count.box * sizeof(double);
+    pn_cost common = common_cost(job);
+    for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
+        pn_cost own = method == PN_METHOD_ITERATIVE
+                          ? multigrid_cost(job)
+                          : direct_cost(job, method, &estimate->matrix_entries);
+        estimate->methods[method] =
+            (pn_cost){common.bytes + own.bytes, common.seconds + own.seconds};
+    }
 }
 
 pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_estimate *estimate,
                                pn_error *error) {
+    sizing job = {.level = level,
+                  .rates = &PN_MESHFREE_RATES[level->grid.dimension - 2],
+                  .threads = threads,
+                  .speedup = pn_speedup(threads, PN_TEAM_EFFICIENCY)};
     pn_box box = pn_grid_box(&level->grid, 0);
-    pn_occupancy body;
-    pn_status status = pn_occupancy_init(&body, level, &box, error);
-    pn_census count;
-    status = status ? status : pn_census_take(&count, level, &body, error);
-    if (status) {
-        pn_occupancy_clear(&body);
-        return status;
+    pn_status status = pn_occupancy_init(&job.body, level, &box, error);
+    if (status == PN_OK) {
+        status = pn_census_take(&job.count, level, &job.body, error);
     }
-    int d = count.d;
-    estimate->unknowns = d * round(count.nodes);
-    estimate->solution_bytes = count.box * (4 + 8 * (d + 2 + 4 * d));
-    double field_bytes = estimate->solution_bytes + 8 * count.box;
-    pn_cost common = common_cost(level, &count, threads);
-    pn_cost solvers[PN_METHOD_COUNT] = {[PN_METHOD_ITERATIVE] =
-                                            multigrid_cost(level, &count, field_bytes, threads)};
-
-    for (pn_method method = PN_METHOD_CHOLMOD; method <= PN_METHOD_UMFPACK; method++) {
-        solvers[method] =
-            direct_cost(level, &count, &body, method, threads, &estimate->matrix_entries);
+    if (status == PN_OK) {
+        estimate_methods(&job, estimate);
     }
-    for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
-        estimate->methods[method] = (pn_cost){
-            .bytes = SLACK * common.bytes + fmax(solvers[method].bytes, field_bytes),
-            .seconds = common.seconds + solvers[method].seconds,
-        };
-    }
-    pn_occupancy_clear(&body);
-    return PN_OK;
+    pn_occupancy_clear(&job.body);
+    return status;
 }

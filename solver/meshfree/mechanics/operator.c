@@ -95,7 +95,7 @@ pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *err
     *op = (pn_operator){.model = model};
     lay_out(op);
     op->blocks = pn_allocate(op->block_count, 1);
-    op->volume = pn_operator_allocate(op, 3);
+    op->volume = pn_operator_allocate(op, PN_OPERATOR_ARRAYS);
     uint8_t *marks = pn_allocate(model->body.lattice.size, 1);
     bool allocated = op->blocks && op->volume && marks && list_slabs(op);
     if (allocated) {

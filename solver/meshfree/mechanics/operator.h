@@ -15,7 +15,8 @@
 #define PN_UNROLLED _Pragma("GCC unroll 24")
 
 enum {
-    PN_BLOCK = 8 /* nodes */
+    PN_BLOCK = 8, /* nodes */
+    PN_OPERATOR_ARRAYS = 3
 };
 
 /* What one or more of a block's nodes are. A block of inactive nodes has none of these. */

@@ -23,7 +23,7 @@ pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error)
     int d = op->model->body.lattice.dimension;
     const pn_kernels *wide = pn_wide_kernels();
     *state = (pn_state){op, wide ? wide : pn_narrow_kernels(), &op->model->loads};
-    state->pressure = pn_operator_allocate(op, 1 + 2 * d + 2 * pn_tensor_size(d) + d * d);
+    state->pressure = pn_operator_allocate(op, pn_state_array_count(d));
     state->cut_duals = pn_allocate(op->model->cells.count, sizeof *state->cut_duals);
     if (!state->pressure || !state->cut_duals) {
         return pn_fail_memory(error, "the operator's fields");

@@ -39,6 +39,10 @@ struct pn_state {
     double (*cut_duals)[9]; /* by cut cell: its ∂E/∂g */
 };
 
+static inline int pn_state_array_count(int d) {
+    return 1 + 2 * d + 2 * pn_tensor_size(d) + d * d;
+}
+
 /* Starts at rest, under the model's loads with a factor of zero. Is cleared even if this fails. */
 pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error);
 void pn_state_clear(pn_state *state);
