@@ -1,4 +1,5 @@
 /* A study's finished levels, as a table and as a plot. */
+#include <errno.h>
 #include <math.h>
 
 #include "api/export/plot.h"
@@ -88,10 +89,11 @@ static void delete_levels(void *levels) {
 
 static bool open_levels(pn_source *source, pn_failure *failure) {
     source->pieces = 1;
+    errno = 0;
     source->state = pn_json_parse(source->stored.texts[PN_STORED_TEXT_LEVELS]);
     source->free_state = delete_levels;
     if (!source->state) {
-        pn_failure_set(failure, PN_FAILURE_INTERNAL, "the study's stored levels cannot be read");
+        pn_stored_refuse(failure);
     }
     return source->state;
 }

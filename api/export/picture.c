@@ -68,6 +68,12 @@ static void give_up(png_structp png, png_const_charp message) {
     png_longjmp(png, 1);
 }
 
+/* libpng would print it. */
+static void ignore_warning(png_structp png, png_const_charp message) {
+    (void)png;
+    (void)message;
+}
+
 static void write_head(picture *image) {
     png_color palette[1 + SHADES] = {{255, 255, 255}};
     for (int shade = 0; shade < SHADES; shade++) {
@@ -116,7 +122,7 @@ static void make_png(pn_source *source, int64_t piece, pn_buffer *out) {
     picture *image = source->state;
     if (!image->png || piece < image->next_piece) {
         png_destroy_write_struct(&image->png, &image->info);
-        image->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, NULL);
+        image->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, ignore_warning);
         image->info = png_create_info_struct(image->png);
         image->next_piece = 0;
     }

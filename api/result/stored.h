@@ -62,6 +62,10 @@ typedef struct pn_stored {
 bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure);
 void pn_stored_close(pn_stored *stored);
 
+/* The failure for a part of the file that could not be parsed. cJSON gives no reason, so the caller
+ * zeroes errno beforehand, and that tells lack of memory from damage. */
+void pn_stored_refuse(pn_failure *failure);
+
 /* Takes the pages read so far out of the process's resident memory. They stay readable. */
 void pn_stored_release(const pn_stored *stored);
 

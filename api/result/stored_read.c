@@ -181,6 +181,15 @@ static int map_file(pn_stored *stored, const char *folder) {
     return fault;
 }
 
+void pn_stored_refuse(pn_failure *failure) {
+    if (errno == ENOMEM) {
+        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the stored result");
+    } else {
+        pn_failure_set(failure, PN_FAILURE_INTERNAL,
+                       "the stored result is cut short or damaged; submit the job again");
+    }
+}
+
 bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure) {
     *stored = (pn_stored){0};
     int fault = map_file(stored, folder);
@@ -201,9 +210,9 @@ bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure) 
                        preamble->version, PN_STORED_VERSION);
         return false;
     }
+    errno = 0;
     if (!is_ours || !read_header(stored)) {
-        pn_failure_set(failure, PN_FAILURE_INTERNAL,
-                       "the stored result is cut short or damaged; submit the job again");
+        pn_stored_refuse(failure);
         return false;
     }
     return true;

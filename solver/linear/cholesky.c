@@ -10,6 +10,9 @@
 struct pn_cholesky {
     cholmod_common common;
     cholmod_factor *factor;
+    cholmod_dense *solution;
+    cholmod_dense *permuted; /* CHOLMOD's workspaces Y and E */
+    cholmod_dense *supernode;
 };
 
 static pn_status check(const pn_cholesky *cholesky, pn_error *error) {
@@ -58,6 +61,20 @@ static void factorize(pn_cholesky *cholesky, const pn_matrix *lower, int64_t *or
     }
 }
 
+/* A solve would allocate these itself, and crashes if that fails. */
+static pn_status reserve_workspace(pn_cholesky *cholesky, pn_error *error) {
+    cholmod_common *common = &cholesky->common;
+    size_t size = cholesky->factor->n;
+    cholesky->solution = cholmod_l_allocate_dense(size, 1, size, CHOLMOD_REAL, common);
+    cholesky->permuted = cholmod_l_allocate_dense(size, 1, size, CHOLMOD_REAL, common);
+    cholesky->supernode =
+        cholmod_l_allocate_dense(1, cholesky->factor->maxesize, 1, CHOLMOD_REAL, common);
+    if (!cholesky->solution || !cholesky->permuted || !cholesky->supernode) {
+        return pn_fail_memory(error, "CHOLMOD's solve");
+    }
+    return PN_OK;
+}
+
 pn_status pn_cholesky_create(const pn_matrix *lower, pn_cholesky **factor, pn_error *error) {
     int64_t *order = pn_dissection_order(lower);
     pn_cholesky *made = order ? calloc(1, sizeof *made) : NULL;
@@ -69,6 +86,9 @@ pn_status pn_cholesky_create(const pn_matrix *lower, pn_cholesky **factor, pn_er
     factorize(made, lower, order);
     free(order);
     pn_status status = check(made, error);
+    if (status == PN_OK) {
+        status = reserve_workspace(made, error);
+    }
     if (status != PN_OK) {
         pn_cholesky_free(made);
         return status;
@@ -77,22 +97,21 @@ pn_status pn_cholesky_create(const pn_matrix *lower, pn_cholesky **factor, pn_er
     return PN_OK;
 }
 
-pn_status pn_cholesky_solve(pn_cholesky *factor, const double *rhs, double *x, pn_error *error) {
+void pn_cholesky_solve(pn_cholesky *factor, const double *rhs, double *x) {
     size_t size = factor->factor->n;
     cholmod_dense view = {size, 1, size, size, (double *)rhs, NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
-    cholmod_dense *solution = cholmod_l_solve(CHOLMOD_A, factor->factor, &view, &factor->common);
-    if (!solution) {
-        return pn_fail_memory(error, "CHOLMOD's solve");
-    }
-    memcpy(x, solution->x, size * sizeof *x);
-    cholmod_l_free_dense(&solution, &factor->common);
-    return PN_OK;
+    cholmod_l_solve2(CHOLMOD_A, factor->factor, &view, NULL, &factor->solution, NULL,
+                     &factor->permuted, &factor->supernode, &factor->common);
+    memcpy(x, factor->solution->x, size * sizeof *x);
 }
 
 void pn_cholesky_free(pn_cholesky *factor) {
     if (!factor) {
         return;
     }
+    cholmod_l_free_dense(&factor->solution, &factor->common);
+    cholmod_l_free_dense(&factor->permuted, &factor->common);
+    cholmod_l_free_dense(&factor->supernode, &factor->common);
     cholmod_l_free_factor(&factor->factor, &factor->common);
     cholmod_l_finish(&factor->common);
     free(factor);

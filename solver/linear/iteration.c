@@ -11,13 +11,14 @@ enum {
 pn_status pn_iteration_precondition(const pn_iteration *it, const double *r, double *z) {
     const pn_solver *solver = it->solver;
     pn_system *system = solver->system;
-    if (solver->cholesky) {
-        return pn_cholesky_solve(solver->cholesky, r, z, &system->context->error);
-    }
     if (solver->lu) {
         return pn_lu_solve(solver->lu, system->size, r, z, &system->context->error);
     }
-    system->operations->precondition(system, r, z);
+    if (solver->cholesky) {
+        pn_cholesky_solve(solver->cholesky, r, z);
+    } else {
+        system->operations->precondition(system, r, z);
+    }
     return PN_OK;
 }
 

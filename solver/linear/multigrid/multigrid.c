@@ -160,10 +160,7 @@ void pn_multigrid_free(pn_multigrid *multigrid) {
 static void cycle(pn_multigrid *multigrid, level *at, const double *b, double *x, pn_team *team) {
     const pn_sparse *matrix = &at->matrix;
     if (at == multigrid->levels + multigrid->count - 1) {
-        pn_error ignored; /* with no memory for it, a relaxation is a poorer but valid answer */
-        if (pn_cholesky_solve(multigrid->coarsest, b, x, &ignored)) {
-            pn_sparse_relax(matrix, 1, b, NULL, x, team);
-        }
+        pn_cholesky_solve(multigrid->coarsest, b, x);
         return;
     }
     bool once = at == multigrid->levels;
