@@ -10,7 +10,8 @@ extern const pn_embedded pn_example_files[];
 /* {"examples": [{"id", "name", "job"}]}, for free(). */
 char *pn_examples_json(void);
 
-/* The OpenAPI description, in static storage. */
+/* The OpenAPI description, which lasts as long as the program. The first call generates the schema
+ * of a job; while there is no memory for that, the description comes without it. */
 const char *pn_openapi_json(void);
 
 #endif

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "api/job/describe.h"
-#include "api/job/read/sections.h"
+#include "api/job/read/problem.h"
+#include "api/wire/builder.h"
 #include "solver/analysis/check.h"
-#include "solver/base/memory.h"
 
 /* A job runs from its description, where the constraint repeats `exact` by default. A formula that
  * fails in the solve must still be reported where the user wrote it. */
@@ -21,54 +21,56 @@ static void trace_constraint(pn_problem *problem) {
     }
 }
 
-/* One that is too long in itself gets a fault of its own. */
-static size_t counted_length(const pn_expression *formula) {
-    size_t length = formula->text ? strlen(formula->text) : 0;
-    return length <= PN_LIMIT_FORMULA_LENGTH ? length : 0;
+/* A formula that is too long in itself gets a fault of its own. */
+static void add_length(const pn_key *form, const pn_expression *formula, void *total) {
+    (void)form;
+    size_t length = strlen(formula->text);
+    *(size_t *)total += length <= PN_LIMIT_FORMULA_LENGTH ? length : 0;
 }
 
-static void check_total(const char *list, size_t bytes, pn_notes *faults) {
-    if (bytes > PN_LIMIT_LIST_FORMULAS) {
-        pn_fault(faults, list, "its formulas have %zu bytes together, and the limit is %d", bytes,
-                 PN_LIMIT_LIST_FORMULAS);
-    }
-}
-
-/* Checking and estimating evaluate every formula, before the job has a turn or a time limit. */
-static void limit_formulas(const pn_problem *problem, pn_notes *faults) {
-    size_t bytes = 0;
-    for (size_t i = 0; i < problem->region_count; i++) {
-        bytes += counted_length(&problem->regions[i].where);
-    }
-    check_total("/regions", bytes, faults);
-    bytes = 0;
-    for (size_t i = 0; i < problem->condition_count; i++) {
-        const pn_condition *condition = &problem->conditions[i];
-        bytes += counted_length(&condition->where);
-        for (size_t k = 0; k < PN_COUNT(condition->values); k++) {
-            bytes += counted_length(&condition->values[k]);
+/* Checking and estimating evaluate every formula, before the job has a turn or a time limit. So the
+ * formulas of each list are limited together. */
+static void check_submitted(const pn_problem *problem, pn_notes *faults) {
+    for (const pn_key *key = pn_job_key.keys; key->name; key++) {
+        size_t bytes = 0;
+        if (key->entry) {
+            pn_key_visit_formulas(key, problem, add_length, &bytes);
+        }
+        if (bytes > PN_LIMIT_LIST_FORMULAS) {
+            pn_fault(faults, pn_path_member("", key->name).text,
+                     "its formulas have %zu bytes together, and the limit is %d", bytes,
+                     PN_LIMIT_LIST_FORMULAS);
         }
     }
-    check_total("/boundary", bytes, faults);
+    pn_analysis_check(problem, faults);
 }
 
-static void complete(pn_job *job, pn_notes *faults) {
-    limit_formulas(job->problem, faults);
-    pn_analysis_check(job->problem, faults);
-    if (!pn_notes_any(faults)) {
-        trace_constraint(job->problem);
-        if (pn_problem_fill_verification(job->problem, NULL) == PN_OK) {
-            job->text = pn_job_describe(job);
-        }
-        faults->incomplete = !job->text;
+/* Fills in the rest of a job whose problem has passed. False if memory runs out. */
+static bool complete(pn_job *job) {
+    trace_constraint(job->problem);
+    if (pn_problem_fill_verification(job->problem, NULL) != PN_OK) {
+        return false;
     }
+    job->name = strdup(job->problem->name ? job->problem->name : "");
+    job->time_limit = job->problem->time_limit;
+    job->text = pn_job_describe(job->problem);
+    return job->name && job->text;
 }
 
-pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure *failure) {
+typedef void check_function(const pn_problem *problem, pn_notes *faults);
+
+static pn_job *make_job(const cJSON *description, const char *root, check_function *check,
+                        pn_failure *failure) {
     pn_job *job = calloc(1, sizeof *job);
     pn_notes faults = {.incomplete = !job};
-    if (job && pn_read_job(&(pn_item){.json = description, .faults = &faults}, job)) {
-        complete(job, &faults);
+    if (job) {
+        job->problem = pn_read_problem(&(pn_item){.json = description, .faults = &faults});
+    }
+    if (job && job->problem) {
+        check(job->problem, &faults);
+        if (!pn_notes_any(&faults) && !complete(job)) {
+            faults.incomplete = true;
+        }
     }
     if (pn_publish_faults(&faults, description, root, failure)) {
         pn_job_free(job);
@@ -77,11 +79,24 @@ pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure 
     return job;
 }
 
-pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure) {
+static pn_job *parse_job(const char *bytes, size_t size, check_function *check,
+                         pn_failure *failure) {
     cJSON *description = pn_body_parse(bytes, size, failure);
-    pn_job *job = description ? pn_job_from_json(description, "", failure) : NULL;
+    pn_job *job = description ? make_job(description, "", check, failure) : NULL;
     cJSON_Delete(description);
     return job;
+}
+
+pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure *failure) {
+    return make_job(description, root, check_submitted, failure);
+}
+
+pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure) {
+    return parse_job(bytes, size, check_submitted, failure);
+}
+
+pn_job *pn_job_load(const char *text, pn_failure *failure) {
+    return parse_job(text, strlen(text), pn_problem_check, failure);
 }
 
 void pn_job_free(pn_job *job) {
@@ -94,12 +109,11 @@ void pn_job_free(pn_job *job) {
 }
 
 char *pn_estimate_json(const pn_estimate *estimate) {
+    pn_builder builder = {0};
     cJSON *answer = cJSON_CreateObject();
-    cJSON_AddNumberToObject(answer, "unknowns", round(estimate->unknowns));
-    cJSON_AddStringToObject(answer, "method", pn_method_names[estimate->method]);
-    cJSON_AddNumberToObject(answer, "memory_bytes", ceil(estimate->memory_bytes));
-    cJSON_AddNumberToObject(answer, "seconds", estimate->seconds);
-    char *text = pn_json_print(answer, false);
-    cJSON_Delete(answer);
-    return text;
+    pn_add_number(&builder, answer, "unknowns", round(estimate->unknowns));
+    pn_add_text(&builder, answer, "method", pn_method_names[estimate->method]);
+    pn_add_number(&builder, answer, "memory_bytes", ceil(estimate->memory_bytes));
+    pn_add_number(&builder, answer, "seconds", estimate->seconds);
+    return pn_builder_finish(&builder, answer, false);
 }

@@ -6,31 +6,27 @@
 #include "api/wire/failure.h"
 #include "api/wire/json.h"
 #include "solver/analysis/static.h"
+#include "solver/problem/keys/limits.h"
 
-/* The limits of a description, by the names under which /v1/info states them. */
-#define PN_JOB_LIMITS(X)                                    \
+/* The limits of a request beyond those of a job's keys, by the names under which /v1/info states
+ * them. */
+#define PN_REQUEST_LIMITS(X)                                \
     X(NESTING, "nesting", 32)                               \
     X(VALUES, "json_values", 500000)                        \
     X(KEYS, "object_keys", 1000)                            \
     X(FORMULA_LENGTH, "formula_length", PN_LONGEST_FORMULA) \
     X(LIST_FORMULAS, "list_formula_bytes", 64000)           \
-    X(NAME_LENGTH, "name_length", 1000)                     \
-    X(PARAMETERS, "parameters", 256)                        \
-    X(PROBES, "probes", 10000)                              \
-    X(LEVELS, "levels", 12)                                 \
-    X(CONDITIONS, "conditions", 256)                        \
-    X(CRACKS, "cracks", 256)                                \
-    X(CRACK_POINTS, "crack_points", 1000)                   \
-    X(REGIONS, "regions", 128)                              \
     X(WAVEVECTORS, "wavevectors", 1000)                     \
     X(SWEEP_POINTERS, "sweep_pointers", 64)                 \
     X(SWEEP_JOBS, "sweep_jobs", 1000)
 
 enum {
 #define X(name, key, value) PN_LIMIT_##name = (value),
-    PN_JOB_LIMITS(X)
+    PN_REQUEST_LIMITS(X)
 #undef X
 };
+
+#define PN_JOB_LIMITS(X) PN_REQUEST_LIMITS(X) PN_KEY_LIMITS(X)
 
 typedef struct pn_job {
     char *name;        /* UTF-8; empty if none was given */
@@ -52,6 +48,11 @@ pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure 
 
 /* pn_body_parse, then pn_job_from_json. */
 pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure);
+
+/* Reads a job's `text` back. That passed every check when it was written, so this runs only
+ * pn_problem_check, which builds no model. NULL on failure. */
+pn_job *pn_job_load(const char *text, pn_failure *failure);
+
 void pn_job_free(pn_job *job);
 
 /* The answer of /v1/estimate, for free(). */

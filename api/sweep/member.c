@@ -4,6 +4,7 @@
 #include "api/job/read/values.h"
 #include "api/sweep/pointer.h"
 #include "api/sweep/sweep.h"
+#include "api/wire/builder.h"
 #include "solver/base/spelling.h"
 
 /* Which of the axis's values the member has. */
@@ -19,18 +20,12 @@ static const cJSON *value_on(const cJSON *axis, size_t index) {
 }
 
 char *pn_sweep_values(const pn_sweep *sweep, size_t index) {
+    pn_builder builder = {0};
     cJSON *values = cJSON_CreateObject();
-    bool whole = true;
-    for (const cJSON *axis = sweep->vary->child; axis && whole; axis = axis->next) {
-        cJSON *value = cJSON_Duplicate(value_on(axis, index), true);
-        whole = cJSON_AddItemToObject(values, axis->string, value);
-        if (!whole) {
-            cJSON_Delete(value);
-        }
+    for (const cJSON *axis = sweep->vary->child; axis; axis = axis->next) {
+        pn_add_item(&builder, values, axis->string, cJSON_Duplicate(value_on(axis, index), true));
     }
-    char *text = whole ? pn_json_print(values, false) : NULL;
-    cJSON_Delete(values);
-    return text;
+    return pn_builder_finish(&builder, values, false);
 }
 
 /* Where the body gives what the member has at `path`: in the last axis that sets it, or the job. */

@@ -6,7 +6,7 @@
 #include "solver/base/memory.h"
 
 static void check_axis(const pn_item *vary, const cJSON *axis) {
-    pn_item item = {axis, pn_path_member(vary->path.text, axis->string), vary->faults};
+    pn_item item = pn_item_entry(vary, axis);
     if (!pn_pointer_is_valid(axis->string)) {
         pn_fault(item.faults, item.path.text,
                  "a key here is a JSON pointer into the job, such as \"/material/poisson\"");

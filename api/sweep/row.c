@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "api/sweep/sweep.h"
+#include "api/wire/builder.h"
 #include "solver/base/memory.h"
 
 /* What a row takes from a result: its key, and the object of the result that has it. */
@@ -16,22 +17,32 @@ static const struct {
     {"seconds", "seconds", "total"}, {"warnings", NULL, "warnings"},
 };
 
-char *pn_sweep_row(const pn_sweep_state *state) {
-    cJSON *row = cJSON_CreateObject();
-    bool whole = cJSON_AddStringToObject(row, "id", state->id) &&
-                 cJSON_AddRawToObject(row, "values", state->values) &&
-                 cJSON_AddStringToObject(row, "status", state->status) &&
-                 (!state->error || cJSON_AddRawToObject(row, "error", state->error));
-    /* A study that stopped early has the result of a coarser grid, which would mislead here. */
-    cJSON *result = strcmp(state->status, "succeeded") == 0 ? pn_json_parse(state->result) : NULL;
-    for (size_t i = 0; i < PN_COUNT(findings) && whole; i++) {
+static void add_findings(pn_builder *builder, cJSON *row, const char *result_text) {
+    cJSON *result = pn_json_parse(result_text);
+    builder->failed |= !result;
+    for (size_t i = 0; i < PN_COUNT(findings); i++) {
         cJSON *parent =
             findings[i].parent ? cJSON_GetObjectItem(result, findings[i].parent) : result;
-        cJSON *finding = cJSON_GetObjectItem(parent, findings[i].source);
-        whole = !finding || cJSON_AddItemReferenceToObject(row, findings[i].key, finding);
+        cJSON *finding = cJSON_DetachItemFromObject(parent, findings[i].source);
+        if (finding) {
+            pn_add_item(builder, row, findings[i].key, finding);
+        }
     }
-    char *text = whole ? pn_json_print(row, false) : NULL;
-    cJSON_Delete(row);
     cJSON_Delete(result);
-    return text;
+}
+
+char *pn_sweep_row(const pn_sweep_state *state) {
+    pn_builder builder = {0};
+    cJSON *row = cJSON_CreateObject();
+    pn_add_text(&builder, row, "id", state->id);
+    pn_add_item(&builder, row, "values", cJSON_CreateRaw(state->values));
+    pn_add_text(&builder, row, "status", state->status);
+    if (state->error) {
+        pn_add_item(&builder, row, "error", cJSON_CreateRaw(state->error));
+    }
+    /* A study that stopped early has the result of a coarser grid, which would mislead here. */
+    if (state->result && strcmp(state->status, "succeeded") == 0) {
+        add_findings(&builder, row, state->result);
+    }
+    return pn_builder_finish(&builder, row, false);
 }

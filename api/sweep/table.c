@@ -57,7 +57,10 @@ static cJSON *counterpart(const cJSON *node, const cJSON *wanted, const cJSON *p
     if (!cJSON_IsArray(node)) {
         return cJSON_GetObjectItemCaseSensitive(node, wanted->string);
     }
-    return is_first ? node->child : previous ? previous->next : NULL;
+    if (is_first) {
+        return node->child;
+    }
+    return previous ? previous->next : NULL;
 }
 
 /* Adds to the shape whatever parts of the value it lacks. */

@@ -40,17 +40,18 @@ PN_PUBLIC pn_status pn_problem_create(int dimension, const int64_t *cells, const
                                       const double *max, pn_problem **problem, pn_error *error);
 PN_PUBLIC void pn_problem_free(pn_problem *problem);
 
-/* Both take names from the job format, with "/" between the levels of nesting.
- *   numbers: "horizon/ratio", "horizon/length", "material/young", "material/poisson",
- *            "material/lambda", "material/mu", "material/bulk", "material/shear",
- *            "kernel/exponent", "quadrature_points", "solver/tolerance", "solver/max_iterations",
- *            "parameters/NAME"
- *   text:    "scheme", "kernel", "kernel/rho", "material/plane", "solver/method", "domain",
- *            "horizon/length", "body_force" (a manufactured kind), and the components
- *            "body_force/0", "constraint/0", "exact/0", and so on
- * A later call replaces an earlier one: a length replaces a ratio, and a material constant of
- * another pair replaces both of the old. A vector's other components start as zero.
- * An unknown name fails here; values are checked together by pn_solve. */
+/* Both reach every key of the job format by its path, with "/" between the levels of nesting and
+ * with indices from 0: "horizon/ratio", "material/young", "kernel", "parameters/NAME",
+ * "body_force/1", "boundary/0/on", "boundary/0/displacement/1", "cracks/0/points/1/0". A formula
+ * takes a number or text. The defaults and the implied scheme are those of a job.
+ *
+ * A list grows when its next index is set. A later call replaces an earlier one: a length replaces
+ * a ratio, a material constant of another pair replaces both of the old, and a condition's new kind
+ * or place replaces the old. A vector's other components start as zero, but those of a condition's
+ * displacement, traction or force start open, like null in a job.
+ *
+ * An unknown name or a value of the wrong type fails here, and changes nothing. Values are checked
+ * together by pn_solve. */
 PN_PUBLIC pn_status pn_problem_set_number(pn_problem *problem, const char *name, double value,
                                           pn_error *error);
 PN_PUBLIC pn_status pn_problem_set_text(pn_problem *problem, const char *name, const char *value,

@@ -1,5 +1,6 @@
 /* A problem as the user described it. Nothing here depends on a study's level: see level.h.
- * The problem owns every pointer in it, and pn_problem_free frees them with free(). */
+ * Each member is filled, described and freed through its row in keys/table.c. The problem owns
+ * every pointer in it. */
 #ifndef PN_PROBLEM_PROBLEM_H
 #define PN_PROBLEM_PROBLEM_H
 
@@ -43,7 +44,6 @@ typedef enum pn_material_form {
     PN_MATERIAL_YOUNG_POISSON,
     PN_MATERIAL_LAMBDA_MU,
     PN_MATERIAL_BULK_SHEAR,
-    PN_MATERIAL_COUNT,
 } pn_material_form;
 
 typedef enum pn_condition_kind {
@@ -52,7 +52,6 @@ typedef enum pn_condition_kind {
     PN_CONDITION_FORCE,
     PN_CONDITION_PRESSURE,
     PN_CONDITION_STRESS,
-    PN_CONDITION_COUNT,
 } pn_condition_kind;
 
 /* A face of the box is 2 * axis, plus 1 on the side of max. */
@@ -66,6 +65,7 @@ typedef enum pn_surface {
     PN_SURFACE_DOMAIN,
     PN_SURFACE_CRACKS,
     PN_SURFACE_COUNT,
+    PN_SURFACE_ALL = PN_SURFACE_COUNT, /* a name for several, with no bit of its own */
 } pn_surface;
 
 /* The names of the job format, by enumerator. pn_force_names[PN_FORCE_FORMULAS] is NULL. */
@@ -73,9 +73,7 @@ extern const char *const pn_scheme_names[PN_SCHEME_COUNT];
 extern const char *const pn_method_names[PN_METHOD_COUNT];
 extern const char *const pn_kernel_names[PN_KERNEL_COUNT];
 extern const char *const pn_force_names[PN_FORCE_COUNT];
-extern const char *const pn_condition_names[PN_CONDITION_COUNT];
-extern const char *const pn_surface_names[PN_SURFACE_COUNT];
-extern const char *const pn_material_names[PN_MATERIAL_COUNT][2];
+extern const char *const pn_surface_names[PN_SURFACE_ALL + 1];
 extern const char *const pn_plane_names[2]; /* by plane_stress */
 
 /* The bits of "all": the faces of the box and the surface that the domain cuts. */
@@ -110,6 +108,8 @@ typedef struct pn_material {
 typedef struct pn_condition {
     pn_condition_kind kind;
     unsigned surfaces; /* bits by pn_surface; zero for a condition at a point */
+    unsigned listed_surfaces[PN_SURFACE_ALL + 1]; /* those of each name that a setter gave */
+    bool has_point;
     double at[3];
     pn_expression where;
     /* A vector's components, with no text where one is left open; a pressure in values[0]; a
@@ -125,15 +125,19 @@ typedef struct pn_crack {
 typedef struct pn_region {
     pn_expression where;
     pn_material material;
+    bool has_plane; /* the job's plane is repeated here, and must be the same */
+    bool plane_stress;
 } pn_region;
 
 struct pn_problem {
+    char *name; /* NULL or empty without one */
     pn_grid grid;
     pn_horizon horizon;
     pn_kernel kernel;
     pn_material material;
     bool plane_stress;
     pn_scheme_kind scheme;
+    bool has_scheme;           /* it was named, rather than implied */
     int64_t quadrature_points; /* 0 chooses at each level */
     pn_expression domain;
     pn_parameter *parameters;
@@ -158,12 +162,9 @@ struct pn_problem {
     pn_method method;
     double tolerance;
     int64_t max_iterations;
-    int levels; /* of a study; 0 without one */
+    int levels;        /* of a study; 0 without one */
+    double time_limit; /* seconds; 0 for none */
 };
-
-/* Adds the parameter, or gives it a new value. */
-pn_status pn_problem_set_parameter(pn_problem *problem, const char *name, double value,
-                                   pn_error *error);
 
 /* Gives a collocation problem with no force, constraint or exact solution those of the
  * verification problem, and marks one that spells them out. Leaves any other as it is. */

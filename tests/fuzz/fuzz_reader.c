@@ -42,6 +42,10 @@ static void check_outcome(pn_job *job, pn_failure *failure) {
     require(strcmp(again->text, job->text) == 0 &&
                 again->problem->is_verification == job->problem->is_verification,
             "a description describes itself", job->text);
+    pn_job *loaded = pn_job_load(job->text, failure);
+    require(loaded && strcmp(loaded->text, job->text) == 0, "a description loads as it is read",
+            job->text);
+    pn_job_free(loaded);
     pn_job_free(again);
     pn_job_free(job);
 }

@@ -35,3 +35,33 @@ def test_the_error_is_a_real_one(server):
 def test_the_limits_are_the_servers(server):
     stated = {name: int(value) for value, name in re.findall(r"\| (\d+) \| `(\w+)` \|\n", JOBS)}
     assert stated and stated.items() <= server.get("/v1/info").json["limits"].items()
+
+
+def keys_of(schema, path=()):
+    """Yields the path and the schema of every key, leaving out the indices of lists."""
+    for name, inner in schema.get("properties", {}).items():
+        yield (*path, name), inner
+        yield from keys_of(inner, (*path, name))
+    for inner in (
+        schema.get("items"),
+        schema.get("additionalProperties"),
+        *schema.get("anyOf", []),
+    ):
+        if isinstance(inner, dict):
+            yield from keys_of(inner, path)
+
+
+def test_the_keys_are_those_of_the_table(server):
+    keys = dict(keys_of(server.get("/v1/openapi.json").json["components"]["schemas"]["Job"]))
+    table = JOBS.split("## Keys\n\n")[1].split("\n\n")[0]
+    rows = [line[2:-2].split(" | ") for line in table.splitlines()[2:]]
+    listed = {
+        tuple(name.split(".")): row[-1] for row in rows for name in re.findall("`(.*?)`", row[0])
+    }
+    assert listed.keys() <= keys.keys()
+    assert {path[0] for path in listed} == {path[0] for path in keys}
+    for path, schema in keys.items():
+        assert re.search(rf'[`".]{path[-1]}[`".]', JOBS), path
+        assert schema["description"]
+        if path in listed and "default" in schema:
+            assert json.loads(listed[path].strip("`")) == schema["default"]

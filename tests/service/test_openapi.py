@@ -174,6 +174,12 @@ def test_the_schema_takes_the_reference_jobs(contract):
         {"material": {"young": 1, "poisson": 0.5}},
         {"material": {"young": 1, "poisson": 0.3, "mu": 1}},
         {"parameters": {"mu": 1}},
+        {"kernel": "power"},
+        {"kernel": {"type": "formula"}},
+        {"material": {"young": 1}},
+        {"solver": {"tolerance": 1}},
+        {"study": {}},
+        {"boundary": [{"on": "xmin", "at": [0, 0], "force": [1, 0]}]},
         {"boundary": [{"on": "xmin"}]},
         {"boundary": [{"at": [0, 0], "pressure": 1}]},
     ],
@@ -200,3 +206,11 @@ def test_the_schema_states_the_limits_of_the_server(server, contract):
         "sweep_pointers": schemas["Vary"]["maxProperties"],
     }
     assert stated == {name: limits[name] for name in stated}
+
+
+def test_the_schema_states_the_schemes_and_the_reserved_names(contract):
+    job = contract.document["components"]["schemas"]["Job"]["properties"]
+    assert job["constraint"]["x-schemes"] == ["collocation", "quasi_discrete"]
+    assert job["cracks"]["x-schemes"] == [job["cracks"]["x-implies-scheme"]] == ["meshfree"]
+    for name in job["parameters"]["propertyNames"]["not"]["enum"]:
+        contract.call("POST", "/v1/estimate", 422, make_job(parameters={name: 1}))

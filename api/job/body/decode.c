@@ -87,7 +87,9 @@ static encoding detect(span body) {
     if (body.size < 4 || (b[0] && b[1])) {
         return (encoding){.width = 1};
     }
-    return (encoding){.width = b[0] ? (b[2] || b[3] ? 2 : 4) : (b[1] ? 2 : 4), .big_endian = !b[0]};
+    bool big_endian = !b[0];
+    bool is_utf16 = big_endian ? b[1] != 0 : b[2] || b[3];
+    return (encoding){.width = is_utf16 ? 2 : 4, .big_endian = big_endian};
 }
 
 static uint32_t take_unit(span *body, const encoding *form) {

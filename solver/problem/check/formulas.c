@@ -1,4 +1,4 @@
-/* Parameters, the kernel, and the formulas of the domain, the force and the displacements. */
+/* Parameters, the kernel, and every formula of position. */
 #include <math.h>
 #include <string.h>
 
@@ -61,13 +61,17 @@ static bool compares(const char *text) {
 /* On a few points across the box, placed so as to miss the round numbers at which a smooth formula
  * may happen to vanish. */
 static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
-    pn_box samples = {grid->dimension, {0, 0, 0}, {6, 6, 6}};
+    enum {
+        SAMPLES = 6 /* along each axis */
+    };
+    pn_box samples = {grid->dimension, {0, 0, 0}, {SAMPLES, SAMPLES, SAMPLES}};
     for (int64_t k = 0; k < pn_box_size(&samples); k++) {
         int64_t index[3];
         pn_box_index(&samples, k, index);
         double point[3] = {0};
         for (int axis = 0; axis < grid->dimension; axis++) {
-            double share = ((double)index[axis] + 1 / sqrt(2.5 + axis)) / 6;
+            double irrational_offset = 1 / sqrt(2.5 + axis);
+            double share = ((double)index[axis] + irrational_offset) / SAMPLES;
             point[axis] = grid->min[axis] + share * (grid->max[axis] - grid->min[axis]);
         }
         if (!(fabs(pn_formula_value(formula, point)) > 0)) {
@@ -77,7 +81,8 @@ static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
     return true;
 }
 
-void pn_check_selector(const pn_checker *checker, const pn_expression *expression) {
+/* Also refuses a level set that is given in place of a condition. */
+static void check_selector(const pn_checker *checker, const pn_expression *expression) {
     if (!pn_check_formula(checker, expression) || !checker->has_level ||
         compares(expression->text)) {
         return;
@@ -91,30 +96,14 @@ void pn_check_selector(const pn_checker *checker, const pn_expression *expressio
     pn_formula_free(formula);
 }
 
-static void check_kernel_settings(const pn_checker *checker) {
+static void check_exponent(const pn_checker *checker) {
     const pn_kernel *kernel = &checker->problem->kernel;
     int dimension = checker->problem->grid.dimension;
-    const char *type = pn_kernel_names[kernel->kind];
-    if (kernel->kind != PN_KERNEL_POWER) {
-        if (kernel->has_exponent) {
-            pn_fault(checker->faults, "/kernel/exponent",
-                     "only the type \"power\" takes an exponent, and this kernel is \"%s\"", type);
-        }
-    } else if (!kernel->has_exponent) {
+    if (kernel->kind == PN_KERNEL_POWER && kernel->exponent >= dimension + 2) {
         pn_fault(checker->faults, "/kernel/exponent",
-                 "the exponent is missing: write {\"type\": \"power\", \"exponent\": 1.5}");
-    } else if (!(kernel->exponent >= 0 && kernel->exponent < dimension + 2)) {
-        pn_fault(checker->faults, "/kernel/exponent",
-                 "the exponent must be at least 0, and below %d for the kernel to have a second "
-                 "moment in %dD, but is %g",
+                 "the exponent must be below %d for the kernel to have a second moment in %dD, but "
+                 "is %g",
                  dimension + 2, dimension, kernel->exponent);
-    }
-    if (kernel->kind != PN_KERNEL_FORMULA && kernel->rho.text) {
-        pn_fault(checker->faults, "/kernel/rho",
-                 "only the type \"formula\" takes \"rho\", and this kernel is \"%s\"", type);
-    } else if (kernel->kind == PN_KERNEL_FORMULA && !kernel->rho.text) {
-        pn_fault(checker->faults, "/kernel/rho",
-                 "the formula is missing: write {\"type\": \"formula\", \"rho\": \"1-r^2\"}");
     }
 }
 
@@ -122,7 +111,7 @@ void pn_check_kernel(const pn_checker *checker) {
     if (pn_is_unknown(checker->faults, "/kernel/type")) {
         return;
     }
-    check_kernel_settings(checker);
+    check_exponent(checker);
     pn_scope scope = checker->level.scope;
     scope.variables = PN_OF_RADIUS;
     pn_formula_free(pn_check_compile(checker, &checker->problem->kernel.rho, &scope));
@@ -156,23 +145,21 @@ static void check_manufactured_force(const pn_checker *checker) {
         pn_fault(checker->faults, "/body_force",
                  "\"%s\" holds for one material only; with \"regions\", give the force as formulas",
                  kind);
-    } else if (pn_vector_is_given(problem->body_force)) {
-        pn_fault(checker->faults, "/body_force",
-                 "the force is given both as formulas and as \"%s\"", kind);
     }
 }
 
-void pn_check_fields(const pn_checker *checker) {
+/* The horizon and the kernel have other variables, and checks of their own. */
+static void check_field(const pn_key *form, const pn_expression *formula, void *checker) {
+    if (form->is_selector) {
+        check_selector(checker, formula);
+    } else if (form->variables == PN_OF_POSITION) {
+        pn_check_formula(checker, formula);
+    }
+}
+
+void pn_check_fields(pn_checker *checker) {
     const pn_problem *problem = checker->problem;
-    pn_check_selector(checker, &problem->domain);
-    for (int axis = 0; axis < problem->grid.dimension && !problem->is_verification; axis++) {
-        pn_check_formula(checker, &problem->body_force[axis]);
-        pn_check_formula(checker, &problem->constraint[axis]);
-        pn_check_formula(checker, &problem->exact[axis]);
-    }
-    for (size_t i = 0; i < problem->region_count; i++) {
-        pn_check_selector(checker, &problem->regions[i].where);
-    }
+    pn_key_visit_formulas(&pn_job_key, problem, check_field, checker);
     if (problem->force_kind != PN_FORCE_FORMULAS) {
         check_manufactured_force(checker);
     }

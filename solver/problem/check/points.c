@@ -1,9 +1,12 @@
 #include "solver/problem/check/topics.h"
 
+/* Of the box's length: a point that was computed to lie on a face may be rounded off it. */
+static const double relative_slack = 1e-9;
+
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path) {
     const pn_grid *grid = &checker->problem->grid;
     for (int axis = 0; axis < grid->dimension; axis++) {
-        double slack = 1e-9 * (grid->max[axis] - grid->min[axis]);
+        double slack = relative_slack * (grid->max[axis] - grid->min[axis]);
         bool inside =
             point[axis] >= grid->min[axis] - slack && point[axis] <= grid->max[axis] + slack;
         if (!inside && pn_grid_is_sound(checker) && pn_is_sound(checker->faults, path)) {

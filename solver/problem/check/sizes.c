@@ -11,6 +11,9 @@ static const double most_entries = 0x1p40;
 static const double least_length = 1e-30;
 static const double most_length = 1e30;
 
+/* Of the distance from the origin. Rounding leaves a finer spacing fewer than four digits. */
+static const double least_relative_spacing = 1e-12;
+
 int pn_checker_levels(const pn_checker *checker) {
     int levels = checker->problem->levels;
     return levels > 1 && !pn_is_unknown(checker->faults, "/study/levels") ? levels : 1;
@@ -66,7 +69,7 @@ static void check_finest_grid(const pn_checker *checker) {
     for (int axis = 0; axis < grid->dimension; axis++) {
         double spacing = ldexp(pn_grid_spacing(grid, axis), -doublings);
         double farthest = fmax(fabs(grid->min[axis]), fabs(grid->max[axis]));
-        if (spacing < 1e-12 * farthest) {
+        if (spacing < least_relative_spacing * farthest) {
             pn_fault(checker->faults, pn_path_of("/grid/min/%d", axis).text,
                      "nodes %g apart cannot be told apart %g from the origin; move the box "
                      "nearer to it, or use fewer cells",
@@ -111,20 +114,7 @@ static void check_reach(const pn_checker *checker, const pn_level *level) {
     }
 }
 
-static void check_form(const pn_checker *checker) {
-    const pn_horizon *horizon = &checker->problem->horizon;
-    if (horizon->has_ratio && horizon->length.text) {
-        pn_fault(checker->faults, "/horizon", "give either \"ratio\" or \"length\", not both");
-    } else if (horizon->has_ratio && !(horizon->ratio >= 0)) {
-        pn_fault(checker->faults, "/horizon/ratio", "the ratio must not be negative, but is %g",
-                 horizon->ratio);
-    } else if (!horizon->has_ratio && !horizon->length.text &&
-               pn_is_sound(checker->faults, "/horizon")) {
-        pn_fault(checker->faults, "/horizon",
-                 "a horizon is needed: {\"ratio\": 3} for three spacings, or {\"length\": 0.1}");
-    }
-}
-
+/* Any valid level will do: formulas take only their names from it. */
 static void use_stand_in(pn_checker *checker) {
     const pn_problem *problem = checker->problem;
     checker->level = (pn_level){
@@ -157,7 +147,6 @@ static bool check_length(const pn_checker *checker) {
 void pn_check_horizon(pn_checker *checker) {
     pn_notes *faults = checker->faults;
     use_stand_in(checker);
-    check_form(checker);
     bool is_plain = check_length(checker);
     bool has_values = pn_is_sound(faults, "/material") && pn_is_sound(faults, "/parameters");
     if (!pn_grid_is_sound(checker) || !(is_plain || has_values)) {

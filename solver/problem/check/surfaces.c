@@ -1,8 +1,15 @@
 /* Boundary conditions and cracks, as far as they can be judged without the body. */
 #include <math.h>
 
-#include "solver/base/memory.h"
 #include "solver/problem/check/topics.h"
+
+/* These are relative to a polygon's size. The warp leaves room for corners that were typed with
+ * three or four digits. */
+static const double least_width = 1e-9;
+static const double most_warp = 2e-3;
+
+/* Of a crack's points, relative to the box's diagonal. */
+static const double most_distance = 1e6;
 
 static void check_selection(const pn_checker *checker, unsigned surfaces, const char *path) {
     const pn_problem *problem = checker->problem;
@@ -19,36 +26,26 @@ static void check_selection(const pn_checker *checker, unsigned surfaces, const 
     }
 }
 
-static void check_point_condition(const pn_checker *checker, const pn_condition *condition,
-                                  const char *path) {
-    pn_check_in_box(checker, condition->at, pn_path_of("%s/at", path).text);
-    if (condition->where.text) {
-        pn_fault(checker->faults, condition->where.where,
-                 "\"where\" selects faces, and a condition with \"at\" acts on one node");
-    }
-    if (condition->kind != PN_CONDITION_DISPLACEMENT && condition->kind != PN_CONDITION_FORCE) {
-        pn_fault(checker->faults,
-                 pn_path_of("%s/%s", path, pn_condition_names[condition->kind]).text,
-                 "a point has no area, so it takes a \"displacement\" or a \"force\" only");
+static void check_total_force(const pn_checker *checker, const pn_expression *force) {
+    for (int axis = 0; axis < checker->problem->grid.dimension; axis++) {
+        if (pn_check_formula(checker, &force[axis])) {
+            pn_fault(
+                checker->faults, force[axis].where,
+                "a \"force\" is a total, and cannot vary with the position; a \"traction\" can");
+        }
     }
 }
 
 static void check_condition(const pn_checker *checker, const pn_condition *condition,
                             const char *path) {
-    pn_path on = pn_path_of("%s/on", path);
-    if (condition->surfaces) {
-        check_selection(checker, condition->surfaces, on.text);
-    } else if (pn_is_sound(checker->faults, on.text)) {
-        check_point_condition(checker, condition, path);
+    if (condition->has_point) {
+        pn_check_in_box(checker, condition->at, pn_path_member(path, "at").text);
     }
-    pn_check_selector(checker, &condition->where);
-    for (size_t i = 0; i < PN_COUNT(condition->values); i++) {
-        bool varies = pn_check_formula(checker, &condition->values[i]);
-        if (varies && condition->kind == PN_CONDITION_FORCE && condition->surfaces) {
-            pn_fault(
-                checker->faults, condition->values[i].where,
-                "a \"force\" is a total, and cannot vary with the position; a \"traction\" can");
-        }
+    if (condition->surfaces) {
+        check_selection(checker, condition->surfaces, pn_path_member(path, "on").text);
+    }
+    if (condition->surfaces && condition->kind == PN_CONDITION_FORCE) {
+        check_total_force(checker, condition->values);
     }
 }
 
@@ -72,7 +69,7 @@ static void check_polygon(const pn_checker *checker, const pn_crack *crack, cons
         size = fmax(size, distance(origin, b));
     }
     double length = distance(normal, (const double[3]){0});
-    if (!(length > 1e-9 * size * size)) {
+    if (!(length > least_width * size * size)) {
         pn_fault(checker->faults, path,
                  "the polygon has no area: its corners lie on a line, or are not listed in order "
                  "around it");
@@ -86,13 +83,16 @@ static void check_polygon(const pn_checker *checker, const pn_crack *crack, cons
         }
         warp = fmax(warp, fabs(height));
     }
-    /* Leaves room for corners that were typed with three or four digits. */
-    if (warp > 2e-3 * size) {
+    if (warp > most_warp * size) {
         pn_fault(checker->faults, path,
                  "the polygon is not flat: a corner lies %.3g off its plane; split it into flat "
                  "cracks",
                  warp);
     }
+}
+
+static bool is_far(const pn_grid *grid, const double point[3]) {
+    return distance(point, grid->min) > most_distance * distance(grid->min, grid->max);
 }
 
 static void check_crack(const pn_checker *checker, const pn_crack *crack, const char *path) {
@@ -109,9 +109,7 @@ static void check_crack(const pn_checker *checker, const pn_crack *crack, const 
         if (i > 0 && distance(crack->points[i - 1], crack->points[i]) == 0) {
             pn_fault(checker->faults, pn_path_of("%s/%zu", path, i).text,
                      "this point repeats the one before it");
-        } else if (distance(crack->points[i], checker->level.grid.min) >
-                       1e6 * distance(checker->level.grid.min, checker->level.grid.max) &&
-                   checker->has_level) {
+        } else if (checker->has_level && is_far(&checker->level.grid, crack->points[i])) {
             pn_fault(checker->faults, pn_path_of("%s/%zu", path, i).text,
                      "this point is over a million times the box's size away from it");
         }

@@ -3,6 +3,7 @@
 #define PN_PROBLEM_TOPICS_H
 
 #include "solver/problem/check/faults.h"
+#include "solver/problem/keys/key.h"
 #include "solver/problem/level.h"
 
 typedef struct pn_checker {
@@ -15,6 +16,7 @@ typedef struct pn_checker {
 
 /* These need no level. */
 void pn_check_grid(const pn_checker *checker);
+void pn_check_keys(const pn_checker *checker);
 void pn_check_materials(const pn_checker *checker);
 void pn_check_parameters(const pn_checker *checker);
 
@@ -22,9 +24,12 @@ void pn_check_parameters(const pn_checker *checker);
 void pn_check_horizon(pn_checker *checker);
 
 void pn_check_kernel(const pn_checker *checker);
-void pn_check_fields(const pn_checker *checker);
+void pn_check_fields(pn_checker *checker);
 void pn_check_surfaces(const pn_checker *checker);
 void pn_check_probes(const pn_checker *checker);
+
+/* Adds the fault that a required key is absent. */
+void pn_fault_missing(pn_notes *faults, const char *path, const pn_key *key);
 
 bool pn_grid_is_sound(const pn_checker *checker);
 
@@ -37,9 +42,6 @@ pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *exp
 
 /* Checks a formula of position, if it is given. True if its value depends on the position. */
 bool pn_check_formula(const pn_checker *checker, const pn_expression *expression);
-
-/* The same for a formula that selects points. Refuses a level set given in place of a condition. */
-void pn_check_selector(const pn_checker *checker, const pn_expression *expression);
 
 /* Checks that a point lies in the closed box, if the box is known. */
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path);

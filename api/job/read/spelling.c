@@ -20,31 +20,39 @@ static const char *const synonyms[][2] = {
     {"load", "body_force"},
 };
 
-/* Keys that people put one level too high, and where they belong. */
-static const char *const homes[][2] = {
-    {"cells", "grid"},      {"min", "grid"},
-    {"max", "grid"},        {"ratio", "horizon"},
-    {"young", "material"},  {"poisson", "material"},
-    {"lambda", "material"}, {"mu", "material"},
-    {"plane", "material"},  {"exponent", "kernel"},
-    {"method", "solver"},   {"tolerance", "solver"},
-    {"levels", "study"},    {"max_iterations", "solver"},
-};
+/* The keys that an object may have. `rows` are theirs in the table of keys, or NULL. */
+typedef struct known_keys {
+    const char *const *names;
+    size_t count;
+    const pn_key *rows;
+} known_keys;
 
-static size_t find_key(const char *key, const char *const *keys, size_t count) {
-    size_t index = 0;
-    while (index < count && strcasecmp(key, keys[index]) != 0) {
-        index++;
+/* The known spelling of a key in any letter case, or NULL. */
+static const char *find_key(const known_keys *known, const char *key) {
+    for (size_t i = 0; i < known->count; i++) {
+        if (strcasecmp(key, known->names[i]) == 0) {
+            return known->names[i];
+        }
     }
-    return index;
+    return NULL;
 }
 
-/* The second name of the row whose first is `key`, if it is one of the keys. */
-static const char *look_up(const char *const (*table)[2], size_t rows, const char *key,
-                           const char *const *keys, size_t count) {
-    for (size_t i = 0; i < rows; i++) {
-        if (strcasecmp(table[i][0], key) == 0 && find_key(table[i][1], keys, count) < count) {
-            return table[i][1];
+static const char *find_synonym(const known_keys *known, const char *key) {
+    for (size_t i = 0; i < PN_COUNT(synonyms); i++) {
+        if (strcasecmp(synonyms[i][0], key) == 0 && find_key(known, synonyms[i][1])) {
+            return synonyms[i][1];
+        }
+    }
+    return NULL;
+}
+
+/* For a key that was put one level too high, the object that it belongs in. */
+static const char *find_home(const known_keys *known, const char *key) {
+    for (const pn_key *row = known->rows; row && row->name; row++) {
+        for (const pn_key *inner = row->keys; inner && inner->name; inner++) {
+            if (strcasecmp(inner->name, key) == 0) {
+                return row->name;
+            }
         }
     }
     return NULL;
@@ -57,14 +65,13 @@ static void excuse(const pn_item *item) {
     }
 }
 
-static void refuse_key(const pn_item *object, const char *key, const char *const *keys,
-                       size_t count) {
+static void refuse_key(const pn_item *object, const char *key, const known_keys *known) {
     pn_path path = pn_path_member(object->path.text, key);
-    pn_excerpt name = pn_excerpt_of(key, strlen(key), 60);
-    const char *home = look_up(homes, PN_COUNT(homes), key, keys, count);
-    pn_guess guess = {key, look_up(synonyms, PN_COUNT(synonyms), key, keys, count), 0};
-    for (size_t i = 0; i < count; i++) {
-        pn_guess_offer(&guess, keys[i]);
+    pn_excerpt name = pn_excerpt_of(key, strlen(key), PN_LONGEST_QUOTE);
+    const char *home = find_home(known, key);
+    pn_guess guess = {key, find_synonym(known, key), 0};
+    for (size_t i = 0; i < known->count; i++) {
+        pn_guess_offer(&guess, known->names[i]);
     }
     if (home) {
         pn_fault(object->faults, path.text, "\"%s\" belongs inside \"%s\"", name.text, home);
@@ -75,29 +82,42 @@ static void refuse_key(const pn_item *object, const char *key, const char *const
         excuse(&meant);
     } else {
         pn_fault(object->faults, path.text, "unknown key \"%s\"; a key here is %s", name.text,
-                 pn_alternatives(keys, count).text);
+                 pn_alternatives(known->names, known->count).text);
     }
 }
 
-bool pn_read_object(const pn_item *item, const char *const *keys, size_t count,
-                    const char *wanted) {
+static bool read_object(const pn_item *item, const known_keys *known, const char *wanted) {
     if (!cJSON_IsObject(item->json)) {
         return pn_item_refuse(item, wanted);
     }
     for (const cJSON *member = item->json->child; member && item->faults->count < PN_MOST_FAULTS;
          member = member->next) {
-        size_t index = find_key(member->string, keys, count);
-        const cJSON *first = index < count ? pn_body_member(item->json, keys[index]) : NULL;
+        const char *name = find_key(known, member->string);
+        const cJSON *first = name ? pn_body_member(item->json, name) : NULL;
         if (!first) {
-            refuse_key(item, member->string, keys, count);
+            refuse_key(item, member->string, known);
         } else if (first != member) {
-            pn_fault(item->faults, pn_item_member(item, keys[index]).path.text,
+            pn_fault(item->faults, pn_item_member(item, name).path.text,
                      "duplicate key: it is given as \"%s\" and as \"%s\", and letter case does not "
                      "count",
                      first->string, member->string);
         }
     }
     return true;
+}
+
+bool pn_read_object(const pn_item *item, const char *const *keys, size_t count,
+                    const char *wanted) {
+    return read_object(item, &(known_keys){keys, count}, wanted);
+}
+
+bool pn_read_keys(const pn_item *item, const pn_key *object) {
+    const char *names[PN_MOST_KEYS];
+    known_keys known = {names, 0, object->keys};
+    for (const pn_key *key = object->keys; key->name; key++) {
+        names[known.count++] = key->name;
+    }
+    return read_object(item, &known, pn_key_wanted(object).text);
 }
 
 /* Gives each key in the path the letter case that it has in the request. */
@@ -144,7 +164,7 @@ bool pn_publish_faults(pn_notes *faults, const cJSON *request, const char *root,
                          fault->text);
         }
     }
-    if (faults->incomplete || failure->faults.count == 0) {
+    if (faults->incomplete || failure->faults.incomplete || failure->faults.count == 0) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory while reading the request");
     } else {
         failure->kind = PN_FAILURE_INVALID;

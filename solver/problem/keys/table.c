@@ -1,0 +1,282 @@
+/* The keys of a job, in the order in which it is described. key.h explains the columns. */
+#include <math.h>
+
+#include "solver/base/memory.h"
+#include "solver/problem/keys/key.h"
+#include "solver/problem/keys/limits.h"
+
+/* clang-format off */
+#define IN(record, member) {offsetof(record, member), sizeof(__typeof__(((record *)0)->member))}
+#define JOB(member) IN(pn_problem, member)
+#define CONDITION(member) IN(pn_condition, member)
+
+#define DEFAULT(value) .has_default = true, .initial = (value)
+#define NAMES(array) .names = (array), .name_count = PN_COUNT(array)
+#define OTHERWISE(...) .otherwise = (&(const pn_key){NULL, __VA_ARGS__})
+#define ENTRIES(record, ...) \
+    .entry_size = sizeof(record), .entry = (&(const pn_key){NULL, __VA_ARGS__})
+#define POINTS ENTRIES(double[3], PN_TYPE_NUMBER, {0, sizeof(double[3])}, PN_RANK_VECTOR)
+
+enum {
+    COLLOCATION = 1U << PN_SCHEME_COLLOCATION,
+    QUASI_DISCRETE = 1U << PN_SCHEME_QUASI_DISCRETE,
+    MESHFREE = 1U << PN_SCHEME_MESHFREE,
+};
+
+static const pn_range positive = {0, INFINITY, .is_open = true};
+static const pn_range not_negative = {0, INFINITY};
+static const pn_range at_least_one = {1, INFINITY};
+
+static const pn_key grid_keys[] = {
+    {"cells", PN_TYPE_WHOLE, JOB(grid.cells), PN_RANK_VECTOR, .is_required = true,
+     .range = &at_least_one, .wanted = "a list of 2 or 3 whole numbers",
+     .help = "The cells along each of two or three axes."},
+    {"min", PN_TYPE_NUMBER, JOB(grid.min), PN_RANK_VECTOR, DEFAULT(0),
+     .help = "The box's lowest corner."},
+    {"max", PN_TYPE_NUMBER, JOB(grid.max), PN_RANK_VECTOR, DEFAULT(1),
+     .help = "The box's highest corner."},
+    {0},
+};
+
+static const pn_one_of horizon_measure = {
+    .is_required = true,
+    .if_none = "a horizon is needed: {\"ratio\": 3} for three spacings, or {\"length\": 0.1}",
+    .if_several = "give one of them, not both",
+    .blames_object = true,
+};
+
+static const pn_key horizon_keys[] = {
+    {"ratio", PN_TYPE_NUMBER, JOB(horizon.ratio), .flag = JOB(horizon.has_ratio),
+     .one_of = &horizon_measure, .option = 0, .range = &not_negative,
+     .help = "In units of h, the largest spacing."},
+    {"length", PN_TYPE_FORMULA, JOB(horizon.length), .variables = PN_OF_SPACING,
+     .one_of = &horizon_measure, .option = 1,
+     .help = "A distance, or a formula in h."},
+    {0},
+};
+
+static const pn_key kernel_keys[] = {
+    {"type", PN_TYPE_CHOICE, JOB(kernel.kind), NAMES(pn_kernel_names), DEFAULT(PN_KERNEL_INVERSE),
+     .is_required = true,
+     .help = "In this order: 1/r, 1, 1-r, exp(-4r^2), r^-exponent and rho."},
+    {"exponent", PN_TYPE_NUMBER, JOB(kernel.exponent), .flag = JOB(kernel.has_exponent),
+     .needs = {"type", "power"}, .is_required = true, .range = &not_negative,
+     .advice = "write {\"type\": \"power\", \"exponent\": 1.5}",
+     .help = "Below the dimension plus 2."},
+    {"rho", PN_TYPE_FORMULA, JOB(kernel.rho), .variables = PN_OF_RADIUS,
+     .needs = {"type", "formula"}, .is_required = true,
+     .advice = "write {\"type\": \"formula\", \"rho\": \"1-r^2\"}",
+     .help = "A formula in r that is not negative."},
+    {0},
+};
+
+/* Squares of forces and displacements must stay far from overflow. */
+static const pn_range modulus = {1e-50, 1e50, .advice = "choose other units"};
+static const pn_range poisson = {
+    -1, 0.5, .is_open = true, .advice = "use 0.499 for a nearly incompressible solid"};
+
+static const pn_one_of elastic_pair = {
+    .is_required = true,
+    .if_none = "a material is needed: \"young\" and \"poisson\", \"lambda\" and \"mu\", or "
+               "\"bulk\" and \"shear\"",
+    .if_several = "give one pair of constants",
+};
+
+#define CONSTANT(record, pair, index)                                      \
+    PN_TYPE_NUMBER, IN(record, material.constants[index]), .initial = NAN, \
+    .one_of = &elastic_pair, .option = PN_MATERIAL_##pair, .tag = IN(record, material.form)
+
+/* The rows that the job's material and a region's have in common. */
+#define MATERIAL_KEYS(record)                                           \
+    {"young", CONSTANT(record, YOUNG_POISSON, 0), .range = &modulus,    \
+     .help = "Young's modulus."},                                       \
+    {"poisson", CONSTANT(record, YOUNG_POISSON, 1), .range = &poisson,  \
+     .help = "Poisson's ratio."},                                       \
+    {"lambda", CONSTANT(record, LAMBDA_MU, 0),                          \
+     .help = "The first Lame constant, above -2 mu/3."},                \
+    {"mu", CONSTANT(record, LAMBDA_MU, 1), .range = &modulus,           \
+     .help = "The second Lame constant."},                              \
+    {"bulk", CONSTANT(record, BULK_SHEAR, 0), .range = &modulus,        \
+     .help = "The bulk modulus."},                                      \
+    {"shear", CONSTANT(record, BULK_SHEAR, 1), .range = &modulus,       \
+     .help = "The shear modulus."}
+
+static const char material_example[] = "an object such as {\"young\": 210e9, \"poisson\": 0.3}";
+
+static const pn_key material_keys[] = {
+    MATERIAL_KEYS(pn_problem),
+    {"plane", PN_TYPE_CHOICE, JOB(plane_stress), NAMES(pn_plane_names), DEFAULT(false),
+     .dimension = 2,
+     .help = "Plane strain or plane stress. Regions inherit it."},
+    {0},
+};
+
+static const pn_key region_material_keys[] = {
+    MATERIAL_KEYS(pn_region),
+    {"plane", PN_TYPE_CHOICE, IN(pn_region, plane_stress), NAMES(pn_plane_names),
+     .flag = IN(pn_region, has_plane), .dimension = 2, .is_redundant = true,
+     .help = "If it is given, that of the job's material."},
+    {0},
+};
+
+static const pn_key region_keys[] = {
+    {"where", PN_TYPE_FORMULA, IN(pn_region, where), .is_selector = true, .is_required = true,
+     .wanted = "a condition that holds in the region, such as \"x > 0.5\"",
+     .help = "A condition that holds in the region."},
+    {"material", PN_TYPE_OBJECT, .keys = region_material_keys, .is_required = true,
+     .wanted = material_example,
+     .help = "The region's own material."},
+    {0},
+};
+
+static const pn_one_of condition_place = {
+    .is_required = true,
+    .if_several = "a condition has one of them, not both",
+};
+
+static const pn_one_of condition_kind = {
+    .is_required = true,
+    .if_none = "the condition sets nothing; give it a \"displacement\", \"traction\", \"force\", "
+               "\"pressure\" or \"stress\"",
+    .if_several = "this condition has a kind already, so put the second in one of its own",
+};
+
+#define KIND(name, rank)                                                 \
+    PN_TYPE_FORMULA, CONDITION(values), rank, .one_of = &condition_kind, \
+    .option = PN_CONDITION_##name, .tag = CONDITION(kind)
+#define PER_AREA .needs = {"on"}, \
+    .advice = "a point has no area, so it takes a \"displacement\" or a \"force\" only"
+
+static const pn_key condition_keys[] = {
+    {"on", PN_TYPE_SURFACES, CONDITION(surfaces), .listed = CONDITION(listed_surfaces),
+     NAMES(pn_surface_names), .one_of = &condition_place, .option = 0,
+     .advice = "or give a point as \"at\"",
+     .help = "The surfaces that it acts on. \"all\" leaves out the cracks."},
+    {"at", PN_TYPE_NUMBER, CONDITION(at), PN_RANK_VECTOR, .flag = CONDITION(has_point),
+     .one_of = &condition_place, .option = 1,
+     .help = "Instead of surfaces: the node nearest to this point."},
+    {"where", PN_TYPE_FORMULA, CONDITION(where), .is_selector = true, .needs = {"on"},
+     .advice = "it selects faces, and a condition with \"at\" acts on one node",
+     .help = "Keeps the faces at whose centre it holds."},
+    {"displacement", KIND(DISPLACEMENT, PN_RANK_VECTOR), .may_be_open = true,
+     .help = "The prescribed displacement. Null leaves a component to later conditions."},
+    {"traction", KIND(TRACTION, PN_RANK_VECTOR), .may_be_open = true, PER_AREA,
+     .help = "A force per area."},
+    {"force", KIND(FORCE, PN_RANK_VECTOR), .may_be_open = true,
+     .help = "A total, spread evenly."},
+    {"pressure", KIND(PRESSURE, PN_RANK_SCALAR), PER_AREA,
+     .help = "Positive pushes in."},
+    {"stress", KIND(STRESS, PN_RANK_MATRIX), PER_AREA,
+     .help = "The traction is this times the normal."},
+    {0},
+};
+
+static const pn_key crack_keys[] = {
+    {"points", PN_TYPE_LIST, IN(pn_crack, points), .count = IN(pn_crack, point_count), POINTS,
+     .is_required = true, .fewest = 2, .limit = PN_LIMIT_CRACK_POINTS, .wanted = "a list of points",
+     .help = "A polyline in 2D, and the corners of a flat polygon in 3D."},
+    {0},
+};
+
+static const pn_key solver_keys[] = {
+    {"method", PN_TYPE_CHOICE, JOB(method), NAMES(pn_method_names), DEFAULT(PN_METHOD_AUTO),
+     .help = "\"auto\" takes the one that is predicted to be fastest."},
+    {"tolerance", PN_TYPE_NUMBER, JOB(tolerance), DEFAULT(1e-10),
+     .range = &(const pn_range){0, 1, .is_open = true, .advice = "it is a relative residual"},
+     .help = "The relative residual to reach."},
+    {"max_iterations", PN_TYPE_WHOLE, JOB(max_iterations), DEFAULT(10000), .range = &at_least_one,
+     .help = "Of the iterative method."},
+    {0},
+};
+
+static const pn_key study_keys[] = {
+    {"levels", PN_TYPE_WHOLE, JOB(levels), .is_required = true,
+     .range = &(const pn_range){1, PN_LIMIT_LEVELS}, .wanted = "the number of grids to solve on",
+     .help = "The number of grids."},
+    {0},
+};
+
+static const char *const automatic[] = {"auto"};
+static const char *const variable_names[] = {"x", "y", "z", "r", "h", "delta", "lambda", "mu"};
+
+static const pn_key job_keys[] = {
+    {"name", PN_TYPE_TEXT, JOB(name), .limit = PN_LIMIT_NAME_LENGTH,
+     .help = "Free text."},
+    {"grid", PN_TYPE_OBJECT, .keys = grid_keys, .is_required = true, .has_default = true,
+     .wanted = "an object such as {\"cells\": [32, 32]}",
+     .help = "The box and its nodes, which lie at min + k h."},
+    {"horizon", PN_TYPE_OBJECT, .keys = horizon_keys, .is_required = true,
+     .wanted = "{\"ratio\": ...} for a multiple of the grid spacing, or {\"length\": ...} for a "
+               "distance",
+     .help = "The reach of a bond, delta."},
+    {"kernel", PN_TYPE_OBJECT, .keys = kernel_keys, .has_short_form = true, .has_default = true,
+     .help = "The weight of a bond, as a function of r = |s|/delta."},
+    {"material", PN_TYPE_OBJECT, .keys = material_keys, .is_required = true,
+     .wanted = material_example,
+     .help = "One pair of elastic constants. They are the 3D ones in a 2D job too."},
+    {"scheme", PN_TYPE_CHOICE, JOB(scheme), NAMES(pn_scheme_names), .flag = JOB(has_scheme),
+     DEFAULT(PN_SCHEME_COLLOCATION),
+     .help = "By default meshfree if a key implies it, and else collocation."},
+    {"quadrature_points", PN_TYPE_WHOLE, JOB(quadrature_points), .schemes = QUASI_DISCRETE,
+     .range = &(const pn_range){1, INFINITY, .advice = "\"auto\" chooses it"},
+     OTHERWISE(PN_TYPE_CHOICE, JOB(quadrature_points), NAMES(automatic), DEFAULT(0),
+               .wanted = "a whole number or \"auto\""),
+     .help = "The lattice points to a horizon. \"auto\" chooses them at each level."},
+    {"parameters", PN_TYPE_MAP, JOB(parameters), .count = JOB(parameter_count),
+     ENTRIES(pn_parameter, PN_TYPE_NUMBER, IN(pn_parameter, value)), NAMES(variable_names),
+     .limit = PN_LIMIT_PARAMETERS, .has_default = true,
+     .wanted = "an object such as {\"radius\": 0.2}",
+     .help = "Named numbers for formulas. Letter case counts."},
+    {"domain", PN_TYPE_FORMULA, JOB(domain), .is_selector = true,
+     .help = "A condition that holds inside the body, which is the whole box by default."},
+    {"body_force", PN_TYPE_FORMULA, JOB(body_force), PN_RANK_VECTOR, .has_default = true,
+     OTHERWISE(PN_TYPE_CHOICE, JOB(force_kind), NAMES(pn_force_names),
+               .wanted = "a list with a formula for each axis, \"manufactured_local\" or "
+                         "\"manufactured_nonlocal\""),
+     .help = "Per unit volume. The manufactured kinds derive it from exact."},
+    {"constraint", PN_TYPE_FORMULA, JOB(constraint), PN_RANK_VECTOR, .has_default = true,
+     .defaults_to = "exact", .schemes = COLLOCATION | QUASI_DISCRETE,
+     .advice = "to hold the surface, add {\"on\": \"all\", \"displacement\": [...]} to "
+               "\"boundary\"",
+     .help = "The displacement outside the unknowns; by default exact, else zero."},
+    {"exact", PN_TYPE_FORMULA, JOB(exact), PN_RANK_VECTOR,
+     .help = "A displacement to measure errors against."},
+    {"boundary", PN_TYPE_LIST, JOB(conditions), .count = JOB(condition_count),
+     ENTRIES(pn_condition, PN_TYPE_OBJECT, .keys = condition_keys,
+             .wanted = "an object such as {\"on\": \"xmin\", \"displacement\": [0, 0]}"),
+     .limit = PN_LIMIT_CONDITIONS, .has_default = true, .wanted = "a list of conditions",
+     .schemes = MESHFREE, .implies_meshfree = true,
+     .help = "Supports and loads. The first to set a face's component wins."},
+    {"cracks", PN_TYPE_LIST, JOB(cracks), .count = JOB(crack_count),
+     ENTRIES(pn_crack, PN_TYPE_OBJECT, .keys = crack_keys, .wanted = "an object with \"points\""),
+     .limit = PN_LIMIT_CRACKS, .has_default = true, .wanted = "a list of cracks",
+     .schemes = MESHFREE, .implies_meshfree = true,
+     .help = "Surfaces that no bond crosses."},
+    {"regions", PN_TYPE_LIST, JOB(regions), .count = JOB(region_count),
+     ENTRIES(pn_region, PN_TYPE_OBJECT, .keys = region_keys,
+             .wanted = "an object with \"where\" and \"material\""),
+     .limit = PN_LIMIT_REGIONS, .has_default = true, .wanted = "a list of regions",
+     .schemes = MESHFREE, .implies_meshfree = true,
+     .help = "The first region that holds at a point gives its material."},
+    {"probes", PN_TYPE_LIST, JOB(probes), .count = JOB(probe_count), POINTS,
+     .limit = PN_LIMIT_PROBES, .has_default = true, .wanted = "a list of points",
+     .help = "Points of the body at which to report the solution."},
+    {"solver", PN_TYPE_OBJECT, .keys = solver_keys, .has_default = true,
+     .wanted = "an object such as {\"method\": \"cholmod\"}",
+     .help = "How the linear system is solved."},
+    {"study", PN_TYPE_OBJECT, .keys = study_keys, .wanted = "an object such as {\"levels\": 4}",
+     .help = "Solves on several grids, doubling the cells each time."},
+    {"time_limit", PN_TYPE_NUMBER, JOB(time_limit), .range = &positive,
+     .help = "Seconds."},
+    {0},
+};
+_Static_assert(PN_COUNT(job_keys) <= PN_MOST_KEYS, "raise PN_MOST_KEYS");
+
+const pn_key pn_job_key = {
+    "job", PN_TYPE_OBJECT, .keys = job_keys,
+    .wanted = "a job: an object with \"grid\", \"horizon\" and \"material\"",
+    .help = "A problem to solve. This is the canonical spelling: the server also takes keys and "
+            "names in any letter case, and numbers in quotes. Every vector has one entry for each "
+            "entry of grid.cells.",
+};
+/* clang-format on */
