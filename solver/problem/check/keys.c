@@ -148,7 +148,7 @@ static void check_value(const pn_checker *checker, const char *name, const pn_ke
             &(object){checker, name, form->keys, pn_member_in(form->member, record), path});
     } else if (form->range) {
         check_range(checker, name, form, record, path);
-    } else if (form->entry && (form->entry->keys || form->entry->range)) {
+    } else if (form->entry && (form->entry->type == PN_TYPE_OBJECT || form->entry->range)) {
         for (size_t i = 0; i < pn_key_entry_count(form, record); i++) {
             const void *entry = pn_key_entry(form, record, i);
             pn_path where = form->type == PN_TYPE_MAP

@@ -58,7 +58,9 @@ typedef struct pn_one_of {
 } pn_one_of;
 
 typedef struct pn_key pn_key;
-struct pn_key {
+
+/* Rows are few, so the columns are in the order of their meaning and not of their size. */
+struct pn_key { /* NOLINT(clang-analyzer-optin.performance.Padding) */
     const char *name; /* NULL ends a table */
     pn_type type;
     pn_member member;

@@ -12,7 +12,7 @@ static const double largest_whole = 0x1p53;
 static pn_phrase quote(const pn_value *value) {
     pn_phrase phrase = {"null"};
     size_t size = sizeof phrase.text;
-    if (value->kind == PN_VALUE_TEXT) {
+    if (value->text) {
         snprintf(phrase.text, size, "\"%s\"",
                  pn_excerpt_of(value->text, strlen(value->text), PN_LONGEST_QUOTE).text);
     } else if (value->kind == PN_VALUE_NUMBER) {
@@ -54,7 +54,7 @@ pn_phrase pn_key_wanted(const pn_key *form) {
 
 static bool read_number(const pn_value *value, double *number) {
     *number = value->number;
-    if (value->kind == PN_VALUE_TEXT) {
+    if (value->text) {
         return pn_decimal_parse(value->text, number);
     }
     return value->kind == PN_VALUE_NUMBER && isfinite(*number);
