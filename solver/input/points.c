@@ -1,0 +1,150 @@
+/* The point lists of Peridigm and PeriLab: x, y, perhaps z, a block and a volume on each line. */
+#include <stdio.h>
+
+#include "solver/input/formats.h"
+
+enum {
+    X,
+    Y,
+    Z,
+    BLOCK,
+    VOLUME,
+    ROLES,
+    ABSENT = -1
+};
+
+typedef struct table {
+    pn_parser *parser;
+    int64_t columns[ROLES];
+    int64_t width; /* 0 until a header or the first row */
+    pn_list points, volumes;
+    double block;
+    int32_t set; /* of `block`, or -1 */
+} table;
+
+static bool separates(char c) {
+    return pn_ascii_is_blank(c) || c == ',' || c == ';';
+}
+
+static pn_span next_cell(pn_span *line) {
+    while (line->at < line->end && separates(*line->at)) {
+        line->at++;
+    }
+    pn_span cell = {line->at, line->at};
+    while (cell.end < line->end && !separates(*cell.end)) {
+        cell.end++;
+    }
+    line->at = cell.end;
+    return pn_span_starts(cell, "#") ? (pn_span){cell.at, cell.at} : cell;
+}
+
+static void read_header(table *list, pn_span line) {
+    static const char *const names[ROLES] = {"x", "y", "z", "block_id", "volume"};
+    if (pn_span_starts(line, "header")) {
+        line.at += strlen("header");
+        line = pn_span_trim(line);
+        line.at += pn_span_starts(line, ":");
+    }
+    for (pn_span cell; cell = next_cell(&line), !pn_span_is_empty(cell); list->width++) {
+        for (int role = 0; role < ROLES; role++) {
+            if (pn_span_is(cell, names[role]) || (role == BLOCK && pn_span_is(cell, "block"))) {
+                list->columns[role] = list->width;
+            }
+        }
+    }
+    if (list->columns[X] == ABSENT || list->columns[Y] == ABSENT) {
+        pn_parser_fail(list->parser, "the header names no columns x and y. A list of nodes or "
+                                     "elements is no shape: use the file of the points themselves");
+    }
+}
+
+static void guess_columns(table *list, pn_span line) {
+    while (!pn_span_is_empty(next_cell(&line))) {
+        list->width++;
+    }
+    if (list->width < ROLES - 1) {
+        pn_parser_fail(
+            list->parser,
+            "a list of points has the columns x y (z) block volume. For bare points on "
+            "a lattice, add the first line `header: x y z`. Turn scattered points into "
+            "voxels with `numpy.save('part.npy', numpy.histogramdd(points, 64)[0] > 0)`");
+    }
+    if (list->width > ROLES) {
+        pn_parser_warn(list->parser, "the list has no header, so its columns are taken to begin "
+                                     "with x y z block volume");
+    }
+    int64_t column = 0;
+    for (int role = 0; role < ROLES; role++) {
+        list->columns[role] = role == Z && list->width < ROLES ? ABSENT : column++;
+    }
+}
+
+static void add_to_block(table *list, double block) {
+    if (block != floor(block) || fabs(block) > INT32_MAX) {
+        pn_parser_fail(list->parser, "the block is not a whole number. Are the columns x y (z) "
+                                     "block volume? A `header:` line can name them otherwise");
+        return;
+    }
+    if (list->set < 0 || block != list->block) {
+        char name[sizeof "-2147483647"];
+        snprintf(name, sizeof name, "%d", (int)block);
+        list->set = pn_parser_set(list->parser, name);
+        list->block = block;
+    }
+    pn_parser_add_member(list->parser, list->set, PN_MEMBER_ELEMENT, (int32_t)list->points.count);
+}
+
+static void read_row(table *list, pn_span line) {
+    static const char *const wanted[ROLES] = {"x", "y", "z", "the block", "the volume"};
+    pn_parser *parser = list->parser;
+    double values[ROLES] = {[BLOCK] = 1, [VOLUME] = 1};
+    for (int64_t column = 0; column < list->width; column++) {
+        pn_span cell = next_cell(&line);
+        for (int role = 0; role < ROLES; role++) {
+            if (list->columns[role] == column) {
+                values[role] = pn_parser_number(parser, cell, wanted[role]);
+            }
+        }
+    }
+    if (values[VOLUME] <= 0) {
+        pn_parser_fail(parser, "the volume is not positive");
+    }
+    if (list->points.count >= PN_MESH_MOST_ITEMS) {
+        pn_parser_fail(parser, "there are more than %d points", PN_MESH_MOST_ITEMS);
+    }
+    pn_vec point = pn_vec_of(values);
+    pn_parser_check_point(parser, point);
+    add_to_block(list, values[BLOCK]);
+    pn_parser_push(parser, &list->points, point);
+    pn_parser_push(parser, &list->volumes, values[VOLUME]);
+}
+
+void pn_read_points(pn_parser *parser) {
+    table list = {.parser = parser, .columns = {ABSENT, ABSENT, ABSENT, ABSENT, ABSENT}, .set = -1};
+    while (!pn_span_is_empty(parser->rest) && pn_parser_ok(parser)) {
+        pn_span line = pn_parser_line(parser);
+        if (pn_span_is_empty(line) || strchr("#/*", *line.at)) {
+            continue;
+        }
+        if (list.width == 0 && (pn_span_starts(line, "header") || pn_span_starts(line, "x"))) {
+            read_header(&list, line);
+            continue;
+        }
+        if (list.width == 0) {
+            guess_columns(&list, line);
+        }
+        read_row(&list, line);
+    }
+    if (list.points.count == 0) {
+        pn_parser_refuse(parser, "the list has no points");
+    }
+    parser->input->kind = PN_INPUT_POINTS;
+    parser->input->dimension = list.columns[Z] == ABSENT ? 2 : 3;
+    if (pn_parser_ok(parser)) {
+        pn_fit_lattice(parser, list.points.items,
+                       list.columns[VOLUME] == ABSENT ? NULL : list.volumes.items,
+                       list.points.count);
+    }
+    pn_list_clear(&list.points);
+    pn_list_clear(&list.volumes);
+}
