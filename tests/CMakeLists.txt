@@ -6,6 +6,23 @@ if(PERINAV_FUZZ)
   target_link_libraries(fuzz_reader PRIVATE pn_fuzz_reader -fsanitize=fuzzer)
 endif()
 
+# One target for each format of file. They take only the sources that they need, to build quickly.
+add_library(pn_fuzz_file OBJECT fuzz/fuzz_file.c)
+target_compile_definitions(pn_fuzz_file PRIVATE PN_FUZZ_FORMAT="stl")
+target_link_libraries(pn_fuzz_file PUBLIC pn_solver)
+if(PERINAV_FUZZ)
+  file(GLOB_RECURSE readers CONFIGURE_DEPENDS ../solver/base/*.c ../solver/input/*.c
+       ../solver/shape/facets/*.c)
+  add_library(pn_fuzz_readers STATIC ${readers})
+  target_include_directories(pn_fuzz_readers PUBLIC ${PROJECT_SOURCE_DIR} ../solver/include)
+  target_link_libraries(pn_fuzz_readers PUBLIC PkgConfig::PNG PkgConfig::TIFF m)
+  foreach(format stl obj gmsh abaqus points npy png tiff)
+    add_executable(fuzz_${format} fuzz/fuzz_file.c)
+    target_compile_definitions(fuzz_${format} PRIVATE PN_FUZZ_FORMAT="${format}")
+    target_link_libraries(fuzz_${format} PRIVATE pn_fuzz_readers -fsanitize=fuzzer)
+  endforeach()
+endif()
+
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(NOT CMOCKA_FOUND)
   message(WARNING "cmocka was not found, so no test is built. `./run test` installs it.")
@@ -25,6 +42,11 @@ foreach(source IN LISTS units)
   target_link_libraries(${name} PRIVATE pn_test_helpers)
   add_test(NAME unit/${name} COMMAND ${name})
   set_tests_properties(unit/${name} PROPERTIES LABELS unit)
+endforeach()
+target_compile_definitions(pn_test_helpers PRIVATE
+                           PN_SAMPLE_FILES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/files")
+foreach(allocator calloc realloc reallocarray posix_memalign strdup)
+  target_link_options(test_file_faults PRIVATE -Wl,--wrap=${allocator})
 endforeach()
 
 # The system's interpreter comes first: it is the one that sees the distribution's packages.

@@ -1,0 +1,191 @@
+/* The samples are those that seed the fuzzers. Gmsh 4.8 wrote the quadratic meshes, each of a
+ * quarter of the cylinder of radius 1 and height 1. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+#include "solver/input/span.h"
+#include "solver/shape/facets/summary.h"
+#include "tests/unit/parts.h"
+
+#define AT(...) ((pn_vec){{__VA_ARGS__}})
+
+static void shapes_have_their_closed_form_volumes(void **state) {
+    (void)state;
+    const struct {
+        const char *name;
+        int dimension;
+        double volume, tolerance;
+    } cases[] = {
+        {"stl/named.stl", 3, 0.5, 1e-14},        {"stl/binary.stl", 3, 1.0 / 6, 1e-14},
+        {"stl/nested.stl", 3, 215.0 / 6, 1e-13}, {"obj/ell.obj", 3, 3, 1e-14},
+        {"obj/junction.obj", 3, 1, 1e-6},        {"obj/wall.obj", 3, 0.5, 1e-14},
+        {"abaqus/assembly.inp", 3, 2, 1e-14},    {"abaqus/plane.inp", 2, 0.75 * M_PI, 0.01},
+        {"points/plane.txt", 2, 1.5, 1e-14},     {"points/turned.txt", 3, 3, 1e-4},
+    };
+    for (size_t i = 0; i < PN_COUNT(cases); i++) {
+        part made = part_named(cases[i].name, NULL);
+        assert_int_equal(made.input->dimension, cases[i].dimension);
+        assert_near(pn_facets_volume(made.facets), cases[i].volume, cases[i].tolerance);
+        part_clear(&made);
+    }
+}
+
+/* Straight sides would lose at least 4% of the volume. */
+static void quadratic_elements_follow_their_middle_nodes(void **state) {
+    (void)state;
+    const char *const names[] = {"gmsh/tetrahedra-41.msh", "gmsh/tetrahedra-22-binary.msh",
+                                 "gmsh/wedges-22.msh",     "gmsh/hexahedra-41-binary.msh",
+                                 "gmsh/pyramids-41.msh",   "abaqus/hexahedra.inp",
+                                 "abaqus/wedges.inp",      "abaqus/tetrahedra.inp"};
+    for (size_t i = 0; i < PN_COUNT(names); i++) {
+        part made = part_named(names[i], NULL);
+        assert_near(pn_facets_volume(made.facets), M_PI / 4, 0.005 * M_PI / 4);
+        assert_int_equal(made.warnings.count, 0);
+        const char *side = names[i][0] == 'g' ? "Round Side" : "round_side";
+        assert_true(set_covers(&made, side, AT(0.8, 0.6, 0.4)));
+        assert_false(set_covers(&made, side, AT(0.3, 0.3, 0)));
+        assert_true(set_covers(&made, "again", AT(0.3, 0.3, 0)));
+        part_clear(&made);
+    }
+}
+
+static void sets_cover_their_faces_and_no_others(void **state) {
+    (void)state;
+    const struct {
+        const char *name, *set;
+        pn_vec on, off;
+    } cases[] = {
+        {"stl/named.stl", "Träger €", {{0.2, 0.2, 0}}, {{2.2, 0.2, 0}}},
+        {"obj/ell.obj", "top face", {{0.5, 1.5, 1}}, {{0.5, 1.5, 0}}},
+        {"obj/ell.obj", "bottom", {{0.5, 1.5, 0}}, {{1.5, 1.1, 0.5}}},
+        {"gmsh/wedges-22.msh", "9", {{0.3, 0.3, 0}}, {{0.3, 0.3, 1}}},
+        {"abaqus/assembly.inp", "tip", {{2, 0.5, 0.5}}, {{1.5, 0, 0.5}}},
+        {"abaqus/assembly.inp", "Top", {{1.5, 0.5, 1}}, {{1.5, 0, 0.9}}},
+        {"abaqus/assembly.inp", "Left.Top", {{0.5, 0.5, 1}}, {{1.5, 0.5, 1}}},
+        {"abaqus/assembly.inp", "Held", {{0, 0.5, 0.5}}, {{0.5, 0, 0.5}}},
+        {"abaqus/assembly.inp", "Both", {{0.5, 0.5, 0}}, {{1.5, 0.5, 0}}},
+        {"abaqus/assembly.inp", "Right one", {{1.5, 0, 0.5}}, {{0.5, 0, 0.5}}},
+        {"abaqus/plane.inp", "bore", {{5.6, 0.8}}, {{6.2, 1.6}}},
+        {"points/plane.txt", "7", {{0.5, 1}}, {{1.5, 0.5}}},
+    };
+    for (size_t i = 0; i < PN_COUNT(cases); i++) {
+        part made = part_named(cases[i].name, NULL);
+        assert_true(set_covers(&made, cases[i].set, cases[i].on));
+        assert_false(set_covers(&made, cases[i].set, cases[i].off));
+        part_clear(&made);
+    }
+}
+
+static void a_set_is_a_region_and_is_scaled_and_shifted(void **state) {
+    (void)state;
+    const struct {
+        const char *name, *set;
+        double volume;
+        pn_vec in, out;
+    } cases[] = {
+        {"stl/named.stl", "far", 1.0 / 3, {{2.2, 0.2, 0.2}}, {{0.2, 0.2, 0.2}}},
+        {"abaqus/assembly.inp", "left.all", 1, {{0.5, 0.5, 0.5}}, {{1.5, 0.5, 0.5}}},
+        {"points/plane.txt", "1", 1, {{1.5, 0.2}}, {{0.5, 0.7}}},
+    };
+    for (size_t i = 0; i < PN_COUNT(cases); i++) {
+        pn_facets_options options = {{-1e-3, 1e-3, 1e-3}, {7, 0, 0}, cases[i].set};
+        part made = part_named(cases[i].name, &options);
+        assert_near(pn_facets_volume(made.facets) / pow(1e-3, made.input->dimension),
+                    cases[i].volume, 1e-9);
+        for (int k = 0; k < 2; k++) {
+            pn_vec point = pn_vec_scale(1e-3, k ? cases[i].in : cases[i].out);
+            point.at[0] = 7 - point.at[0];
+            assert_int_equal(pn_facets_holds(made.facets, point.at), k);
+        }
+        part_clear(&made);
+    }
+}
+
+static void the_summary_lists_sets_and_a_wrong_name_gets_the_nearest(void **state) {
+    (void)state;
+    part made = part_named("abaqus/assembly.inp", NULL);
+    pn_input_summary summary;
+    pn_error error;
+    assert_ok(pn_input_summarize(made.input, &summary, &error), &error);
+    assert_string_equal(summary.format, "abaqus");
+    assert_near(summary.high[0], 2, 1e-14);
+    assert_int_equal(summary.set_count, 14);
+    assert_string_equal(summary.sets[0], "Left.All");
+    pn_input_summary_clear(&summary);
+
+    bool chosen[64] = {0};
+    assert_int_equal(pn_facets_select_set(made.facets, "wal", chosen, &error), PN_INVALID);
+    assert_non_null(strstr(error.message, "did you mean \"Wall\"?"));
+    assert_int_equal(pn_facets_select_set(made.facets, "low", chosen, &error), PN_INVALID);
+    assert_non_null(strstr(error.message, "covers no face"));
+    part_clear(&made);
+}
+
+/* Each holds 100 x + 10 y + z, in 2 by 3 by 4 samples. */
+static void arrays_are_indexed_by_x_y_and_z(void **state) {
+    (void)state;
+    const char *const names[] = {"npy/bytes.npy",  "npy/half.npy", "npy/fortran.npy",
+                                 "npy/double.npy", "npy/long.npy", "tiff/strips.tif",
+                                 "tiff/tiles.tif"};
+    for (size_t i = 0; i < PN_COUNT(names); i++) {
+        part made = part_named(names[i], NULL);
+        const pn_array *array = &made.input->array;
+        assert_memory_equal(array->shape, ((int64_t[]){2, 3, 4}), sizeof array->shape);
+        assert_near(array->range[1], 123, 0);
+        assert_near(pn_array_by_cells(array, AT(0.6, 0.1, 0.7).at), 102, 0);
+        assert_near(pn_array_by_cells(array, AT(-1, 1, 2).at), 23, 0);
+        assert_near(pn_array_by_nodes(array, AT(0.25, 0.7, 1).at), 25 + 14 + 3, 1e-12);
+        part_clear(&made);
+    }
+}
+
+static void pictures_keep_their_stored_values_with_y_up(void **state) {
+    (void)state;
+    const struct {
+        const char *name;
+        double top_left, bottom_left;
+        size_t sample_size;
+    } cases[] = {
+        {"png/wide.png", 258, 3, 2},        {"png/bits.png", 1, 0, 1}, {"png/palette.png", 3, 0, 1},
+        {"png/colour.png", 0x010203, 9, 4}, {"png/grey.png", 7, 5, 1}, {"tiff/bits.tif", 1, 1, 1},
+        {"npy/boolean.npy", 0, 0, 1},
+    };
+    for (size_t i = 0; i < PN_COUNT(cases); i++) {
+        part made = part_named(cases[i].name, NULL);
+        const pn_array *array = &made.input->array;
+        assert_near(pn_array_by_cells(array, AT(0, 1, 1).at), cases[i].top_left, 0);
+        assert_near(pn_array_by_cells(array, AT(0, 0, 1).at), cases[i].bottom_left, 0);
+        assert_true(array->range[1] > array->range[0]);
+        assert_int_equal(pn_sample_size(array->type), cases[i].sample_size);
+        part_clear(&made);
+    }
+}
+
+static void numbers_are_read_to_their_last_place(void **state) {
+    (void)state;
+    uint64_t seed = 5;
+    for (int i = 0; i < 5000; i++) {
+        char text[64];
+        snprintf(text, sizeof text, "%.*e", i % 25,
+                 random_between(&seed, -1, 1) * pow(10, i % 81 - 40));
+        double want = strtod(text, NULL);
+        double value = 0;
+        assert_true(pn_span_number(pn_span_of(text), &value));
+        assert_near(value, want, nextafter(fabs(want), INFINITY) - fabs(want));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(shapes_have_their_closed_form_volumes),
+        cmocka_unit_test(quadratic_elements_follow_their_middle_nodes),
+        cmocka_unit_test(sets_cover_their_faces_and_no_others),
+        cmocka_unit_test(a_set_is_a_region_and_is_scaled_and_shifted),
+        cmocka_unit_test(the_summary_lists_sets_and_a_wrong_name_gets_the_nearest),
+        cmocka_unit_test(arrays_are_indexed_by_x_y_and_z),
+        cmocka_unit_test(pictures_keep_their_stored_values_with_y_up),
+        cmocka_unit_test(numbers_are_read_to_their_last_place),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
