@@ -2,15 +2,29 @@
 
 #include <cblas.h>
 
+#include "solver/analysis/dynamics.h"
+#include "solver/analysis/growth.h"
 #include "solver/analysis/static.h"
 #include "solver/analysis/study.h"
+
+typedef pn_status runner(const pn_problem *problem, pn_context *context, const pn_sink *sink,
+                         pn_result *result);
+
+static runner *runner_of(const pn_problem *problem) {
+    if (problem->dynamics.is_given) {
+        return pn_run_dynamics;
+    }
+    if (problem->growth.is_given) {
+        return pn_run_growth;
+    }
+    return problem->levels > 0 ? pn_run_study : pn_run_static;
+}
 
 pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                           pn_result *result) {
     double start = pn_now();
     *result = (pn_result){0};
-    pn_status status = problem->levels > 0 ? pn_run_study(problem, context, sink, result)
-                                           : pn_run_static(problem, context, sink, result);
+    pn_status status = runner_of(problem)(problem, context, sink, result);
     result->seconds = pn_now() - start;
     return status;
 }

@@ -4,6 +4,7 @@
 
 #include "solver/analysis/estimate.h"
 #include "solver/analysis/result.h"
+#include "solver/base/archive.h"
 #include "solver/base/context.h"
 #include "solver/result/frame.h"
 
@@ -12,9 +13,22 @@ typedef struct pn_sink {
     /* Is handed each frame in turn. It keeps one by copying the struct and zeroing the original. A
      * failure ends the analysis. */
     pn_status (*frame)(void *data, pn_frame *frame, pn_error *error);
-    /* Is shown the result so far, after each level of a study but the last. May be NULL. */
+    /* Is shown the result so far, after each level of a study but the last, and after each frame of
+     * dynamics or growth. May be NULL. */
     void (*interim)(void *data, const pn_result *result);
     void *data;
+
+    /* The rest serve dynamics and growth, and may be NULL. */
+    /* Is handed each row of the history: pn_history_columns numbers. A failure ends the analysis.
+     */
+    pn_status (*row)(void *data, int64_t index, const double *values, pn_error *error);
+    /* Is asked often, between states. If it wants a checkpoint it returns an archive to write to,
+     * and gets that back whole, or marked as failed. The analysis goes on in either case. */
+    pn_archive *(*begin_checkpoint)(void *data);
+    void (*end_checkpoint)(void *data, pn_archive *archive);
+    /* A checkpoint to go on from, to the same bits. The frames and rows that came after it come
+     * again, under the same indices. The result has no report until the next frame. */
+    pn_archive *resume;
 } pn_sink;
 
 /* The caller clears the result whatever the status: a study that fails leaves its finished levels

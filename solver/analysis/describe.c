@@ -80,7 +80,12 @@ static void add_boundary(pn_document *out, const pn_report *report) {
     pn_document_list(out, "boundary");
     for (size_t i = 0; i < report->condition_count; i++) {
         pn_document_object(out, NULL);
-        pn_document_numbers(out, "force", report->condition_forces[i], report->grid.dimension);
+        pn_document_numbers(out, "force", report->conditions[i].force, report->grid.dimension);
+        if (report->grid.dimension == 2) {
+            pn_document_number(out, "moment", report->conditions[i].moment[2]);
+        } else {
+            pn_document_numbers(out, "moment", report->conditions[i].moment, 3);
+        }
         pn_document_end(out);
     }
     pn_document_end(out);
@@ -116,6 +121,8 @@ static void add_findings(pn_document *out, const pn_report *report) {
     pn_document_number(out, "strain_energy", report->strain_energy);
     add_peak(out, report);
     if (report->scheme == PN_SCHEME_MESHFREE) {
+        pn_document_number(out, "volume", report->volume);
+        pn_document_numbers(out, "body_force", report->body_force, report->grid.dimension);
         add_boundary(out, report);
         add_cracks(out, report);
     }
@@ -193,11 +200,16 @@ void pn_result_describe(const pn_result *result, pn_document *document) {
     pn_grid_describe(&report->grid, document);
     add_spacing(document, &report->grid);
     add_discretisation(document, report);
-    add_solver(document, &report->solver);
+    if (!result->history.is_dynamic) {
+        add_solver(document, &report->solver);
+    }
     add_errors(document, &report->errors);
     add_findings(document, report);
     if (result->study.count > 0) {
         add_study(document, &result->study);
+    }
+    if (result->history.frame_count > 0) {
+        pn_history_describe(&result->history, document);
     }
     add_seconds(document, &report->seconds, result->seconds);
     pn_document_list(document, "warnings");

@@ -12,6 +12,7 @@ void pn_result_clear(pn_result *result) {
     for (int index = 0; index < study->count; index++) {
         pn_report_clear(&study->levels[index].report);
     }
+    free(result->history.marks);
     free(study->levels);
     free(study->extrapolated);
     pn_notes_clear(&study->warnings);

@@ -3,6 +3,7 @@
 #define PN_ANALYSIS_RESULT_H
 
 #include "solver/base/document.h"
+#include "solver/result/history.h"
 #include "solver/result/report.h"
 
 typedef struct pn_study_level {
@@ -25,6 +26,8 @@ typedef struct pn_study {
 typedef struct pn_result {
     pn_report report; /* of an analysis that is no study */
     pn_study study;
+    pn_history
+        history; /* of dynamics or growth, up to the last frame, which the report describes */
     double seconds;
 } pn_result;
 
@@ -33,7 +36,7 @@ const pn_report *pn_result_report(const pn_result *result);
 void pn_result_clear(pn_result *result);
 
 /* Adds the keys of docs/results.md to the object being written, but for those of the downloads. The
- * analysis succeeded, or is a study with a finished level. */
+ * analysis succeeded, or has finished a level or a frame. */
 void pn_result_describe(const pn_result *result, pn_document *document);
 
 /* The list `study.levels`, with no more than the convergence table needs. */

@@ -1,6 +1,7 @@
 #include "solver/base/grid.h"
 
 #include <math.h>
+#include <stdio.h>
 
 void pn_grid_point(const pn_grid *grid, const int64_t index[3], double point[3]) {
     for (int axis = 0; axis < 3; axis++) {
@@ -62,4 +63,14 @@ void pn_box_index(const pn_box *box, int64_t offset, int64_t index[3]) {
     }
     index[1] = box->first[1] + offset % box->count[1];
     index[0] = box->first[0] + offset / box->count[1];
+}
+
+pn_text pn_point_text(int dimension, const double point[3]) {
+    pn_text out;
+    if (dimension == 2) {
+        snprintf(out.text, sizeof out.text, "(%.6g, %.6g)", point[0], point[1]);
+    } else {
+        snprintf(out.text, sizeof out.text, "(%.6g, %.6g, %.6g)", point[0], point[1], point[2]);
+    }
+    return out;
 }

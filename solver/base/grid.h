@@ -34,6 +34,14 @@ static inline double pn_grid_coordinate(const pn_grid *grid, int axis, int64_t i
 }
 
 void pn_grid_point(const pn_grid *grid, const int64_t index[3], double point[3]);
+
+typedef struct pn_text {
+    char text[96];
+} pn_text;
+
+/* The point as "(x, y)", for messages. */
+pn_text pn_point_text(int dimension, const double point[3]);
+
 double pn_grid_largest_spacing(const pn_grid *grid);
 double pn_grid_smallest_spacing(const pn_grid *grid);
 double pn_grid_cell_volume(const pn_grid *grid);

@@ -40,7 +40,8 @@ typedef struct pn_scope {
     double mu;
     const pn_parameter *parameters;
     size_t parameter_count;
-    bool has_time; /* t is a name too. It is a constant, so each time takes its own compilation */
+    bool is_graded; /* the material varies, so lambda and mu are no names */
+    bool has_time;  /* t is a name too. It is a constant, so each time takes its own compilation */
     double time;
 } pn_scope;
 

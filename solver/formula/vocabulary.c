@@ -66,6 +66,8 @@ static const struct {
     {"if", "write condition ? a : b"},
     {"true", "write 1"},
     {"false", "write 0"},
+    {"t",
+     "it is the time in the loads of \"dynamics\"; elsewhere give it a value in \"parameters\""},
     {"np", "functions have no prefix"},
     {"math", "functions have no prefix"},
     {"λ", "write lambda"},
@@ -86,8 +88,8 @@ static bool look_up_reserved(const pn_scope *scope, size_t index, pn_meaning *me
         {scope->variables == PN_OF_RADIUS, {.axis = 0}},
         {true, {.axis = -1, .value = scope->h}},
         {scope->variables != PN_OF_SPACING, {.axis = -1, .value = scope->delta}},
-        {true, {.axis = -1, .value = scope->lambda}},
-        {true, {.axis = -1, .value = scope->mu}},
+        {!scope->is_graded, {.axis = -1, .value = scope->lambda}},
+        {!scope->is_graded, {.axis = -1, .value = scope->mu}},
     };
     *meaning = rows[index].meaning;
     return rows[index].known;
@@ -135,6 +137,9 @@ bool pn_name_is_reserved(const char *name) {
 }
 
 static const char *why_out_of_scope(const pn_scope *scope, const char *name) {
+    if (strcmp(name, "lambda") == 0 || strcmp(name, "mu") == 0) {
+        return "the material varies with the position, so it has no one lambda or mu";
+    }
     if (scope->variables == PN_OF_RADIUS) {
         return "a kernel is a formula in r = |s|/delta, and cannot depend on the position";
     }

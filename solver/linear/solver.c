@@ -111,6 +111,10 @@ static pn_status iterate(pn_iteration *it) {
     if (pn_vector_largest(&solver->space, it->x) > 0) {
         pn_iteration_refresh(it);
     }
+    if (it->stopping.reduction > 0) {
+        double reduced = it->stopping.reduction * it->norms.residual / it->rhs_norm;
+        it->stopping.tolerance = fmin(it->stopping.tolerance, reduced);
+    }
     pn_status status = pn_iteration_record(it);
     if (status != PN_OK) {
         return status;

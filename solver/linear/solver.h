@@ -10,6 +10,7 @@ typedef struct pn_solver pn_solver;
 typedef struct pn_stopping {
     double tolerance;
     int64_t max_iterations;
+    double reduction; /* if not 0, the residual must also fall to this share of the start's */
 } pn_stopping;
 
 /* Starts zeroed, and may serve one solve after another. Its owner frees the history. */

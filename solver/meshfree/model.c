@@ -1,5 +1,7 @@
 #include "solver/meshfree/model.h"
 
+#include "solver/meshfree/body/properties.h"
+
 /* The shares of a level's progress that are done after the body, and after its cells. */
 static const double AFTER_BODY = 0.03;
 static const double AFTER_CELLS = 0.06;
@@ -11,6 +13,9 @@ static pn_status build_geometry(pn_model *model, const pn_level *level, pn_conte
     }
     if (status == PN_OK) {
         status = pn_cells_build(&model->cells, &model->body, context);
+    }
+    if (status == PN_OK) {
+        status = pn_body_grade(&model->body, &context->error);
     }
     return status == PN_OK ? pn_context_stage(context, "assemble", AFTER_CELLS) : status;
 }
@@ -25,7 +30,7 @@ static pn_status build_conditions(pn_model *model, pn_context *context) {
     if (status == PN_OK) {
         status = pn_loads_add(&model->loads, false, context);
     }
-    if (status == PN_OK) {
+    if (status == PN_OK && !body->level->problem->dynamics.is_given) {
         status = pn_rigid_build(&model->rigid, &model->boundary, &model->loads, context);
     }
     return status;

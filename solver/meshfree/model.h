@@ -9,7 +9,7 @@ typedef struct pn_model {
     pn_cells cells;
     pn_boundary boundary;
     pn_loads loads; /* those that do not depend on the time */
-    pn_rigid rigid;
+    pn_rigid rigid; /* empty in dynamics, where a free body simply moves */
 } pn_model;
 
 /* Finds every fault of a model. It must not move afterwards, and is cleared even if this fails. */

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "solver/base/rates.h"
-#include "solver/meshfree/system.h"
+#include "solver/meshfree/evolution/verlet.h"
 
 /* A model is built at submission if that takes no more than about this. */
 static const double QUICK_SECONDS = 0.2;
@@ -31,6 +31,27 @@ static double building_seconds(const pn_level *level, double nodes) {
     return nodes * (per_node + PN_BUILD_BOND_SECONDS * bonds);
 }
 
+static pn_status try_building(const pn_level *level, pn_context *context) {
+    pn_status status = PN_OK;
+    if (level->problem->dynamics.is_given) {
+        pn_verlet verlet;
+        status = pn_verlet_init(&verlet, level, context);
+        if (status == PN_OK) {
+            status = pn_verlet_start(&verlet);
+        }
+        pn_verlet_clear(&verlet);
+    } else if (level->problem->growth.is_given) {
+        pn_simulation simulation;
+        status = pn_simulation_init(&simulation, level, context);
+        pn_simulation_clear(&simulation);
+    } else {
+        pn_model model;
+        status = pn_model_build(&model, level, context);
+        pn_model_clear(&model);
+    }
+    return status;
+}
+
 void pn_meshfree_check(const pn_level *level, pn_notes *faults) {
     pn_box box = pn_grid_box(&level->grid, 0);
     int64_t nodes = pn_box_size(&box);
@@ -45,9 +66,7 @@ void pn_meshfree_check(const pn_level *level, pn_notes *faults) {
     pn_status status = PN_OK;
     if (building_seconds(level, (double)nodes) < QUICK_SECONDS &&
         level->problem->force_kind != PN_FORCE_MANUFACTURED_NONLOCAL) {
-        pn_model model;
-        status = pn_model_build(&model, level, &context);
-        pn_model_clear(&model);
+        status = try_building(level, &context);
     } else {
         pn_family family;
         status = pn_family_init(&family, level, &context.error);

@@ -38,7 +38,7 @@ static pn_status assemble(pn_system *base, pn_form form, pn_matrix *matrix) {
 static pn_status prepare(pn_system *base) {
     pn_meshfree_system *system = (pn_meshfree_system *)base;
     pn_truss_clear(&system->truss);
-    return pn_truss_build(&system->truss, &system->model, base->context);
+    return pn_truss_build(&system->truss, &system->model, system->state.damage, base->context);
 }
 
 static void precondition(pn_system *base, const double *r, double *z) {
@@ -62,7 +62,7 @@ pn_status pn_meshfree_load(pn_system *base, double *b) {
     pn_state_load(&system->state, b, base->context->team);
     find_force(system, 1, b);
     for (int64_t i = 0; i < base->size; i++) {
-        b[i] = model->loads.force[i] - b[i];
+        b[i] = system->state.loads->force[i] - b[i];
     }
     for (const pn_pin *pin = pins; pin < pins + model->boundary.pins.count; pin++) {
         b[pn_model_unknown(model, pin->node, pin->component)] =

@@ -22,4 +22,11 @@ pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_syste
 pn_status pn_meshfree_load(pn_system *base, double *rhs);
 pn_status pn_meshfree_finish(pn_system *system, double *x, pn_frame *frame, pn_report *report);
 
+/* Evaluates the state at the solution u for this factor on the loads. It first makes the pins in u
+ * exact, and takes the free rigid motions out. */
+pn_status pn_meshfree_adopt(pn_meshfree_system *system, double *u, double factor);
+
+/* All of pn_meshfree_finish that holds at any evaluated state: everything but K. */
+pn_status pn_meshfree_observe(pn_meshfree_system *system, pn_frame *frame, pn_report *report);
+
 #endif

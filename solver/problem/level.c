@@ -2,22 +2,6 @@
 
 #include <math.h>
 
-pn_lame pn_material_lame(const pn_material *material, bool plane_stress) {
-    double first = material->constants[0];
-    double second = material->constants[1];
-    pn_lame lame = {first, second};
-    if (material->form == PN_MATERIAL_YOUNG_POISSON) {
-        lame.mu = first / (2 * (1 + second));
-        lame.lambda = 2 * lame.mu * second / (1 - 2 * second);
-    } else if (material->form == PN_MATERIAL_BULK_SHEAR) {
-        lame.lambda = first - 2 * second / 3;
-    }
-    if (plane_stress) {
-        lame.lambda *= 2 * lame.mu / (lame.lambda + 2 * lame.mu);
-    }
-    return lame;
-}
-
 static pn_status find_horizon(pn_level *level, pn_error *error) {
     const pn_horizon *horizon = &level->problem->horizon;
     pn_scope scope = level->scope;
@@ -46,7 +30,8 @@ pn_status pn_level_init(pn_level *level, const pn_problem *problem, int refineme
     *level = (pn_level){
         .problem = problem,
         .grid = problem->grid,
-        .lame = pn_material_lame(&problem->material, problem->plane_stress),
+        .lame =
+            pn_lame_of(problem->material.form, problem->material.constants, problem->plane_stress),
     };
     for (int axis = 0; axis < level->grid.dimension; axis++) {
         level->grid.cells[axis] *= (int64_t)1 << refinement;
@@ -57,10 +42,14 @@ pn_status pn_level_init(pn_level *level, const pn_problem *problem, int refineme
         .h = pn_grid_largest_spacing(&level->grid),
         .lambda = level->lame.lambda,
         .mu = level->lame.mu,
+        .is_graded = pn_material_is_graded(&problem->material),
         .parameters = problem->parameters,
         .parameter_count = problem->parameter_count,
     };
     pn_status status = find_horizon(level, error);
     level->scope.delta = level->delta;
+    if (level->scope.is_graded) {
+        level->lame = pn_typical_lame(problem, 0, &level->scope);
+    }
     return status;
 }

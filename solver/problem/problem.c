@@ -12,6 +12,8 @@ const char *const pn_force_names[PN_FORCE_COUNT] = {NULL, "manufactured_local",
                                                     "manufactured_nonlocal"};
 const char *const pn_surface_names[PN_SURFACE_ALL + 1] = {
     "xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "domain", "cracks", "all"};
+const char *const pn_growth_end_names[PN_ENDS_COUNT] = {"parted", "peak", "max_factor",
+                                                        "no tension"};
 const char *const pn_plane_names[2] = {"strain", "stress"};
 
 const char *pn_version(void) {

@@ -52,6 +52,7 @@ typedef enum pn_condition_kind {
     PN_CONDITION_FORCE,
     PN_CONDITION_PRESSURE,
     PN_CONDITION_STRESS,
+    PN_CONDITION_MOMENT,
 } pn_condition_kind;
 
 /* A face of the box is 2 * axis, plus 1 on the side of max. */
@@ -99,11 +100,32 @@ typedef struct pn_kernel {
     bool has_exponent;
 } pn_kernel;
 
-/* Two 3D constants, in the order of the form's name. One that is missing is NaN. */
+typedef enum pn_property {
+    PN_PROPERTY_EXPANSION,
+    PN_PROPERTY_DENSITY,
+    PN_PROPERTY_LIMIT, /* at which it breaks */
+    PN_PROPERTY_COUNT,
+} pn_property;
+
+/* What a material's limit is. */
+typedef enum pn_breaking {
+    PN_BREAKS_AT_ENERGY,
+    PN_BREAKS_AT_TOUGHNESS,
+    PN_BREAKS_AT_STRETCH,
+} pn_breaking;
+
+/* Two 3D constants, in the order of the form's name. One that is missing or graded is NaN. */
 typedef struct pn_material {
     pn_material_form form;
     double constants[2];
+    pn_expression graded[2];
+    pn_expression properties[PN_PROPERTY_COUNT];
+    pn_breaking breaking;
 } pn_material;
+
+enum {
+    PN_PLANAR_MOMENT = 3 /* its place among a condition's values */
+};
 
 typedef struct pn_condition {
     pn_condition_kind kind;
@@ -128,6 +150,33 @@ typedef struct pn_region {
     bool has_plane; /* the job's plane is repeated here, and must be the same */
     bool plane_stress;
 } pn_region;
+
+typedef struct pn_dynamics {
+    bool is_given;
+    double duration;
+    int frames;
+    double step; /* 0 lets the solver choose */
+    double damping;
+    pn_expression initial_velocity[3];
+    pn_expression initial_displacement[3];
+} pn_dynamics;
+
+typedef enum pn_growth_end {
+    PN_ENDS_PARTED,
+    PN_ENDS_AT_PEAK,
+    PN_ENDS_AT_MAX_FACTOR,
+    PN_ENDS_WITHOUT_TENSION,
+    PN_ENDS_COUNT,
+} pn_growth_end;
+
+extern const char *const pn_growth_end_names[PN_ENDS_COUNT];
+
+typedef struct pn_growth {
+    bool is_given;
+    pn_growth_end until; /* one of the first two */
+    double max_factor;   /* 0 for none */
+    int frames;
+} pn_growth;
 
 struct pn_problem {
     char *name; /* NULL or empty without one */
@@ -156,6 +205,11 @@ struct pn_problem {
     pn_region *regions;
     size_t region_count;
 
+    pn_expression temperature;
+    pn_expression unbreakable;
+    pn_dynamics dynamics;
+    pn_growth growth;
+
     double (*probes)[3];
     size_t probe_count;
 
@@ -165,6 +219,11 @@ struct pn_problem {
     int levels;        /* of a study; 0 without one */
     double time_limit; /* seconds; 0 for none */
 };
+
+/* True for the analyses that go through many states, and give frames and a history. */
+static inline bool pn_problem_has_history(const pn_problem *problem) {
+    return problem->dynamics.is_given || problem->growth.is_given;
+}
 
 /* Gives a collocation problem with no force, constraint or exact solution those of the
  * verification problem, and marks one that spells them out. Leaves any other as it is. */

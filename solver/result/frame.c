@@ -6,8 +6,8 @@
 #include "solver/result/expansion.h"
 
 const char *const pn_field_names[PN_FIELD_COUNT] = {
-    "displacement", "dilatation",   "strain", "stress",
-    "von_mises",    "coefficients", "error",  "damage",
+    "displacement", "dilatation", "strain", "stress",   "von_mises",
+    "coefficients", "error",      "damage", "velocity",
 };
 
 pn_field pn_field_by_name(const char *name) {
@@ -23,6 +23,7 @@ int pn_field_components(pn_field field, int dimension) {
     case PN_FIELD_DISPLACEMENT:
     case PN_FIELD_COEFFICIENTS:
     case PN_FIELD_ERROR:
+    case PN_FIELD_VELOCITY:
         return dimension;
     case PN_FIELD_STRAIN:
     case PN_FIELD_STRESS:

@@ -17,6 +17,7 @@ typedef enum pn_field {
     PN_FIELD_COEFFICIENTS,
     PN_FIELD_ERROR, /* displacement - exact, a vector; NaN where `exact` is not finite */
     PN_FIELD_DAMAGE,
+    PN_FIELD_VELOCITY,
     PN_FIELD_COUNT,
 } pn_field;
 
@@ -26,7 +27,8 @@ typedef enum pn_basis {
     /* Holds COEFFICIENTS and DILATATION as spline coefficients, on the box with a margin of one
      * node. Displacement, strain and stress are derived. */
     PN_BASIS_SPLINE,
-    /* Holds DISPLACEMENT, DILATATION, STRAIN, STRESS and DAMAGE at the nodes, NaN outside the body.
+    /* Holds DISPLACEMENT, DILATATION, STRAIN, STRESS, DAMAGE and in dynamics VELOCITY at the nodes,
+     * NaN outside the body.
      */
     PN_BASIS_NODAL,
 } pn_basis;
@@ -42,6 +44,7 @@ typedef struct pn_frame {
     pn_exact *exact; /* NULL if there is none */
     /* V_k / Πh over the closed box: the weights of the norms, zero where a node is no unknown. */
     float *volumes;
+    int index; /* among the frames of its analysis */
 } pn_frame;
 
 /* A frame of the level with no arrays yet. */

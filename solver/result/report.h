@@ -28,6 +28,12 @@ typedef struct pn_tip {
     double j;
 } pn_tip;
 
+/* A total force, and its moment about the origin. In 2D that is moment[2]. */
+typedef struct pn_resultant {
+    double force[3];
+    double moment[3];
+} pn_resultant;
+
 typedef struct pn_timing {
     double assemble;
     double solve;
@@ -48,8 +54,10 @@ typedef struct pn_report {
     double strain_energy;
     double peak_von_mises;
     double peak_at[3];
-    double (*condition_forces)[3];
+    pn_resultant *conditions;
     size_t condition_count;
+    double volume;        /* of the body as discretised */
+    double body_force[3]; /* the total that was applied */
     size_t crack_count;
     pn_tip *tips; /* by crack, and then in the order of its points */
     size_t tip_count;

@@ -89,7 +89,7 @@ static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
         pn_state_evaluate(&state, NULL);
         double averaged[6] = {0};
         double bonded[6] = {0};
-        pn_skin_strain(&state, centre, averaged);
+        pn_state_strain(&state, centre, averaged);
         pn_bulk_strain(&state, centre, bonded);
         pn_state_clear(&state);
         pn_operator_clear(&op);

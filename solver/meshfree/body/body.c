@@ -315,6 +315,7 @@ void pn_body_clear(pn_body *body) {
     pn_materials_clear(&body->materials);
     free(body->flags);
     free(body->numbers);
+    free(body->moduli);
     free(body->pieces);
     free(body->joints);
     free(body->mask_of);

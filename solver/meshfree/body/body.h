@@ -39,6 +39,7 @@ typedef struct pn_body {
     /* The rest are by node. */
     uint8_t *flags;
     pn_node *numbers; /* among the active nodes, or PN_NO_NODE */
+    pn_lame *moduli;  /* NULL unless a material is graded */
     int32_t *pieces;  /* joined by near bonds; no bond leaves its piece */
 
     int32_t *mask_of;      /* mask 0 has every bond */
@@ -82,7 +83,7 @@ static inline bool pn_body_joined(const pn_body *body, pn_node node, int side, i
 }
 
 static inline pn_lame pn_body_lame(const pn_body *body, pn_node node) {
-    return body->materials.lame[body->materials.of[node]];
+    return body->moduli ? body->moduli[node] : body->materials.lame[body->materials.of[node]];
 }
 
 static inline bool pn_body_alike(const pn_body *body, pn_node a, pn_node b) {

@@ -43,13 +43,7 @@ void pn_lattice_node_place(const pn_lattice *lattice, pn_node node, double place
 pn_text pn_lattice_describe(const pn_lattice *lattice, const double place[3]) {
     double point[3];
     pn_lattice_point(lattice, place, point);
-    pn_text out;
-    if (lattice->dimension == 2) {
-        snprintf(out.text, sizeof out.text, "(%.6g, %.6g)", point[0], point[1]);
-    } else {
-        snprintf(out.text, sizeof out.text, "(%.6g, %.6g, %.6g)", point[0], point[1], point[2]);
-    }
-    return out;
+    return pn_point_text(lattice->dimension, point);
 }
 
 pn_text pn_lattice_describe_node(const pn_lattice *lattice, pn_node node) {

@@ -40,10 +40,6 @@ typedef struct pn_walk {
     bool more;
 } pn_walk;
 
-typedef struct pn_text {
-    char text[96];
-} pn_text;
-
 pn_lattice pn_lattice_of(const pn_grid *grid);
 
 void pn_lattice_point(const pn_lattice *lattice, const double place[3], double point[3]);

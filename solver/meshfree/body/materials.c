@@ -131,10 +131,11 @@ static void list_materials(pn_materials *materials, const pn_level *level) {
     pn_lame *lame = materials->lame;
     lame[0] = level->lame;
     for (int i = 1; i <= materials->region_count; i++) {
-        lame[i] = pn_material_lame(&problem->regions[i - 1].material, problem->plane_stress);
+        lame[i] = pn_typical_lame(problem, (size_t)i, &level->scope);
         uint8_t first = 0;
-        while (first < i &&
-               (lame[first].lambda != lame[i].lambda || lame[first].mu != lame[i].mu)) {
+        while (first < i && !pn_materials_are_equal(pn_problem_material(problem, first),
+                                                    pn_problem_material(problem, (size_t)i),
+                                                    problem->plane_stress)) {
             first++;
         }
         materials->numbers[i] = first;

@@ -2,13 +2,61 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "solver/base/memory.h"
+
+static bool sets_all(const pn_rules *rules, const pn_rule *rule) {
+    return pn_rule_sets(rule, 0) && pn_rule_sets(rule, 1) &&
+           (rules->dimension == 2 || pn_rule_sets(rule, 2));
+}
+
+static bool uses_normal(const pn_rule *rule) {
+    return rule->condition->kind == PN_CONDITION_PRESSURE ||
+           rule->condition->kind == PN_CONDITION_STRESS;
+}
+
+static bool is_no_load(const pn_rule *rule, int component) {
+    const pn_formula *value = rule->values[component];
+    return !pn_rule_holds(rule) && !uses_normal(rule) &&
+           rule->condition->kind != PN_CONDITION_MOMENT && value && !rule->is_timed &&
+           pn_formula_is_constant(value) && pn_formula_value(value, (double[3]){0}) == 0;
+}
+
+/* These are the ways in which conditions are meant to be combined: one that sets everything
+ * replaces a later one that does; one that leaves components open fills in part of it; a support
+ * takes its components from a pressure, a stress or a moment; and a load of zero loses nothing. */
+static bool is_intended(const pn_rules *rules, const pn_rule *earlier, const pn_rule *later,
+                        int component) {
+    if (is_no_load(later, component) ||
+        (pn_rule_holds(earlier) &&
+         (uses_normal(later) || later->condition->kind == PN_CONDITION_MOMENT))) {
+        return true;
+    }
+    return sets_all(rules, later) && (sets_all(rules, earlier) || !is_no_load(earlier, component));
+}
+
+static void warn_of_override(const pn_rules *rules, int condition, int surface,
+                             pn_notes *warnings) {
+    const pn_rule *later = &rules->of[condition];
+    for (int c = 0; later->selects[surface] && c < rules->dimension; c++) {
+        int earlier = later->loses_to[surface][c];
+        if (pn_rule_sets(later, c) && !later->wins[surface][c] &&
+            !is_intended(rules, &rules->of[earlier], later, c)) {
+            pn_notes_add(warnings, later->path,
+                         "on %s, boundary condition %d overrides the %c component of condition %d, "
+                         "since the first to set a component wins, even with a 0. If both should "
+                         "act, put condition %d first, or write null for that component",
+                         pn_surface_names[surface], earlier, "xyz"[c], condition, condition);
+            return;
+        }
+    }
+}
 
 pn_status pn_audit_rules(const pn_rules *rules, pn_context *context) {
     for (int i = 0; i < rules->count; i++) {
         const pn_rule *rule = &rules->of[i];
-        if (rule->condition->surfaces && !rule->selects) {
+        if (rule->condition->surfaces && !memchr(rule->selects, true, sizeof rule->selects)) {
             return pn_fail(
                 &context->error, PN_INVALID, rule->path, "condition %d selects no face: %s", i,
                 rule->where ? "\"where\" holds nowhere on the body's part of that surface. It is "
@@ -21,6 +69,9 @@ pn_status pn_audit_rules(const pn_rules *rules, pn_context *context) {
                          "boundary condition %d has no effect: wherever it applies, an earlier "
                          "condition has set the same components",
                          i);
+        }
+        for (int surface = 0; rule->acts && surface < PN_SURFACE_COUNT; surface++) {
+            warn_of_override(rules, i, surface, &context->warnings);
         }
     }
     return PN_OK;

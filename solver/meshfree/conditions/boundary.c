@@ -100,15 +100,8 @@ static bool has_condition(const pn_face_site *site) {
            site->conditions[2] != PN_NO_CONDITION;
 }
 
-static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
-                          pn_face_site site, pn_error *error) {
-    pn_site_geometry face = pn_site_measure(body, cells, &site);
-    int winners[3];
-    pn_status status =
-        pn_rules_match(&boundary->rules, face.geometry.surfaces, face.point, winners, error);
-    if (status != PN_OK) {
-        return status;
-    }
+static void impose_on_face(pn_boundary *boundary, const pn_body *body, pn_node node,
+                           pn_face_site site, const pn_site_geometry *face, const int winners[3]) {
     pn_face_site uniform = site;
     pn_face_site varying = site;
     for (int c = 0; c < 3; c++) {
@@ -119,9 +112,11 @@ static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_c
         }
         pn_rule *rule = &boundary->rules.of[winners[c]];
         if (pn_rule_holds(rule)) {
-            hold_face(boundary, cells->cut[site.cut].node, &site, c, &face);
+            hold_face(boundary, node, &site, c, face);
         } else if (rule->condition->kind == PN_CONDITION_FORCE) {
-            rule->area[c] += face.geometry.size;
+            rule->area[c] += face->geometry.size;
+        } else if (rule->condition->kind == PN_CONDITION_MOMENT) {
+            pn_couple_add(&rule->couple, &body->lattice, face->point, c, face->geometry.size);
         }
         if (!rule->is_uniform) {
             varying.conditions[c] = site.conditions[c];
@@ -130,12 +125,29 @@ static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_c
         }
     }
     if (has_condition(&uniform)) {
-        add_to_patch(boundary, &uniform, &face);
+        add_to_patch(boundary, &uniform, face);
     }
     if (has_condition(&varying)) {
         pn_list_push(&boundary->sites, varying);
     }
-    return PN_OK;
+}
+
+static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
+                          pn_face_site site, pn_error *error) {
+    pn_site_geometry face = pn_site_measure(body, cells, &site);
+    unsigned surfaces = face.geometry.surfaces;
+    int winners[3];
+    int partners[3];
+    pn_status status = pn_rules_match(&boundary->rules, surfaces, face.point, winners, error);
+    if (status == PN_OK) {
+        status = pn_rules_match_partners(&boundary->rules, surfaces, face.point, winners, partners,
+                                         error);
+    }
+    if (status == PN_OK) {
+        impose_on_face(boundary, body, cells->cut[site.cut].node, site, &face, winners);
+        impose_on_face(boundary, body, cells->cut[site.cut].node, site, &face, partners);
+    }
+    return status;
 }
 
 static pn_status add_faces(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
@@ -215,7 +227,10 @@ pn_status pn_boundary_build(pn_boundary *boundary, const pn_body *body, const pn
     if (status == PN_OK) {
         status = add_conditions(boundary, body, cells, context);
     }
-    return status == PN_OK ? pn_audit_rules(&boundary->rules, context) : status;
+    if (status == PN_OK) {
+        status = pn_audit_rules(&boundary->rules, context);
+    }
+    return status == PN_OK ? pn_rules_spread_moments(&boundary->rules, &context->error) : status;
 }
 
 void pn_boundary_clear(pn_boundary *boundary) {

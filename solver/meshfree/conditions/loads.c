@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
-#include "solver/collocation/force/body_force.h"
+#include "solver/meshfree/conditions/volume_loads.h"
 
 /* In cells: the step over which the slope of a prescribed displacement is taken. */
 static const double SLOPE_STEP = 1.0 / 16;
@@ -39,6 +39,13 @@ pn_status pn_loads_init(pn_loads *loads, const pn_body *body, const pn_cells *ce
     loads->totals = pn_allocate(boundary->rules.count, sizeof *loads->totals);
     loads->prescribed = pn_allocate(boundary->supports.count, sizeof *loads->prescribed);
     loads->pin_values = pn_allocate(boundary->pins.count, sizeof *loads->pin_values);
+    if (body->level->problem->temperature.text) {
+        double *heat = pn_allocate(body->lattice.size + 2 * PN_HEAT_PADDING, sizeof *heat);
+        if (!heat) {
+            return pn_fail_memory(error, "the temperature");
+        }
+        loads->heat = heat + PN_HEAT_PADDING;
+    }
     bool allocated = loads->force && loads->totals && loads->prescribed && loads->pin_values;
     return allocated ? PN_OK : pn_fail_memory(error, "the loads");
 }
@@ -48,7 +55,26 @@ void pn_loads_clear(pn_loads *loads) {
     free(loads->totals);
     free(loads->prescribed);
     free(loads->pin_values);
+    free(loads->heat ? loads->heat - PN_HEAT_PADDING : NULL);
     *loads = (pn_loads){0};
+}
+
+void pn_loads_copy(pn_loads *to, const pn_loads *from) {
+    const pn_body *body = from->body;
+    const pn_boundary *boundary = from->boundary;
+    memcpy(to->force, from->force, (size_t)body->count * body->lattice.dimension * sizeof(double));
+    memcpy(to->body_force, from->body_force, sizeof to->body_force);
+    memcpy(to->totals, from->totals, (size_t)boundary->rules.count * sizeof *to->totals);
+    memcpy(to->prescribed, from->prescribed,
+           (size_t)boundary->supports.count * sizeof *to->prescribed);
+    const pn_pin *pins = boundary->pins.items;
+    for (int64_t i = 0; i < boundary->pins.count && pins[i].condition != PN_NO_CONDITION; i++) {
+        to->pin_values[i] = from->pin_values[i];
+    }
+    if (to->heat) {
+        memcpy(to->heat, from->heat, (size_t)body->lattice.size * sizeof *to->heat);
+    }
+    to->has_timed = from->has_timed;
 }
 
 typedef struct adding {
@@ -197,11 +223,17 @@ static pn_status load_site(const adding *work, const pn_face_site *site) {
     return status;
 }
 
-static pn_status value_at_node(const adding *work, const pn_rule *rule, pn_node node, int component,
-                               double *value) {
+pn_status pn_pin_value(const pn_boundary *boundary, const pn_lattice *lattice, const pn_pin *pin,
+                       double *value, pn_error *error) {
     double point[3];
-    find_point(&work->loads->body->lattice, node, point);
-    return pn_formula_evaluate(rule->values[component], point, value, work->error);
+    find_point(lattice, pin->node, point);
+    return pn_formula_evaluate(boundary->rules.of[pin->condition].values[pin->component], point,
+                               value, error);
+}
+
+static pn_status value_at(const adding *work, pn_pin pin, double *value) {
+    return pn_pin_value(work->loads->boundary, &work->loads->body->lattice, &pin, value,
+                        work->error);
 }
 
 /* With ū the same on all its faces, a support's sums follow from its own. */
@@ -215,7 +247,8 @@ static pn_status prescribe_uniformly(const adding *work) {
             continue;
         }
         double value = 0;
-        status = value_at_node(work, rule, support->node, support->component, &value);
+        status =
+            value_at(work, (pn_pin){support->node, support->component, support->condition}, &value);
         pn_prescribed *sums = &work->loads->prescribed[s];
         for (int axis = 0; axis < 3; axis++) {
             sums->gradient[axis] = value * support->flux[axis][0];
@@ -236,7 +269,7 @@ static pn_status load_points(const adding *work) {
         const pn_pin *pin = (const pn_pin *)boundary->pins.items + i;
         const pn_rule *rule = rule_for(work, pin->condition);
         if (rule) {
-            status = value_at_node(work, rule, pin->node, pin->component, &loads->pin_values[i]);
+            status = value_at(work, *pin, &loads->pin_values[i]);
         }
     }
     for (int64_t i = 0; status == PN_OK && i < boundary->point_loads.count; i++) {
@@ -244,7 +277,7 @@ static pn_status load_points(const adding *work) {
         const pn_rule *rule = rule_for(work, at->condition);
         if (rule) {
             double sums[4] = {0};
-            status = value_at_node(work, rule, at->node, at->component, &sums[0]);
+            status = value_at(work, *at, &sums[0]);
             *force_at(loads, at->node, at->component) += sums[0];
             pn_resultant_add(&loads->totals[at->condition], &loads->body->lattice, at->node,
                              at->component, sums);
@@ -253,35 +286,16 @@ static pn_status load_points(const adding *work) {
     return status;
 }
 
-pn_status pn_find_body_force(const pn_body *body, double *force, pn_context *context) {
-    uint8_t *wanted = pn_allocate(body->lattice.size, 1);
-    if (!wanted) {
-        return pn_fail_memory(&context->error, "the body force");
-    }
-    for (pn_node node = 0; node < body->lattice.size; node++) {
-        wanted[node] = pn_body_has(body, node, PN_ACTIVE);
-    }
-    pn_status status = pn_body_force(body->level, wanted, force, context);
-    free(wanted);
-    return status;
-}
-
-static pn_status load_body(pn_loads *loads, pn_context *context) {
-    const pn_body *body = loads->body;
-    pn_status status = pn_find_body_force(body, loads->force, context);
-    double *load = loads->force;
-    for (pn_node node = 0; node < body->lattice.size; node++) {
-        for (int c = 0; pn_body_has(body, node, PN_ACTIVE) && c < body->lattice.dimension; c++) {
-            *load++ *= loads->cells->volumes[node] * body->lattice.cell_volume;
-        }
-    }
-    return status;
-}
-
 pn_status pn_loads_add(pn_loads *loads, bool timed, pn_context *context) {
     adding work = {loads, timed, &context->error};
     const pn_list *sites = &loads->boundary->sites;
-    pn_status status = timed ? PN_OK : load_body(loads, context);
+    for (int i = 0; i < loads->boundary->rules.count; i++) {
+        loads->has_timed |= loads->boundary->rules.of[i].is_timed;
+    }
+    pn_status status = pn_loads_add_body_force(loads, timed, context);
+    if (status == PN_OK) {
+        status = pn_loads_add_heat(loads, timed, context);
+    }
     for (int64_t i = 0; status == PN_OK && i < sites->count; i++) {
         status = load_site(&work, (const pn_face_site *)sites->items + i);
         if (status == PN_OK && (i + 1) % POLL_SITES == 0) {

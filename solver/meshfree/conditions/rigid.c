@@ -264,12 +264,15 @@ void pn_rigid_clear(pn_rigid *rigid) {
 
 pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
                           double *displacement, pn_error *error) {
+    if (!rigid->any_free) {
+        return PN_OK;
+    }
     double(*amounts)[6] = pn_allocate(body->piece_count, sizeof *amounts);
     if (!amounts) {
         return pn_fail_memory(error, "the pieces");
     }
     int d = body->lattice.dimension;
-    for (int removing = 0; rigid->any_free && removing < 2; removing++) {
+    for (int removing = 0; removing < 2; removing++) {
         for (pn_node node = 0; node < body->lattice.size; node++) {
             if (!pn_body_has(body, node, PN_ACTIVE)) {
                 continue;

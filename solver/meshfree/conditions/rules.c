@@ -20,12 +20,14 @@ static pn_status compile_values(pn_rule *rule, const pn_scope *scope, pn_error *
         rule->is_uniform &= pn_formula_is_constant(rule->values[v]);
         rule->is_timed |= pn_formula_is_timed(rule->values[v]);
     }
+    rule->is_uniform &= rule->condition->kind != PN_CONDITION_MOMENT;
     return PN_OK;
 }
 
 pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error) {
     const pn_problem *problem = level->problem;
     *rules = (pn_rules){.dimension = level->grid.dimension, .scope = level->scope};
+    rules->scope.has_time = problem->dynamics.is_given;
     rules->of = pn_allocate((int64_t)problem->condition_count, sizeof *rules->of);
     if (!rules->of) {
         return pn_fail_memory(error, "the conditions");
@@ -45,6 +47,33 @@ pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error)
     return status;
 }
 
+static pn_status spread_moment(pn_rule *rule, int dimension, pn_error *error) {
+    double moment[3] = {0};
+    for (int axis = dimension == 2 ? 2 : 0; axis < 3; axis++) {
+        const pn_formula *value = rule->values[dimension == 2 ? PN_PLANAR_MOMENT : axis];
+        if (value && pn_formula_evaluate(value, (double[3]){0}, &moment[axis], error) != PN_OK) {
+            return PN_INVALID;
+        }
+    }
+    if (!rule->acts || pn_couple_carry(&rule->couple, moment)) {
+        return PN_OK;
+    }
+    return pn_fail(
+        error, PN_INVALID, rule->path,
+        "its faces cannot carry this moment: they are too few, or earlier conditions have "
+        "taken the components that it needs");
+}
+
+pn_status pn_rules_spread_moments(pn_rules *rules, pn_error *error) {
+    pn_status status = PN_OK;
+    for (int i = 0; status == PN_OK && i < rules->count; i++) {
+        if (rules->of[i].condition->kind == PN_CONDITION_MOMENT) {
+            status = spread_moment(&rules->of[i], rules->dimension, error);
+        }
+    }
+    return status;
+}
+
 pn_status pn_rules_set_time(pn_rules *rules, double time, pn_error *error) {
     rules->scope.time = time;
     pn_status status = PN_OK;
@@ -53,7 +82,7 @@ pn_status pn_rules_set_time(pn_rules *rules, double time, pn_error *error) {
             status = compile_values(&rules->of[i], &rules->scope, error);
         }
     }
-    return status;
+    return status == PN_OK ? pn_rules_spread_moments(rules, error) : status;
 }
 
 void pn_rules_clear(pn_rules *rules) {
@@ -69,27 +98,73 @@ void pn_rules_clear(pn_rules *rules) {
 
 bool pn_rule_sets(const pn_rule *rule, int component) {
     pn_condition_kind kind = rule->condition->kind;
-    return kind == PN_CONDITION_PRESSURE || kind == PN_CONDITION_STRESS || rule->values[component];
+    return kind == PN_CONDITION_PRESSURE || kind == PN_CONDITION_STRESS ||
+           kind == PN_CONDITION_MOMENT || rule->values[component];
+}
+
+static void claim(pn_rules *rules, int condition, int surface, int winners[3]) {
+    pn_rule *rule = &rules->of[condition];
+    rule->selects[surface] = true;
+    for (int c = 0; c < rules->dimension; c++) {
+        if (winners[c] != PN_NO_CONDITION) {
+            rule->loses_to[surface][c] = (int16_t)winners[c];
+        } else if (pn_rule_sets(rule, c)) {
+            winners[c] = condition;
+            rule->wins[surface][c] = true;
+            rule->acts = true;
+        }
+    }
+}
+
+static pn_status selects(const pn_rule *rule, unsigned surfaces, const double point[3], bool *holds,
+                         pn_error *error) {
+    double value = (rule->condition->surfaces & surfaces) != 0;
+    pn_status status =
+        value != 0 && rule->where ? pn_formula_evaluate(rule->where, point, &value, error) : PN_OK;
+    *holds = status == PN_OK && value != 0;
+    return status;
 }
 
 pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[3], int winners[3],
                          pn_error *error) {
     winners[0] = winners[1] = winners[2] = PN_NO_CONDITION;
-    for (int i = 0; i < rules->count; i++) {
-        pn_rule *rule = &rules->of[i];
-        double holds = (rule->condition->surfaces & surfaces) != 0;
-        if (holds != 0 && rule->where && pn_formula_evaluate(rule->where, point, &holds, error)) {
-            return error->status;
+    pn_status status = PN_OK;
+    for (int i = 0; status == PN_OK && i < rules->count; i++) {
+        bool holds = false;
+        status = selects(&rules->of[i], surfaces, point, &holds, error);
+        if (holds) {
+            claim(rules, i, __builtin_ctz(rules->of[i].condition->surfaces & surfaces), winners);
         }
-        for (int c = 0; holds != 0 && c < rules->dimension; c++) {
-            rule->selects = true;
-            if (winners[c] == PN_NO_CONDITION && pn_rule_sets(rule, c)) {
-                winners[c] = i;
+    }
+    return status;
+}
+
+static bool are_partners(const pn_rule *a, const pn_rule *b) {
+    unsigned kinds = 1U << a->condition->kind | 1U << b->condition->kind;
+    return kinds == (1U << PN_CONDITION_FORCE | 1U << PN_CONDITION_MOMENT);
+}
+
+pn_status pn_rules_match_partners(pn_rules *rules, unsigned surfaces, const double point[3],
+                                  const int winners[3], int partners[3], pn_error *error) {
+    pn_status status = PN_OK;
+    for (int c = 0; c < 3; c++) {
+        partners[c] = PN_NO_CONDITION;
+        for (int i = winners[c] + 1; i > 0 && i < rules->count && partners[c] == PN_NO_CONDITION;
+             i++) {
+            pn_rule *rule = &rules->of[i];
+            bool holds = false;
+            if (status == PN_OK && are_partners(&rules->of[winners[c]], rule) &&
+                pn_rule_sets(rule, c)) {
+                status = selects(rule, surfaces, point, &holds, error);
+            }
+            if (holds) {
+                partners[c] = i;
+                rule->wins[__builtin_ctz(rule->condition->surfaces & surfaces)][c] = true;
                 rule->acts = true;
             }
         }
     }
-    return PN_OK;
+    return status;
 }
 
 pn_status pn_rule_value(const pn_rule *rule, int component, const double point[3],
@@ -101,6 +176,9 @@ pn_status pn_rule_value(const pn_rule *rule, int component, const double point[3
         status = pn_formula_evaluate(rule->values[0], point, value, error);
         *value *= -normal[component];
         return status;
+    case PN_CONDITION_MOMENT:
+        *value = pn_couple_traction(&rule->couple, point, component);
+        return PN_OK;
     case PN_CONDITION_STRESS:
         for (int axis = 0; status == PN_OK && axis < 3; axis++) {
             pn_formula *entry = rule->values[3 * component + axis];

@@ -28,10 +28,7 @@ typedef struct sizing {
 } sizing;
 
 static pn_lame lame_of(const pn_level *level, size_t material) {
-    const pn_problem *problem = level->problem;
-    return material
-               ? pn_material_lame(&problem->regions[material - 1].material, problem->plane_stress)
-               : level->lame;
+    return pn_typical_lame(level->problem, material, &level->scope);
 }
 
 static double contrast_of(const pn_level *level) {

@@ -117,17 +117,18 @@ void pn_support_reaction(const pn_state *state, int64_t support, double reaction
     }
 }
 
-double pn_support_work(const pn_state *state, int64_t support, const pn_prescribed *along,
-                       double factor) {
+pn_prescribed pn_support_conjugate(const pn_state *state, int64_t support) {
     const pn_model *model = state->op->model;
     const pn_support *held = support_at(state, support);
     int d = model->body.lattice.dimension;
     int32_t cut = model->cells.cut_of[held->node];
-    double psi[4];
-    find_face_values(&model->cells.cut[cut], state->u[held->component], psi);
-    double work = state->factor * along->square - dot4(along->preload, psi);
-    for (int axis = 0; axis < d; axis++) {
-        work += along->gradient[axis] * state->cut_duals[cut][held->component * d + axis];
+    pn_prescribed conjugate = {.square = 0.5};
+    find_face_values(&model->cells.cut[cut], state->u[held->component], conjugate.preload);
+    for (int i = 0; i < 4; i++) {
+        conjugate.preload[i] = -conjugate.preload[i];
     }
-    return factor * work;
+    for (int axis = 0; axis < d; axis++) {
+        conjugate.gradient[axis] = state->cut_duals[cut][held->component * d + axis];
+    }
+    return conjugate;
 }

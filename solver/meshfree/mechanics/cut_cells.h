@@ -14,8 +14,13 @@ void pn_cut_divergence(const pn_state *state, int32_t begin, int32_t end);
 /* Σ φ ∂E/∂ū over the support's faces: the force, and its first moments about the node. */
 void pn_support_reaction(const pn_state *state, int64_t support, double reaction[4]);
 
-/* Σ w ∂E/∂ū over them, for the displacement w = factor · along. */
-double pn_support_work(const pn_state *state, int64_t support, const pn_prescribed *along,
-                       double factor);
+/* The derivatives of the energy by the support's pn_prescribed. */
+pn_prescribed pn_support_conjugate(const pn_state *state, int64_t support);
+
+/* Of the gradient and the preload, in which the energy is linear. */
+static inline double pn_prescribed_dot(const pn_prescribed *a, const pn_prescribed *b) {
+    return pn_dot(a->gradient, b->gradient) + a->preload[0] * b->preload[0] +
+           pn_dot(a->preload + 1, b->preload + 1);
+}
 
 #endif

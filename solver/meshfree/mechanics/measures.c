@@ -1,19 +1,62 @@
 /* What is read off an evaluated state. */
 #include "solver/meshfree/mechanics/cut_cells.h"
+#include "solver/meshfree/mechanics/plain.h"
 
-/* The energy is quadratic in u and ū together, so 2E = u·∂E/∂u + ū·∂E/∂ū. */
-double pn_state_energy(const pn_state *state) {
+static double plain_share(const pn_state *state, pn_node node) {
+    return state->damage ? state->damage->plain_share[node]
+                         : !pn_body_has(&state->op->model->body, node, PN_SKIN);
+}
+
+/* In plane strain the expansion that is prevented along z stores ½ E (αΔT)² as well. */
+double pn_heat_conjugate(const pn_state *state, pn_node node) {
+    const pn_body *body = &state->op->model->body;
+    int d = body->lattice.dimension;
+    pn_lame lame = pn_body_lame(body, node);
+    const pn_damaged_node *record = pn_damage_of(state->damage, node);
+    double heat = pn_state_heat(state, node);
+    double plain = plain_share(state, node);
+    double mass = record && record->is_live ? record->mass : 1;
+    double excess = plain * mass * (state->dilatation[node] - d * heat) - (1 - plain) * d * heat;
+    for (int p = 0; p < d; p++) {
+        excess += state->strain[p][node];
+    }
+    double conjugate = -(d * lame.lambda + 2 * lame.mu) * excess;
+    if (d == 2 && !body->level->problem->plane_stress) {
+        conjugate += 2 * lame.mu * heat / pn_expansion_factor(body, node);
+    }
+    return state->op->volume[node] * body->lattice.cell_volume * conjugate;
+}
+
+/* The energy is quadratic in u, ū and e together, so 2E = u·∂E/∂u + ū·∂E/∂ū + e·∂E/∂e. */
+double pn_state_prescribed_energy(const pn_state *state) {
     const pn_model *model = state->op->model;
     double twice = 0;
-    for (int c = 0; c < model->body.lattice.dimension; c++) {
-        for (pn_node node = 0; node < model->body.lattice.size; node++) {
+    for (int64_t i = 0; i < model->boundary.supports.count; i++) {
+        const pn_prescribed *values = &state->loads->prescribed[i];
+        if (values->square > 0) {
+            pn_prescribed conjugate = pn_support_conjugate(state, i);
+            twice += state->factor *
+                     (pn_prescribed_dot(values, &conjugate) + state->factor * values->square);
+        }
+    }
+    for (pn_node node = 0; state->loads->heat && node < model->body.lattice.size; node++) {
+        if (state->op->volume[node] > 0) {
+            twice += pn_state_heat(state, node) * pn_heat_conjugate(state, node);
+        }
+    }
+    return twice / 2;
+}
+
+double pn_state_energy(const pn_state *state) {
+    const pn_lattice *lattice = &state->op->model->body.lattice;
+    double twice = 0;
+    for (int c = 0; c < lattice->dimension; c++) {
+        for (pn_node node = 0; node < lattice->size; node++) {
             twice += state->u[c][node] * state->force[c][node];
         }
     }
-    for (int64_t i = 0; i < model->boundary.supports.count; i++) {
-        twice += pn_support_work(state, i, &state->loads->prescribed[i], state->factor);
-    }
-    return twice < 0 ? 0 : twice / 2;
+    double energy = twice / 2 + pn_state_prescribed_energy(state);
+    return energy < 0 ? 0 : energy;
 }
 
 void pn_state_resultants(const pn_state *state, pn_resultant *resultants) {
@@ -44,7 +87,6 @@ void pn_state_resultants(const pn_state *state, pn_resultant *resultants) {
     }
 }
 
-/* ε = Σ W F s, with F = (d/2) ((d+2) ξ̂⊗ξ̂ - I) */
 PN_VECTORISED void pn_bulk_strain(const pn_state *state, pn_node node, double strain[6]) {
     const pn_body *body = &state->op->model->body;
     int d = body->lattice.dimension;
@@ -60,15 +102,20 @@ PN_VECTORISED void pn_bulk_strain(const pn_state *state, pn_node node, double st
             moments[p] += bond->share * stretch * bond->dyad[p];
         }
     }
-    double mean = moments[0] + moments[1] + (d == 3 ? moments[2] : 0);
-    for (int p = 0; p < 6; p++) {
-        strain[p] = d / 2.0 * (p < d ? (d + 2) * moments[p] - mean : (d + 2) * moments[p] / 2);
-    }
+    pn_strain_of_moments(d, moments, strain);
 }
 
-void pn_skin_strain(const pn_state *state, pn_node node, double strain[6]) {
+/* The state's own strain is the skin's, times its share. */
+void pn_state_strain(const pn_state *state, pn_node node, double strain[6]) {
+    double plain = plain_share(state, node);
+    double of_bonds[6] = {0};
+    if (plain > 0 && pn_damage_of(state->damage, node)) {
+        pn_plain_strain(state, node, of_bonds);
+    } else if (plain > 0) {
+        pn_bulk_strain(state, node, of_bonds);
+    }
     for (int p = 0; p < pn_tensor_size(state->op->model->body.lattice.dimension); p++) {
-        strain[p] = state->strain[p][node];
+        strain[p] = state->strain[p][node] + plain * of_bonds[p];
     }
 }
 

@@ -63,7 +63,8 @@ static void classify_blocks(pn_operator *op, uint8_t *marks) {
     const pn_lattice *lattice = &body->lattice;
     for (pn_node node = 0; node < lattice->size; node++) {
         marks[node] = PN_BLOCK_ACTIVE | (pn_body_has(body, node, PN_CUT) ? PN_BLOCK_CUT : 0) |
-                      (pn_body_has(body, node, PN_SKIN) ? PN_BLOCK_SKIN : 0);
+                      (pn_body_has(body, node, PN_SKIN) ? PN_BLOCK_SKIN : 0) |
+                      (body->moduli ? PN_BLOCK_IRREGULAR : 0);
     }
     pn_lattice_dilate(lattice, op->average_reach, PN_BLOCK_SKIN, PN_BLOCK_GRADIENT, marks);
     pn_lattice_dilate(lattice, (int[]){1, 1, 1}, PN_BLOCK_GRADIENT, PN_BLOCK_DIVERGENCE, marks);

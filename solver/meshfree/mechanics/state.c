@@ -4,6 +4,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/meshfree/mechanics/cut_cells.h"
+#include "solver/meshfree/mechanics/plain.h"
 
 enum {
     NODE_GRAIN = 8192,
@@ -28,7 +29,8 @@ pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error)
     if (!state->pressure || !state->cut_duals) {
         return pn_fail_memory(error, "the operator's fields");
     }
-    double *next = share_out(op, state->pressure + op->pitch, state->u, d);
+    state->dilatation = state->pressure + op->pitch;
+    double *next = share_out(op, state->dilatation + op->pitch, state->u, d);
     next = share_out(op, next, state->force, d);
     next = share_out(op, next, state->strain, pn_tensor_size(d));
     next = share_out(op, next, state->stress, pn_tensor_size(d));
@@ -132,14 +134,29 @@ static void scatter_slabs(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-void pn_state_evaluate(pn_state *state, pn_team *team) {
+void pn_state_find_strains(pn_state *state, pn_team *team) {
     team = team_for(state, team);
     run_pass(state, state->kernels->gradient, team);
     run_pass(state, state->kernels->strain, team);
+    if (state->damage) {
+        pn_plain_correct_strains(state, true, team);
+    }
+}
+
+void pn_state_find_forces(pn_state *state, pn_team *team) {
+    team = team_for(state, team);
     run_pass(state, state->kernels->dual, team);
     run_pass(state, state->kernels->force, team);
+    if (state->damage) {
+        pn_plain_correct_forces(state, team);
+    }
     for (int parity = 0; parity < 2; parity++) {
         pn_team_for(team, (state->op->slab_count + 1 - parity) / 2, 1, scatter_slabs,
                     &(scattering){state, parity});
     }
+}
+
+void pn_state_evaluate(pn_state *state, pn_team *team) {
+    pn_state_find_strains(state, team);
+    pn_state_find_forces(state, team);
 }

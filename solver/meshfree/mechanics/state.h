@@ -5,7 +5,7 @@
 #ifndef PN_MESHFREE_STATE_H
 #define PN_MESHFREE_STATE_H
 
-#include "solver/meshfree/mechanics/operator.h"
+#include "solver/meshfree/mechanics/damage.h"
 
 typedef struct pn_state pn_state;
 
@@ -18,6 +18,8 @@ typedef struct pn_kernels {
     pn_kernel_pass *strain;   /* ε, θ, and the energy's derivatives by them */
     pn_kernel_pass *dual;     /* ∂E/∂g */
     pn_kernel_pass *force;    /* ∂E/∂u, but for the cut cells' gradients and the supports */
+    /* For each node of a block: the largest s - e of its bonds to later nodes, or 0. */
+    void (*stretch)(const pn_state *state, int64_t block, double largest[PN_BLOCK]);
 } pn_kernels;
 
 /* Four lanes, for any processor; and eight, for those with AVX-512. NULL if this one lacks it. */
@@ -28,11 +30,14 @@ struct pn_state {
     const pn_operator *op;
     const pn_kernels *kernels;
     const pn_loads *loads;
-    double factor; /* on what the loads prescribe: 0 leaves the homogeneous operator */
+    pn_damage *damage;  /* NULL if nothing can break */
+    const double *mass; /* by node, in dynamics; else NULL */
+    double factor;      /* on what the loads prescribe: 0 leaves the homogeneous operator */
     /* By node. Tensors are in the family's order. */
     double *u[3];
     double *force[3];
     double *pressure;       /* ∂E/∂(Σ W v_j s), in the bulk */
+    double *dilatation;     /* θ = d Σ W v_j s / Σ W v_j */
     double *strain[6];      /* ε, in the skin */
     double *stress[6];      /* ∂E/∂ε there, in which a shear counts twice */
     double *gradient[9];    /* g, and then ∂E/∂g, which is zero here for a cut cell */
@@ -40,7 +45,12 @@ struct pn_state {
 };
 
 static inline int pn_state_array_count(int d) {
-    return 1 + 2 * d + 2 * pn_tensor_size(d) + d * d;
+    return 2 + 2 * d + 2 * pn_tensor_size(d) + d * d;
+}
+
+/* The thermal strain e. */
+static inline double pn_state_heat(const pn_state *state, pn_node node) {
+    return state->loads->heat ? state->factor * state->loads->heat[node] : 0;
 }
 
 /* Starts at rest, under the model's loads with a factor of zero. Is cleared even if this fails. */
@@ -57,15 +67,36 @@ void pn_state_impose_pins(pn_state *state);
 /* Finds the other fields from u. */
 void pn_state_evaluate(pn_state *state, pn_team *team);
 
+/* The same in two halves. If bonds soften between them, pn_plain_correct_strains comes next. */
+void pn_state_find_strains(pn_state *state, pn_team *team);
+void pn_state_find_forces(pn_state *state, pn_team *team);
+
 /* The rest need an evaluated state. */
 
 double pn_state_energy(const pn_state *state);
 
+/* The energy less ½ u·∂E/∂u: the part that the supports' values and the heat account for. */
+double pn_state_prescribed_energy(const pn_state *state);
+
+/* ∂E/∂e */
+double pn_heat_conjugate(const pn_state *state, pn_node node);
+
 /* By condition: its loads, or the reactions of its supports, which are ∂E/∂ū. */
 void pn_state_resultants(const pn_state *state, pn_resultant *resultants);
 
+/* ε at an active node, the thermal strain included. */
+void pn_state_strain(const pn_state *state, pn_node node, double strain[6]);
+
+/* The same by the bulk's formula, for a node that has all its bonds. */
 void pn_bulk_strain(const pn_state *state, pn_node node, double strain[6]);
-void pn_skin_strain(const pn_state *state, pn_node node, double strain[6]);
+
+/* ε = Σ W F s from the moments Σ W s ξ̂⊗ξ̂, with F = (d/2) ((d+2) ξ̂⊗ξ̂ - I). */
+static inline void pn_strain_of_moments(int d, const double moments[6], double strain[6]) {
+    double mean = moments[0] + moments[1] + (d == 3 ? moments[2] : 0);
+    for (int p = 0; p < 6; p++) {
+        strain[p] = d / 2.0 * (p < d ? (d + 2) * moments[p] - mean : (d + 2) * moments[p] / 2);
+    }
+}
 
 /* g at an active node, row by row. */
 void pn_cell_gradient(const pn_state *state, pn_node node, double gradient[9]);

@@ -7,6 +7,10 @@
 
 static const double OMEGA = 0.6;
 
+/* Cracks can cut pieces loose, so each damaged node is tied to the ground by this share of a pin.
+ */
+static const double GROUNDING = 1e-9;
+
 enum {
     MAX_BARS = PN_MAX_NEAR / 2 + 6
 };
@@ -20,6 +24,7 @@ typedef struct bar {
 
 typedef struct design {
     const pn_model *model;
+    const pn_damage *damage;
     bar bars[MAX_BARS];
     int bar_count;
     double bulk_diagonal[3]; /* D / μV with every bond */
@@ -138,6 +143,32 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
+/* A node that has lost most of its near bonds leaves the truss. Its few bars could make a mechanism
+ * of it, or join the two faces of a crack. */
+static bool has_left(const design *plan, pn_node node) {
+    const pn_body *body = &plan->model->body;
+    const pn_damaged_node *record = pn_damage_of(plan->damage, node);
+    int had = 0;
+    int has = 0;
+    for (int link = 0; record && record->worst == 1 && link < 2 * body->family.near_count; link++) {
+        had += pn_body_joined(body, node, link % 2, link / 2);
+        has += pn_damage_integrity(plan->damage, body, node, link) > 0;
+    }
+    return has < had && (3 * has < had || has < body->lattice.dimension);
+}
+
+static double bar_integrity(const design *plan, pn_node node, int link) {
+    const pn_body *body = &plan->model->body;
+    pn_node other = pn_link_end(body, node, link);
+    if (!pn_damage_of(plan->damage, node) && !pn_damage_of(plan->damage, other)) {
+        return 1;
+    }
+    if (has_left(plan, node) || has_left(plan, other)) {
+        return 0;
+    }
+    return pn_damage_integrity(plan->damage, body, node, link);
+}
+
 static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
     (void)worker;
     const design *plan = data;
@@ -157,7 +188,11 @@ static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
             (member->only_if_cut && !(body->flags[node] & body->flags[other] & PN_CUT))) {
             continue;
         }
-        double volume = volumes[node] * volumes[other] * body->lattice.cell_volume;
+        double integrity = bar_integrity(plan, node, 2 * member->bond + i % 2);
+        if (integrity == 0) {
+            continue;
+        }
+        double volume = integrity * volumes[node] * volumes[other] * body->lattice.cell_volume;
         /* Across an interface, where there is no bond, the two cells act in series. */
         double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
         bool bonded = pn_body_bonded(body, node, i % 2, member->bond);
@@ -199,6 +234,14 @@ static void add_springs(design *plan) {
         plan->springs[pn_model_unknown(model, pins[i].node, pins[i].component)] +=
             pn_pin_stiffness(&model->body, pins[i].node);
     }
+    for (int64_t i = 0; plan->damage && i < plan->damage->nodes.count; i++) {
+        pn_node node = ((const pn_damaged_node *)plan->damage->nodes.items)[i].node;
+        double share = has_left(plan, node) ? 1 : GROUNDING;
+        for (int c = 0; c < model->body.lattice.dimension; c++) {
+            plan->springs[pn_model_unknown(model, node, c)] +=
+                share * pn_pin_stiffness(&model->body, node);
+        }
+    }
 }
 
 /* A material is of the kind of the first one that is about as stiff. */
@@ -231,10 +274,11 @@ static void lay_out(const pn_body *body, pn_node *nodes, pn_layout *layout) {
     }
 }
 
-pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *context) {
+pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage *damage,
+                         pn_context *context) {
     const pn_body *body = &model->body;
     *truss = (pn_truss){.size = (int64_t)body->lattice.dimension * body->count};
-    design plan = {.model = model};
+    design plan = {.model = model, .damage = damage};
     pn_layout layout = {.count = body->count};
     layout.sites = pn_allocate(body->count, sizeof *layout.sites);
     plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);

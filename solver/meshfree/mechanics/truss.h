@@ -7,7 +7,7 @@
 #define PN_MESHFREE_TRUSS_H
 
 #include "solver/linear/multigrid/multigrid.h"
-#include "solver/meshfree/model.h"
+#include "solver/meshfree/mechanics/damage.h"
 
 enum {
     PN_TRUSS_CONTRAST = 12 /* of μ, beyond which multigrid keeps two materials apart */
@@ -19,7 +19,9 @@ typedef struct pn_truss {
     int64_t size;
 } pn_truss;
 
-pn_status pn_truss_build(pn_truss *truss, const pn_model *model, pn_context *context);
+/* `damage` may be NULL. */
+pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage *damage,
+                         pn_context *context);
 void pn_truss_clear(pn_truss *truss);
 void pn_truss_solve(pn_truss *truss, const double *r, double *z, pn_team *team);
 

@@ -104,11 +104,7 @@ static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
             continue;
         }
         double strain[6] = {0};
-        if (pn_body_has(body, node, PN_SKIN)) {
-            pn_skin_strain(work->state, node, strain);
-        } else {
-            pn_bulk_strain(work->state, node, strain);
-        }
+        pn_state_strain(work->state, node, strain);
         set_strain(body, node, strain, &values);
         for (int c = 0; c < body->lattice.dimension; c++) {
             values.of[PN_FIELD_DISPLACEMENT][c] = work->state->u[c][node];

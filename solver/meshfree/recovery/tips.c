@@ -11,6 +11,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/meshfree/body/search.h"
+#include "solver/meshfree/conditions/volume_loads.h"
 #include "solver/meshfree/recovery/results.h"
 #include "solver/meshfree/recovery/williams.h"
 
@@ -322,8 +323,9 @@ pn_status pn_find_tips(const pn_state *state, pn_rules *rules, pn_frame *frame, 
     }
     report->tips = pn_allocate(2 * (int64_t)problem->crack_count, sizeof *report->tips);
     double *force = pn_allocate(2 * (int64_t)body->count, sizeof *force);
-    pn_status status = report->tips && force ? pn_find_body_force(body, force, context)
-                                             : pn_fail_memory(&context->error, "the tips");
+    pn_status status = report->tips && force
+                           ? pn_find_body_force(body, &rules->scope, force, context)
+                           : pn_fail_memory(&context->error, "the tips");
     for (int32_t i = 0; !status && i < 2 * body->cracks.count; i++) {
         const pn_facet *facet = &body->cracks.facets[i / 2];
         const pn_crack *crack = &problem->cracks[facet->crack];

@@ -8,9 +8,4 @@
 /* gradient[c][i] = ∂u_c/∂x_i for a unit K_I (mode 0) or K_II (mode 1). */
 void pn_williams_gradient(pn_lame lame, int mode, double r, double angle, double gradient[2][2]);
 
-/* E in plane stress, and E/(1-ν²) in plane strain. */
-static inline double pn_plane_modulus(pn_lame lame) {
-    return 4 * lame.mu * (lame.lambda + lame.mu) / (lame.lambda + 2 * lame.mu);
-}
-
 #endif

@@ -9,6 +9,7 @@ void pn_problem_check(const pn_problem *problem, pn_notes *faults) {
     pn_check_horizon(&checker);
     pn_check_kernel(&checker);
     pn_check_fields(&checker);
+    pn_check_analyses(&checker);
     pn_check_surfaces(&checker);
     pn_check_probes(&checker);
 }

@@ -49,6 +49,12 @@ bool pn_check_formula(const pn_checker *checker, const pn_expression *expression
     return varies;
 }
 
+bool pn_check_load(const pn_checker *checker, const pn_expression *expression) {
+    pn_checker timed = *checker;
+    timed.level.scope.has_time = checker->problem->dynamics.is_given;
+    return pn_check_formula(&timed, expression);
+}
+
 static bool compares(const char *text) {
     pn_token token = pn_token_read(text);
     while (token.kind != PN_TOKEN_END && token.kind != PN_TOKEN_COMPARISON &&
@@ -152,6 +158,8 @@ static void check_manufactured_force(const pn_checker *checker) {
 static void check_field(const pn_key *form, const pn_expression *formula, void *checker) {
     if (form->is_selector) {
         check_selector(checker, formula);
+    } else if (form->may_use_time) {
+        pn_check_load(checker, formula);
     } else if (form->variables == PN_OF_POSITION) {
         pn_check_formula(checker, formula);
     }

@@ -124,6 +124,12 @@ static void check_object(const object *in) {
         if (!pn_key_need_is_met(in->keys, key, in->record)) {
             refuse_unmet_need(in, key);
         }
+        const char *excluder = pn_key_excluder(in->keys, key, in->record);
+        if (excluder) {
+            pn_fault(in->checker->faults, path_of(in, key).text,
+                     "\"%s\" has no meaning beside \"%s\"%s%s", key->name, excluder,
+                     before_advice(key), advice(key));
+        }
         check_value(in->checker, key->name, form, in->record, path_of(in, key).text);
     }
 }

@@ -4,12 +4,12 @@
 /* Two moduli can imply a Poisson's ratio that is out of range, or that rounds to its ends. */
 static void check_implied_poisson(pn_notes *faults, const char *path, const pn_material *material) {
     bool is_lame = material->form == PN_MATERIAL_LAMBDA_MU;
-    if ((!is_lame && material->form != PN_MATERIAL_BULK_SHEAR) ||
+    if ((!is_lame && material->form != PN_MATERIAL_BULK_SHEAR) || pn_material_is_graded(material) ||
         pn_is_unknown(faults, pn_path_member(path, is_lame ? "mu" : "shear").text)) {
         return;
     }
     pn_path first = pn_path_member(path, is_lame ? "lambda" : "bulk");
-    pn_lame lame = pn_material_lame(material, false);
+    pn_lame lame = pn_lame_of(material->form, material->constants, false);
     double bulk = lame.lambda + 2 * lame.mu / 3;
     if (!(bulk > 0)) {
         pn_fault(faults, first.text,

@@ -26,12 +26,12 @@ static void check_selection(const pn_checker *checker, unsigned surfaces, const 
     }
 }
 
-static void check_total_force(const pn_checker *checker, const pn_expression *force) {
-    for (int axis = 0; axis < checker->problem->grid.dimension; axis++) {
-        if (pn_check_formula(checker, &force[axis])) {
-            pn_fault(
-                checker->faults, force[axis].where,
-                "a \"force\" is a total, and cannot vary with the position; a \"traction\" can");
+static void check_total(const pn_checker *checker, const pn_condition *condition) {
+    for (int i = 0; i <= PN_PLANAR_MOMENT; i++) {
+        if (pn_check_load(checker, &condition->values[i])) {
+            pn_fault(checker->faults, condition->values[i].where,
+                     "a \"%s\" is a total, and cannot vary with the position; a \"traction\" can",
+                     condition->kind == PN_CONDITION_FORCE ? "force" : "moment");
         }
     }
 }
@@ -44,8 +44,9 @@ static void check_condition(const pn_checker *checker, const pn_condition *condi
     if (condition->surfaces) {
         check_selection(checker, condition->surfaces, pn_path_member(path, "on").text);
     }
-    if (condition->surfaces && condition->kind == PN_CONDITION_FORCE) {
-        check_total_force(checker, condition->values);
+    if (condition->surfaces &&
+        (condition->kind == PN_CONDITION_FORCE || condition->kind == PN_CONDITION_MOMENT)) {
+        check_total(checker, condition);
     }
 }
 

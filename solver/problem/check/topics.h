@@ -25,6 +25,7 @@ void pn_check_horizon(pn_checker *checker);
 
 void pn_check_kernel(const pn_checker *checker);
 void pn_check_fields(pn_checker *checker);
+void pn_check_analyses(const pn_checker *checker);
 void pn_check_surfaces(const pn_checker *checker);
 void pn_check_probes(const pn_checker *checker);
 
@@ -42,6 +43,9 @@ pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *exp
 
 /* Checks a formula of position, if it is given. True if its value depends on the position. */
 bool pn_check_formula(const pn_checker *checker, const pn_expression *expression);
+
+/* The same for a load or a prescribed value, which in dynamics may depend on the time. */
+bool pn_check_load(const pn_checker *checker, const pn_expression *expression);
 
 /* Checks that a point lies in the closed box, if the box is known. */
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path);

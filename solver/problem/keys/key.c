@@ -207,6 +207,15 @@ bool pn_key_need_is_met(const pn_key *siblings, const pn_key *key, const void *r
     return strcmp(needed->names[pn_member_get(needed->member, record)], key->needs.choice) == 0;
 }
 
+const char *pn_key_excluder(const pn_key *siblings, const pn_key *key, const void *record) {
+    for (int i = 0; i < 2 && key->excluded_by[i]; i++) {
+        if (pn_key_given_form(pn_key_named(siblings, key->excluded_by[i]), record)) {
+            return key->excluded_by[i];
+        }
+    }
+    return NULL;
+}
+
 static void free_entries(const pn_key *list, void *record) {
     for (size_t i = 0; i < pn_key_entry_count(list, record); i++) {
         void *entry = pn_key_entry(list, record, i);

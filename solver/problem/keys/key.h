@@ -60,7 +60,7 @@ typedef struct pn_one_of {
 typedef struct pn_key pn_key;
 
 /* Rows are few, so the columns are in the order of their meaning and not of their size. */
-struct pn_key { /* NOLINT(clang-analyzer-optin.performance.Padding) */
+struct pn_key {       /* NOLINT(clang-analyzer-optin.performance.Padding) */
     const char *name; /* NULL ends a table */
     pn_type type;
     pn_member member;
@@ -89,12 +89,14 @@ struct pn_key { /* NOLINT(clang-analyzer-optin.performance.Padding) */
         const char *key;    /* a sibling that must be given */
         const char *choice; /* and the value that it must have, if any */
     } needs;
+    const char *excluded_by[2]; /* siblings beside which it has no meaning */
     const pn_one_of *one_of;
     int option;
     pn_member tag; /* holds the option, where options share their members */
 
     pn_variables variables; /* of a formula */
     bool is_selector;       /* the formula is a condition that picks points */
+    bool may_use_time;      /* in dynamics, t is one of its names */
     bool may_be_open;       /* a component may be left without a formula */
     const pn_key *keys;     /* of an object */
     bool has_short_form;    /* a bare value stands for the object's first key */
@@ -130,6 +132,10 @@ bool pn_key_starts_one_of(const pn_key *keys, const pn_key *key);
 const pn_key *pn_key_given_form(const pn_key *key, const void *record);
 
 bool pn_key_need_is_met(const pn_key *siblings, const pn_key *key, const void *record);
+
+/* A sibling that is given and excludes the key, or NULL. */
+const char *pn_key_excluder(const pn_key *siblings, const pn_key *key, const void *record);
+
 bool pn_key_suits_scheme(const pn_key *form, pn_scheme_kind scheme);
 
 /* A matrix's component is PN_MOST_AXES * row + column. */

@@ -10,6 +10,7 @@
     X(CONDITIONS, "conditions", 256)      \
     X(CRACKS, "cracks", 256)              \
     X(CRACK_POINTS, "crack_points", 1000) \
+    X(FRAMES, "frames", 10000)            \
     X(REGIONS, "regions", 128)
 
 enum {

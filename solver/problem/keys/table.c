@@ -84,7 +84,18 @@ static const pn_one_of elastic_pair = {
 
 #define CONSTANT(record, pair, index)                                      \
     PN_TYPE_NUMBER, IN(record, material.constants[index]), .initial = NAN, \
-    .one_of = &elastic_pair, .option = PN_MATERIAL_##pair, .tag = IN(record, material.form)
+    .one_of = &elastic_pair, .option = PN_MATERIAL_##pair, .tag = IN(record, material.form), \
+    OTHERWISE(PN_TYPE_FORMULA, IN(record, material.graded[index]), .schemes = MESHFREE)
+
+static const pn_one_of breaking_limit = {
+    .if_several = "a material breaks by one of them",
+};
+
+#define PROPERTY(record, name) \
+    PN_TYPE_FORMULA, IN(record, material.properties[PN_PROPERTY_##name]), .schemes = MESHFREE
+#define LIMIT(record, kind)                                                       \
+    PROPERTY(record, LIMIT), .one_of = &breaking_limit, .option = PN_BREAKS_AT_##kind, \
+    .tag = IN(record, material.breaking)
 
 /* The rows that the job's material and a region's have in common. */
 #define MATERIAL_KEYS(record)                                           \
@@ -99,7 +110,17 @@ static const pn_one_of elastic_pair = {
     {"bulk", CONSTANT(record, BULK_SHEAR, 0), .range = &modulus,        \
      .help = "The bulk modulus."},                                      \
     {"shear", CONSTANT(record, BULK_SHEAR, 1), .range = &modulus,       \
-     .help = "The shear modulus."}
+     .help = "The shear modulus."},                                     \
+    {"expansion", PROPERTY(record, EXPANSION),                          \
+     .help = "The linear thermal expansion, for temperature."},         \
+    {"density", PROPERTY(record, DENSITY),                              \
+     .help = "The mass per volume, for dynamics."},                     \
+    {"fracture_energy", LIMIT(record, ENERGY),                          \
+     .help = "G, the energy that a unit area of crack takes."},         \
+    {"toughness", LIMIT(record, TOUGHNESS),                             \
+     .help = "K_Ic, for G = K^2/E'."},                                  \
+    {"critical_stretch", LIMIT(record, STRETCH),                        \
+     .help = "The stretch at which a bond snaps, as in other codes."}
 
 static const char material_example[] = "an object such as {\"young\": 210e9, \"poisson\": 0.3}";
 
@@ -137,13 +158,13 @@ static const pn_one_of condition_place = {
 static const pn_one_of condition_kind = {
     .is_required = true,
     .if_none = "the condition sets nothing; give it a \"displacement\", \"traction\", \"force\", "
-               "\"pressure\" or \"stress\"",
+               "\"pressure\", \"stress\" or \"moment\"",
     .if_several = "this condition has a kind already, so put the second in one of its own",
 };
 
 #define KIND(name, rank)                                                 \
     PN_TYPE_FORMULA, CONDITION(values), rank, .one_of = &condition_kind, \
-    .option = PN_CONDITION_##name, .tag = CONDITION(kind)
+    .option = PN_CONDITION_##name, .tag = CONDITION(kind), .may_use_time = true
 #define PER_AREA .needs = {"on"}, \
     .advice = "a point has no area, so it takes a \"displacement\" or a \"force\" only"
 
@@ -168,6 +189,10 @@ static const pn_key condition_keys[] = {
      .help = "Positive pushes in."},
     {"stress", KIND(STRESS, PN_RANK_MATRIX), PER_AREA,
      .help = "The traction is this times the normal."},
+    {"moment", KIND(MOMENT, PN_RANK_VECTOR), PER_AREA, .dimension = 3,
+     OTHERWISE(PN_TYPE_FORMULA, CONDITION(values[PN_PLANAR_MOMENT]), .dimension = 2,
+               .may_use_time = true),
+     .help = "A total, spread linearly with no net force. A number in 2D, and a vector in 3D."},
     {0},
 };
 
@@ -193,6 +218,36 @@ static const pn_key study_keys[] = {
     {"levels", PN_TYPE_WHOLE, JOB(levels), .is_required = true,
      .range = &(const pn_range){1, PN_LIMIT_LEVELS}, .wanted = "the number of grids to solve on",
      .help = "The number of grids."},
+    {0},
+};
+
+static const pn_range frames = {1, PN_LIMIT_FRAMES};
+
+static const pn_key dynamics_keys[] = {
+    {"duration", PN_TYPE_NUMBER, JOB(dynamics.duration), .is_required = true, .range = &positive,
+     .wanted = "the time to run for",
+     .help = "The time to run for, from t = 0."},
+    {"frames", PN_TYPE_WHOLE, JOB(dynamics.frames), DEFAULT(50), .range = &frames,
+     .help = "How many to keep, evenly from the start to the end."},
+    {"step", PN_TYPE_NUMBER, JOB(dynamics.step), .range = &positive,
+     .help = "The longest time step. By default it is near the longest that is stable."},
+    {"damping", PN_TYPE_NUMBER, JOB(dynamics.damping), DEFAULT(0), .range = &not_negative,
+     .help = "The rate at which every velocity decays."},
+    {"initial_velocity", PN_TYPE_FORMULA, JOB(dynamics.initial_velocity), PN_RANK_VECTOR,
+     .help = "At t = 0; by default zero."},
+    {"initial_displacement", PN_TYPE_FORMULA, JOB(dynamics.initial_displacement), PN_RANK_VECTOR,
+     .help = "At t = 0; by default zero."},
+    {0},
+};
+
+static const pn_key growth_keys[] = {
+    {"until", PN_TYPE_CHOICE, JOB(growth.until), .names = pn_growth_end_names,
+     .name_count = PN_ENDS_AT_PEAK + 1, DEFAULT(PN_ENDS_PARTED),
+     .help = "Whether to stop when the part separates, or just past the highest load."},
+    {"max_factor", PN_TYPE_NUMBER, JOB(growth.max_factor), .range = &positive,
+     .help = "The factor on the loads at which to stop in any case."},
+    {"frames", PN_TYPE_WHOLE, JOB(growth.frames), DEFAULT(30), .range = &frames,
+     .help = "The most frames to keep."},
     {0},
 };
 
@@ -230,6 +285,7 @@ static const pn_key job_keys[] = {
     {"domain", PN_TYPE_FORMULA, JOB(domain), .is_selector = true,
      .help = "A condition that holds inside the body, which is the whole box by default."},
     {"body_force", PN_TYPE_FORMULA, JOB(body_force), PN_RANK_VECTOR, .has_default = true,
+     .may_use_time = true,
      OTHERWISE(PN_TYPE_CHOICE, JOB(force_kind), NAMES(pn_force_names),
                .wanted = "a list with a formula for each axis, \"manufactured_local\" or "
                          "\"manufactured_nonlocal\""),
@@ -239,7 +295,7 @@ static const pn_key job_keys[] = {
      .advice = "to hold the surface, add {\"on\": \"all\", \"displacement\": [...]} to "
                "\"boundary\"",
      .help = "The displacement outside the unknowns; by default exact, else zero."},
-    {"exact", PN_TYPE_FORMULA, JOB(exact), PN_RANK_VECTOR,
+    {"exact", PN_TYPE_FORMULA, JOB(exact), PN_RANK_VECTOR, .excluded_by = {"dynamics", "growth"},
      .help = "A displacement to measure errors against."},
     {"boundary", PN_TYPE_LIST, JOB(conditions), .count = JOB(condition_count),
      ENTRIES(pn_condition, PN_TYPE_OBJECT, .keys = condition_keys,
@@ -258,13 +314,29 @@ static const pn_key job_keys[] = {
      .limit = PN_LIMIT_REGIONS, .has_default = true, .wanted = "a list of regions",
      .schemes = MESHFREE, .implies_meshfree = true,
      .help = "The first region that holds at a point gives its material."},
+    {"temperature", PN_TYPE_FORMULA, JOB(temperature), .may_use_time = true, .schemes = MESHFREE,
+     .implies_meshfree = true,
+     .help = "The rise above the state that is free of stress."},
+    {"unbreakable", PN_TYPE_FORMULA, JOB(unbreakable), .is_selector = true, .schemes = MESHFREE,
+     .help = "A condition. No bond with an end where it holds softens."},
+    {"dynamics", PN_TYPE_OBJECT, .keys = dynamics_keys, .flag = JOB(dynamics.is_given),
+     .schemes = MESHFREE, .implies_meshfree = true,
+     .wanted = "an object such as {\"duration\": 1e-4}",
+     .help = "Steps through time, with inertia. Loads and prescribed values may use t."},
+    {"growth", PN_TYPE_OBJECT, .keys = growth_keys, .flag = JOB(growth.is_given),
+     .schemes = MESHFREE, .implies_meshfree = true, .excluded_by = {"dynamics"},
+     .wanted = "an object such as {\"until\": \"peak\"}",
+     .advice = "it is slow loading, with no inertia",
+     .help = "Raises all loads by one factor, slowly, until the part breaks."},
     {"probes", PN_TYPE_LIST, JOB(probes), .count = JOB(probe_count), POINTS,
      .limit = PN_LIMIT_PROBES, .has_default = true, .wanted = "a list of points",
      .help = "Points of the body at which to report the solution."},
     {"solver", PN_TYPE_OBJECT, .keys = solver_keys, .has_default = true,
+     .excluded_by = {"dynamics"}, .advice = "explicit steps solve no linear system",
      .wanted = "an object such as {\"method\": \"cholmod\"}",
      .help = "How the linear system is solved."},
     {"study", PN_TYPE_OBJECT, .keys = study_keys, .wanted = "an object such as {\"levels\": 4}",
+     .excluded_by = {"dynamics", "growth"}, .advice = "sweep over /grid/cells instead",
      .help = "Solves on several grids, doubling the cells each time."},
     {"time_limit", PN_TYPE_NUMBER, JOB(time_limit), .range = &positive,
      .help = "Seconds."},

@@ -28,7 +28,18 @@ PN_SPECIALISED void set_cut_gradients(const pn_state *state, int64_t first, cons
     }
 }
 
-/* p = d V (λ-μ) θ, with θ = d Σ W s */
+/* e. With no heat it reads another array, times zero, which spares every use a branch. */
+#define HEAT(state, node)                           \
+    (((state)->loads->heat ? (state)->factor : 0) * \
+     AT((state)->loads->heat ? (state)->loads->heat : (state)->op->volume, node))
+
+/* p = d V (λ-μ) (θ - d e) - V c e */
+#define PRESSURE(state, node, dilatation, d)              \
+    ((double)(d)*AT((state)->op->volumetric, node) *      \
+         ((dilatation) - (double)(d)*HEAT(state, node)) - \
+     AT((state)->op->shear, node) * HEAT(state, node))
+
+/* θ = d Σ W s */
 PN_SPECIALISED void find_bulk_pressure(const pn_state *state, int64_t node, const int d) {
     const pn_family *family = &state->op->model->body.family;
     lanes sums[3] = {{0}};
@@ -41,7 +52,8 @@ PN_SPECIALISED void find_bulk_pressure(const pn_state *state, int64_t node, cons
         }
     }
     lanes dilatation = (double)d * (sums[0] + sums[1] + sums[2]);
-    AT(state->pressure, node) = (double)d * AT(state->op->volumetric, node) * dilatation;
+    AT(state->dilatation, node) = dilatation;
+    AT(state->pressure, node) = PRESSURE(state, node, dilatation, d);
 }
 
 /* ε_k = sym g_k + Σ v_j m : (g_j - g_k) */
@@ -77,9 +89,11 @@ PN_SPECIALISED bool has_dyad(const pn_bond *bond, int p, const int d) {
     return bond->offset[ab[0]] && bond->offset[ab[1]];
 }
 
-/* misfit = Σ W v_j (s - ξ̂·εξ̂) ξ̂⊗ξ̂ and stretch = Σ W v_j s */
+/* misfit = Σ W v_j (s - ξ̂·εξ̂) ξ̂⊗ξ̂ and θ */
 PN_SPECIALISED void sum_stretches(const pn_state *state, int64_t node, const lanes strain[6],
-                                  lanes misfit[6], lanes *stretch, const int d) {
+                                  lanes misfit[6], lanes *dilatation, const int d) {
+    lanes stretch = {0};
+    lanes mass = {0};
     for (pair_walk at = {state, node, -1}; next_pair(&at);) {
         const pn_bond *bond = at.bond;
         lanes ahead = END_VOLUME(at, 0);
@@ -96,22 +110,24 @@ PN_SPECIALISED void sum_stretches(const pn_state *state, int64_t node, const lan
         PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             expected += bond->dyad[p] * strain[p];
         }
-        *stretch += bond->share * sum;
+        stretch += bond->share * sum;
+        mass += bond->share * (ahead + behind);
         lanes excess = bond->share * (sum - (ahead + behind) * expected);
         PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             misfit[p] += bond->dyad[p] * excess;
         }
     }
+    *dilatation = WHERE(mass > 0, (double)d * stretch / mass);
 }
 
-/* ∂E/∂ε = V (λ tr ε I + 2με - c misfit) in the skin's lanes, and the pressure in the others. */
+/* ∂E/∂ε = V (C : (ε - e I) - c misfit) in the skin's lanes, and the pressure in the others. */
 PN_SPECIALISED void find_skin_stress(const pn_state *state, int64_t node, const int d) {
     const pn_operator *op = state->op;
     lanes strain[6] = {{0}};
     lanes misfit[6] = {{0}};
-    lanes stretch = {0};
+    lanes dilatation;
     average_gradients(state, node, strain, d);
-    sum_stretches(state, node, strain, misfit, &stretch, d);
+    sum_stretches(state, node, strain, misfit, &dilatation, d);
     lanes skin;
     PN_UNROLLED for (int lane = 0; lane < LANES; lane++) {
         pn_node own = (pn_node)(node + lane);
@@ -119,16 +135,16 @@ PN_SPECIALISED void find_skin_stress(const pn_state *state, int64_t node, const 
     }
     lanes shear = AT(op->shear, node);
     lanes mu = shear / (double)(d * (d + 2));
-    lanes normal = (AT(op->volumetric, node) + mu) * (strain[0] + strain[1]);
-    if (d == 3) {
-        normal += (AT(op->volumetric, node) + mu) * strain[2];
-    }
+    lanes heat = HEAT(state, node);
+    lanes trace = strain[0] + strain[1] + (d == 3 ? strain[2] : (lanes){0});
+    lanes normal = (AT(op->volumetric, node) + mu) * (trace - (double)d * heat) - 2 * mu * heat;
     PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
         lanes hooke = p < d ? normal + 2 * mu * strain[p] : 4 * mu * strain[p];
         AT(state->stress[p], node) = skin * (hooke - shear * misfit[p]);
         AT(state->strain[p], node) = skin * strain[p];
     }
-    AT(state->pressure, node) = (1 - skin) * (double)(d * d) * AT(op->volumetric, node) * stretch;
+    AT(state->dilatation, node) = dilatation;
+    AT(state->pressure, node) = (1 - skin) * PRESSURE(state, node, dilatation, d);
 }
 
 /* The transpose of average_gradients: ∂E/∂g_k = σ_k + Σ mᵀ : (v_k σ_j - v_j σ_k) */
@@ -249,6 +265,48 @@ PN_SPECIALISED void add_divergence(const pn_state *state, int64_t node, lanes fo
     }
 }
 
+PN_SPECIALISED void raise_to_stretch(const pn_state *state, int64_t node, const pn_bond *bond,
+                                     int64_t end, const lane_bits *present, lanes *largest,
+                                     const int d) {
+    lanes stretch = {0};
+    if (state->loads->heat) {
+        stretch = -0.5 * (HEAT(state, node) + HEAT(state, end));
+    }
+    PN_UNROLLED for (int c = 0; c < d; c++) {
+        stretch += bond->pull[c] * (AT(state->u[c], end) - AT(state->u[c], node));
+    }
+    lane_bits is_larger = *present & (stretch > *largest);
+    *largest = (lanes)((is_larger & (lane_bits)stretch) | (~is_larger & (lane_bits)*largest));
+}
+
+PN_SPECIALISED void find_largest_stretch(const pn_state *state, int64_t node, double *out,
+                                         const int d) {
+    const pn_family *family = &state->op->model->body.family;
+    lanes largest = {0};
+    if (state->op->blocks[node / PN_BLOCK] & PN_BLOCK_SKIN) {
+        for (pair_walk at = {state, node, -1}; next_pair(&at);) {
+            raise_to_stretch(state, node, at.bond, at.ends[0], &at.present[0], &largest, d);
+        }
+    } else {
+        lane_bits all = ~(lane_bits){0};
+        for (const pn_bond *bond = family->bonds; bond < family->bonds + family->count; bond++) {
+            raise_to_stretch(state, node, bond, node + bond->step, &all, &largest, d);
+        }
+    }
+    AT(out, 0) = largest;
+}
+
+KERNEL static void stretch_of_block(const pn_state *state, int64_t block,
+                                    double largest[PN_BLOCK]) {
+    for (int lane = 0; lane < PN_BLOCK; lane += LANES) {
+        if (state->op->model->body.lattice.dimension == 2) {
+            find_largest_stretch(state, block * PN_BLOCK + lane, largest + lane, 2);
+        } else {
+            find_largest_stretch(state, block * PN_BLOCK + lane, largest + lane, 3);
+        }
+    }
+}
+
 PN_SPECIALISED void gradient_of(const pn_state *state, int64_t node, unsigned block, const int d) {
     if (block & PN_BLOCK_GRADIENT) {
         find_gradient(state, node, d);
@@ -311,4 +369,5 @@ DEFINE_PASS(strain_pass, strain_of)
 DEFINE_PASS(dual_pass, dual_of)
 DEFINE_PASS(force_pass, force_of)
 
-static const pn_kernels kernels = {gradient_pass, strain_pass, dual_pass, force_pass};
+static const pn_kernels kernels = {gradient_pass, strain_pass, dual_pass, force_pass,
+                                   stretch_of_block};

@@ -1,0 +1,119 @@
+#include "solver/meshfree/conditions/volume_loads.h"
+
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+#include "solver/collocation/force/body_force.h"
+#include "solver/meshfree/body/properties.h"
+#include "solver/meshfree/conditions/integrals.h"
+
+pn_status pn_find_body_force(const pn_body *body, const pn_scope *scope, double *force,
+                             pn_context *context) {
+    uint8_t *wanted = pn_allocate(body->lattice.size, 1);
+    if (!wanted) {
+        return pn_fail_memory(&context->error, "the body force");
+    }
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        wanted[node] = pn_body_has(body, node, PN_ACTIVE);
+    }
+    pn_level level = *body->level;
+    level.scope = *scope;
+    pn_status status = pn_body_force(&level, wanted, force, context);
+    free(wanted);
+    return status;
+}
+
+static pn_status add_force(pn_loads *loads, pn_formula *const *formulas, pn_context *context) {
+    const pn_body *body = loads->body;
+    int64_t d = body->lattice.dimension;
+    double *density = pn_allocate(d * body->count, sizeof *density);
+    if (!density) {
+        return pn_fail_memory(&context->error, "the body force");
+    }
+    pn_status status = pn_find_body_force(body, &loads->boundary->rules.scope, density, context);
+    if (status == PN_OK) {
+        status = pn_average_over_cells(body, loads->cells, formulas, (int)d, density, context);
+    }
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        double volume = loads->cells->volumes[node] * body->lattice.cell_volume;
+        for (int c = 0; pn_body_has(body, node, PN_ACTIVE) && c < d; c++) {
+            int64_t unknown = d * body->numbers[node] + c;
+            loads->force[unknown] += volume * density[unknown];
+            loads->body_force[c] += volume * density[unknown];
+        }
+    }
+    free(density);
+    return status;
+}
+
+pn_status pn_loads_add_body_force(pn_loads *loads, bool timed, pn_context *context) {
+    const pn_problem *problem = loads->body->level->problem;
+    pn_formula *formulas[3] = {0};
+    bool is_timed = false;
+    bool is_zero = problem->force_kind == PN_FORCE_FORMULAS;
+    pn_status status = PN_OK;
+    for (int c = 0; status == PN_OK && c < 3; c++) {
+        status = pn_formula_compile(&problem->body_force[c], &loads->boundary->rules.scope,
+                                    &formulas[c], &context->error);
+        is_timed |= formulas[c] && pn_formula_is_timed(formulas[c]);
+        is_zero &= formulas[c] && pn_formula_is_constant(formulas[c]) &&
+                   pn_formula_value(formulas[c], (double[3]){0}) == 0;
+    }
+    loads->has_timed |= is_timed;
+    if (status == PN_OK && !is_zero && is_timed == timed) {
+        status = add_force(loads, formulas, context);
+    }
+    for (int c = 0; c < 3; c++) {
+        pn_formula_free(formulas[c]);
+    }
+    return status;
+}
+
+/* `rise` has room for each active node. */
+static pn_status find_heat(pn_loads *loads, pn_formula *temperature, double *rise,
+                           pn_context *context) {
+    const pn_body *body = loads->body;
+    const pn_lattice *lattice = &body->lattice;
+    pn_status status =
+        pn_find_property(body, PN_PROPERTY_EXPANSION, loads->heat, NULL, &context->error);
+    pn_walk at = pn_walk_over(lattice, lattice->box);
+    for (; status == PN_OK && at.more; pn_walk_on(&at)) {
+        if (pn_body_has(body, at.node, PN_ACTIVE)) {
+            double point[3];
+            pn_grid_point(&lattice->grid, at.index, point);
+            status = pn_formula_evaluate(temperature, point, &rise[body->numbers[at.node]],
+                                         &context->error);
+        }
+    }
+    if (status == PN_OK) {
+        status = pn_average_over_cells(body, loads->cells, &temperature, 1, rise, context);
+    }
+    for (pn_node node = 0; node < lattice->size; node++) {
+        if (pn_body_has(body, node, PN_ACTIVE)) {
+            loads->heat[node] *= rise[body->numbers[node]] * pn_expansion_factor(body, node);
+        }
+    }
+    return status;
+}
+
+pn_status pn_loads_add_heat(pn_loads *loads, bool timed, pn_context *context) {
+    if (!loads->heat) {
+        return PN_OK;
+    }
+    pn_formula *temperature = NULL;
+    pn_status status =
+        pn_formula_compile(&loads->body->level->problem->temperature, &loads->boundary->rules.scope,
+                           &temperature, &context->error);
+    if (status != PN_OK) {
+        return status;
+    }
+    loads->has_timed |= pn_formula_is_timed(temperature);
+    if (pn_formula_is_timed(temperature) == timed) {
+        double *rise = pn_allocate(loads->body->count, sizeof *rise);
+        status = rise ? find_heat(loads, temperature, rise, context)
+                      : pn_fail_memory(&context->error, "the temperature");
+        free(rise);
+    }
+    pn_formula_free(temperature);
+    return status;
+}

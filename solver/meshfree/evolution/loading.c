@@ -1,0 +1,405 @@
+#include "solver/meshfree/evolution/loading.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "solver/base/memory.h"
+
+/* η: bonds soften as at 1 + η times the factor. It starts small, to find the peak, and grows with
+ * each solve, to let the crack run. */
+static const double FIRST_OVERSHOOT = 0.02;
+static const double OVERSHOOT_GROWTH = 1.05;
+static const double MOST_OVERSHOOT = 0.2;
+
+/* The peak is behind once all the recent factors are below this share of it. */
+static const double PAST_PEAK = 0.95;
+
+/* Without a `max_factor`, loading ends at this many times the first factor. */
+static const double MOST_GROWTH = 100;
+
+/* A stretch below this share of the mean strain is the solver's error, and no tension. */
+static const double LEAST_TENSION = 1e-6;
+
+/* The part has separated when a piece with this share of its nodes is new, when this share of its
+ * loads lies on loose fragments, or when its stiffness has fallen by this factor. */
+static const double NOTABLE_PIECE = 0.01;
+static const double LOOSE_LOADS = 0.1;
+static const double COLLAPSE = 1e5;
+
+/* Each solve after the first takes the residual that softening made down by the first of these, and
+ * below the second times the loads. */
+static const double RESIDUAL_REDUCTION = 1e-2;
+static const double LOOSEST_TOLERANCE = 1e-4;
+
+enum {
+    SETUP_ITERATIONS = 30, /* what building the preconditioner costs */
+    MOST_STALE_ITERATIONS = 200,
+    PEAK_SOLVES = 30 /* about how many find a peak */
+};
+
+static const pn_problem *problem_of(const pn_loading *loading) {
+    return loading->simulation.model->body.level->problem;
+}
+
+static int64_t size_of(const pn_loading *loading) {
+    return loading->simulation.system->base.size;
+}
+
+/* Evaluates `scale` times the solution, with no free rigid motion. That is left in `spare`. */
+static pn_status evaluate(pn_loading *loading, double scale) {
+    for (int64_t i = 0; i < size_of(loading); i++) {
+        loading->spare[i] = scale * loading->x[i];
+    }
+    return pn_meshfree_adopt(loading->simulation.system, loading->spare, scale);
+}
+
+static int32_t notable_nodes(const pn_loading *loading) {
+    const pn_body *body = &loading->simulation.model->body;
+    return (int32_t)fmax(NOTABLE_PIECE * body->count,
+                         fmin(2 * body->family.count, body->count / 4.0));
+}
+
+/* A load on a loose fragment would have no equilibrium. The pieces have just been found. */
+static void drop_loose_loads(pn_loading *loading) {
+    const pn_model *model = loading->simulation.model;
+    const pn_pieces *pieces = &loading->pieces;
+    int32_t notable = notable_nodes(loading);
+    double all = 0;
+    double lost = 0;
+    for (pn_node node = 0; node < model->body.lattice.size; node++) {
+        if (!pn_body_has(&model->body, node, PN_ACTIVE)) {
+            continue;
+        }
+        const pn_damaged_node *root = pn_damage_of(pieces->damage, pieces->roots[node]);
+        bool is_loose = pieces->sizes[pieces->roots[node]] < notable && root && root->worst == 1;
+        for (int c = 0; c < model->body.lattice.dimension; c++) {
+            int64_t unknown = pn_model_unknown(model, node, c);
+            loading->loads.force[unknown] = is_loose ? 0 : model->loads.force[unknown];
+            all += fabs(model->loads.force[unknown]);
+            lost += is_loose ? fabs(model->loads.force[unknown]) : 0;
+        }
+    }
+    loading->simulation.lost_load = lost / all;
+}
+
+/* Under a force, what is left as a hinge carries nothing. A prescribed displacement can go on to
+ * break the last bonds. */
+static bool has_separated(pn_loading *loading) {
+    pn_loading_course *course = &loading->course;
+    if (loading->simulation.fracture.broken == course->broken) {
+        return false;
+    }
+    course->broken = loading->simulation.fracture.broken;
+    pn_pieces_find(&loading->pieces, loading->is_forced ? PN_BY_NEAREST_BONDS : PN_BY_ANY_BOND);
+    if (loading->is_forced) {
+        drop_loose_loads(loading);
+    }
+    return pn_pieces_count(&loading->pieces, notable_nodes(loading)) > course->first_pieces ||
+           loading->simulation.lost_load > LOOSE_LOADS;
+}
+
+static pn_status iterate(pn_loading *loading, pn_stopping stopping) {
+    pn_system *system = &loading->simulation.system->base;
+    pn_status status = PN_OK;
+    if (!loading->solver) {
+        status = pn_solver_create(system, PN_METHOD_ITERATIVE, &loading->solver);
+        loading->stale_iterations = 0;
+        loading->fewest_iterations = INT64_MAX;
+    }
+    if (status == PN_OK) {
+        status = pn_solver_solve(loading->solver, loading->spare, loading->x, stopping,
+                                 &loading->convergence);
+        loading->course.iterations += loading->convergence.iterations;
+    }
+    return status;
+}
+
+static void forget_preconditioner(pn_loading *loading) {
+    pn_solver_free(loading->solver);
+    loading->solver = NULL;
+}
+
+/* The preconditioner is built anew once its age has cost as much as that. */
+static pn_status solve(pn_loading *loading) {
+    const pn_problem *problem = problem_of(loading);
+    pn_stopping stopping = {problem->tolerance, problem->max_iterations};
+    bool is_first = loading->course.solves++ == 0;
+    if (!is_first) {
+        stopping.tolerance = fmax(stopping.tolerance, LOOSEST_TOLERANCE);
+        stopping.reduction = RESIDUAL_REDUCTION;
+    }
+    memset(loading->spare, 0, (size_t)size_of(loading) * sizeof *loading->spare);
+    pn_status status = pn_meshfree_load(&loading->simulation.system->base, loading->spare);
+    if (status == PN_OK && loading->solver) {
+        pn_stopping brief = stopping;
+        brief.max_iterations =
+            (int64_t)fmin(MOST_STALE_ITERATIONS, (double)stopping.max_iterations);
+        status = iterate(loading, brief);
+        if (status == PN_NOT_CONVERGED) {
+            forget_preconditioner(loading);
+            status = PN_OK;
+        }
+    }
+    if (status == PN_OK && !loading->solver) {
+        status = iterate(loading, stopping);
+    }
+    int64_t iterations = loading->convergence.iterations;
+    if (!is_first) {
+        loading->fewest_iterations =
+            iterations < loading->fewest_iterations ? iterations : loading->fewest_iterations;
+        loading->stale_iterations += 1 + (iterations - loading->fewest_iterations) / 2;
+    }
+    if (loading->stale_iterations > SETUP_ITERATIONS) {
+        forget_preconditioner(loading);
+    }
+    return status;
+}
+
+/* Sums the work along the straight path from the last state to `factor` times the evaluated one,
+ * whose displacement is in `spare`. What the strain energy has not gained, softening released. */
+static void account(pn_loading *loading, double factor) {
+    pn_simulation *simulation = &loading->simulation;
+    const pn_model *model = simulation->model;
+    const pn_pin *pins = model->boundary.pins.items;
+    double internal = 0;
+    double external = 0;
+    for (pn_node node = 0; node < model->body.lattice.size; node++) {
+        for (int c = 0;
+             pn_body_has(&model->body, node, PN_ACTIVE) && c < model->body.lattice.dimension; c++) {
+            int64_t i = pn_model_unknown(model, node, c);
+            double move = factor * loading->spare[i] - loading->last_u[i];
+            double force = factor * simulation->state->force[c][node];
+            double load = factor * loading->loads.force[i];
+            internal += (loading->last_force[i] + force) * move / 2;
+            external += (loading->last_loads[i] + load) * move / 2;
+            loading->last_u[i] = factor * loading->spare[i];
+            loading->last_force[i] = force;
+            loading->last_loads[i] = load;
+            loading->spare[i] = move;
+        }
+    }
+    for (const pn_pin *pin = pins; pin < pins + model->boundary.pins.count; pin++) {
+        int64_t i = pn_model_unknown(model, pin->node, pin->component);
+        external += (loading->last_force[i] - loading->last_loads[i]) * loading->spare[i] / 2;
+        loading->last_loads[i] = loading->last_force[i];
+    }
+    double prescribed = pn_work_meter_advance(&simulation->meter, simulation->state, factor);
+    double strain = factor * factor * loading->course.energy;
+    pn_energies *energy = &simulation->energy;
+    if (simulation->fracture.origin != PN_NO_NODE) {
+        energy->fracture += internal + prescribed - (strain - energy->strain);
+    }
+    energy->strain = strain;
+    energy->work += external + prescribed;
+    loading->course.factor = factor;
+}
+
+/* The factor that the evaluated body bears; INFINITY if no bond is in tension. */
+static double find_critical_factor(pn_loading *loading) {
+    pn_simulation *simulation = &loading->simulation;
+    double overload =
+        pn_fracture_overload(&simulation->fracture, simulation->state, simulation->context->team);
+    double strain = pn_mean_strain(&simulation->model->body, loading->course.energy);
+    return overload * simulation->fracture.law.unit > LEAST_TENSION * strain ? 1 / overload
+                                                                             : INFINITY;
+}
+
+static bool is_past_peak(const pn_loading_course *course) {
+    for (int i = 0; i < PN_RECENT_FACTORS; i++) {
+        if (course->recent[i] > PAST_PEAK * course->peak_factor) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Chooses the factor at which the solved body stands, and says whether that is the end. */
+static double choose_factor(pn_loading *loading) {
+    const pn_growth *settings = &problem_of(loading)->growth;
+    pn_loading_course *course = &loading->course;
+    double factor = find_critical_factor(loading);
+    double most =
+        settings->max_factor > 0 ? settings->max_factor : MOST_GROWTH * course->first_factor;
+    if (isinf(factor)) {
+        course->ended = PN_ENDS_WITHOUT_TENSION;
+        factor = settings->max_factor > 0 ? most : course->solves > 1 ? course->factor : 1;
+    } else if (factor > most) {
+        course->ended = PN_ENDS_AT_MAX_FACTOR;
+        factor = most;
+    } else if (course->solves == 1) {
+        course->first_factor = factor;
+    }
+    course->peak_factor = fmax(course->peak_factor, factor);
+    course->recent[course->solves % PN_RECENT_FACTORS] = factor;
+    if (course->ended == PN_ENDS_COUNT && settings->until == PN_ENDS_AT_PEAK &&
+        is_past_peak(course)) {
+        course->ended = PN_ENDS_AT_PEAK;
+    }
+    return factor;
+}
+
+/* A forced body that has separated has no equilibrium. It stays where it last had one. */
+static pn_status end_parted(pn_loading *loading) {
+    pn_loading_course *course = &loading->course;
+    pn_status status = evaluate(loading, 1);
+    course->energy = pn_state_energy(loading->simulation.state);
+    course->ended = PN_ENDS_PARTED;
+    account(loading, course->factor);
+    return status;
+}
+
+static pn_status soften(pn_loading *loading) {
+    const pn_loading_course *course = &loading->course;
+    double overshoot =
+        fmin(MOST_OVERSHOOT, FIRST_OVERSHOOT * pow(OVERSHOOT_GROWTH, (double)course->solves - 1));
+    bool softened = false;
+    return pn_fracture_soften(&loading->simulation.fracture, loading->simulation.state,
+                              (1 + overshoot) * course->factor, &softened,
+                              loading->simulation.context);
+}
+
+static bool has_collapsed(const pn_loading_course *course) {
+    return course->energy > COLLAPSE * course->first_energy ||
+           COLLAPSE * course->energy < course->first_energy;
+}
+
+/* Goes back to the last state's displacement, at the factor 1. */
+static void recall_solution(pn_loading *loading) {
+    for (int64_t i = 0; i < size_of(loading); i++) {
+        loading->x[i] = loading->last_u[i] / loading->course.factor;
+    }
+}
+
+pn_status pn_loading_advance(pn_loading *loading) {
+    pn_loading_course *course = &loading->course;
+    pn_status status = course->solves > 0 ? soften(loading) : PN_OK;
+    bool is_parted = status == PN_OK && has_separated(loading);
+    if (status != PN_OK || (is_parted && loading->is_forced)) {
+        return status == PN_OK ? end_parted(loading) : status;
+    }
+    status = solve(loading);
+    if (status == PN_OK) {
+        status = evaluate(loading, 1);
+    }
+    if (status != PN_OK) {
+        return status;
+    }
+    course->energy = pn_state_energy(loading->simulation.state);
+    if (course->solves == 1) {
+        course->first_energy = course->energy;
+    }
+    if (is_parted || has_collapsed(course)) {
+        if (course->energy > course->first_energy) {
+            recall_solution(loading);
+        }
+        return end_parted(loading);
+    }
+    account(loading, choose_factor(loading));
+    return PN_OK;
+}
+
+double pn_loading_progress(const pn_loading *loading) {
+    const pn_loading_course *course = &loading->course;
+    const pn_body *body = &loading->simulation.model->body;
+    const pn_grid *grid = &body->lattice.grid;
+    if (problem_of(loading)->growth.until == PN_ENDS_AT_PEAK) {
+        return 1 - exp2(-(double)course->solves / PEAK_SOLVES);
+    }
+    double length = 0;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        length = fmax(length, grid->max[axis] - grid->min[axis]);
+    }
+    double section = body->count * body->lattice.cell_volume / length;
+    double ratio = course->energy / course->first_energy;
+    double softer = 1 - fmin(ratio, 1 / ratio);
+    return (softer + 1 - exp(-2 * loading->simulation.fracture.area / section)) / 2;
+}
+
+pn_status pn_loading_observe(pn_loading *loading, pn_frame *frame, pn_report *report,
+                             pn_history *history) {
+    const pn_loading_course *course = &loading->course;
+    const pn_convergence *last = &loading->convergence;
+    history->growth.first_factor = course->first_factor;
+    history->growth.peak_factor = course->peak_factor;
+    history->growth.solves = course->solves;
+    history->growth.ended = course->ended;
+    pn_status status = evaluate(loading, course->factor);
+    if (status == PN_OK) {
+        status = pn_simulation_observe(&loading->simulation, frame, report, history);
+    }
+    report->solver =
+        (pn_convergence){PN_METHOD_ITERATIVE, course->iterations, last->relative_residual};
+    if (course->ended == PN_ENDS_AT_MAX_FACTOR && problem_of(loading)->growth.max_factor == 0) {
+        pn_notes_add(&report->warnings, "/growth/max_factor",
+                     "the part still held at %g times the factor of its first softening, where "
+                     "loading ends unless \"max_factor\" says otherwise",
+                     MOST_GROWTH);
+    }
+    return status == PN_OK ? evaluate(loading, 1) : status;
+}
+
+void pn_loading_transfer(pn_loading *loading, pn_archive *archive) {
+    size_t bytes = (size_t)size_of(loading) * sizeof(double);
+    double *const vectors[] = {loading->x, loading->last_u, loading->last_force,
+                               loading->last_loads, loading->loads.force};
+    PN_TRANSFER(archive, loading->course);
+    PN_TRANSFER(archive, loading->convergence.relative_residual);
+    for (size_t i = 0; i < PN_COUNT(vectors); i++) {
+        pn_archive_bytes(archive, vectors[i], bytes);
+    }
+    pn_simulation_transfer(&loading->simulation, archive);
+    if (archive->is_reading && !archive->failed) {
+        archive->failed = evaluate(loading, 1) != PN_OK;
+    }
+}
+
+pn_status pn_loading_init(pn_loading *loading, const pn_level *level, pn_context *context) {
+    *loading = (pn_loading){.course = {.first_factor = NAN, .ended = PN_ENDS_COUNT}};
+    pn_simulation *simulation = &loading->simulation;
+    pn_status status = pn_simulation_init(simulation, level, context);
+    if (status != PN_OK) {
+        return status;
+    }
+    const pn_model *model = simulation->model;
+    double **vectors[] = {&loading->x, &loading->spare, &loading->last_u, &loading->last_force,
+                          &loading->last_loads};
+    for (size_t i = 0; i < PN_COUNT(vectors); i++) {
+        *vectors[i] = pn_allocate(size_of(loading), sizeof(double));
+        if (!*vectors[i]) {
+            return pn_fail_memory(&context->error, "the solver's vectors");
+        }
+    }
+    status = pn_loads_init(&loading->loads, &model->body, &model->cells, &model->boundary,
+                           &context->error);
+    if (status == PN_OK) {
+        status = pn_pieces_init(&loading->pieces, &simulation->fracture.damage, &context->error);
+    }
+    if (status != PN_OK) {
+        return status;
+    }
+    pn_loads_copy(&loading->loads, &model->loads);
+    simulation->state->loads = &loading->loads;
+    for (int64_t i = 0; i < size_of(loading); i++) {
+        loading->is_forced |= model->loads.force[i] != 0;
+    }
+    pn_pieces_find(&loading->pieces, PN_BY_ANY_BOND);
+    loading->course.first_pieces = pn_pieces_count(&loading->pieces, notable_nodes(loading));
+    for (int i = 0; i < PN_RECENT_FACTORS; i++) {
+        loading->course.recent[i] = INFINITY;
+    }
+    return PN_OK;
+}
+
+void pn_loading_clear(pn_loading *loading) {
+    pn_solver_free(loading->solver);
+    pn_pieces_clear(&loading->pieces);
+    pn_loads_clear(&loading->loads);
+    pn_simulation_clear(&loading->simulation);
+    free(loading->convergence.history);
+    free(loading->x);
+    free(loading->spare);
+    free(loading->last_u);
+    free(loading->last_force);
+    free(loading->last_loads);
+    *loading = (pn_loading){0};
+}

@@ -1,0 +1,181 @@
+#include "solver/meshfree/fracture/notch.h"
+
+/* In horizons. From this length on, the load is within a few percent of Griffith's. */
+static const double LONG_ENOUGH = 5;
+
+/* In horizons: how near to the origin a surface must lie to be its cause. */
+static const double NEAR = 1.5;
+
+/* In cells: the steps in which a void is measured. */
+static const double STEP = 0.5;
+
+enum {
+    SIDEWAYS = 8 /* directions in which the flanks of a notch are looked for, in 3D */
+};
+
+static double distance_between(const pn_lattice *lattice, const double a[3], const double b[3]) {
+    double away[3];
+    for (int axis = 0; axis < 3; axis++) {
+        away[axis] = (a[axis] - b[axis]) * lattice->h[axis];
+    }
+    return sqrt(pn_dot(away, away));
+}
+
+/* The surfaces near a place: a crack among them, and the sums over the others' faces. */
+typedef struct surroundings {
+    int32_t facet;
+    double normal[3];
+    double place[3];
+    double size;
+} surroundings;
+
+static surroundings look_around(const pn_model *model, const double origin[3]) {
+    const pn_body *body = &model->body;
+    surroundings found = {PN_NO_FACET};
+    for (const pn_cell *cell = model->cells.cut; cell < model->cells.cut + model->cells.count;
+         cell++) {
+        double place[3];
+        pn_lattice_node_place(&body->lattice, cell->node, place);
+        bool is_near = distance_between(&body->lattice, place, origin) <= NEAR * body->level->delta;
+        for (int f = 0; is_near && f < cell->face_count; f++) {
+            pn_face_geometry face = pn_face_measure(body, cell, &cell->faces[f]);
+            if (cell->faces[f].facet != PN_NO_FACET) {
+                found.facet = cell->faces[f].facet;
+            } else if (face.surfaces == 1U << PN_SURFACE_DOMAIN) {
+                found.size += face.size;
+                for (int axis = 0; axis < 3; axis++) {
+                    found.normal[axis] += face.area[axis];
+                    found.place[axis] += face.size * (place[axis] + face.centre[axis]);
+                }
+            }
+        }
+    }
+    return found;
+}
+
+/* Half the length of a crack with two tips, and all of it with one. In 3D, twice its area over the
+ * length of its front, which is a disc's radius; or its depth if the front is one straight edge. */
+static double crack_length(const pn_model *model, size_t crack) {
+    const pn_body *body = &model->body;
+    double area = 0;
+    for (const pn_cell *cell = model->cells.cut; cell < model->cells.cut + model->cells.count;
+         cell++) {
+        for (const pn_face *face = cell->faces; face < cell->faces + cell->face_count; face++) {
+            if (face->facet != PN_NO_FACET && body->cracks.facets[face->facet].crack == crack) {
+                area += pn_face_measure(body, cell, face).size / 2;
+            }
+        }
+    }
+    bool is_planar = body->lattice.dimension == 2;
+    double front = 0;
+    int edges = 0;
+    for (const pn_facet *facet = body->cracks.facets;
+         facet < body->cracks.facets + body->cracks.count; facet++) {
+        for (int i = 0; facet->crack == crack && i < facet->corner_count; i++) {
+            const double *next = facet->corners[(i + 1) % facet->corner_count].place;
+            if (facet->corners[i].is_front) {
+                front +=
+                    is_planar ? 1 : distance_between(&body->lattice, facet->corners[i].place, next);
+                edges++;
+            }
+        }
+    }
+    return front > 0 ? (edges > 2 ? 2 : 1) * area / front : INFINITY;
+}
+
+static void step_from(const pn_lattice *lattice, const double from[3], const double direction[3],
+                      double length, double to[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        to[axis] = from[axis] +
+                   (axis < lattice->dimension ? length * direction[axis] / lattice->h[axis] : 0);
+    }
+}
+
+/* How far the solid lies from a place in the void; INFINITY if not within `most`. */
+static double distance_to_solid(const pn_body *body, const double from[3],
+                                const double direction[3], double most) {
+    double step = STEP * pn_grid_smallest_spacing(&body->lattice.grid);
+    for (int64_t i = 1; (double)i * step <= most; i++) {
+        double place[3];
+        step_from(&body->lattice, from, direction, (double)i * step, place);
+        if (pn_solid_holds(&body->solid, 0, place)) {
+            return (double)i * step;
+        }
+    }
+    return INFINITY;
+}
+
+/* Whether the solid lies within `width` on two opposite sides of a line along the normal. */
+static bool is_flanked(const pn_body *body, const double place[3], const double normal[3],
+                       double width) {
+    double across[2][3];
+    pn_cross(normal, fabs(normal[2]) < 0.9 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, across[0]);
+    pn_normalise(across[0]);
+    pn_cross(normal, across[0], across[1]);
+    for (int k = 0; k < (body->lattice.dimension == 2 ? 1 : SIDEWAYS); k++) {
+        double sides[2][3];
+        for (int axis = 0; axis < 3; axis++) {
+            sides[0][axis] = cos(M_PI * k / SIDEWAYS) * across[0][axis] +
+                             sin(M_PI * k / SIDEWAYS) * across[1][axis];
+            sides[1][axis] = -sides[0][axis];
+        }
+        if (isfinite(distance_to_solid(body, place, sides[0], width) +
+                     distance_to_solid(body, place, sides[1], width))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The radius of a hole, or how deep a notch is flanked; INFINITY if that is long enough, or if the
+ * surface is no notch. */
+static double notch_length(const pn_body *body, surroundings *found) {
+    const pn_lattice *lattice = &body->lattice;
+    double enough = LONG_ENOUGH * body->level->delta;
+    double step = pn_grid_largest_spacing(&lattice->grid);
+    double root[3];
+    if (pn_normalise(found->normal) == 0) {
+        return 0; /* the faces all round a small hole cancel */
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        root[axis] = found->place[axis] / found->size;
+    }
+    double start[3];
+    step_from(lattice, root, found->normal, STEP * step, start);
+    double across = distance_to_solid(body, start, found->normal, 2 * enough);
+    if (isfinite(across)) {
+        return across / 2 + step;
+    }
+    int depth = 0;
+    for (; depth * step < enough; depth++) {
+        double place[3];
+        step_from(lattice, start, found->normal, depth * step, place);
+        if (!is_flanked(body, place, found->normal, enough)) {
+            break;
+        }
+    }
+    return depth > 0 && depth * step < enough ? (depth + 1) * step : INFINITY;
+}
+
+void pn_warn_of_short_notch(const pn_model *model, pn_node origin, pn_notes *warnings) {
+    const pn_body *body = &model->body;
+    double place[3];
+    pn_lattice_node_place(&body->lattice, origin, place);
+    surroundings found = look_around(model, place);
+    bool is_crack = found.facet != PN_NO_FACET;
+    double length = INFINITY;
+    if (is_crack) {
+        length = crack_length(model, body->cracks.facets[found.facet].crack);
+    } else if (found.size > 0) {
+        length = notch_length(body, &found);
+    }
+    if (length < LONG_ENOUGH * body->level->delta) {
+        pn_notes_add(warnings, "/horizon",
+                     "the %s near %s, where softening began, measures only about %.1f horizons, so "
+                     "the load that breaks it depends on the horizon, and a crack's can be 15%% "
+                     "low or more. "
+                     "Use more cells, until it measures %g",
+                     is_crack ? "crack" : "notch", pn_lattice_describe(&body->lattice, place).text,
+                     length / body->level->delta, LONG_ENOUGH);
+    }
+}
