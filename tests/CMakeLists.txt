@@ -16,6 +16,10 @@ if(PERINAV_FUZZ)
   add_library(pn_fuzz_readers STATIC ${readers})
   target_include_directories(pn_fuzz_readers PUBLIC ${PROJECT_SOURCE_DIR} ../solver/include)
   target_link_libraries(pn_fuzz_readers PUBLIC PkgConfig::PNG PkgConfig::TIFF m)
+  # Tracing the geometry's comparisons teaches the fuzzer nothing, and takes most of its time.
+  list(FILTER readers INCLUDE REGEX "/facets/")
+  set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS
+                              -fno-sanitize-coverage=trace-cmp)
   foreach(format stl obj gmsh abaqus points npy png tiff)
     add_executable(fuzz_${format} fuzz/fuzz_file.c)
     target_compile_definitions(fuzz_${format} PRIVATE PN_FUZZ_FORMAT="${format}")

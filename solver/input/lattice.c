@@ -63,7 +63,7 @@ static int64_t find_pitch(fit *lattice) {
 /* The farthest point along a row gives the row's direction with the least rounding. */
 static pn_vec along_row(const fit *lattice, int64_t from, pn_vec step) {
     pn_vec best = step;
-    for (double reach = 4; reach < 4 * MOST_LAYERS; reach *= 4) {
+    for (int reach = 4; reach < 4 * MOST_LAYERS; reach *= 4) {
         pn_vec unit = pn_vec_unit(best);
         for (int64_t i = 0; i < lattice->count; i++) {
             pn_vec way = pn_vec_sub(lattice->points[i], lattice->points[from]);

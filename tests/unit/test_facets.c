@@ -266,6 +266,51 @@ static void normals_are_those_of_the_true_surface(void **state) {
     part_clear(&made);
 }
 
+static pn_vec on_torus(double round, double across, double radius) {
+    double from_axis = 2 + radius * cos(across);
+    return AT(from_axis * cos(round), from_axis * sin(round), radius * sin(across));
+}
+
+/* Its facets are small enough to be taken in bundles, and lie within 0.003 of the true surface. */
+static void a_finely_drawn_torus_holds_what_its_formula_does(void **state) {
+    (void)state;
+    enum {
+        STEPS = 100
+    };
+    const double step = 2 * M_PI / STEPS;
+    writer out = {.kind = STL, .angle = 1, .digits = 9};
+    for (int i = 0; i < STEPS; i++) {
+        for (int j = 0; j < STEPS; j++) {
+            pn_vec corners[4];
+            for (int c = 0; c < 4; c++) {
+                corners[c] = on_torus((i + (c == 1 || c == 2)) * step, (j + (c > 1)) * step, 1);
+            }
+            write_polygon(&out, corners, 4, true);
+        }
+    }
+    file_print(&out.file, "endsolid\n");
+    part made = part_from(&out.file, NULL);
+    uint64_t seed = 7;
+    for (int i = 0; i < 20000; i++) {
+        double round = random_between(&seed, 0, 2 * M_PI);
+        double across = random_between(&seed, 0, 2 * M_PI);
+        double depth = 0.003 * pow(300, random_between(&seed, 0, 1));
+        pn_vec inside = turn(on_torus(round, across, 1 - depth), 1);
+        pn_vec outside = turn(on_torus(round, across, 1 + depth), 1);
+        pn_vec normal = pn_vec_unit(pn_vec_sub(outside, inside));
+        pn_facets_hit hit;
+        assert_true(pn_facets_holds(made.facets, inside.at));
+        assert_true(pn_facets_exit(made.facets, inside.at, outside.at, &hit));
+        assert_true(
+            pn_facets_holds(made.facets, pn_vec_step(pn_vec_of(hit.point), -1e-9, normal).at));
+        assert_false(
+            pn_facets_holds(made.facets, pn_vec_step(pn_vec_of(hit.point), 1e-9, normal).at));
+        /* The facets' own normals are off by up to 0.04. */
+        assert_near(pn_vec_distance(pn_vec_of(hit.normal), normal), 0, 0.004);
+    }
+    part_clear(&made);
+}
+
 /* A disc of 17 triangles in a ring of 24 quadrilaterals, both drawn on the circle of radius 1. */
 static void two_meshes_of_one_curve_leave_no_slit(void **state) {
     (void)state;
@@ -302,6 +347,7 @@ int main(void) {
         cmocka_unit_test(shaken_facets_wound_both_ways_make_the_same_solid),
         cmocka_unit_test(a_shell_inside_another_is_a_cavity_unless_it_is_a_named_body),
         cmocka_unit_test(normals_are_those_of_the_true_surface),
+        cmocka_unit_test(a_finely_drawn_torus_holds_what_its_formula_does),
         cmocka_unit_test(two_meshes_of_one_curve_leave_no_slit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

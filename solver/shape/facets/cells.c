@@ -9,7 +9,7 @@ typedef struct lattice {
     bool is_mirrored;
 } lattice;
 
-static uint64_t step_along(int axis) {
+static uint64_t step_along(unsigned axis) {
     return (uint64_t)1 << (axis * PN_CELL_BITS);
 }
 
@@ -37,7 +37,7 @@ static void add_face(lattice *grid, uint64_t corner, int axis, bool faces_back, 
     bool is_reversed = faces_back != grid->is_mirrored;
     int32_t a = vertex_at(grid, corner);
     if (facets->dimension == 2) {
-        int32_t b = vertex_at(grid, corner + step_along(1 - axis));
+        int32_t b = vertex_at(grid, corner + step_along(axis == 0));
         pn_facets_add(facets, a, b, b, point, is_reversed != (axis == 1));
         return;
     }

@@ -78,7 +78,7 @@ bool pn_edges_next(const pn_edges *edges, pn_edge *edge) {
     while (edge->low < edges->vertex_count && first >= edges->ends[edge->low]) {
         edge->low++;
     }
-    if (edge->low == edges->vertex_count) {
+    if (!edges->items || edge->low == edges->vertex_count) {
         return false;
     }
     *edge = (pn_edge){edge->low, (int32_t)(edges->items[first] >> 32), edges->items + first};

@@ -66,10 +66,10 @@ static void join_round(spaces *search, const pn_edge *edge) {
         blade own = {angle, half / 3, pn_edge_rises(edge, i)};
         pn_list_push(&search->blades, own);
     }
-    if (search->blades.incomplete) {
+    blade *blades = search->blades.items;
+    if (!blades || search->blades.incomplete) {
         return;
     }
-    blade *blades = search->blades.items;
     qsort(blades, (size_t)edge->count, sizeof *blades, compare_blades);
     for (int32_t i = 0; i < edge->count; i++) {
         const blade *next = &blades[(i + 1) % edge->count];

@@ -159,13 +159,8 @@ static pn_slab fit_slab(builder *work, const cell *box, int64_t first) {
     for (int64_t i = first; i < work->items.count; i++) {
         sum = pn_vec_step(sum, pn_vec_dot(sum, items[i].normal) < 0 ? -1 : 1, items[i].normal);
     }
-    sum = pn_vec_unit(sum);
-    pn_slab slab = {{(float)sum.at[0], (float)sum.at[1], (float)sum.at[2]},
-                    PN_WINDING_UNKNOWN,
-                    PN_WINDING_UNKNOWN,
-                    INFINITY,
-                    -INFINITY};
-    pn_vec normal = pn_vec_of_floats(slab.normal);
+    pn_vec normal = pn_vec_unit(sum);
+    pn_slab slab = {normal, PN_WINDING_UNKNOWN, PN_WINDING_UNKNOWN, INFINITY, -INFINITY};
     for (int64_t i = first; i < work->items.count; i++) {
         double low = 0, high = 0;
         bound(work, box, &items[i], normal, &low, &high);

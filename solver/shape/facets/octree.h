@@ -24,7 +24,7 @@ enum {
 
 /* low <= normal . (x - origin) <= high */
 typedef struct pn_slab {
-    float normal[3];
+    pn_vec normal;
     int16_t below, above;
     double low, high;
 } pn_slab;
@@ -65,7 +65,7 @@ static inline int pn_octree_winding(const pn_octree *octree, pn_vec point, const
         return (int)(code / PN_CELL_KINDS) + PN_WINDING_UNKNOWN;
     }
     const pn_slab *own = (const pn_slab *)octree->slabs.items + code / PN_CELL_KINDS;
-    double height = pn_vec_dot(pn_vec_of_floats(own->normal), offset);
+    double height = pn_vec_dot(own->normal, offset);
     *slab = own;
     if (height < own->low) {
         return own->below;

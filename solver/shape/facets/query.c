@@ -39,7 +39,7 @@ static void count_crossing(void *data, int32_t facet) {
 /* Steps out of the slab along an axis to a point that the octree knows, and counts the facets on
  * the way. Beyond the octree all is known. */
 static int winding_by_ray(const pn_facets *facets, pn_vec point, const pn_slab *slab) {
-    ray path = {facets, point, slab ? pn_vec_main_axis(pn_vec_of_floats(slab->normal)) : 0,
+    ray path = {facets, point, slab ? pn_vec_main_axis(slab->normal) : 0,
                 FIRST_STRIDE * facets->octree.finest, PN_WINDING_UNKNOWN};
     pn_vec end = point;
     while (path.winding == PN_WINDING_UNKNOWN) {

@@ -39,7 +39,7 @@ static pn_excerpt shown(const char *name) {
     return pn_excerpt_of(name, strlen(name), LONGEST_NAME_SHOWN);
 }
 
-static pn_status refuse_name(const pn_mesh *mesh, const char *name, pn_error *error) {
+static void refuse_name(const pn_mesh *mesh, const char *name, pn_error *error) {
     const pn_mesh_set *sets = mesh->sets.items;
     pn_guess guess = {name};
     pn_excerpt excerpts[MOST_NAMES_SHOWN];
@@ -53,16 +53,17 @@ static pn_status refuse_name(const pn_mesh *mesh, const char *name, pn_error *er
         }
     }
     if (count == 0) {
-        return pn_fail(error, PN_INVALID, "",
-                       "the file has no set \"%s\", and no named sets at all. "
-                       "Pick a face by a point that is \"near\" it",
-                       shown(name).text);
+        pn_error_set(error, PN_INVALID, "",
+                     "the file has no set \"%s\", and no named sets at all. "
+                     "Pick a face by a point that is \"near\" it",
+                     shown(name).text);
+        return;
     }
-    return pn_fail(error, PN_INVALID, "", "the file has no set \"%s\"%s%s%s Use %s%s",
-                   shown(name).text, guess.best ? "; did you mean \"" : ".",
-                   guess.best ? guess.best : "", guess.best ? "\"?" : "",
-                   pn_alternatives(names, count < MOST_NAMES_SHOWN ? count : MOST_NAMES_SHOWN).text,
-                   count > MOST_NAMES_SHOWN ? ", or another that the file's document lists" : "");
+    pn_error_set(error, PN_INVALID, "", "the file has no set \"%s\"%s%s%s Use %s%s",
+                 shown(name).text, guess.best ? "; did you mean \"" : ".",
+                 guess.best ? guess.best : "", guess.best ? "\"?" : "",
+                 pn_alternatives(names, count < MOST_NAMES_SHOWN ? count : MOST_NAMES_SHOWN).text,
+                 count > MOST_NAMES_SHOWN ? ", or another that the file's document lists" : "");
 }
 
 /* A name in the same case is preferred. */
@@ -111,7 +112,8 @@ static pn_status find_members(const pn_input *input, const char *name, members *
                               pn_error *error) {
     const pn_mesh_set *set = find_set(&input->mesh, name);
     if (!set) {
-        return refuse_name(&input->mesh, name, error);
+        refuse_name(&input->mesh, name, error);
+        return PN_INVALID;
     }
     found->elements = pn_allocate(element_count(input), sizeof *found->elements);
     found->nodes = pn_allocate(input->mesh.nodes.count, sizeof *found->nodes);

@@ -73,7 +73,10 @@ static pn_status refresh(stitcher *seams) {
 static pn_status weld(stitcher *seams, double tolerance) {
     pn_facets *facets = seams->work->facets;
     int32_t *targets = pn_allocate(facets->vertices.count, sizeof *targets);
-    double moved = targets ? pn_facets_weld(facets, seams->is_open, tolerance, targets) : NAN;
+    if (!targets) {
+        return PN_NO_MEMORY;
+    }
+    double moved = pn_facets_weld(facets, seams->is_open, tolerance, targets);
     for (int64_t f = 0; f < facets->entries.count && moved >= 0; f++) {
         int32_t *vertices = pn_facets_entry(facets, f)->vertices;
         for (int i = 0; i < 3; i++) {
