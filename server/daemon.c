@@ -62,13 +62,13 @@ static void raise_descriptor_limit(const pn_settings *settings) {
 
 static pn_status start(pn_service *service, pn_error *error) {
     const pn_settings *settings = service->settings;
-    service->http = (pn_http){
-        .service = service, .settings = settings, .routes = pn_routes, .lanes = service->lanes};
+    service->http = (pn_http){.service = service, .settings = settings, .routes = pn_routes, .lanes = service->lanes, .checker = &service->checker};
     service->scheduler = (pn_scheduler){.settings = settings,
                                         .store = &service->store,
                                         .lanes = service->lanes,
                                         .on_change = on_change,
                                         .data = service};
+    pn_checker_init(&service->checker, &service->loop, settings);
     raise_descriptor_limit(settings);
     listen_for_signals(service);
     if (pn_store_open(&service->store, settings->data_dir, &service->lanes[PN_LANE_COMMIT],
@@ -96,7 +96,8 @@ static void on_grace_over(uv_timer_t *grace) {
 }
 
 static bool is_busy(const pn_service *service) {
-    bool busy = service->http.suspended > 0 || service->scheduler.busy_workers > 0;
+    bool busy = service->http.suspended > 0 || service->scheduler.busy_workers > 0 ||
+ !LIST_EMPTY(&service->checker.processes);
     for (int i = 0; i < PN_LANE_COUNT; i++) {
         busy = busy || service->lanes[i].busy > 0;
     }
@@ -110,6 +111,7 @@ static void shut_down(pn_service *service) {
     pn_janitor_stop(&service->janitor);
     pn_scheduler_stop(&service->scheduler);
     pn_http_stop(&service->http);
+    pn_checker_stop(&service->checker);
     for (;;) {
         if (is_busy(service)) {
             uv_run(&service->loop, UV_RUN_ONCE);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "server/check/serve.h"
 #include "server/daemon.h"
 #include "server/runner/worker.h"
 
@@ -28,6 +29,10 @@ int main(int count, char **arguments) {
     }
     if (count == 3 && strcmp(arguments[1], PN_BATCH_COMMAND) == 0) {
         return pn_worker_as_batch_job(arguments[2]);
+    }
+    if (count == 3 && strcmp(arguments[1], PN_CHECK_COMMAND) == 0) {
+        return_freed_memory();
+        return pn_check_serve(arguments[2]);
     }
 
     pn_settings settings;

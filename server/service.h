@@ -12,6 +12,7 @@ typedef struct pn_service {
     pn_lane lanes[PN_LANE_COUNT];
     pn_store store;
     pn_janitor janitor;
+    pn_checker checker;
     pn_scheduler scheduler;
     pn_http http;
     uv_signal_t signals[3];

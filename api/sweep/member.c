@@ -5,6 +5,7 @@
 #include "api/sweep/pointer.h"
 #include "api/sweep/sweep.h"
 #include "api/wire/builder.h"
+#include "solver/base/memory.h"
 #include "solver/base/spelling.h"
 
 /* Which of the axis's values the member has. */
@@ -17,6 +18,28 @@ static int position_on(const cJSON *axis, size_t index) {
 
 static const cJSON *value_on(const cJSON *axis, size_t index) {
     return cJSON_GetArrayItem(axis, position_on(axis, index));
+}
+
+static bool varies_size(const cJSON *axis) {
+    static const char *const others[] = {"/name",    "/material", "/parameters", "/body_force",
+                                         "/constraint", "/exact", "/boundary",   "/regions",
+                                         "/cracks", "/temperature"};
+    for (size_t i = 0; i < PN_COUNT(others); i++) {
+        if (pn_pointer_holds(others[i], axis->string)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+size_t pn_sweep_size_class(const pn_sweep *sweep, size_t index) {
+    size_t number = 0;
+    for (const cJSON *axis = sweep->vary->child; axis; axis = axis->next) {
+        if (varies_size(axis)) {
+            number = number * (size_t)cJSON_GetArraySize(axis) + (size_t)position_on(axis, index);
+        }
+    }
+    return number;
 }
 
 char *pn_sweep_values(const pn_sweep *sweep, size_t index) {

@@ -25,6 +25,10 @@ pn_job *pn_sweep_member(const pn_sweep *sweep, size_t index, pn_failure *failure
  * pointers, which are those of the job alone, become pointers into the sweep's body. */
 void pn_sweep_blame(const pn_sweep *sweep, size_t index, pn_failure *failure);
 
+/* Members with the same number differ only in materials, loads, parameters and the like, and
+ * not in what mostly decides their cost, such as the grid or the solver. */
+size_t pn_sweep_size_class(const pn_sweep *sweep, size_t index);
+
 /* A member's {pointer: value} as JSON. */
 char *pn_sweep_values(const pn_sweep *sweep, size_t index);
 

@@ -58,18 +58,30 @@ char *pn_file_read(const char *path) {
     return text;
 }
 
-bool pn_descriptor_write(int descriptor, const char *text) {
-    for (size_t left = strlen(text); left > 0;) {
-        ssize_t count = write(descriptor, text, left);
+bool pn_descriptor_receive(int descriptor, void *bytes, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t count = read(descriptor, (char *)bytes + done, size - done);
+        if (count == 0 || (count < 0 && errno != EINTR)) {
+            return false;
+        }
+        done += count > 0 ? count : 0;
+    }
+    return true;
+}
+
+bool pn_descriptor_send(int descriptor, const void *bytes, size_t size) {
+    for (size_t done = 0; done < size;) {
+        ssize_t count = write(descriptor, (const char *)bytes + done, size - done);
         if (count < 0 && errno != EINTR) {
             return false;
         }
-        if (count > 0) {
-            text += count;
-            left -= count;
-        }
+        done += count > 0 ? count : 0;
     }
     return true;
+}
+
+bool pn_descriptor_write(int descriptor, const char *text) {
+    return pn_descriptor_send(descriptor, text, strlen(text));
 }
 
 bool pn_file_write(const char *folder, const char *name, const char *text) {

@@ -14,6 +14,9 @@ char *pn_path_join(char path[PATH_MAX], const char *folder, const char *name);
 char *pn_descriptor_read(int descriptor);
 char *pn_file_read(const char *path);
 
+/* These three move all of the bytes, or fail. */
+bool pn_descriptor_receive(int descriptor, void *bytes, size_t size);
+bool pn_descriptor_send(int descriptor, const void *bytes, size_t size);
 bool pn_descriptor_write(int descriptor, const char *text);
 
 /* The file appears whole or not at all, and is on the disk when this returns. */

@@ -11,10 +11,6 @@
 /* Name and width. A lane of width 1 runs its items in order. --workers sets the width of SOLVE. */
 #define PN_LANES(X)   \
     X(SOLVE, 0)       \
-    X(SUBMIT, 4)      \
-    X(ESTIMATE, 2)    \
-    X(SWEEP, 2)       \
-    X(SYMBOL, 2)      \
     X(QUERY, 4)       \
     X(DOWNLOAD, 4)    \
     X(COMMIT, 1)      \

@@ -49,6 +49,10 @@ static const setting table[] = {
     {"max-time", "TIME", TIME, AT(max_time), 0.001, 1e8, "24h", "the longest that a job may run"},
     {"pool-seconds", "TIME", TIME, AT(pool_seconds), 0, 1e8, "0.25",
      "longer jobs run in their own process, or on Slurm"},
+    {"check-time", "TIME", TIME, AT(check_time), 0.1, 3600, "60",
+     "processor time for checking one request"},
+    {"check-memory", "SIZE", SIZE, AT(check_memory), 1, 1e18, NULL,
+     "memory for checking requests (a quarter of the machine, at least 512M)"},
     {"tokens", "FILE", TEXT, AT(tokens), 0, 0, NULL,
      "lines of `user token [admin]`; read again on SIGHUP"},
     {"no-auth", "", SWITCH, AT(no_auth), 0, 0, NULL, "serve beyond loopback without tokens"},
@@ -242,6 +246,7 @@ static void fill_defaults(pn_settings *settings) {
     settings->threads = cores < PN_MAX_THREADS ? cores : PN_MAX_THREADS;
     settings->workers = settings->threads > 8 ? settings->threads / 4 : 2;
     settings->max_memory = floor(0.8 * pn_machine_memory());
+    settings->check_memory = fmax(floor(0.25 * pn_machine_memory()), 512 * 0x1p20);
     for (size_t i = 0; i < PN_COUNT(table); i++) {
         if (table[i].fallback) {
             parse(&table[i], table[i].fallback, (char *)settings + table[i].offset);

@@ -17,6 +17,8 @@ typedef struct pn_settings {
     double max_memory;
     double max_time;
     double pool_seconds;
+    double check_time;
+    double check_memory;
 
     const char *tokens;
     bool no_auth;

@@ -172,6 +172,7 @@ void pn_exchange_end(void *data, struct MHD_Connection *mhd, void **context,
         request->release(request->state);
     }
     pn_failure_clear(&request->failure);
+    pn_message_clear(&request->check.yield);
     free(request->answer);
     free(request->body);
     free(request);

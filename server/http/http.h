@@ -22,11 +22,12 @@ enum {
 };
 
 typedef struct pn_http {
-    /* The caller fills in these four, then opens it. */
+    /* The caller fills in these five, then opens it. */
     struct pn_service *service;
     const pn_settings *settings;
     const pn_route *routes;
     pn_lane *lanes;
+    pn_checker *checker;
 
     char url[320];
     pn_tokens *tokens; /* NULL if there are none */

@@ -2,8 +2,13 @@
 
 #include <stdlib.h>
 
-#include "server/http/http.h"
+#include "server/http/connections.h"
 #include "server/http/reply.h"
+#include "solver/base/context.h"
+
+/* Some clients close their end as soon as they have sent, and still read the answer. So a hang-up
+ * stops only a check that has had this long. */
+static const double hang_up_grace_seconds = 0.5;
 
 const char *pn_request_header(const pn_request *request, const char *name) {
     return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
@@ -48,6 +53,43 @@ void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work
                                         .data = request,
                                         .user = request->http->tokens ? request->user.name : NULL};
     pn_lane_run(&request->http->lanes[lane], &request->work_item);
+}
+
+static void on_checked(void *data) {
+    pn_request *request = data;
+    request->poll = NULL;
+    if (request->failure.kind) {
+        pn_reply_failure(request, &request->failure);
+    } else {
+        request->then(request);
+    }
+}
+
+static void poll_check(pn_request *request) {
+    bool stopping = request->http->stopping;
+    if (stopping || (request->must_end && pn_now() > request->deadline)) {
+        pn_failure_set(&request->failure, PN_FAILURE_UNAVAILABLE, "%s",
+                       stopping ? "the server is stopping"
+                                : "the client closed the connection while its request was checked");
+        pn_checker_cancel(request->http->checker, &request->check);
+    }
+}
+
+/* Without tokens all are the same user, so their addresses take turns. */
+void pn_request_check(pn_request *request, pn_check_kind kind, const char *path, pn_handler *then) {
+    const char *peer = pn_connection_of(request->connection)->peer;
+    request->then = then;
+    request->poll = poll_check;
+    request->deadline = pn_now() + hang_up_grace_seconds;
+    request->check = (pn_check){.kind = kind,
+                                .user = request->http->tokens ? request->user.name : peer,
+                                .path = path,
+                                .body = request->body ? request->body : "",
+                                .body_size = request->body ? request->body_size : 0,
+                                .failure = &request->failure,
+                                .done = on_checked,
+                                .data = request};
+    pn_checker_start(request->http->checker, &request->check);
 }
 
 void pn_request_suspend(pn_request *request) {

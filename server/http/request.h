@@ -9,6 +9,7 @@
 
 #include "api/wire/failure.h"
 #include "server/base/lanes.h"
+#include "server/check/checker.h"
 #include "server/http/tokens.h"
 
 enum {
@@ -71,6 +72,7 @@ struct pn_request {
     pn_handler *work;
     pn_handler *then;
     pn_work_item work_item;
+    pn_check check;
     int status;
     struct MHD_Response *response;
     bool handled;
@@ -91,6 +93,10 @@ void *pn_request_keep(pn_request *request, void *state, void (*release)(void *st
 
 /* Calls `work` in a lane, and `then` on the loop. */
 void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work, pn_handler *then);
+
+/* Has the body checked, and calls `then` with `check.yield` if it passes. Otherwise this replies,
+ * as it does if the client goes. `path` is the order's, and must last. */
+void pn_request_check(pn_request *request, pn_check_kind kind, const char *path, pn_handler *then);
 
 /* A response's reader suspends the request when it has nothing to send. Its source resumes it. */
 void pn_request_suspend(pn_request *request);

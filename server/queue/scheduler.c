@@ -26,7 +26,7 @@
 
 #include "server/base/log.h"
 #include "server/queue/completion.h"
-#include "server/queue/sizing.h"
+#include "server/queue/demand.h"
 #include "solver/base/memory.h"
 
 enum {

@@ -1,22 +1,16 @@
-/* Turns a request's body into jobs that are stored and queued: all of them, or none. */
+/* Stores and queues the jobs that a check has passed: all of them, or none. */
 #ifndef PN_SERVER_SUBMISSION_H
 #define PN_SERVER_SUBMISSION_H
 
+#include "server/check/jobs.h"
 #include "server/queue/scheduler.h"
-#include "server/queue/sizing.h"
 
 enum {
-    PN_LIMIT_KEY_LENGTH = 255,
-    PN_LIMIT_SWEEP_BYTES = 256 << 20, /* of all its members' descriptions */
-    PN_LIMIT_ROW_BYTES = 32 << 20,    /* of a sweep's rows, which are put together in memory */
+    PN_LIMIT_KEY_LENGTH = 255
 };
 
 typedef struct pn_candidate {
     char id[PN_ID_SIZE];
-    char *name;
-    char *description;
-    char *varied;
-    pn_sizing sizing;
     pn_task *task;
 } pn_candidate;
 
@@ -31,22 +25,14 @@ typedef struct pn_submission {
 
     char id[PN_ID_SIZE]; /* of the job or the sweep; of an earlier one if the key is known */
 
-    pn_candidate *candidates;
-    size_t count;
-    char *sweep_name;
-    char *sweep_job;
-    char *sweep_vary;
-    uint64_t digest;
+    pn_checked checked;
+    pn_candidate *candidates; /* one for each checked job */
     int64_t created;
     pn_change change;
 } pn_submission;
 
-/* Checks and estimates every job, off the loop. */
-bool pn_submission_read(pn_submission *submission, const char *body, size_t size,
-                        pn_failure *failure);
-
-/* Stores and queues the jobs, and then calls `done`. */
-void pn_submission_accept(pn_submission *submission);
+/* Calls `done` in the end. The check's yield must last until then. */
+void pn_submission_accept(pn_submission *submission, pn_message *yield);
 void pn_submission_clear(pn_submission *submission);
 
 #endif

@@ -1,29 +1,40 @@
-/* The routes that read a job from their body, which they all do off the loop. */
+/* The routes that read a job from their body, which a check process does for them. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/result/symbol.h"
 #include "server/queue/submission.h"
 #include "server/routes/resource.h"
+#include "server/store/file_paths.h"
 
-static const char *body_of(const pn_request *request) {
-    return request->body ? request->body : "";
+typedef struct job_request {
+    char files_folder[PATH_MAX];
+    pn_submission submission;
+} job_request;
+
+static void free_job_request(void *state) {
+    job_request *self = state;
+    pn_submission_clear(&self->submission);
+    free(self);
 }
 
-static void free_submission(void *state) {
-    pn_submission_clear(state);
-    free(state);
+static void check_body(pn_request *request, pn_check_kind kind, pn_handler *then) {
+    job_request *self = pn_request_state(request, sizeof *self, free_job_request);
+    if (self) {
+        pn_files_folder(request->service->store.folder, request->user.name, self->files_folder);
+        pn_request_check(request, kind, self->files_folder, then);
+    }
 }
 
 static void on_accepted(void *data, const pn_failure *failure) {
     pn_request *request = data;
-    pn_submission *submission = request->state;
+    job_request *self = request->state;
     if (failure) {
         pn_reply_failure(request, failure);
         return;
     }
-    memcpy(request->id, submission->id, PN_ID_SIZE);
-    pn_submission_clear(submission);
+    memcpy(request->id, self->submission.id, PN_ID_SIZE);
+    pn_submission_clear(&self->submission);
+    pn_message_clear(&request->check.yield);
     free(request->body);
     request->body = NULL;
     request->body_capacity = 0;
@@ -31,16 +42,15 @@ static void on_accepted(void *data, const pn_failure *failure) {
                       pn_resource_is_sweep(request) ? pn_show_sweep : pn_show_job);
 }
 
-static void read_submission(pn_request *request) {
-    pn_submission_read(request->state, body_of(request), request->body_size, &request->failure);
-}
-
-static void on_read(pn_request *request) {
-    if (request->failure.kind) {
-        pn_reply_failure(request, &request->failure);
-    } else {
-        pn_submission_accept(request->state);
-    }
+static void submit(pn_request *request) {
+    job_request *self = request->state;
+    self->submission = (pn_submission){.scheduler = &request->service->scheduler,
+                                       .owner = request->user.name,
+                                       .key = pn_request_header(request, "Idempotency-Key"),
+                                       .is_sweep = pn_resource_is_sweep(request),
+                                       .done = on_accepted,
+                                       .data = request};
+    pn_submission_accept(&self->submission, &request->check.yield);
 }
 
 void pn_post_resource(pn_request *request) {
@@ -50,42 +60,17 @@ void pn_post_resource(pn_request *request) {
                   PN_LIMIT_KEY_LENGTH);
         return;
     }
-    pn_submission *submission = pn_request_state(request, sizeof *submission, free_submission);
-    if (!submission) {
-        return;
-    }
-    *submission = (pn_submission){.scheduler = &request->service->scheduler,
-                                  .owner = request->user.name,
-                                  .key = key,
-                                  .is_sweep = pn_resource_is_sweep(request),
-                                  .done = on_accepted,
-                                  .data = request};
-    pn_request_offload(request, submission->is_sweep ? PN_LANE_SWEEP : PN_LANE_SUBMIT,
-                       read_submission, on_read);
+    check_body(request, pn_resource_is_sweep(request) ? PN_CHECK_SWEEP : PN_CHECK_JOB, submit);
 }
 
-/* A job that exceeds a limit is not an error here: its estimate says that it does not fit. */
-static void estimate(pn_request *request) {
-    pn_job *job = pn_job_read(body_of(request), request->body_size, &request->failure);
-    pn_sizing sizing = {0};
-    if (job) {
-        pn_sizing_estimate(job, request->service->settings, &sizing, &request->failure);
-    }
-    pn_job_free(job);
-    request->answer = sizing.estimate;
-    if (request->answer) {
-        pn_failure_clear(&request->failure);
-    }
+static void reply_yield(pn_request *request) {
+    pn_reply_json(request, MHD_HTTP_OK, strdup(pn_message_take_text(&request->check.yield)));
 }
 
 void pn_post_estimate(pn_request *request) {
-    pn_request_offload(request, PN_LANE_ESTIMATE, estimate, pn_reply_answer);
-}
-
-static void find_symbols(pn_request *request) {
-    request->answer = pn_symbol_answer(body_of(request), request->body_size, &request->failure);
+    check_body(request, PN_CHECK_ESTIMATE, reply_yield);
 }
 
 void pn_post_symbol(pn_request *request) {
-    pn_request_offload(request, PN_LANE_SYMBOL, find_symbols, pn_reply_answer);
+    check_body(request, PN_CHECK_SYMBOL, reply_yield);
 }

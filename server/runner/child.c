@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "server/base/log.h"
-#include "server/runner/process.h"
+#include "server/base/process.h"
 #include "server/runner/runner.h"
 #include "server/runner/worker.h"
 

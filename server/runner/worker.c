@@ -3,15 +3,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "server/base/files.h"
+#include "server/base/process.h"
 #include "server/base/text.h"
 
 enum {
@@ -34,11 +33,7 @@ typedef struct worker {
 
 /* getrusage would also count the daemon, whose peak a child inherits. */
 static double peak_memory(void) {
-    char *status = pn_file_read("/proc/self/status");
-    const char *line = status ? strstr(status, "VmHWM:") : NULL;
-    double bytes = line ? 1024 * strtod(line + strlen("VmHWM:"), NULL) : 0;
-    free(status);
-    return bytes;
+    return pn_process_memory(getpid(), "VmHWM:");
 }
 
 static bool is_cancelled(const worker *self) {
@@ -98,15 +93,6 @@ static void *watch(void *data) {
     return NULL;
 }
 
-/* If the machine runs out of memory, the kernel should kill a job and not the daemon. */
-static void raise_oom_score(void) {
-    int descriptor = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
-    if (descriptor >= 0) {
-        pn_descriptor_write(descriptor, "1000");
-        close(descriptor);
-    }
-}
-
 static int work(worker *self, char *spec_text) {
     pthread_t watcher;
     pthread_mutex_init(&self->lock, NULL);
@@ -115,7 +101,7 @@ static int work(worker *self, char *spec_text) {
     } else if (pthread_create(&watcher, NULL, watch, self) != 0) {
         fputs("perinavd: cannot start a thread\n", stderr);
     } else {
-        raise_oom_score();
+        pn_process_raise_oom_score();
         pn_set_blas_threads(self->spec.blas_threads);
         pn_run_spec_execute(
             &self->spec, &(pn_listener){.on_update = on_update, .data = self, .stop = &self->stop});
@@ -125,10 +111,9 @@ static int work(worker *self, char *spec_text) {
 }
 
 int pn_worker_as_child(char *folder, const char *parent) {
-    if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != strtol(parent, NULL, 10)) {
+    if (!pn_process_follow_parent(parent, "perinavd-job")) {
         return EXIT_FAILURE;
     }
-    prctl(PR_SET_NAME, "perinavd-job");
     setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
     worker self = {.spec.folder = folder, .output = STDOUT_FILENO};
     return work(&self, pn_descriptor_read(STDIN_FILENO));

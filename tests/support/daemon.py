@@ -78,10 +78,11 @@ class Daemon:
         self.url, self.port = found[1], int(found[2])
 
     def stop(self):
-        """Ends it cleanly. A sanitizer's finding shows here, as a bad exit status."""
+        """Ends it cleanly. A sanitizer's finding shows here, also one in a child."""
         if self.process.returncode is None:
             self.process.send_signal(signal.SIGTERM)
             assert self.process.wait(PATIENCE) == 0, self.log.read_text()[-4000:]
+            assert b"Sanitizer" not in self.log.read_bytes(), self.log.read_text()[-4000:]
 
     def kill(self):
         self.process.kill()

@@ -3,7 +3,7 @@ import json
 import socket
 import sqlite3
 import subprocess
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -60,9 +60,24 @@ def occupy(daemon, **options):
     return await_progress(daemon, document, lambda progress: progress["iteration"] > 0, **options)
 
 
+def all_children(daemon):
+    """Each child's id, and whether it is a check process."""
+    pid, found = daemon.process.pid, {}
+    for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+        with suppress(OSError):
+            command = Path(f"/proc/{word}/cmdline").read_bytes().split(b"\0")
+            name = Path(f"/proc/{word}/comm").read_text().strip()
+            found[int(word)] = command[1:2] == [b"check"] or name == "perinavd-check"
+    return found
+
+
 def children_of(daemon):
-    pid = daemon.process.pid
-    return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+    """The processes of its jobs."""
+    return [pid for pid, checks in all_children(daemon).items() if not checks]
+
+
+def checkers_of(daemon):
+    return [pid for pid, checks in all_children(daemon).items() if checks]
 
 
 def is_alive(pid):

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "server/runner/process.h"
+#include "server/base/process.h"
 #include "server/runner/worker.h"
 #include "solver/base/memory.h"
 

@@ -1,9 +1,15 @@
-#include "server/runner/process.h"
+#include "server/base/process.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "server/base/files.h"
@@ -43,4 +49,35 @@ int pn_memory_file(const char *text) {
         return -1;
     }
     return descriptor;
+}
+
+bool pn_process_follow_parent(const char *parent, const char *name) {
+    prctl(PR_SET_NAME, name);
+    return prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == strtol(parent, NULL, 10);
+}
+
+void pn_process_raise_oom_score(void) {
+    int descriptor = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        pn_descriptor_write(descriptor, "1000");
+        close(descriptor);
+    }
+}
+
+double pn_process_memory(pid_t pid, const char *line) {
+    char path[32] = "/proc/self/status";
+    if (pid != getpid()) {
+        snprintf(path, sizeof path, "/proc/%d/status", (int)pid);
+    }
+    char *status = pn_file_read(path);
+    const char *found = status ? strstr(status, line) : NULL;
+    double bytes = found ? 1024 * strtod(found + strlen(line), NULL) : 0;
+    free(status);
+    return bytes;
+}
+
+double pn_process_seconds(clockid_t clock) {
+    struct timespec time = {0};
+    clock_gettime(clock, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }

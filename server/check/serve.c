@@ -1,0 +1,65 @@
+#include "server/check/serve.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "api/result/symbol.h"
+#include "server/base/files.h"
+#include "server/base/process.h"
+#include "server/check/jobs.h"
+
+static void carry_out(const pn_check_order *order, const char *body, pn_message *yield,
+                      pn_failure *failure) {
+    switch (order->kind) {
+    case PN_CHECK_JOB:
+        pn_check_job(order, body, yield, failure);
+        break;
+    case PN_CHECK_SWEEP:
+        pn_check_sweep(order, body, yield, failure);
+        break;
+    case PN_CHECK_ESTIMATE:
+        pn_check_estimate(order, body, yield, failure);
+        break;
+    case PN_CHECK_SYMBOL:
+        pn_message_move_text(yield, pn_symbol_answer(body, order->body_size, failure));
+        break;
+    }
+    if (yield->broken && !failure->kind) {
+        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the request");
+    }
+}
+
+static bool answer(const pn_check_order *order, const char *body) {
+    pn_message yield = {0};
+    pn_failure failure = {0};
+    carry_out(order, body, &yield, &failure);
+    if (failure.kind) {
+        pn_message_clear(&yield);
+    }
+    pn_message verdict = {0};
+    pn_message_put_failure(&verdict, &failure);
+    size_t size = verdict.size + yield.size;
+    bool sent = !verdict.broken && pn_descriptor_send(STDIN_FILENO, &size, sizeof size) &&
+                pn_descriptor_send(STDIN_FILENO, verdict.bytes, verdict.size) &&
+                pn_descriptor_send(STDIN_FILENO, yield.bytes, yield.size);
+    pn_message_clear(&verdict);
+    pn_message_clear(&yield);
+    pn_failure_clear(&failure);
+    return sent;
+}
+
+int pn_check_serve(const char *parent) {
+    if (!pn_process_follow_parent(parent, "perinavd-check")) {
+        return EXIT_FAILURE;
+    }
+    pn_process_raise_oom_score();
+    bool well = pn_descriptor_send(STDIN_FILENO, "", 1);
+    pn_check_order order;
+    while (well && pn_descriptor_receive(STDIN_FILENO, &order, sizeof order)) {
+        char *body = calloc(order.body_size + 1, 1);
+        well = body && pn_descriptor_receive(STDIN_FILENO, body, order.body_size) &&
+               answer(&order, body);
+        free(body);
+    }
+    return well ? EXIT_SUCCESS : EXIT_FAILURE;
+}

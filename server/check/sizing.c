@@ -1,0 +1,97 @@
+#include "server/check/sizing.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static const double time_uncertainty = 3; /* estimated times are good to this factor */
+
+static bool fits(const pn_estimate *estimate, const pn_job_limits *limits) {
+    return estimate->memory_bytes <= limits->max_memory &&
+           estimate->seconds <= time_uncertainty * limits->max_time;
+}
+
+static bool fits_iteratively(pn_problem *problem, const pn_job_limits *limits,
+                             pn_estimate *estimate) {
+    pn_method asked = problem->method;
+    problem->method = PN_METHOD_ITERATIVE;
+    pn_error error;
+    pn_status status = pn_problem_estimate(problem, limits->threads, estimate, &error);
+    problem->method = asked;
+    return status == PN_OK && fits(estimate, limits);
+}
+
+static void refuse(pn_problem *problem, const pn_estimate *estimate, const pn_job_limits *limits,
+                   pn_failure *failure) {
+    char figures[256];
+    char need[PN_SIZE_TEXT];
+    char limit[PN_SIZE_TEXT];
+    bool for_memory = estimate->memory_bytes > limits->max_memory;
+    if (for_memory) {
+        snprintf(figures, sizeof figures,
+                 "needs %s of memory (%.0f bytes), and the limit is %s (%.0f bytes)",
+                 pn_size_format(estimate->memory_bytes, need), estimate->memory_bytes,
+                 pn_size_format(limits->max_memory, limit), limits->max_memory);
+    } else {
+        snprintf(figures, sizeof figures, "needs about %.3g s, and the limit is %g s",
+                 estimate->seconds, limits->max_time);
+    }
+
+    char advice[160];
+    pn_estimate other;
+    bool by_method =
+        estimate->method != PN_METHOD_ITERATIVE && fits_iteratively(problem, limits, &other);
+    if (by_method) {
+        snprintf(advice, sizeof advice, "use the method \"iterative\", which needs %s and %.2g s",
+                 pn_size_format(other.memory_bytes, need), other.seconds);
+    } else {
+        snprintf(advice, sizeof advice, "use fewer cells%s or a smaller horizon",
+                 problem->levels > 1 ? ", fewer study levels" : "");
+    }
+    pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
+                   "the job, with %.0f unknowns, %s: %s, or ask the operator to raise %s",
+                   estimate->unknowns, figures, advice, for_memory ? "--max-memory" : "--max-time");
+    pn_notes_add(&failure->faults, by_method ? "/solver/method" : "/grid/cells", "%s",
+                 failure->detail);
+}
+
+static char *print_estimate(const pn_estimate *estimate, const pn_failure *refusal) {
+    char *text = pn_estimate_json(estimate);
+    cJSON *document = text ? pn_json_parse(text) : NULL;
+    free(text);
+    cJSON_AddBoolToObject(document, "fits", refusal->kind == PN_FAILURE_NONE);
+    if (refusal->kind != PN_FAILURE_NONE) {
+        cJSON_AddStringToObject(document, "reason", refusal->detail);
+    }
+    text = document ? pn_json_print(document, false) : NULL;
+    cJSON_Delete(document);
+    return text;
+}
+
+bool pn_sizing_estimate(pn_job *job, const pn_job_limits *limits, pn_sizing *sizing,
+                        pn_failure *failure) {
+    pn_estimate estimate;
+    pn_error error;
+    if (pn_problem_estimate(job->problem, limits->threads, &estimate, &error) != PN_OK) {
+        pn_failure_from_error(failure, &error);
+        return false;
+    }
+    if (!fits(&estimate, limits)) {
+        refuse(job->problem, &estimate, limits, failure);
+    } else if (job->time_limit > limits->max_time) {
+        pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
+                       "the job asks for %g s, and the limit is %g s: lower time_limit, or ask the "
+                       "operator to raise --max-time",
+                       job->time_limit, limits->max_time);
+        pn_notes_add(&failure->faults, "/time_limit", "%s", failure->detail);
+    }
+    sizing->demand = (pn_demand){.memory = estimate.memory_bytes,
+                                 .seconds = estimate.seconds,
+                                 .uninterruptible = estimate.uninterruptible_seconds,
+                                 .factorizes = estimate.method != PN_METHOD_ITERATIVE,
+                                 .time_limit = job->time_limit};
+    sizing->estimate = print_estimate(&estimate, failure);
+    if (!sizing->estimate) {
+        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the estimate");
+    }
+    return failure->kind == PN_FAILURE_NONE;
+}

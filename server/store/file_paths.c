@@ -1,0 +1,65 @@
+#include "server/store/file_paths.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "api/wire/json.h"
+#include "server/base/files.h"
+
+/* Any other byte of an owner's name is written as '_' and two digits. That goes for capitals too,
+ * since some file systems ignore case. */
+static const char plain[] = "abcdefghijklmnopqrstuvwxyz0123456789-";
+
+char *pn_files_folder(const char *data_folder, const char *owner, char path[PATH_MAX]) {
+    char name[sizeof "files/" + 3 * PN_USER_SIZE] = "files/";
+    char *end = name + strlen(name);
+    for (size_t i = 0; i < PN_USER_SIZE && owner[i]; i++) {
+        end += sprintf(end, strchr(plain, owner[i]) ? "%c" : "_%02x", (unsigned char)owner[i]);
+    }
+    return pn_path_join(path, data_folder, name);
+}
+
+char *pn_file_path(const char *files_folder, const char *id, char path[PATH_MAX]) {
+    size_t digits = strspn(id, "0123456789abcdef");
+    if (digits != PN_FILE_ID_SIZE - 1 || id[digits]) {
+        path[0] = '\0';
+        return path;
+    }
+    return pn_path_join(path, files_folder, id);
+}
+
+bool pn_job_files_find(pn_job_files *files, const char *id, char path[PATH_MAX]) {
+    if (access(pn_file_path(files->folder, id, path), R_OK) != 0) {
+        return false;
+    }
+    for (size_t i = 0; i < files->count; i++) {
+        if (strcmp(files->ids[i], id) == 0) {
+            return true;
+        }
+    }
+    void *larger = realloc(files->ids, (files->count + 1) * sizeof *files->ids);
+    files->lacks_memory |= !larger;
+    if (larger) {
+        files->ids = larger;
+        memcpy(files->ids[files->count++], id, PN_FILE_ID_SIZE);
+    }
+    return true;
+}
+
+char *pn_job_files_json(const pn_job_files *files) {
+    cJSON *list = cJSON_CreateArray();
+    bool whole = list && !files->lacks_memory;
+    for (size_t i = 0; whole && i < files->count; i++) {
+        whole = cJSON_AddItemToArray(list, cJSON_CreateString(files->ids[i]));
+    }
+    char *text = whole ? pn_json_print(list, false) : NULL;
+    cJSON_Delete(list);
+    return text;
+}
+
+void pn_job_files_clear(pn_job_files *files) {
+    free(files->ids);
+    *files = (pn_job_files){.folder = files->folder};
+}

@@ -1,0 +1,35 @@
+/* Where users' files lie: files/OWNER/ID in the data folder. A file never changes once it is there.
+ * None of this needs the database, so check processes and Slurm's nodes can use it too. */
+#ifndef PN_SERVER_FILE_PATHS_H
+#define PN_SERVER_FILE_PATHS_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "server/base/text.h"
+
+/* The folder of an owner's files. Returns `path`. */
+char *pn_files_folder(const char *data_folder, const char *owner, char path[PATH_MAX]);
+
+/* The place of a file in that folder. Returns `path`, which is empty if `id` is not an id's text.
+ */
+char *pn_file_path(const char *files_folder, const char *id, char path[PATH_MAX]);
+
+/* The files that one job has named. Starts zeroed, but for the folder. */
+typedef struct pn_job_files {
+    const char *folder;
+    char (*ids)[PN_FILE_ID_SIZE];
+    size_t count;
+    bool lacks_memory;
+} pn_job_files;
+
+/* Finds the file that a job names, and notes that the job needs it. False if the owner has none of
+ * that id. Nothing that a job says can lead outside the folder. */
+bool pn_job_files_find(pn_job_files *files, const char *id, char path[PATH_MAX]);
+
+/* The ids as a JSON list, for free(). NULL if memory has run out. */
+char *pn_job_files_json(const pn_job_files *files);
+void pn_job_files_clear(pn_job_files *files);
+
+#endif
