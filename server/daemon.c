@@ -7,6 +7,7 @@
 
 #include "server/base/log.h"
 #include "server/http/connections.h"
+#include "server/http/linger.h"
 #include "server/routes/routes.h"
 #include "server/service.h"
 #include "solver/base/memory.h"
@@ -47,7 +48,7 @@ static void listen_for_signals(pn_service *service) {
 
 /* Each connection needs one descriptor, and one more while it downloads. */
 static void raise_descriptor_limit(const pn_settings *settings) {
-    rlim_t wanted = 2 * settings->max_connections + PN_SURPLUS_CONNECTIONS + settings->workers +
+    rlim_t wanted = 2 * settings->max_connections + PN_SURPLUS_CONNECTIONS + PN_MOST_LINGERING + settings->workers +
                     SPARE_DESCRIPTORS;
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {

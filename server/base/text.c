@@ -56,6 +56,20 @@ bool pn_list_has(const char *list, const char *item, size_t length) {
     return false;
 }
 
+char *pn_percent_encode(const char *text, const char *kept, char *out, size_t size) {
+    size_t length = 0;
+    for (; *text; text++) {
+        unsigned char byte = (unsigned char)*text;
+        bool is_plain = isalnum(byte) || strchr("-._~", byte) || strchr(kept, byte);
+        if (length + (is_plain ? 1 : 3) >= size) {
+            break;
+        }
+        length += sprintf(out + length, is_plain ? "%c" : "%%%02X", byte);
+    }
+    out[length] = '\0';
+    return out;
+}
+
 bool pn_starts_with(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }

@@ -27,6 +27,10 @@ bool pn_amount_parse(const char *text, double *value, const char **rest);
 /* Whether a list, separated by commas or spaces, has this item in any letter case. */
 bool pn_list_has(const char *list, const char *item, size_t length);
 
+/* Writes as much as fits, with "%XX" for each byte but letters, digits, "-._~" and those of `kept`.
+ * Returns `out`. */
+char *pn_percent_encode(const char *text, const char *kept, char *out, size_t size);
+
 bool pn_starts_with(const char *text, const char *prefix);
 
 /* strcmp for qsort, bsearch and tsearch, on structures whose first member is a char array. */

@@ -81,6 +81,7 @@ static const setting table[] = {
     {"slurm-program", "FILE", TEXT, AT(slurm_program), 0, 0, NULL,
      "the path of perinavd on the nodes (the same as here)"},
     {"slurm-jobs", "N", COUNT, AT(slurm_jobs), 1, 1e4, "64", "jobs that Slurm holds at once"},
+    {"slurm-patience", "TIME", TIME, AT(slurm_patience), 0.1, 1e10, "24h", "how long to offer a job that Slurm keeps refusing"},
     {"slurm-poll", "TIME", TIME, AT(slurm_poll), 0.1, 3600, "3", "the time between squeue calls"},
 };
 

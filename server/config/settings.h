@@ -42,6 +42,7 @@ typedef struct pn_settings {
     const char *slurm_args;
     const char *slurm_program;
     double slurm_poll;
+    double slurm_patience;
     int slurm_jobs;
 
     bool help;

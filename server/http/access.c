@@ -41,7 +41,7 @@ static bool is_preflight(const pn_request *request) {
 
 bool pn_access_check_site(pn_request *request) {
     const pn_settings *settings = request->http->settings;
-    const char *host = pn_request_header(request, "Host");
+    const char *host = request->host[0] ? request->host : NULL;
     const char *origin = pn_request_header(request, "Origin");
     bool is_open = !request->http->tokens;
     if (is_open && host && !is_our_host(settings, host)) {
@@ -112,7 +112,7 @@ void pn_access_add_headers(pn_request *request) {
         pn_reply_header(request, "Access-Control-Allow-Methods", "GET, HEAD, POST, DELETE");
         pn_reply_header(request, "Access-Control-Allow-Headers",
                         "Authorization, Content-Type, Idempotency-Key, Range, If-Range, "
-                        "If-None-Match, Last-Event-ID, Cache-Control");
+                        "If-Match, If-None-Match, Last-Event-ID, Cache-Control");
         pn_reply_header(request, "Access-Control-Max-Age", "600");
     } else {
         pn_reply_header(request, "Access-Control-Expose-Headers",

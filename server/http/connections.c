@@ -92,6 +92,9 @@ void pn_connections_notify(void *data, struct MHD_Connection *mhd, void **contex
         http->connection_count -= !connection->surplus && !connection->dropped;
         LIST_REMOVE(connection, entry);
         free(connection);
+        /* At its limit, libmicrohttpd stops listening. It listens again only at the start of a
+         * later run, and does not ask for one. */
+        pn_http_run_soon(http);
         if (LIST_EMPTY(&http->connections)) {
             uv_timer_stop(&http->watchdog);
         }

@@ -6,15 +6,21 @@
 #include "server/base/log.h"
 #include "server/http/access.h"
 #include "server/http/connections.h"
+#include "server/http/linger.h"
 #include "server/http/reply.h"
 #include "server/http/router.h"
 #include "solver/base/context.h"
 
+enum {
+    LOGGED_METHOD_SIZE = 17,
+    LOGGED_PATH_SIZE = 257,
+};
+
 /* An arriving body extends the deadline at this rate: a slow line passes, a trickle does not. */
 static const double slowest_bytes_per_second = 16384;
 
-/* A refused body is read and dropped up to this far beyond the limit, because many clients do not
- * look at the answer until they have sent it all. */
+/* A body that is refused on its way is read and dropped up to this far beyond the limit, since no
+ * answer can be sent before its end. */
 static const double drained_bytes = 256 * 0x1p20;
 
 static void refuse_body(pn_request *request) {
@@ -65,16 +71,29 @@ static enum MHD_Result send_answer(pn_request *request) {
     return MHD_queue_response(request->connection, request->status, request->response);
 }
 
+/* A proxy may send the target as "http://host/path". That host then counts, and not Host. */
+static void read_target(pn_request *request) {
+    const char *host = pn_request_header(request, "Host");
+    size_t length = host ? strlen(host) : 0;
+    if (strncasecmp(request->path, "http://", strlen("http://")) == 0 ||
+        strncasecmp(request->path, "https://", strlen("https://")) == 0) {
+        host = strstr(request->path, "//") + 2;
+        length = strcspn(host, "/");
+        request->path = host[length] ? host + length : "/";
+    }
+    snprintf(request->host, sizeof request->host, "%.*s", (int)length, host ? host : "");
+}
+
 /* An answer that is sent before the body has been read closes the connection. So a refusal waits
- * for the body, unless that is too large to drain or the client sent Expect. */
+ * for the body, unless that is large or the client sent Expect. */
 static enum MHD_Result begin(pn_request *request, pn_connection *connection) {
     connection->request = request;
     connection->idle_since = request->arrived;
     connection->deadline = request->arrived + request->http->settings->client_timeout;
+    read_target(request);
     check_head(request, connection);
-    bool too_large_to_drain =
-        declared_size(request) > request->http->settings->max_body + drained_bytes;
-    if (request->status && (too_large_to_drain || pn_request_header(request, "Expect"))) {
+    bool is_large = declared_size(request) > request->http->settings->max_body;
+    if (request->status && (is_large || pn_request_header(request, "Expect"))) {
         return send_answer(request);
     }
     return MHD_YES;
@@ -104,6 +123,7 @@ static enum MHD_Result receive_body(pn_request *request, pn_connection *connecti
 
 static enum MHD_Result handle(pn_request *request, pn_connection *connection) {
     connection->deadline = 0;
+    request->has_whole_body = true;
     if (!request->status && !request->handled) {
         request->handled = true;
         if (request->http->stopping) {
@@ -122,7 +142,6 @@ static enum MHD_Result handle(pn_request *request, pn_connection *connection) {
 enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *mhd, const char *path,
                                  const char *method, const char *version, const char *upload,
                                  size_t *upload_size, void **context) {
-    (void)version;
     pn_http *http = data;
     pn_connection *connection = pn_connection_of(mhd);
     pn_request *request = *context;
@@ -136,6 +155,7 @@ enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *mhd, const c
                                 .connection = mhd,
                                 .method = method,
                                 .path = path,
+.version = version,
                                 .arrived = pn_now()};
         *context = request;
         return begin(request, connection);
@@ -145,7 +165,8 @@ enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *mhd, const c
     return size > 0 ? receive_body(request, connection, upload, size) : handle(request, connection);
 }
 
-/* The query is not logged, since a client may have put its token there. */
+/* The query is not logged, since a client may have put its token there. The rest is encoded, so
+ * that it cannot imitate the log's fields. */
 void pn_exchange_end(void *data, struct MHD_Connection *mhd, void **context,
                      enum MHD_RequestTerminationCode reason) {
     pn_http *http = data;
@@ -160,9 +181,16 @@ void pn_exchange_end(void *data, struct MHD_Connection *mhd, void **context,
         http->answers[status]++;
         http->answer_seconds += seconds;
     }
-    pn_log("request %.16s %.256s status=%d ms=%.1f user=%s peer=%s%s", request->method,
-           request->path, status, 1e3 * seconds, request->user.name[0] ? request->user.name : "-",
-           connection->peer, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " broken-off");
+    char method[LOGGED_METHOD_SIZE];
+    char path[LOGGED_PATH_SIZE];
+    pn_log("request %s %s status=%d ms=%.1f user=%s peer=%s%s",
+           pn_percent_encode(request->method, "", method, sizeof method),
+           pn_percent_encode(request->path, "/", path, sizeof path), status, 1e3 * seconds,
+           request->user.name[0] ? request->user.name : "-", connection->peer,
+           reason == MHD_REQUEST_TERMINATED_COMPLETED_OK ? "" : " broken-off");
+    if (!request->has_whole_body && reason == MHD_REQUEST_TERMINATED_COMPLETED_OK) {
+        pn_linger(http, connection->socket);
+    }
     pn_connection_set_idle(connection, http);
 
     if (request->response) {

@@ -12,6 +12,7 @@
 #include "server/base/log.h"
 #include "server/http/connections.h"
 #include "server/http/exchange.h"
+#include "server/http/linger.h"
 
 static void run(pn_http *http);
 
@@ -179,6 +180,7 @@ void pn_http_stop(pn_http *http) {
     if (listener >= 0) {
         close(listener);
     }
+    pn_linger_stop(http);
     pn_connections_watch(&http->watchdog);
 }
 
@@ -186,8 +188,8 @@ void pn_http_close(pn_http *http) {
     if (http->daemon) {
         uv_poll_stop(&http->sockets);
         uv_timer_stop(&http->timeout);
-        uv_idle_stop(&http->soon);
         MHD_stop_daemon(http->daemon);
+        uv_idle_stop(&http->soon);
     }
     pn_tokens_free(http->tokens);
     free(http->tls_cert);

@@ -40,6 +40,8 @@ typedef struct pn_http {
     uv_timer_t watchdog;
     LIST_HEAD(, pn_connection) connections;
     int connection_count; /* without the surplus and the dropped ones */
+    LIST_HEAD(, pn_lingering) lingering;
+    int lingering_count;
     int suspended;
     bool stopping;
 

@@ -17,14 +17,14 @@ void pn_reply(pn_request *request, int status, const char *type, struct MHD_Resp
     pn_request_resume(request);
 }
 
-/* libmicrohttpd 0.9.75 sends a last chunk even in answer to HEAD, and the client would take that
- * for the start of the next answer. Without chunks it closes the connection instead. */
+/* libmicrohttpd 0.9.75 sends a last chunk even in a 304 or an answer to HEAD, and the client
+ * would take that for the start of the next answer. Without chunks it closes the connection instead. */
 void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t size, size_t block,
                      MHD_ContentReaderCallback read) {
     struct MHD_Response *response =
         MHD_create_response_from_callback(size, block, read, request, NULL);
     if (response && size == MHD_SIZE_UNKNOWN &&
-        strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0) {
+        (status == MHD_HTTP_NOT_MODIFIED || strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0)) {
         MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
     }
     pn_reply(request, status, type, response);
@@ -94,15 +94,6 @@ void pn_reply_answer(pn_request *request) {
     }
     pn_reply_json(request, MHD_HTTP_OK, request->answer);
     request->answer = NULL;
-}
-
-bool pn_reply_if_unchanged(pn_request *request, const char *etag) {
-    const char *known = pn_request_header(request, "If-None-Match");
-    if (!known || (strcmp(known, "*") != 0 && !strstr(known, etag))) {
-        return false;
-    }
-    pn_reply_empty(request, MHD_HTTP_NOT_MODIFIED);
-    return true;
 }
 
 void pn_reply_header(pn_request *request, const char *name, const char *format, ...) {

@@ -31,9 +31,6 @@ void pn_reply_no_memory(pn_request *request);
 /* Replies with the request's own failure, or else with its `answer`, as JSON. */
 void pn_reply_answer(pn_request *request);
 
-/* Replies 304, and returns true, if the client has this version. */
-bool pn_reply_if_unchanged(pn_request *request, const char *etag);
-
 void pn_reply_header(pn_request *request, const char *name, const char *format, ...)
     PN_PRINTF(3, 4);
 

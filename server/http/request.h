@@ -17,6 +17,7 @@ enum {
     PN_LIMIT_DOWNLOADS = 64,       /* per user */
     PN_LIMIT_ANALYSES = 64,        /* per user */
     PN_LIMIT_UPLOADED_BODIES = 32, /* a user's open requests hold at most this times --max-body */
+    PN_HOST_SIZE = 272,
 };
 
 typedef struct pn_request pn_request;
@@ -47,6 +48,8 @@ struct pn_request {
     struct MHD_Connection *connection;
     const char *method;
     const char *path;
+    const char *version;
+    char host[PN_HOST_SIZE]; /* from an absolute target, or else from Host; may be empty */
     const pn_route *route;
     pn_user user;
     char id[PN_ID_SIZE]; /* the job or the sweep that this is about */
@@ -75,6 +78,7 @@ struct pn_request {
     pn_check check;
     int status;
     struct MHD_Response *response;
+    bool has_whole_body;
     bool handled;
     bool suspended;
     bool sent;

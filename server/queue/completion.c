@@ -5,7 +5,8 @@
 #include "server/base/log.h"
 
 enum {
-    RETRY_MILLISECONDS = 1000
+    RETRY_MILLISECONDS = 1000,
+    LOGGED_ERROR_SIZE = 900,
 };
 
 static void store_final_status(pn_task *task);
@@ -59,6 +60,19 @@ void pn_task_retire(pn_task *task) {
     }
 }
 
+/* An error quotes what a user wrote, which must not pass for one of the log's fields. In JSON an
+ * equals sign stands only within strings, where it can be escaped. */
+static const char *escape_error(const char *json, char out[LOGGED_ERROR_SIZE]) {
+    static const char escape[] = "\\u003d";
+    size_t length = 0;
+    for (; *json && length + sizeof escape <= LOGGED_ERROR_SIZE; json++) {
+        length += *json == '=' ? sprintf(out + length, "%s", escape)
+                               : sprintf(out + length, "%c", *json);
+    }
+    out[length] = '\0';
+    return out;
+}
+
 static void publish(pn_task *task) {
     pn_scheduler *scheduler = task->scheduler;
     pn_registry_finish(task);
@@ -66,9 +80,10 @@ static void publish(pn_task *task) {
     double seconds = info->started ? 1e-6 * (double)(info->finished - info->started) : 0;
     scheduler->ended[info->status]++;
     scheduler->run_seconds += seconds;
+    char error[LOGGED_ERROR_SIZE];
     pn_log("job id=%s user=%s status=%s seconds=%.3f%s%s", task->id, task->owner->name,
            pn_job_status_names[info->status], seconds, info->error ? " error=" : "",
-           info->error ? info->error : "");
+           info->error ? escape_error(info->error, error) : "");
     scheduler->on_change(scheduler->data, task);
 }
 

@@ -25,7 +25,8 @@ pn_task_view pn_task_view_of(const pn_task *task) {
     }
     pn_task_view view = {.info = task->info,
                          .progress = task->report.progress,
-                         .position = queued ? task->position : 0};
+                         .position = queued ? task->position : 0,
+ .reason = queued && task->run.reason[0] ? task->run.reason : NULL};
     memcpy(view.id, task->id, PN_ID_SIZE);
     return view;
 }
@@ -52,13 +53,18 @@ bool pn_snapshot_take(pn_snapshot *snapshot, const pn_scheduler *scheduler) {
     }
     const pn_task *task = NULL;
     TAILQ_FOREACH(task, &scheduler->registry.all, link) {
-        snapshot->views[snapshot->count] = pn_task_view_of(task);
-        snapshot->views[snapshot->count++].info.error = NULL;
+        pn_task_view view = pn_task_view_of(task);
+        view.info.error = NULL;
+        view.reason = view.reason ? strdup(view.reason) : NULL;
+        snapshot->views[snapshot->count++] = view;
     }
     return true;
 }
 
 void pn_snapshot_clear(pn_snapshot *snapshot) {
+    for (size_t i = 0; i < snapshot->count; i++) {
+        free((char *)snapshot->views[i].reason);
+    }
     free(snapshot->views);
     free(snapshot->running);
     *snapshot = (pn_snapshot){0};

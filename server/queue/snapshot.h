@@ -6,11 +6,13 @@
 
 typedef struct pn_task_view {
     char id[PN_ID_SIZE]; /* the search key, so it must be the first member */
-    pn_job_info info;    /* its error points into the task, so copy that before leaving the loop */
+    pn_job_info info;
     pn_progress progress;
     size_t position; /* 0 unless it is queued */
+    const char *reason; /* why Slurm has not started it, or NULL */
 } pn_task_view;
 
+/* The error and the reason point into the task, so copy them before leaving the loop. */
 pn_task_view pn_task_view_of(const pn_task *task);
 
 /* A view of every task, without their errors. */

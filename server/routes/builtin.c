@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/job/catalogue.h"
+#include "server/http/conditions.h"
 #include "server/routes/routes.h"
 #include "solver/base/memory.h"
 
@@ -33,7 +34,7 @@ static void reply_file(pn_request *request, const pn_embedded *file) {
     }
     char etag[24];
     snprintf(etag, sizeof etag, "\"%016" PRIx64 "\"", hash);
-    if (!pn_reply_if_unchanged(request, etag)) {
+    if (pn_conditions_hold(request, etag, (int64_t)file->size)) {
         pn_reply(request, MHD_HTTP_OK, type_of(file->name),
                  MHD_create_response_from_buffer(file->size, (void *)file->bytes,
                                                  MHD_RESPMEM_PERSISTENT));

@@ -29,6 +29,9 @@ void pn_document_add_progress(cJSON *document, const pn_task_view *now) {
     if (now->position > 0) {
         cJSON_AddNumberToObject(progress, "position", (double)now->position);
     }
+    if (now->reason) {
+        cJSON_AddStringToObject(progress, "reason", now->reason);
+    }
 }
 
 void pn_document_add_time(cJSON *document, const char *name, int64_t time) {

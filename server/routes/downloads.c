@@ -1,88 +1,27 @@
-/* A result's fields and files. Each piece is made off the loop when the client has taken the last,
- * so a download holds a thread only while it computes, and a fixed amount of memory. */
+/* A result's fields and files. */
 #include <inttypes.h>
 #include <string.h>
 
 #include "api/export/export.h"
-#include "server/http/range.h"
 #include "server/routes/resource.h"
+#include "server/routes/transfer.h"
 #include "solver/base/memory.h"
 
 enum {
-    PIECE_SIZE = 1 << 20,
-    SEND_SIZE = 1 << 18,
-    MOST_ARGUMENTS = 16,
+    MOST_ARGUMENTS = 16
 };
 
 typedef struct download {
-    pn_lane *lane;
-    pn_work_item disposal;
+    pn_transfer transfer;
     pn_argument arguments[MOST_ARGUMENTS];
     size_t argument_count;
     uint64_t version;
-    char etag[24];
     pn_job_status status;
     bool stored;
-
     pn_export *export;
-    bool is_partial;
-    pn_range range;
-    int64_t size; /* of the whole file; -1 if unknown */
-
-    int64_t offset; /* of the piece within the file */
-    int64_t filled; /* -1 after a failure */
-    int64_t sent;
-    bool is_last;
-    char *piece;
 } download;
 
-static void close_export(void *data) {
-    download *self = data;
-    pn_export_free(self->export);
-    free(self->piece);
-}
-
-static void dispose(void *state) {
-    download *self = state;
-    self->disposal = (pn_work_item){.work = close_export, .done = free, .data = self};
-    pn_lane_run(self->lane, &self->disposal);
-}
-
-static void make_piece(pn_request *request) {
-    download *self = request->state;
-    self->offset += self->filled;
-    self->sent = 0;
-    int64_t left = self->is_partial ? self->range.last + 1 - self->offset : PIECE_SIZE;
-    self->filled = pn_export_read(self->export, self->offset, self->piece,
-                                  left < PIECE_SIZE ? left : PIECE_SIZE);
-    self->is_last = self->filled < PIECE_SIZE;
-}
-
-static ssize_t read_piece(void *data, uint64_t position, char *buffer, size_t capacity) {
-    (void)position;
-    pn_request *request = data;
-    download *self = request->state;
-    if (self->filled < 0 || request->http->stopping) {
-        return MHD_CONTENT_READER_END_WITH_ERROR;
-    }
-    size_t count = self->filled - self->sent;
-    if (count == 0 && self->is_last) {
-        return MHD_CONTENT_READER_END_OF_STREAM;
-    }
-    if (count == 0) {
-        if (!request->suspended) {
-            pn_request_suspend(request);
-            pn_request_offload(request, PN_LANE_DOWNLOAD, make_piece, pn_request_resume);
-        }
-        return 0;
-    }
-    count = count < capacity ? count : capacity;
-    memcpy(buffer, self->piece + self->sent, count);
-    self->sent += (int64_t)count;
-    return (ssize_t)count;
-}
-
-static void open_export(pn_request *request) {
+static void open_export(pn_request *request, bool needs_size) {
     download *self = request->state;
     char folder[PATH_MAX];
     pn_export_request wanted = {.folder =
@@ -91,31 +30,24 @@ static void open_export(pn_request *request) {
                                 .arguments = self->arguments,
                                 .argument_count = self->argument_count};
     self->export = pn_export_open(&wanted, &request->failure);
-    if (!self->export) {
-        return;
-    }
-    bool needs_size = self->is_partial || strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0;
-    self->size = needs_size ? pn_export_measure(self->export) : pn_export_head(self->export)->size;
-    self->piece = malloc(PIECE_SIZE);
-    if (!self->piece || (self->is_partial && self->size < 0)) {
-        pn_failure_set(&request->failure, PN_FAILURE_INTERNAL, "the file could not be made");
+    if (self->export) {
+        const pn_export_info *info = pn_export_head(self->export);
+        self->transfer.content_type = info->content_type;
+        self->transfer.size = needs_size ? pn_export_measure(self->export) : info->size;
     }
 }
 
-static void reply_with_bytes(pn_request *request) {
-    download *self = request->state;
+static int64_t read_export(pn_transfer *transfer, int64_t offset, char *buffer, size_t capacity) {
+    return pn_export_read(((download *)transfer)->export, offset, buffer, capacity);
+}
+
+static void close_export(pn_transfer *transfer) {
+    pn_export_free(((download *)transfer)->export);
+}
+
+static void add_headers(pn_request *request) {
+    const download *self = request->state;
     const pn_export_info *info = pn_export_head(self->export);
-    uint64_t length = self->size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)self->size;
-    if (self->is_partial) {
-        self->offset = self->range.first;
-        length = self->range.last + 1 - self->range.first;
-    }
-    pn_reply_stream(request, self->is_partial ? MHD_HTTP_PARTIAL_CONTENT : MHD_HTTP_OK,
-                    info->content_type, length, SEND_SIZE, read_piece);
-    if (self->is_partial) {
-        pn_reply_header(request, "Content-Range", "bytes %" PRId64 "-%" PRId64 "/%" PRId64,
-                        self->range.first, self->range.last, self->size);
-    }
     for (size_t i = 0; i < PN_COUNT(info->headers) && info->headers[i].name; i++) {
         pn_reply_header(request, info->headers[i].name, "%s", info->headers[i].value);
     }
@@ -126,24 +58,7 @@ static void reply_with_bytes(pn_request *request) {
                     slash ? slash + 1 : request->rest);
 }
 
-static void on_opened(pn_request *request) {
-    download *self = request->state;
-    if (request->failure.kind) {
-        pn_reply_failure(request, &request->failure);
-        return;
-    }
-    if (self->is_partial && !pn_range_resolve(&self->range, self->size)) {
-        pn_refuse(request, PN_FAILURE_RANGE, "the file has %" PRId64 " bytes", self->size);
-        pn_reply_header(request, "Content-Range", "bytes */%" PRId64, self->size);
-        return;
-    }
-    if (!pn_reply_if_unchanged(request, self->etag)) {
-        reply_with_bytes(request);
-    }
-    pn_reply_header(request, "ETag", "%s", self->etag);
-    pn_reply_header(request, "Accept-Ranges", "bytes");
-    pn_reply_header(request, "Cache-Control", "private, no-cache");
-}
+static const pn_transfer_source exports = {open_export, read_export, close_export, add_headers};
 
 /* Arguments beyond MOST_ARGUMENTS are dropped. No export takes that many, so the request still
  * fails. */
@@ -166,25 +81,20 @@ static void copy_job_status(void *data, const pn_record *record) {
     self->stored = record->downloads != NULL;
 }
 
-/* Sets the ETag and the range. A result never changes, so the tag hashes only the URL and the
- * release. */
-static void set_etag_and_range(pn_request *request) {
+/* A result never changes, so the tag hashes only the URL and the release. */
+static void set_etag(pn_request *request) {
     download *self = request->state;
     self->version = pn_hash_text(pn_hash_text(0, pn_version()), request->path);
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_argument, self);
-    snprintf(self->etag, sizeof self->etag, "\"%016" PRIx64 "\"", self->version);
-    const char *condition = pn_request_header(request, "If-Range");
-    self->is_partial = pn_range_parse(pn_request_header(request, "Range"), &self->range) &&
-                       (!condition || strcmp(condition, self->etag) == 0);
+    snprintf(self->transfer.etag, sizeof self->transfer.etag, "\"%016" PRIx64 "\"", self->version);
 }
 
 void pn_get_download(pn_request *request) {
     download *self =
-        pn_resource_check(request) ? pn_request_state(request, sizeof *self, dispose) : NULL;
+        pn_resource_check(request) ? pn_transfer_create(request, sizeof *self, &exports) : NULL;
     if (!self) {
         return;
     }
-    self->lane = &request->service->lanes[PN_LANE_DOWNLOAD];
     pn_db *db = request->service->store.reader;
     pn_jobs_find(db, request->id, copy_job_status, request);
     if (!pn_db_check(db, &request->failure)) {
@@ -196,7 +106,7 @@ void pn_get_download(pn_request *request) {
                       ? "it has no result to download"
                       : "its result is not there yet: wait for it");
     } else {
-        set_etag_and_range(request);
-        pn_request_offload(request, PN_LANE_DOWNLOAD, open_export, on_opened);
+        set_etag(request);
+        pn_transfer_start(request);
     }
 }

@@ -7,9 +7,13 @@
 
 static const double heartbeat_seconds = 15;
 
+enum {
+    DATA_SIZE = 512 + 6 * PN_REASON_SIZE /* JSON may write a byte as six */
+};
+
 typedef struct stream {
-    char data[512]; /* of the last event */
-    char text[600];
+    char data[DATA_SIZE]; /* of the last event */
+    char text[DATA_SIZE + 64];
     size_t sent;
     double made;
     bool ended;

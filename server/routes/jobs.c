@@ -14,13 +14,15 @@ typedef struct job_query {
     pn_db *db;
     bool is_live;
     pn_task_view view;
-    char *error; /* these two are copies of the task's */
+    char *error; /* these three are copies of the task's */
+    char *reason;
     char *partial_result;
 } job_query;
 
 static void free_job_query(void *state) {
     job_query *self = state;
     free(self->error);
+    free(self->reason);
     free(self->partial_result);
     free(self);
 }
@@ -67,6 +69,8 @@ void pn_show_job(pn_request *request) {
         self->view = pn_task_view_of(task);
         self->error = task->info.error ? strdup(task->info.error) : NULL;
         self->view.info.error = self->error;
+        self->reason = self->view.reason ? strdup(self->view.reason) : NULL;
+        self->view.reason = self->reason;
         self->partial_result = task->partial_result ? strdup(task->partial_result) : NULL;
     }
     pn_db *db = request->service->store.reader;

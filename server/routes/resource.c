@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "server/http/conditions.h"
+
 bool pn_resource_is_sweep(const pn_request *request) {
     return pn_starts_with(request->route->pattern, "/v1/sweeps");
 }
@@ -21,6 +23,8 @@ bool pn_resource_check(pn_request *request) {
         pn_reply_failure(request, &request->failure);
     } else if (!visible) {
         reply_not_found(request);
+    } else if (request->route->kind != PN_ROUTE_DOWNLOAD) {
+        pn_conditions_match(request, NULL);
     }
     return !request->status;
 }

@@ -7,6 +7,10 @@
 #include "server/config/settings.h"
 #include "server/runner/spec.h"
 
+enum {
+    PN_REASON_SIZE = 400
+};
+
 /* The caller keeps a run from `start` until `on_release`. */
 typedef struct pn_run {
     const char *id;
@@ -16,7 +20,8 @@ typedef struct pn_run {
     void (*on_update)(void *data, pn_run_report *update); /* owns the update */
     void (*on_release)(void *data); /* the job holds no thread, process or memory any more */
     void *data;
-    void *state; /* the runner's */
+    void *state; /* these two are the runner's */
+    char reason[PN_REASON_SIZE]; /* why the job has not started; may be empty */
 } pn_run;
 
 typedef struct pn_runner pn_runner;

@@ -13,8 +13,7 @@
 #include "solver/base/memory.h"
 
 enum {
-    MOST_EXTRA_WORDS = 64,
-    MOST_WORDS = MOST_EXTRA_WORDS + 32,
+    MOST_WORDS = PN_SLURM_MOST_OPTIONS + 32
 };
 
 static const double timeout_seconds = 120;
@@ -48,18 +47,6 @@ static void drop_filters(void) {
     }
 }
 
-/* Splits the text in place, and returns the number of words, which may exceed those kept. */
-static size_t split_words(char *text, const char **words) {
-    size_t count = 0;
-    char *rest = NULL;
-    for (char *word = strtok_r(text, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
-        if (count++ < MOST_EXTRA_WORDS) {
-            words[count - 1] = word;
-        }
-    }
-    return count;
-}
-
 pn_status pn_slurm_init(pn_slurm *slurm, const pn_settings *settings, const char *data_folder,
                         pn_error *error) {
     static const char *const commands[] = {"sbatch", "squeue", "scancel"};
@@ -69,13 +56,8 @@ pn_status pn_slurm_init(pn_slurm *slurm, const pn_settings *settings, const char
                            commands[i]);
         }
     }
-    char extra[PATH_MAX];
-    const char *words[MOST_EXTRA_WORDS];
-    if (settings->slurm_args &&
-        (snprintf(extra, sizeof extra, "%s", settings->slurm_args) >= (int)sizeof extra ||
-         split_words(extra, words) > MOST_EXTRA_WORDS)) {
-        return pn_fail(error, PN_INVALID, "", "--slurm-args takes at most %d words and %d bytes",
-                       MOST_EXTRA_WORDS, PATH_MAX - 1);
+    if (pn_slurm_options_read(&slurm->options, settings->slurm_args, error) != PN_OK) {
+        return PN_INVALID;
     }
     if (strpbrk(data_folder, "%\\")) {
         return pn_fail(
@@ -151,9 +133,18 @@ static bool call(pn_slurm *slurm, const char *const *words, int output) {
     return succeeded;
 }
 
+/* The last word of squeue and scancel, or NULL if they need none. */
+static const char *cluster_option(const pn_slurm *slurm, char word[PATH_MAX]) {
+    if (!slurm->options.cluster) {
+        return NULL;
+    }
+    snprintf(word, PATH_MAX, "--clusters=%s", slurm->options.cluster);
+    return word;
+}
+
 char *pn_slurm_list(pn_slurm *slurm) {
-    static const char *const words[] = {
-        "squeue", "--me", "--all", "--noheader", "--states=all", "--format=%j %T %i %r", NULL};
+    char cluster[PATH_MAX];
+    const char *words[] = {"squeue", "--me", "--all", "--noheader", "--states=all", "--format=%j %T %i %r", cluster_option(slurm, cluster), NULL};
     int output = pn_memory_file("");
     if (output < 0) {
         return NULL;
@@ -164,22 +155,27 @@ char *pn_slurm_list(pn_slurm *slurm) {
 }
 
 /* If an option is given twice, sbatch takes the last. So --slurm-args comes after the resources,
- * which it may replace, and before the name and the folder, by which the daemon finds the job. */
+ * which it may replace. */
 bool pn_slurm_submit(pn_slurm *slurm, const pn_slurm_request *request, int receipt) {
     const pn_settings *settings = slurm->settings;
     char cores[32];
     char memory[32];
     char time[32];
     char name[64];
-    char extra[PATH_MAX];
     snprintf(cores, sizeof cores, "--cpus-per-task=%d", request->cores);
     snprintf(memory, sizeof memory, "--mem=%.0fM", ceil(request->memory / 0x1p20));
     snprintf(time, sizeof time, "--time=%.0f", ceil(request->seconds / 60));
     snprintf(name, sizeof name, "--job-name=" PN_SLURM_NAME_PREFIX "%s", request->id);
-    snprintf(extra, sizeof extra, "%s", settings->slurm_args ? settings->slurm_args : "");
 
-    const char *words[MOST_WORDS] = {"sbatch", "--nodes=1", "--ntasks=1", cores, memory, time};
-    size_t count = 6;
+    const pn_slurm_options *options = &slurm->options;
+    const char *words[MOST_WORDS] = {"sbatch", "--nodes=1", "--ntasks=1", time};
+    size_t count = 4;
+    if (!options->sets_cores) {
+        words[count++] = cores;
+    }
+    if (!options->sets_memory) {
+        words[count++] = memory;
+    }
     const char *const chosen[][2] = {{"--partition", settings->slurm_partition},
                                      {"--account", settings->slurm_account}};
     for (size_t i = 0; i < PN_COUNT(chosen); i++) {
@@ -188,7 +184,8 @@ bool pn_slurm_submit(pn_slurm *slurm, const pn_slurm_request *request, int recei
             words[count++] = chosen[i][1];
         }
     }
-    count += split_words(extra, words + count);
+    memcpy(words + count, options->words, options->count * sizeof *words);
+    count += options->count;
     const char *const last[] = {name,
                                 "--parsable",
                                 "--no-requeue",
@@ -210,5 +207,7 @@ bool pn_slurm_cancel(pn_slurm *slurm, const char *id) {
     char user[32];
     snprintf(name, sizeof name, "--name=" PN_SLURM_NAME_PREFIX "%s", id);
     snprintf(user, sizeof user, "--user=%u", (unsigned)getuid());
-    return call(slurm, (const char *[]){"scancel", "--quiet", user, name, NULL}, -1);
+    char cluster[PATH_MAX];
+    const char *words[] = {"scancel", "--quiet", user, name, cluster_option(slurm, cluster), NULL};
+    return call(slurm, words, -1);
 }

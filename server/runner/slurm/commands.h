@@ -7,17 +7,19 @@
 
 #include "server/base/files.h"
 #include "server/base/text.h"
-#include "server/config/settings.h"
+#include "server/runner/runner.h"
+#include "server/runner/slurm/options.h"
 
 #define PN_SLURM_NAME_PREFIX "perinav-"
 #define PN_SLURM_LOG_FILE "slurm.log"
 
 typedef struct pn_slurm {
     const pn_settings *settings;
+    pn_slurm_options options;
     char program[PATH_MAX]; /* perinavd, as the nodes see it */
     char script[PATH_MAX];
     atomic_bool closing; /* makes a call give up */
-    char message[400];   /* of the last call that failed */
+    char message[PN_REASON_SIZE];   /* of the last call that failed */
 } pn_slurm;
 
 typedef struct pn_slurm_request {

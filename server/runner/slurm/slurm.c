@@ -81,13 +81,12 @@ static void hurry_calls(cluster *self) {
 static void make_calls(void *data) {
     cluster *self = data;
     char *listing = pn_slurm_list(&self->slurm);
-    self->answered = listing != NULL;
-    for (batch_job *job = self->calls.first; job && listing; job = job->next_in_calls) {
-        if (!pn_slurm_tracker_check(&job->tracker, &self->slurm, listing)) {
-            self->answered = false;
-            break;
-        }
+    pn_slurm_round round = pn_slurm_round_of(&self->slurm, listing ? listing : "");
+    round.is_silent = !listing;
+    for (batch_job *job = self->calls.first; job && !round.is_silent; job = job->next_in_calls) {
+        pn_slurm_tracker_check(&job->tracker, &round);
     }
+    self->answered = !round.is_silent;
     free(listing);
 }
 
@@ -103,6 +102,9 @@ static void after_calls(void *data) {
         next = job->next_in_calls;
         job->in_calls = false;
         job->closed = job->tracker.closed;
+        if (job->run) {
+            snprintf(job->run->reason, sizeof job->run->reason, "%s", self->is_silent ? self->slurm.message : job->tracker.reason);
+        }
         free_if_done(job);
     }
     self->calls.first = NULL;

@@ -30,10 +30,16 @@ static const final_state final_states[] = {
     {"COMPLETED", PN_FAILURE_CRASHED, "left no report; the nodes must share the data folder"},
 };
 
-/* What sbatch says when the job may well be accepted later. */
-static const char *const transient_errors[] = {
-    "unable to",      "timed out", "zero bytes", "temporarily",   "connect",   "standby",
-    "authentication", "munge",     "MaxSubmit",  "communication", "try again",
+/* What sbatch says when it may accept the job later. The first covers every limit on the number of
+ * jobs, such as AssocGrpSubmitJobsLimit and QOSMaxSubmitJobPerUserLimit. */
+static const char *const passing_refusals[] = {
+    "SubmitJob", "MaxSubmit", "partition not available", "node not available", "nodes are busy",
+    "rate limit", "submissions disabled", "temporarily", "try again", "queue is full",
+};
+
+/* What it says when it has not reached the controller. */
+static const char *const silences[] = {
+    "unable to", "timed out", "zero bytes", "connect", "standby", "authentication", "munge", "communication",
 };
 
 /* One failed check does not close a job, since a listing can be older than the receipt. */
@@ -43,10 +49,29 @@ enum {
 
 typedef struct queue_entry {
     bool alive;
+    bool pending;
     const final_state *final;
     char number[32];
-    char reason[64];
+    char reason[128];
 } queue_entry;
+
+static const final_state *final_state_named(const char *name) {
+    for (size_t i = 0; i < PN_COUNT(final_states); i++) {
+        if (strcmp(final_states[i].name, name) == 0) {
+            return &final_states[i];
+        }
+    }
+    return NULL;
+}
+
+pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing) {
+    pn_slurm_round round = {.slurm = slurm, .listing = listing};
+    for (const char *at = listing; !round.has_live_job && (at = strstr(at, PN_SLURM_NAME_PREFIX)); at++) {
+        char state[32];
+        round.has_live_job = sscanf(at, "%*s %31s", state) == 1 && !final_state_named(state);
+    }
+    return round;
+}
 
 /* Slurm can have two jobs of one name, if it accepted an sbatch that timed out. A live one is
  * preferred, and then the most informative final state. */
@@ -58,12 +83,11 @@ static queue_entry look_up(const char *listing, const char *id) {
         queue_entry row = {0};
         char state[32];
         if ((at != listing && at[-1] != '\n') ||
-            sscanf(at + strlen(name), "%31s %31s %63[^\n]", state, row.number, row.reason) < 2) {
+            sscanf(at + strlen(name), "%31s %31s %127[^\n]", state, row.number, row.reason) < 2) {
             continue;
         }
-        for (size_t i = 0; i < PN_COUNT(final_states); i++) {
-            row.final = strcmp(final_states[i].name, state) == 0 ? &final_states[i] : row.final;
-        }
+        row.final = final_state_named(state);
+        row.pending = strcmp(state, "PENDING") == 0;
         row.alive = !row.final;
         if (row.alive || !best.final || row.final < best.final) {
             best = row;
@@ -91,16 +115,47 @@ static void close_as_ended(pn_slurm_tracker *tracker, const queue_entry *found) 
     tracker->closed = true;
 }
 
-static bool is_transient(const char *message) {
-    for (size_t i = 0; i < PN_COUNT(transient_errors); i++) {
-        if (strcasestr(message, transient_errors[i])) {
+static bool has_any(const char *message, const char *const *phrases, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (strcasestr(message, phrases[i])) {
             return true;
         }
     }
     return false;
 }
 
-static bool submit(pn_slurm_tracker *tracker, pn_slurm *slurm, int receipt) {
+/* Every limit of an account gives the same sentence, whether on the number of jobs or on a job's
+ * size. Only the name before it tells which. Without a name, the job gets the benefit of the doubt.
+ */
+static bool may_pass(const char *message) {
+    static const char *const limit_names[] = {"Max", "Grp", "QOSMin"};
+    return has_any(message, passing_refusals, PN_COUNT(passing_refusals)) ||
+           (strstr(message, "job submit limit") &&
+            !has_any(message, limit_names, PN_COUNT(limit_names)));
+}
+
+/* A limit on the number of jobs may be zero, and a partition may never return. So a job gives up
+ * once it has been refused for long, with none of ours in the queue to make room by ending. */
+static void defer(pn_slurm_tracker *tracker, const pn_slurm_round *round) {
+    if (strcmp(tracker->reason, round->refusal) != 0) {
+        pn_log("slurm id=%s waits: %s", tracker->request.id, round->refusal);
+        memcpy(tracker->reason, round->refusal, sizeof tracker->reason);
+    }
+    double patience = round->slurm->settings->slurm_patience;
+    if (round->has_live_job) {
+        tracker->refused_since = 0;
+    } else if (tracker->refused_since == 0) {
+        tracker->refused_since = pn_now();
+    } else if (pn_now() - tracker->refused_since > patience) {
+        pn_failure_set(&tracker->failure, PN_FAILURE_OVER_LIMIT,
+                       "Slurm refused the job for %g s, while it held no other of this server's: %s",
+                       patience, round->refusal);
+        tracker->closed = true;
+    }
+}
+
+static void offer(pn_slurm_tracker *tracker, pn_slurm_round *round, int receipt) {
+    pn_slurm *slurm = round->slurm;
     if (pn_slurm_submit(slurm, &tracker->request, receipt)) {
         char number[32] = "";
         ssize_t length = pread(receipt, number, sizeof number - 1, 0);
@@ -108,28 +163,38 @@ static bool submit(pn_slurm_tracker *tracker, pn_slurm *slurm, int receipt) {
                length > 0 ? (int)strcspn(number, "\n") : 0, number);
         tracker->seen = true;
         tracker->failed_checks = 0;
-        return true;
+        tracker->reason[0] = '\0';
+        round->has_live_job = true;
+    } else if (may_pass(slurm->message)) {
+        snprintf(round->refusal, sizeof round->refusal, "%s", slurm->message);
+    } else if (has_any(slurm->message, silences, PN_COUNT(silences))) {
+        round->is_silent = true;
+    } else {
+        tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
+        pn_failure_set(&tracker->failure, PN_FAILURE_OVER_LIMIT, "Slurm refused the job: %s",
+                       slurm->message);
     }
-    if (is_transient(slurm->message)) {
-        return false;
-    }
-    tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
-    pn_failure_set(&tracker->failure, PN_FAILURE_OVER_LIMIT, "Slurm refused the job: %s",
-                   slurm->message);
-    return true;
 }
 
-static bool check_absent(pn_slurm_tracker *tracker, pn_slurm *slurm) {
+static void submit(pn_slurm_tracker *tracker, pn_slurm_round *round, int receipt) {
+    if (!round->refusal[0]) {
+        offer(tracker, round, receipt);
+    }
+    if (round->refusal[0]) {
+        defer(tracker, round);
+    }
+}
+
+static void check_absent(pn_slurm_tracker *tracker, pn_slurm_round *round) {
     char path[PATH_MAX];
     const char *folder = tracker->request.folder;
     int receipt = open(pn_path_join(path, folder, "receipt"), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    bool answered = true;
     char first = 0;
     if (receipt < 0) {
         pn_failure_set(&tracker->failure, PN_FAILURE_STORAGE, "cannot write the job's receipt: %s",
                        strerror(errno));
         tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
-        return true;
+        return;
     }
     if (flock(receipt, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         tracker->failed_checks = 0;
@@ -139,31 +204,31 @@ static bool check_absent(pn_slurm_tracker *tracker, pn_slurm *slurm) {
                        "the job vanished from Slurm's queue, and left no result");
         tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
     } else {
-        answered = submit(tracker, slurm, receipt);
+        submit(tracker, round, receipt);
     }
     close(receipt);
-    return answered;
 }
 
-bool pn_slurm_tracker_check(pn_slurm_tracker *tracker, pn_slurm *slurm, const char *listing) {
-    queue_entry found = look_up(listing, tracker->request.id);
-    if (tracker->cancelling) {
-        tracker->closed = !found.alive || pn_slurm_cancel(slurm, tracker->request.id);
-        return true;
+static void note_alive(pn_slurm_tracker *tracker, const queue_entry *found) {
+    const char *reason = found->pending && strcmp(found->reason, "None") != 0 ? found->reason : "";
+    if (reason[0] && strcmp(reason, tracker->reason) != 0 &&
+        !pn_list_has("Priority Resources", reason, strlen(reason))) {
+        pn_log("slurm id=%s job %s waits: %s", tracker->request.id, found->number, reason);
     }
-    if (found.final) {
-        close_as_ended(tracker, &found);
-        return true;
-    }
-    if (!found.alive) {
-        return check_absent(tracker, slurm);
-    }
+    snprintf(tracker->reason, sizeof tracker->reason, "%s", reason);
     tracker->seen = true;
     tracker->failed_checks = 0;
-    if (strcmp(found.reason, tracker->reason) != 0 &&
-        !pn_list_has("None Priority Resources", found.reason, strlen(found.reason))) {
-        pn_log("slurm id=%s job %s waits: %s", tracker->request.id, found.number, found.reason);
+}
+
+void pn_slurm_tracker_check(pn_slurm_tracker *tracker, pn_slurm_round *round) {
+    queue_entry found = look_up(round->listing, tracker->request.id);
+    if (tracker->cancelling) {
+        tracker->closed = !found.alive || pn_slurm_cancel(round->slurm, tracker->request.id);
+    } else if (found.final) {
+        close_as_ended(tracker, &found);
+    } else if (found.alive) {
+        note_alive(tracker, &found);
+    } else {
+        check_absent(tracker, round);
     }
-    memcpy(tracker->reason, found.reason, sizeof tracker->reason);
-    return true;
 }

@@ -15,14 +15,25 @@ typedef struct pn_slurm_tracker {
     bool cancelling;
     bool seen;         /* Slurm has accepted or listed it */
     int failed_checks; /* checks in a row that found something wrong */
-    char reason[64];   /* why it was last pending */
+    char reason[PN_REASON_SIZE]; /* why it waits; empty if it does not */
+    double refused_since; /* while Slurm has had none of our jobs; else 0 */
     /* Slurm is done with it. Unless its report turns out to have ended, it fails with `failure`. */
     bool closed;
     pn_failure failure;
 } pn_slurm_tracker;
 
-/* Compares the job with a listing from pn_slurm_list, and submits, cancels or closes it as needed.
- * False if the controller stopped answering. */
-bool pn_slurm_tracker_check(pn_slurm_tracker *tracker, pn_slurm *slurm, const char *listing);
+/* What the trackers share within one round of calls. */
+typedef struct pn_slurm_round {
+    pn_slurm *slurm;
+    const char *listing; /* from pn_slurm_list */
+    bool has_live_job;   /* Slurm holds one of ours, whose end may make room for another */
+    bool is_silent;      /* the controller has stopped answering */
+    char refusal[PN_REASON_SIZE]; /* one that may pass; no more jobs are offered in this round */
+} pn_slurm_round;
+
+pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing);
+
+/* Compares the job with the listing, and submits, cancels or closes it as needed. */
+void pn_slurm_tracker_check(pn_slurm_tracker *tracker, pn_slurm_round *round);
 
 #endif
