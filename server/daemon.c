@@ -48,8 +48,8 @@ static void listen_for_signals(pn_service *service) {
 
 /* Each connection needs one descriptor, and one more while it downloads. */
 static void raise_descriptor_limit(const pn_settings *settings) {
-    rlim_t wanted = 2 * settings->max_connections + PN_SURPLUS_CONNECTIONS + PN_MOST_LINGERING + settings->workers +
-                    SPARE_DESCRIPTORS;
+    rlim_t wanted = 2 * settings->max_connections + PN_SURPLUS_CONNECTIONS + PN_MOST_LINGERING +
+                    settings->workers + SPARE_DESCRIPTORS;
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {
         return;
@@ -63,7 +63,11 @@ static void raise_descriptor_limit(const pn_settings *settings) {
 
 static pn_status start(pn_service *service, pn_error *error) {
     const pn_settings *settings = service->settings;
-    service->http = (pn_http){.service = service, .settings = settings, .routes = pn_routes, .lanes = service->lanes, .checker = &service->checker};
+    service->http = (pn_http){.service = service,
+                              .settings = settings,
+                              .routes = pn_routes,
+                              .lanes = service->lanes,
+                              .checker = &service->checker};
     service->scheduler = (pn_scheduler){.settings = settings,
                                         .store = &service->store,
                                         .lanes = service->lanes,
@@ -72,12 +76,12 @@ static pn_status start(pn_service *service, pn_error *error) {
     pn_checker_init(&service->checker, &service->loop, settings);
     raise_descriptor_limit(settings);
     listen_for_signals(service);
-    if (pn_store_open(&service->store, settings->data_dir, &service->lanes[PN_LANE_COMMIT],
-                      error) != PN_OK ||
+    if (pn_store_open(&service->store, settings, &service->lanes[PN_LANE_COMMIT], error) != PN_OK ||
         pn_http_open(&service->http, error) != PN_OK ||
         pn_scheduler_open(&service->scheduler, error) != PN_OK) {
         return PN_INVALID;
     }
+    pn_checker_prepare(&service->checker);
     pn_janitor_start(&service->janitor, settings, &service->store,
                      &service->lanes[PN_LANE_CLEANUP]);
 
@@ -98,7 +102,7 @@ static void on_grace_over(uv_timer_t *grace) {
 
 static bool is_busy(const pn_service *service) {
     bool busy = service->http.suspended > 0 || service->scheduler.busy_workers > 0 ||
- !LIST_EMPTY(&service->checker.processes);
+                !LIST_EMPTY(&service->checker.processes);
     for (int i = 0; i < PN_LANE_COUNT; i++) {
         busy = busy || service->lanes[i].busy > 0;
     }

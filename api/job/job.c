@@ -99,6 +99,10 @@ pn_job *pn_job_load(const char *text, pn_failure *failure) {
     return parse_job(text, strlen(text), pn_problem_check, failure);
 }
 
+pn_job *pn_job_read_briefly(const cJSON *description, pn_failure *failure) {
+    return make_job(description, "", pn_problem_check, failure);
+}
+
 void pn_job_free(pn_job *job) {
     if (job) {
         free(job->name);

@@ -53,6 +53,10 @@ pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure);
  * pn_problem_check, which builds no model. NULL on failure. */
 pn_job *pn_job_load(const char *text, pn_failure *failure);
 
+/* pn_job_from_json with the checks of pn_job_load alone. The job can be estimated, but its text has
+ * to pass pn_job_read before it runs. */
+pn_job *pn_job_read_briefly(const cJSON *description, pn_failure *failure);
+
 void pn_job_free(pn_job *job);
 
 /* The answer of /v1/estimate, for free(). */

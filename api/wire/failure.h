@@ -5,7 +5,7 @@
 #include "solver/base/error.h"
 
 #define PN_FAILURE_KINDS(X)                                                   \
-    X(SYNTAX, "syntax", 400, "The body cannot be read")                    \
+    X(SYNTAX, "syntax", 400, "The body cannot be read")                       \
     X(BAD_REQUEST, "bad-request", 400, "The request is malformed")            \
     X(UNAUTHORIZED, "unauthorized", 401, "A valid token is needed")           \
     X(FORBIDDEN, "forbidden", 403, "The request is not allowed")              \
@@ -13,12 +13,12 @@
     X(METHOD, "method-not-allowed", 405, "The route has no such method")      \
     X(NOT_READY, "not-ready", 409, "The result is not there")                 \
     X(CONFLICT, "conflict", 409, "The request conflicts with an earlier one") \
-    X(PRECONDITION, "precondition", 412, "The request's condition fails") \
+    X(PRECONDITION, "precondition", 412, "The request's condition fails")     \
     X(TOO_LARGE, "too-large", 413, "The body is too large")                   \
     X(RANGE, "range", 416, "The range is outside the file")                   \
     X(INVALID, "invalid-job", 422, "The job is not valid")                    \
-    X(INVALID_FILE, "invalid-file", 422, "The file is not valid") \
-    X(OVER_LIMIT, "over-limit", 422, "The request exceeds a limit")   \
+    X(INVALID_FILE, "invalid-file", 422, "The file is not valid")             \
+    X(OVER_LIMIT, "over-limit", 422, "The request exceeds a limit")           \
     X(NOT_CONVERGED, "not-converged", 422, "The solve missed its tolerance")  \
     X(TIME_LIMIT, "time-limit", 422, "The job ran out of time")               \
     X(BUSY, "busy", 429, "The server is full")                                \

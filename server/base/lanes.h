@@ -13,6 +13,7 @@
     X(SOLVE, 0)       \
     X(QUERY, 4)       \
     X(DOWNLOAD, 4)    \
+    X(UPLOAD, 4)      \
     X(COMMIT, 1)      \
     X(CLEANUP, 1)     \
     X(SLURM_FILES, 1) \

@@ -8,7 +8,6 @@
 
 enum {
     PN_ID_SIZE = 17, /* of a job or a sweep: 64 random bits in hexadecimal */
-    PN_FILE_ID_SIZE = 33, /* the first 128 bits of a file's SHA-256, in hexadecimal */
     PN_USER_SIZE = 65,
     PN_SIZE_TEXT = 32,
 };

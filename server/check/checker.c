@@ -121,6 +121,7 @@ static void launch(pn_checker *self, pn_check *check) {
     pn_check_order order = {.kind = check->kind,
                             .is_brief = check->is_brief,
                             .limits = {settings->threads, settings->max_memory, settings->max_time},
+                            .memory_limit = settings->check_memory,
                             .body_size = check->body_size};
     snprintf(order.path, sizeof order.path, "%s", check->path);
     pn_check_process *process = find_process(self);
@@ -293,6 +294,10 @@ void pn_checker_init(pn_checker *checker, uv_loop_t *loop, const pn_settings *se
     TAILQ_INIT(&checker->waiting);
     uv_timer_init(loop, &checker->watchdog);
     checker->watchdog.data = checker;
+}
+
+void pn_checker_prepare(pn_checker *checker) {
+    find_process(checker);
 }
 
 void pn_checker_stop(pn_checker *checker) {

@@ -38,6 +38,9 @@ typedef struct pn_checker {
 
 void pn_checker_init(pn_checker *checker, uv_loop_t *loop, const pn_settings *settings);
 
+/* Starts a process ahead of the first check. */
+void pn_checker_prepare(pn_checker *checker);
+
 /* Ends the idle processes, and the others as they become idle. Run the loop until none is left. */
 void pn_checker_stop(pn_checker *checker);
 

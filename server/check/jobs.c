@@ -38,7 +38,13 @@ typedef struct sweep_check {
 } sweep_check;
 
 static pn_job *read_job(const pn_check_order *order, const char *body, pn_failure *failure) {
-    return pn_job_read(body, order->body_size, failure);
+    if (!order->is_brief) {
+        return pn_job_read(body, order->body_size, failure);
+    }
+    cJSON *description = pn_body_parse(body, order->body_size, failure);
+    pn_job *job = description ? pn_job_read_briefly(description, failure) : NULL;
+    cJSON_Delete(description);
+    return job;
 }
 
 static void put_texts(pn_message *yield, const pn_job *job, const pn_job_files *files) {
@@ -47,8 +53,10 @@ static void put_texts(pn_message *yield, const pn_job *job, const pn_job_files *
     pn_message_move_text(yield, pn_job_files_json(files));
 }
 
-static void put_sizing(pn_message *yield, const pn_sizing *sizing) {
-    pn_message_put(yield, &sizing->demand, sizeof sizing->demand);
+static void put_sizing(pn_message *yield, const pn_sizing *sizing, bool is_brief) {
+    pn_demand demand = sizing->demand;
+    demand.needs_check = is_brief;
+    pn_message_put(yield, &demand, sizeof demand);
     pn_message_put_text(yield, sizing->estimate);
 }
 
@@ -61,7 +69,7 @@ void pn_check_job(const pn_check_order *order, const char *body, pn_message *yie
         uint64_t digest = pn_hash_text(0, job->text);
         pn_message_put(yield, &(size_t){1}, sizeof(size_t));
         put_texts(yield, job, &files);
-        put_sizing(yield, &sizing);
+        put_sizing(yield, &sizing, order->is_brief);
         pn_message_put(yield, &digest, sizeof digest);
     }
     free(sizing.estimate);
@@ -149,7 +157,8 @@ static bool fits_limits(const sweep_check *self, size_t index, const pn_problem 
 
 static bool check_member(sweep_check *self, size_t index) {
     pn_job_files files = {.folder = self->order->path};
-    pn_job *job = pn_sweep_member(self->sweep, index, self->failure);
+    pn_job *job = self->order->is_brief ? pn_sweep_member_briefly(self->sweep, index, self->failure)
+                                        : pn_sweep_member(self->sweep, index, self->failure);
     bool accepted = job && estimate_member(self, index, job);
     if (accepted) {
         char *values = pn_sweep_values(self->sweep, index);
@@ -174,7 +183,8 @@ static void check_members(sweep_check *self) {
     }
     for (size_t i = 0; i < sweep->count; i++) {
         const member *own = &self->members[i];
-        put_sizing(self->yield, &(own->sizing.estimate ? own : largest_like(self, own))->sizing);
+        put_sizing(self->yield, &(own->sizing.estimate ? own : largest_like(self, own))->sizing,
+                   self->order->is_brief);
     }
     self->digest = pn_hash_text(self->digest, sweep->name);
     pn_message_put(self->yield, &self->digest, sizeof self->digest);

@@ -17,6 +17,7 @@ typedef enum pn_check_kind {
     PN_CHECK_SWEEP,
     PN_CHECK_ESTIMATE, /* these two yield the answer's JSON */
     PN_CHECK_SYMBOL,
+    PN_CHECK_FILE, /* the body is its name; yields its id, and its facts as JSON */
 } pn_check_kind;
 
 /* The server's limits on a job. */
@@ -30,8 +31,9 @@ typedef struct pn_check_order {
     pn_check_kind kind;
     bool is_brief; /* leave to a job's run whatever can wait until then */
     pn_job_limits limits;
+    double memory_limit; /* of the check itself */
     size_t body_size;
-    char path[PATH_MAX]; /* the folder of the user's files */
+    char path[PATH_MAX]; /* the file to check, or else the folder of the user's files */
 } pn_check_order;
 
 #endif

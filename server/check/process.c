@@ -16,6 +16,7 @@
 enum {
     READ_SIZE = 1 << 16,
     LARGEST_ANSWER = 1 << 30,
+    FREE_WAITING_SECONDS = 3, /* as for a process to start on a busy machine */
     WAITING_PER_PROCESSOR_SECOND = 8,
 };
 
@@ -107,7 +108,8 @@ bool pn_check_process_send(pn_check_process *process, const pn_check_order *orde
 }
 
 double pn_check_process_seconds(const pn_check_process *process) {
-    double waited = (pn_now() - process->ordered) / WAITING_PER_PROCESSOR_SECOND;
+    double waited =
+        (pn_now() - process->ordered - FREE_WAITING_SECONDS) / WAITING_PER_PROCESSOR_SECOND;
     if (!process->has_started) {
         return waited;
     }

@@ -14,8 +14,8 @@ typedef struct pn_check_process pn_check_process;
 typedef void pn_check_listener(pn_check_process *process, bool answered);
 
 struct pn_check_process {
-    void *data;              /* these three are its owner's */
-    struct pn_check *check;  /* NULL while it is idle */
+    void *data;             /* these three are its owner's */
+    struct pn_check *check; /* NULL while it is idle */
     LIST_ENTRY(pn_check_process) link;
 
     pn_message answer; /* for the listener to take over; it begins at the failure */
@@ -39,8 +39,8 @@ pn_check_process *pn_check_process_start(uv_loop_t *loop, pn_check_listener *lis
 bool pn_check_process_send(pn_check_process *process, const pn_check_order *order,
                            const char *body);
 
-/* The processor time of the present order. Waiting counts too, at a fraction, so that a process
- * that hangs also runs out of time. */
+/* The processor time of the present order. Long waiting counts too, at a fraction, so that a
+ * process that hangs also runs out of time. */
 double pn_check_process_seconds(const pn_check_process *process);
 
 /* Its resident memory, without the files that it has mapped. */

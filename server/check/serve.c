@@ -1,12 +1,39 @@
 #include "server/check/serve.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
+#include "api/file/facts.h"
 #include "api/result/symbol.h"
 #include "server/base/files.h"
 #include "server/base/process.h"
 #include "server/check/jobs.h"
+
+static void describe_file(const pn_check_order *order, const char *name, pn_message *yield,
+                          pn_failure *failure) {
+    int file = open(order->path, O_RDONLY | O_CLOEXEC);
+    off_t size = lseek(file, 0, SEEK_END);
+    void *bytes = size > 0 ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : NULL;
+    if (size < 0 || bytes == MAP_FAILED) {
+        pn_failure_set(failure, PN_FAILURE_STORAGE, "the upload cannot be read back: %s",
+                       strerror(errno));
+    } else {
+        cJSON *facts = pn_file_facts(name, bytes, size, (size_t)order->memory_limit, failure);
+        pn_message_put_text(yield, cJSON_GetStringValue(cJSON_GetObjectItem(facts, "id")));
+        pn_message_move_text(yield, facts ? pn_json_print(facts, false) : NULL);
+        cJSON_Delete(facts);
+    }
+    if (bytes && bytes != MAP_FAILED) {
+        munmap(bytes, size);
+    }
+    if (file >= 0) {
+        close(file);
+    }
+}
 
 static void carry_out(const pn_check_order *order, const char *body, pn_message *yield,
                       pn_failure *failure) {
@@ -22,6 +49,9 @@ static void carry_out(const pn_check_order *order, const char *body, pn_message 
         break;
     case PN_CHECK_SYMBOL:
         pn_message_move_text(yield, pn_symbol_answer(body, order->body_size, failure));
+        break;
+    case PN_CHECK_FILE:
+        describe_file(order, body, yield, failure);
         break;
     }
     if (yield->broken && !failure->kind) {

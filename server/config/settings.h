@@ -11,6 +11,7 @@
 typedef struct pn_settings {
     const char *host;
     const char *data_dir;
+    const char *database_dir;
     int port;
     int workers;
     int threads;
@@ -28,6 +29,8 @@ typedef struct pn_settings {
     const char *tls_key;
 
     double max_body;
+    double max_file;
+    double file_quota;
     int max_queue;
     int max_connections;
     int max_waiters;

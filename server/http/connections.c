@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 
 #include "server/http/reply.h"
 #include "solver/base/context.h"
@@ -15,6 +16,7 @@ enum {
 
 /* How long a connection may stay silent while the server is full. */
 static const double idle_seconds_when_full = 1;
+static const double idle_seconds_after_hang_up = 1;
 
 static void drop(pn_http *http, pn_connection *connection) {
     http->connection_count -= !connection->surplus && !connection->dropped;
@@ -109,13 +111,25 @@ static bool has_hung_up(const pn_connection *connection) {
     return poll(&(struct pollfd){.fd = connection->socket, .events = POLLRDHUP}, 1, 0) > 0;
 }
 
+/* libmicrohttpd misses a hang-up that arrives together with bytes of a body, until its timeout. */
+static bool has_left_its_body(const pn_connection *connection, double now) {
+    int unread = 0;
+    return connection->request && now > connection->idle_since + idle_seconds_after_hang_up &&
+           has_hung_up(connection) && ioctl(connection->socket, FIONREAD, &unread) == 0 &&
+           unread == 0;
+}
+
 void pn_connections_watch(uv_timer_t *watchdog) {
     pn_http *http = watchdog->data;
     double now = pn_now();
     pn_connection *connection = NULL;
     LIST_FOREACH(connection, &http->connections, entry) {
         pn_request *request = connection->request;
-        if (connection->deadline > 0 && now > connection->deadline && !connection->dropped) {
+        if (request && request->suspended) {
+            connection->idle_since = now;
+        }
+        if (connection->deadline > 0 && !connection->dropped &&
+            (now > connection->deadline || has_left_its_body(connection, now))) {
             drop(http, connection);
         } else if (request && request->poll) {
             request->must_end = http->stopping || (request->suspended && has_hung_up(connection));
@@ -173,6 +187,7 @@ bool pn_connections_admit(pn_request *request) {
     } shares[] = {
         {is_waiter(request), used.waiters, settings->max_waiters, "waits and event streams"},
         {kind == PN_ROUTE_DOWNLOAD, used.by_kind[kind], PN_LIMIT_DOWNLOADS, "downloads"},
+        {kind == PN_ROUTE_UPLOAD, used.by_kind[kind], PN_LIMIT_UPLOADS, "uploads of files"},
         {kind == PN_ROUTE_ANALYSIS, used.by_kind[kind], PN_LIMIT_ANALYSES, "estimates and symbols"},
         {is_large_upload(request), used.body_bytes, PN_LIMIT_UPLOADED_BODIES * settings->max_body,
          "bytes of request bodies"},

@@ -34,7 +34,7 @@ static void refuse_body(pn_request *request) {
 static double declared_size(const pn_request *request) {
     const char *length = pn_request_header(request, "Content-Length");
     if (pn_request_header(request, "Transfer-Encoding")) {
-        return request->http->settings->max_body;
+        return -1;
     }
     return length ? strtod(length, NULL) : 0;
 }
@@ -52,14 +52,18 @@ static void check_head(pn_request *request, pn_connection *connection) {
         !pn_access_check_token(request) || !pn_router_check_query(request)) {
         return;
     }
-    if (declared_size(request) > settings->max_body) {
+    const pn_receiver *receiver = request->route->receiver;
+    double size = request->declared_size < 0 ? settings->max_body : request->declared_size;
+    if (!receiver && size > settings->max_body) {
         refuse_body(request);
         return;
     }
-    if (strcmp(request->method, MHD_HTTP_METHOD_POST) == 0) {
-        request->body_capacity = (size_t)declared_size(request);
+    if (!receiver && strcmp(request->method, MHD_HTTP_METHOD_POST) == 0) {
+        request->body_capacity = (size_t)size;
     }
-    pn_connections_admit(request);
+    if (pn_connections_admit(request) && receiver) {
+        receiver->begin(request);
+    }
 }
 
 static enum MHD_Result send_answer(pn_request *request) {
@@ -85,14 +89,16 @@ static void read_target(pn_request *request) {
 }
 
 /* An answer that is sent before the body has been read closes the connection. So a refusal waits
- * for the body, unless that is large or the client sent Expect. */
+ * for the body, unless that is large or a file, or the client sent Expect. */
 static enum MHD_Result begin(pn_request *request, pn_connection *connection) {
     connection->request = request;
     connection->idle_since = request->arrived;
     connection->deadline = request->arrived + request->http->settings->client_timeout;
+    request->declared_size = declared_size(request);
     read_target(request);
     check_head(request, connection);
-    bool is_large = declared_size(request) > request->http->settings->max_body;
+    bool is_large = request->declared_size > request->http->settings->max_body ||
+                    (request->declared_size != 0 && request->route && request->route->receiver);
     if (request->status && (is_large || pn_request_header(request, "Expect"))) {
         return send_answer(request);
     }
@@ -104,13 +110,17 @@ static enum MHD_Result receive_body(pn_request *request, pn_connection *connecti
                                     const char *bytes, size_t size) {
     size_t offset = request->body_size;
     request->body_size += size;
-    if (request->status || request->body_capacity == 0) {
-        double most = request->http->settings->max_body + drained_bytes;
+    const pn_receiver *receiver = request->route ? request->route->receiver : NULL;
+    if (request->status || (request->body_capacity == 0 && !receiver)) {
+        const pn_settings *settings = request->http->settings;
+        double most = (receiver ? settings->max_file : settings->max_body) + drained_bytes;
         return (double)request->body_size > most ? MHD_NO : MHD_YES;
     }
     connection->idle_since = pn_now();
     connection->deadline += (double)size / slowest_bytes_per_second;
-    if (request->body_size > request->body_capacity) {
+    if (receiver) {
+        receiver->receive(request, bytes, size);
+    } else if (request->body_size > request->body_capacity) {
         refuse_body(request);
     } else if (!request->body && !(request->body = malloc(request->body_capacity + 1))) {
         pn_reply_no_memory(request);
@@ -155,7 +165,7 @@ enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *mhd, const c
                                 .connection = mhd,
                                 .method = method,
                                 .path = path,
-.version = version,
+                                .version = version,
                                 .arrived = pn_now()};
         *context = request;
         return begin(request, connection);

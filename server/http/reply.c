@@ -18,7 +18,8 @@ void pn_reply(pn_request *request, int status, const char *type, struct MHD_Resp
 }
 
 /* libmicrohttpd 0.9.75 sends a last chunk even in a 304 or an answer to HEAD, and the client
- * would take that for the start of the next answer. Without chunks it closes the connection instead. */
+ * would take that for the start of the next answer. Without chunks it closes the connection
+ * instead. */
 void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t size, size_t block,
                      MHD_ContentReaderCallback read) {
     struct MHD_Response *response =
@@ -97,7 +98,7 @@ void pn_reply_answer(pn_request *request) {
 }
 
 void pn_reply_header(pn_request *request, const char *name, const char *format, ...) {
-    char value[512];
+    char value[1024];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(value, sizeof value, format, arguments);

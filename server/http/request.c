@@ -76,19 +76,16 @@ static void poll_check(pn_request *request) {
 }
 
 /* Without tokens all are the same user, so their addresses take turns. */
-void pn_request_check(pn_request *request, pn_check_kind kind, const char *path, pn_handler *then) {
+void pn_request_check(pn_request *request, const pn_check *check, pn_handler *then) {
     const char *peer = pn_connection_of(request->connection)->peer;
     request->then = then;
     request->poll = poll_check;
     request->deadline = pn_now() + hang_up_grace_seconds;
-    request->check = (pn_check){.kind = kind,
-                                .user = request->http->tokens ? request->user.name : peer,
-                                .path = path,
-                                .body = request->body ? request->body : "",
-                                .body_size = request->body ? request->body_size : 0,
-                                .failure = &request->failure,
-                                .done = on_checked,
-                                .data = request};
+    request->check = *check;
+    request->check.user = request->http->tokens ? request->user.name : peer;
+    request->check.failure = &request->failure;
+    request->check.done = on_checked;
+    request->check.data = request;
     pn_checker_start(request->http->checker, &request->check);
 }
 

@@ -7,6 +7,7 @@
 #include <microhttpd.h>
 #include <stdlib.h>
 
+#include "api/file/facts.h"
 #include "api/wire/failure.h"
 #include "server/base/lanes.h"
 #include "server/check/checker.h"
@@ -15,6 +16,7 @@
 enum {
     PN_LIMIT_WAIT_SECONDS = 3600,
     PN_LIMIT_DOWNLOADS = 64,       /* per user */
+    PN_LIMIT_UPLOADS = 32,         /* of files, per user */
     PN_LIMIT_ANALYSES = 64,        /* per user */
     PN_LIMIT_UPLOADED_BODIES = 32, /* a user's open requests hold at most this times --max-body */
     PN_HOST_SIZE = 272,
@@ -27,10 +29,17 @@ typedef enum pn_route_kind {
     PN_ROUTE_PLAIN,
     PN_ROUTE_PUBLIC, /* needs no token */
     PN_ROUTE_EVENTS,
-    PN_ROUTE_DOWNLOAD, /* its handler checks the query */
+    PN_ROUTE_DOWNLOAD,
+    PN_ROUTE_UPLOAD,
     PN_ROUTE_ANALYSIS,
     PN_ROUTE_KIND_COUNT,
 } pn_route_kind;
+
+/* Takes a body as it arrives, instead of in one buffer. Both may reply, which drops the rest. */
+typedef struct pn_receiver {
+    pn_handler *begin; /* once the headers have passed */
+    void (*receive)(pn_request *request, const char *bytes, size_t size);
+} pn_receiver;
 
 /* In a pattern, '*' stands for an id and a final '+' for the rest of the path. The first pattern
  * that matches decides. A table of routes ends with a null method. */
@@ -38,8 +47,10 @@ typedef struct pn_route {
     const char *method; /* GET also serves HEAD */
     const char *pattern;
     pn_handler *handle;
-    const char *parameters; /* the query's names, with spaces between */
+    const char
+        *parameters; /* the query's names, with spaces between; NULL if the handler checks them */
     pn_route_kind kind;
+    const pn_receiver *receiver; /* may be NULL */
 } pn_route;
 
 struct pn_request {
@@ -52,11 +63,12 @@ struct pn_request {
     char host[PN_HOST_SIZE]; /* from an absolute target, or else from Host; may be empty */
     const pn_route *route;
     pn_user user;
-    char id[PN_ID_SIZE]; /* the job or the sweep that this is about */
+    char id[PN_FILE_ID_SIZE]; /* of the job, the sweep or the file that this is about */
     const char *rest;
     double wait; /* seconds, from the query */
     double arrived;
 
+    double declared_size; /* -1 if the body comes in chunks */
     char *body;
     size_t body_size;
     size_t body_capacity; /* the size of the buffer */
@@ -98,9 +110,9 @@ void *pn_request_keep(pn_request *request, void *state, void (*release)(void *st
 /* Calls `work` in a lane, and `then` on the loop. */
 void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work, pn_handler *then);
 
-/* Has the body checked, and calls `then` with `check.yield` if it passes. Otherwise this replies,
- * as it does if the client goes. `path` is the order's, and must last. */
-void pn_request_check(pn_request *request, pn_check_kind kind, const char *path, pn_handler *then);
+/* Runs a check with this kind, path and body, and calls `then` with the request's `check.yield` if
+ * it passes. Otherwise this replies, as it does if the client goes. */
+void pn_request_check(pn_request *request, const pn_check *check, pn_handler *then);
 
 /* A response's reader suspends the request when it has nothing to send. Its source resumes it. */
 void pn_request_suspend(pn_request *request);

@@ -6,7 +6,7 @@
 #include "server/http/http.h"
 #include "server/http/reply.h"
 
-/* An id that is too long is left empty, which matches no job or sweep. */
+/* An id that is too long is left empty, which matches nothing. */
 static bool matches(const char *pattern, pn_request *request) {
     const char *path = request->path;
     for (; *pattern; pattern++) {
@@ -19,7 +19,8 @@ static bool matches(const char *pattern, pn_request *request) {
             return false;
         }
         if (*pattern == '*') {
-            snprintf(request->id, PN_ID_SIZE, "%.*s", length < PN_ID_SIZE ? (int)length : 0, path);
+            snprintf(request->id, sizeof request->id, "%.*s",
+                     length < sizeof request->id ? (int)length : 0, path);
         }
         path += length;
     }
@@ -69,7 +70,7 @@ static enum MHD_Result check_parameter(void *data, enum MHD_ValueKind kind, cons
     if (!name[0] && !value) {
         return MHD_YES;
     }
-    if (route->kind != PN_ROUTE_DOWNLOAD && !pn_list_has(route->parameters, name, strlen(name))) {
+    if (route->parameters && !pn_list_has(route->parameters, name, strlen(name))) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST,
                   "\"%.100s\" is no parameter of this route, which takes: %s", name,
                   route->parameters[0] ? route->parameters : "none");

@@ -66,8 +66,8 @@ static const char *escape_error(const char *json, char out[LOGGED_ERROR_SIZE]) {
     static const char escape[] = "\\u003d";
     size_t length = 0;
     for (; *json && length + sizeof escape <= LOGGED_ERROR_SIZE; json++) {
-        length += *json == '=' ? sprintf(out + length, "%s", escape)
-                               : sprintf(out + length, "%c", *json);
+        length +=
+            *json == '=' ? sprintf(out + length, "%s", escape) : sprintf(out + length, "%c", *json);
     }
     out[length] = '\0';
     return out;

@@ -35,5 +35,6 @@ void pn_demand_fill_spec(const pn_demand *demand, const pn_settings *settings, p
         fmin(settings->max_memory, memory_allowance * (demand->memory + memory_slack));
     spec->time_limit =
         demand->time_limit > 0 ? fmin(demand->time_limit, settings->max_time) : settings->max_time;
+    spec->needs_check = demand->needs_check;
     spec->report_interval = report_seconds;
 }

@@ -73,6 +73,7 @@ void pn_registry_remove(pn_registry *registry, pn_task *task) {
     pn_run_report_clear(&task->report);
     free(task->partial_result);
     free(task->run.spec.folder);
+    free(task->run.spec.files_folder);
     free(task->run.spec.description);
     free(task);
 }

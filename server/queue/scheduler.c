@@ -27,6 +27,7 @@
 #include "server/base/log.h"
 #include "server/queue/completion.h"
 #include "server/queue/demand.h"
+#include "server/store/file_paths.h"
 #include "solver/base/memory.h"
 
 enum {
@@ -116,9 +117,12 @@ static void launch(pn_task *task, pn_runner *runner) {
     pn_fair_queue_remove(&scheduler->queue, task, true);
     scheduler->positions_are_stale = true;
     char folder[PATH_MAX];
+    char files[PATH_MAX];
+    pn_files_folder(scheduler->store->folder, task->owner->name, files);
     task->run =
         (pn_run){.id = task->id,
                  .spec.folder = strdup(pn_store_folder(scheduler->store, task->id, folder)),
+                 .spec.files_folder = strdup(files),
                  .spec.description = pn_jobs_description(scheduler->store->reader, task->id),
                  .memory = task->demand.memory,
                  .seconds = task->demand.seconds,
@@ -129,7 +133,8 @@ static void launch(pn_task *task, pn_runner *runner) {
 
     pn_failure failure = {0};
     if (!pn_db_check(scheduler->store->reader, &failure) || !task->run.spec.description ||
-        !task->run.spec.folder || !runner->start(runner, &task->run)) {
+        !task->run.spec.folder || !task->run.spec.files_folder ||
+        !runner->start(runner, &task->run)) {
         pn_run_report_fail(&task->report, PN_FAILURE_INTERNAL, "the job could not be started: %s",
                            failure.kind ? failure.detail : strerror(errno));
         pn_task_complete(task);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "server/base/log.h"
+#include "server/store/files.h"
 #include "server/store/sweeps.h"
 
 static bool out_of_memory(pn_failure *failure) {
@@ -57,9 +58,26 @@ static bool find_earlier(pn_submission *self, pn_failure *failure) {
     return found;
 }
 
+static bool has_files(pn_db *db, pn_submission *self) {
+    pn_failure_clear(&self->refusal);
+    for (size_t i = 0; i < self->checked.count; i++) {
+        char id[PN_FILE_ID_SIZE];
+        if (pn_files_find_missing(db, self->owner, self->checked.jobs[i].files, id)) {
+            pn_failure_set(&self->refusal, PN_FAILURE_INVALID,
+                           "the file %s has just been deleted, or has expired: upload it again",
+                           id);
+            return false;
+        }
+    }
+    return true;
+}
+
 /* If a submission with the same key was stored meanwhile, this fails on the unique key. */
 static void write_all(pn_db *db, void *data) {
-    const pn_submission *self = data;
+    pn_submission *self = data;
+    if (!has_files(db, self)) {
+        return;
+    }
     if (self->key) {
         pn_keys_insert(db, self->owner, self->key, self->id, (int64_t)self->checked.digest);
     }
@@ -71,11 +89,15 @@ static void write_all(pn_db *db, void *data) {
         const pn_checked_job *job = &self->checked.jobs[i];
         pn_record record = record_of(self, i);
         pn_jobs_insert(db, &record, job->description, job->varied);
+        pn_files_link(db, self->owner, job->files, record.id);
     }
 }
 
 static void on_stored(void *data, const pn_failure *failure) {
     pn_submission *self = data;
+    if (!failure && self->refusal.kind) {
+        failure = &self->refusal;
+    }
     for (size_t i = 0; i < self->checked.count && self->candidates[i].task; i++) {
         if (failure) {
             pn_scheduler_abandon(self->candidates[i].task);
@@ -110,7 +132,8 @@ static bool fits_queue(const pn_submission *self, pn_failure *failure) {
 
 void pn_submission_accept(pn_submission *submission, pn_message *yield) {
     pn_failure failure = {0};
-    if (!prepare(submission, yield, &failure) || find_earlier(submission, &failure) || !fits_queue(submission, &failure)) {
+    if (!prepare(submission, yield, &failure) || find_earlier(submission, &failure) ||
+        !fits_queue(submission, &failure)) {
         submission->done(submission->data, failure.kind ? &failure : NULL);
         pn_failure_clear(&failure);
         return;

@@ -28,6 +28,7 @@ typedef struct pn_submission {
     pn_checked checked;
     pn_candidate *candidates; /* one for each checked job */
     int64_t created;
+    pn_failure refusal; /* found while it is stored */
     pn_change change;
 } pn_submission;
 

@@ -44,7 +44,7 @@ void pn_document_add_time(cJSON *document, const char *name, int64_t time) {
 }
 
 void pn_document_add_link(cJSON *links, const char *name, const char *format, ...) {
-    char path[256];
+    char path[512];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(path, sizeof path, format, arguments);

@@ -93,6 +93,7 @@ void pn_page_serve(pn_request *request, const char *name, pn_page_reader *read) 
         return;
     }
     page->filter.running = page->snapshot.running;
+    page->viewer = &request->user;
     page->name = name;
     page->read = read;
     pn_request_offload(request, PN_LANE_QUERY, read_page, pn_reply_answer);

@@ -17,6 +17,7 @@ typedef void pn_page_reader(pn_db *db, pn_page *page);
 struct pn_page {
     pn_job_filter filter; /* asks for one entry more, to learn whether there is a next page */
     pn_snapshot snapshot;
+    const pn_user *viewer;
 
     const char *name;
     pn_page_reader *read;

@@ -20,6 +20,10 @@ pn_handler pn_delete_resource;
 pn_handler pn_get_job, pn_show_job, pn_list_jobs, pn_cancel_job;
 pn_handler pn_get_sweep, pn_show_sweep, pn_list_sweeps, pn_cancel_sweep, pn_get_table;
 
+/* upload.c and files.c */
+extern const pn_receiver pn_file_receiver;
+pn_handler pn_post_file, pn_list_files, pn_get_file, pn_get_file_content, pn_delete_file;
+
 /* events.c and downloads.c */
 pn_handler pn_get_events, pn_get_download;
 

@@ -3,6 +3,7 @@
 
 #include "api/result/matrix_limits.h"
 #include "server/queue/submission.h"
+#include "server/routes/files.h"
 #include "server/routes/page.h"
 #include "solver/base/memory.h"
 
@@ -19,6 +20,11 @@ static void add_limits(cJSON *limits, const pn_settings *settings) {
     } rows[] = {{"memory_bytes", settings->max_memory},
                 {"time_seconds", settings->max_time},
                 {"body_bytes", settings->max_body},
+                {"file_bytes", settings->max_file},
+                {"file_quota_bytes", settings->file_quota},
+                {"files", PN_LIMIT_FILES},
+                {"file_name_length", PN_LIMIT_FILE_NAME},
+                {"uploads", PN_LIMIT_UPLOADS},
                 {"check_seconds", settings->check_time},
                 {"check_memory_bytes", settings->check_memory},
                 {"queue", settings->max_queue},
@@ -64,7 +70,7 @@ static void describe(FILE *out, const char *name, const char *type, const char *
     fprintf(out, "# HELP perinav_%s %s\n# TYPE perinav_%s %s\n", name, help, name, type);
 }
 
-static void print_values(FILE *out, const pn_service *service) {
+static void print_values(FILE *out, const pn_service *service, pn_file_usage files) {
     const pn_scheduler *scheduler = &service->scheduler;
     double jobs[PN_JOB_STATUS_COUNT] = {0};
     const pn_task *task = NULL;
@@ -85,6 +91,9 @@ static void print_values(FILE *out, const pn_service *service) {
         {"checks", "gauge", service->checker.unfinished, "Requests that are being checked."},
         {"memory_limit_bytes", "gauge", service->settings->max_memory, "The memory for jobs."},
         {"memory_reserved_bytes", "gauge", scheduler->reserved, "The part of it that is in use."},
+        {"files", "gauge", (double)files.count,
+         "Uploaded files: the user's own, or for an admin all."},
+        {"file_bytes", "gauge", (double)files.bytes, "Their total size."},
         {"http_connections", "gauge", service->http.connection_count, "Open connections."},
         {"start_time_seconds", "gauge", 1e-6 * (double)service->started,
          "When the daemon started."},
@@ -113,12 +122,19 @@ static void print_counts(FILE *out, const pn_service *service) {
     }
 }
 
+/* From the totals of everyone's files, a user could learn which one another has uploaded. */
 void pn_get_metrics(pn_request *request) {
+    pn_db *db = request->service->store.reader;
+    pn_file_usage files = pn_files_usage(db, pn_request_scope(request));
+    if (!pn_db_check(db, &request->failure)) {
+        pn_reply_failure(request, &request->failure);
+        return;
+    }
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     if (out) {
-        print_values(out, request->service);
+        print_values(out, request->service, files);
         print_counts(out, request->service);
         fclose(out);
     }

@@ -21,7 +21,11 @@ static void check_body(pn_request *request, pn_check_kind kind, pn_handler *then
     job_request *self = pn_request_state(request, sizeof *self, free_job_request);
     if (self) {
         pn_files_folder(request->service->store.folder, request->user.name, self->files_folder);
-        pn_request_check(request, kind, self->files_folder, then);
+        pn_check check = {.kind = kind,
+                          .path = self->files_folder,
+                          .body = request->body ? request->body : "",
+                          .body_size = request->body ? request->body_size : 0};
+        pn_request_check(request, &check, then);
     }
 }
 

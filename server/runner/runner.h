@@ -20,7 +20,7 @@ typedef struct pn_run {
     void (*on_update)(void *data, pn_run_report *update); /* owns the update */
     void (*on_release)(void *data); /* the job holds no thread, process or memory any more */
     void *data;
-    void *state; /* these two are the runner's */
+    void *state;                 /* these two are the runner's */
     char reason[PN_REASON_SIZE]; /* why the job has not started; may be empty */
 } pn_run;
 

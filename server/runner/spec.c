@@ -37,7 +37,9 @@ static void on_level(void *data, const char *result) {
 
 static void solve(const pn_run_spec *spec, const pn_listener *listener, pn_run_report *end) {
     pn_failure failure = {0};
-    pn_job *job = pn_job_read(spec->description, strlen(spec->description), &failure);
+    pn_job *job = spec->needs_check
+                      ? pn_job_read(spec->description, strlen(spec->description), &failure)
+                      : pn_job_load(spec->description, &failure);
     if (!job) {
         end->outcome = (pn_outcome){.ending = PN_ENDING_FAILED, .error = pn_failure_json(&failure)};
         pn_failure_clear(&failure);
@@ -68,9 +70,10 @@ void pn_run_spec_execute(const pn_run_spec *spec, const pn_listener *listener) {
 
 char *pn_run_spec_print(const pn_run_spec *spec) {
     char *text = NULL;
-    int size = asprintf(&text, "%s %d %d %.0f %.17g %g\n%s", format_mark, spec->threads,
+    int size = asprintf(&text, "%s %d %d %.0f %.17g %g %d %zu:%s\n%s", format_mark, spec->threads,
                         spec->blas_threads, spec->memory_limit, spec->time_limit,
-                        spec->report_interval, spec->description);
+                        spec->report_interval, spec->needs_check, strlen(spec->files_folder),
+                        spec->files_folder, spec->description);
     return size < 0 ? NULL : text;
 }
 
@@ -84,6 +87,15 @@ bool pn_run_spec_parse(char *text, pn_run_spec *spec) {
     spec->memory_limit = strtod(rest, &rest);
     spec->time_limit = strtod(rest, &rest);
     spec->report_interval = strtod(rest, &rest);
-    spec->description = rest;
-    return *rest == '\n';
+    /* Release 1.0.0, whose jobs may still be waiting in Slurm, ends the line here. */
+    spec->needs_check = *rest == ' ' && strtol(rest, &rest, 10) != 0;
+    size_t length = *rest == ' ' ? strtoul(rest, &rest, 10) : 0;
+    rest += *rest == ':';
+    if (strnlen(rest, length) < length || rest[length] != '\n') {
+        return false;
+    }
+    rest[length] = '\0';
+    spec->files_folder = rest;
+    spec->description = rest + length + 1;
+    return true;
 }

@@ -8,7 +8,9 @@
 
 typedef struct pn_run_spec {
     char *folder;
+    char *files_folder; /* of the job's owner; see store/file_paths.h */
     char *description;
+    bool needs_check; /* the description has passed only a brief one */
     int threads;
     int blas_threads;    /* applies only in a process of its own */
     double memory_limit; /* applies only in a process of its own */
@@ -29,7 +31,7 @@ void pn_run_spec_execute(const pn_run_spec *spec, const pn_listener *listener);
 /* The spec, without its folder, as text for free(). */
 char *pn_run_spec_print(const pn_run_spec *spec);
 
-/* The description points into the text. False for a format that is not this program's. */
+/* The spec then points into the text. False for a format that is not this program's. */
 bool pn_run_spec_parse(char *text, pn_run_spec *spec);
 
 #endif

@@ -10,8 +10,17 @@
 #include "server/store/schema.h"
 #include "solver/base/memory.h"
 
+/* Deleting must work on a full disk, but is a write to SQLite's log like any other. So the log's
+ * file is given room at the start. It can be reused only once its pages have been copied to the
+ * database, so that file is made large enough before each commit. */
+enum {
+    LOG_ROOM = 1 << 20,
+    GROWTH_STEP = 1 << 15,
+};
+
 struct pn_db {
     sqlite3 *connection;
+    int64_t page_size;
     int error;
     char reason[256];
     struct {
@@ -39,6 +48,17 @@ static void execute(pn_db *db, const char *script) {
     }
 }
 
+static int allocate(const pn_db *db, int which_file, int64_t size) {
+    sqlite3_file *file = NULL;
+    sqlite3_file_control(db->connection, "main", which_file, &file);
+    if (!file || !file->pMethods) {
+        return SQLITE_OK;
+    }
+    file->pMethods->xFileControl(file, SQLITE_FCNTL_CHUNK_SIZE, &(int){GROWTH_STEP});
+    int code = file->pMethods->xFileControl(file, SQLITE_FCNTL_SIZE_HINT, &size);
+    return code == SQLITE_OK ? code : SQLITE_FULL;
+}
+
 /* The version is read before anything is written, so a newer store is left as it was found. */
 static bool upgrade(pn_db *db, pn_failure *failure) {
     int64_t version = pn_db_run(db, "PRAGMA user_version", "");
@@ -49,12 +69,14 @@ static bool upgrade(pn_db *db, pn_failure *failure) {
                        (long long)version, PN_STORE_VERSION);
         return false;
     }
-    execute(db, "PRAGMA journal_mode = WAL");
+    execute(db, "PRAGMA journal_mode = WAL; PRAGMA secure_delete = FAST");
     pn_db_begin(db, true);
+    db->page_size = pn_db_run(db, "PRAGMA page_size", "");
+    allocate(db, SQLITE_FCNTL_JOURNAL_POINTER, LOG_ROOM);
     for (; version < PN_STORE_VERSION; version++) {
         execute(db, pn_store_upgrades[version]);
     }
-    return pn_db_commit(db, failure);
+    return pn_db_commit(db, true, failure);
 }
 
 pn_db *pn_db_open(const char *folder, bool writes, pn_failure *failure) {
@@ -65,7 +87,7 @@ pn_db *pn_db_open(const char *folder, bool writes, pn_failure *failure) {
     }
     char path[PATH_MAX];
     int mode = writes ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
-    record_error(db, sqlite3_open_v2(pn_path_join(path, folder, "perinav.db"), &db->connection,
+    record_error(db, sqlite3_open_v2(pn_path_join(path, folder, PN_DATABASE_FILE), &db->connection,
                                      mode | SQLITE_OPEN_NOMUTEX, NULL));
     execute(db, "PRAGMA busy_timeout = 5000; PRAGMA temp_store = MEMORY");
     if (writes ? !upgrade(db, failure) : !pn_db_check(db, failure)) {
@@ -161,14 +183,29 @@ void pn_db_begin(pn_db *db, bool durable) {
     pn_db_run(db, "BEGIN IMMEDIATE", "");
 }
 
-bool pn_db_commit(pn_db *db, pn_failure *failure) {
+bool pn_db_commit(pn_db *db, bool deletes, pn_failure *failure) {
+    int64_t size = db->page_size * pn_db_run(db, "PRAGMA page_count", "");
+    int code = allocate(db, SQLITE_FCNTL_FILE_POINTER, size);
+    record_error(db, deletes ? SQLITE_OK : code);
     pn_db_run(db, "COMMIT", "");
     if (pn_db_check(db, failure)) {
         return true;
     }
     sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
-    /* After a checkpoint SQLite reuses its log from the start, which helps on a full disk. */
-    sqlite3_wal_checkpoint(db->connection, NULL);
+    if (failure->kind != PN_FAILURE_STORAGE) {
+        return false;
+    }
+    if (deletes) {
+        pn_failure_set(failure, PN_FAILURE_STORAGE,
+                       "the server's disk is failing, or too full even to delete (%s): tell the "
+                       "operator",
+                       db->reason);
+    }
+    /* After a checkpoint SQLite reuses its log from the start. A deletion waits for the readers
+     * that would prevent that. */
+    sqlite3_wal_checkpoint_v2(db->connection, NULL,
+                              deletes ? SQLITE_CHECKPOINT_RESTART : SQLITE_CHECKPOINT_PASSIVE, NULL,
+                              NULL);
     return false;
 }
 
@@ -177,8 +214,8 @@ bool pn_db_check(pn_db *db, pn_failure *failure) {
     db->error = SQLITE_OK;
     if (error == SQLITE_FULL || error == SQLITE_IOERR) {
         pn_failure_set(failure, PN_FAILURE_STORAGE,
-                       "the server's disk is full or failing (%s): delete some jobs, or tell the "
-                       "operator",
+                       "the server's disk is full or failing (%s): delete some jobs or files, or "
+                       "tell the operator",
                        db->reason);
     } else if (error != SQLITE_OK) {
         pn_failure_set(failure, PN_FAILURE_INTERNAL, "the job store failed: %s", db->reason);

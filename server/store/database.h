@@ -8,9 +8,11 @@
 
 #include "api/wire/failure.h"
 
+#define PN_DATABASE_FILE "perinav.db"
+
 typedef struct pn_db pn_db;
 
-/* Opens the database of a data folder. A writer creates it if need be, and refuses a newer one. */
+/* Opens the database in a folder. A writer creates it if need be, and refuses a newer one. */
 pn_db *pn_db_open(const char *folder, bool writes, pn_failure *failure);
 void pn_db_close(pn_db *db);
 
@@ -34,8 +36,9 @@ char *pn_db_copy(pn_db *db, sqlite3_stmt *row, int column);
 
 void pn_db_begin(pn_db *db, bool durable);
 
-/* Commits. After any error it rolls back instead, and returns false. */
-bool pn_db_commit(pn_db *db, pn_failure *failure);
+/* Commits. After any error it rolls back instead, and returns false. On a full disk, only a
+ * transaction that `deletes` may make the database larger. */
+bool pn_db_commit(pn_db *db, bool deletes, pn_failure *failure);
 
 /* False if anything has failed since the last check. */
 bool pn_db_check(pn_db *db, pn_failure *failure);

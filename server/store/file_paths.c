@@ -13,7 +13,7 @@
 static const char plain[] = "abcdefghijklmnopqrstuvwxyz0123456789-";
 
 char *pn_files_folder(const char *data_folder, const char *owner, char path[PATH_MAX]) {
-    char name[sizeof "files/" + 3 * PN_USER_SIZE] = "files/";
+    char name[sizeof PN_FILES_FOLDER "/" + 3 * PN_USER_SIZE] = PN_FILES_FOLDER "/";
     char *end = name + strlen(name);
     for (size_t i = 0; i < PN_USER_SIZE && owner[i]; i++) {
         end += sprintf(end, strchr(plain, owner[i]) ? "%c" : "_%02x", (unsigned char)owner[i]);

@@ -7,7 +7,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "api/file/facts.h"
 #include "server/base/text.h"
+
+#define PN_FILES_FOLDER "files"
 
 /* The folder of an owner's files. Returns `path`. */
 char *pn_files_folder(const char *data_folder, const char *owner, char path[PATH_MAX]);

@@ -18,31 +18,50 @@ enum {
     TRASH_INTERVAL_SECONDS = 600,
 };
 
-/* A sweep expires as a whole, once all of it has ended. The newest result is spared by the size
- * limit, or one that exceeds the limit alone could never be fetched. */
+/* A sweep expires as a whole, once all of it has ended. A file counts as having ended when it was
+ * last used, and alone has an owner here. The newest result and the newest file are spared by the
+ * size limit, or one that exceeds the limit alone could never be used. */
 static const char expired_sql[] =
-    "SELECT subject FROM ("
-    "  SELECT subject, ended, sum(size) OVER newest AS total, row_number() OVER newest AS rank"
-    "  FROM (SELECT ifnull(sweep, id) AS subject, max(finished) AS ended,"
+    "SELECT subject, owner FROM ("
+    "  SELECT *, sum(size) OVER (ORDER BY ended DESC ROWS UNBOUNDED PRECEDING) AS total,"
+    "         row_number() OVER (PARTITION BY owner IS NULL ORDER BY ended DESC) AS rank"
+    "  FROM (SELECT ifnull(sweep, id) AS subject, NULL AS owner, max(finished) AS ended,"
     "               total(text_bytes + file_bytes) AS size"
-    "        FROM jobs GROUP BY subject HAVING count(finished) = count(*))"
-    "  WINDOW newest AS (ORDER BY ended DESC ROWS UNBOUNDED PRECEDING))"
+    "        FROM jobs GROUP BY subject HAVING count(finished) = count(*)"
+    "        UNION ALL"
+    "        SELECT id, owner, used, bytes FROM files WHERE seq NOT IN (SELECT file FROM "
+    "job_files)))"
     " WHERE ended < ?1 OR (?2 > 0 AND total > ?2 AND rank > 1) ORDER BY ended LIMIT ?3";
 
-/* An id that is skipped for lack of memory is found again in a later round. */
+/* What these two skip for lack of memory is found again in a later round. */
+static void add_id(pn_id_list *list, const char *id) {
+    void *larger = realloc(list->ids, (list->count + 1) * sizeof *list->ids);
+    if (larger) {
+        list->ids = larger;
+        snprintf(list->ids[list->count++], PN_ID_SIZE, "%s", id);
+    }
+}
+
+static void add_file(pn_removal *removal, const char *id, const char *owner) {
+    pn_file_key *keys =
+        realloc(removal->expired_files, (removal->expired_file_count + 1) * sizeof *keys);
+    if (keys) {
+        removal->expired_files = keys;
+        pn_file_key *key = &keys[removal->expired_file_count++];
+        snprintf(key->id, sizeof key->id, "%s", id);
+        snprintf(key->owner, sizeof key->owner, "%s", owner);
+    }
+}
+
 static void collect(pn_db *db, sqlite3_stmt *rows, pn_id_list *list) {
     while (pn_db_next(db, rows)) {
-        void *larger = realloc(list->ids, (list->count + 1) * sizeof *list->ids);
-        if (larger) {
-            list->ids = larger;
-            snprintf(list->ids[list->count++], PN_ID_SIZE, "%s", pn_db_text(rows, 0));
-        }
+        add_id(list, pn_db_text(rows, 0));
     }
 }
 
 static pn_db *open_reader(const pn_removal *removal) {
     pn_failure failure = {0};
-    pn_db *db = pn_db_open(removal->janitor->store->folder, false, &failure);
+    pn_db *db = pn_db_open(removal->janitor->store->database_folder, false, &failure);
     if (!db) {
         pn_log("cannot tidy the store: %s", failure.detail);
     }
@@ -52,13 +71,20 @@ static pn_db *open_reader(const pn_removal *removal) {
 static void find_expired(void *data) {
     pn_removal *removal = data;
     const pn_settings *settings = removal->janitor->settings;
+    removal->began = pn_time_now();
     int64_t oldest =
-        settings->keep_for > 0 ? pn_time_now() - (int64_t)(1e6 * settings->keep_for) : 0;
+        settings->keep_for > 0 ? removal->began - (int64_t)(1e6 * settings->keep_for) : 0;
     pn_db *db = open_reader(removal);
-    if (db) {
-        sqlite3_stmt *rows = pn_db_query(db, expired_sql, "idi", oldest, settings->keep_size,
-                                         (int64_t)EXPIRED_PER_ROUND);
-        collect(db, rows, &removal->expired);
+    sqlite3_stmt *row = db ? pn_db_query(db, expired_sql, "idi", oldest, settings->keep_size,
+                                         (int64_t)EXPIRED_PER_ROUND)
+                           : NULL;
+    while (pn_db_next(db, row)) {
+        const char *owner = pn_db_text(row, 1);
+        if (owner) {
+            add_file(removal, pn_db_text(row, 0), owner);
+        } else {
+            add_id(&removal->expired, pn_db_text(row, 0));
+        }
     }
     pn_db_close(db);
 }
@@ -101,8 +127,19 @@ static void empty_trash(void *data) {
 }
 
 static void delete_rows(pn_db *db, void *data) {
-    for (size_t i = 0; i < id_count(data); i++) {
-        pn_jobs_delete(db, id_at(data, i));
+    const pn_removal *removal = data;
+    for (size_t i = 0; i < id_count(removal); i++) {
+        pn_jobs_delete(db, id_at(removal, i));
+    }
+    for (size_t i = 0; i < removal->expired_file_count; i++) {
+        pn_files_delete(db, &removal->expired_files[i], removal->began);
+    }
+}
+
+static void remove_files(pn_db *db, void *data) {
+    const pn_removal *removal = data;
+    for (size_t i = 0; i < removal->expired_file_count; i++) {
+        pn_files_tidy(db, removal->janitor->store->folder, &removal->expired_files[i]);
     }
 }
 
@@ -120,6 +157,11 @@ static void finish(pn_removal *removal, const pn_failure *failure) {
     for (size_t i = 0; !failure && i < removal->expired.count; i++) {
         pn_log("expired id=%s", removal->expired.ids[i]);
     }
+    for (size_t i = 0; !failure && i < removal->expired_file_count; i++) {
+        const pn_file_key *key = &removal->expired_files[i];
+        pn_log("expired file=%s user=%s", key->id, key->owner);
+    }
+    free(removal->expired_files);
     free(removal->expired.ids);
     free(removal->emptied.ids);
     removal->done(removal->data, failure);
@@ -138,9 +180,11 @@ static void on_trash_rows_deleted(void *data, const pn_failure *failure) {
 static void on_emptied(void *data) {
     pn_removal *removal = data;
     removal->change = (pn_change){.apply = delete_trash_rows,
+                                  .settle = remove_files,
                                   .done = on_trash_rows_deleted,
                                   .data = removal,
-                                  .durable = removal->disk_was_full};
+                                  .durable = removal->disk_was_full,
+                                  .deletes = true};
     pn_store_change(removal->janitor->store, &removal->change);
 }
 
@@ -156,8 +200,11 @@ static void on_deleted(void *data, const pn_failure *failure) {
 
 void pn_janitor_remove(pn_janitor *janitor, pn_removal *removal) {
     removal->janitor = janitor;
-    removal->change =
-        (pn_change){.apply = delete_rows, .done = on_deleted, .data = removal, .durable = true};
+    removal->change = (pn_change){.apply = delete_rows,
+                                  .done = on_deleted,
+                                  .data = removal,
+                                  .durable = true,
+                                  .deletes = true};
     pn_store_change(janitor->store, &removal->change);
 }
 
@@ -168,7 +215,7 @@ static void on_round_done(void *data, const pn_failure *failure) {
     }
     /* A round reads every job, so the pause after it grows with the time that it took. */
     janitor->pause_until = pn_now() + PAUSE_PER_ROUND_TIME * (pn_now() - janitor->round_began);
-    if (janitor->round.expired.count == EXPIRED_PER_ROUND) {
+    if (janitor->round.expired.count + janitor->round.expired_file_count == EXPIRED_PER_ROUND) {
         janitor->next_round = janitor->pause_until = 0;
     }
     janitor->busy = false;

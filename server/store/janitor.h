@@ -1,11 +1,12 @@
-/* Removes expired jobs, and the folders of deleted ones. A job's row is first moved to the trash
- * table, and its folder is removed afterwards. So a crash leaves neither a folder that nobody knows
- * of nor a job without its files. */
+/* Removes expired jobs and files, and the folders of deleted jobs. A job's row is first moved to
+ * the trash table, and its folder is removed afterwards. So a crash leaves neither a folder that
+ * nobody knows of nor a job without its files. */
 #ifndef PN_SERVER_JANITOR_H
 #define PN_SERVER_JANITOR_H
 
 #include "server/base/text.h"
 #include "server/config/settings.h"
+#include "server/store/files.h"
 #include "server/store/store.h"
 
 typedef struct pn_id_list {
@@ -21,6 +22,9 @@ typedef struct pn_removal {
 
     struct pn_janitor *janitor;
     pn_id_list expired;
+    pn_file_key *expired_files;
+    size_t expired_file_count;
+    int64_t began;
     pn_id_list emptied;
     bool disk_was_full;
     pn_change change;
@@ -34,7 +38,7 @@ typedef struct pn_janitor {
     uv_timer_t timer;
     pn_removal round;
     bool busy;
-    bool has_grown; /* set it when a job ends */
+    bool has_grown; /* set it when a job ends or a file arrives */
     double next_round;
     double round_began;
     double pause_until;

@@ -22,7 +22,7 @@ bool pn_job_status_is_final(pn_job_status status) {
 #define SELECT_RECORDS                                                                            \
     "SELECT seq, id, owner, name, sweep, created, estimate, memory, seconds, uninterruptible,"    \
     " factorizes, time_limit, status, started, finished, fraction, peak_memory, error, downloads" \
-    " FROM jobs "
+    ", needs_check FROM jobs "
 
 static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, void *data) {
     while (pn_db_next(db, row)) {
@@ -40,6 +40,7 @@ static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, v
             .demand.uninterruptible = sqlite3_column_double(row, 9),
             .demand.factorizes = sqlite3_column_int(row, 10),
             .demand.time_limit = sqlite3_column_double(row, 11),
+            .demand.needs_check = sqlite3_column_int(row, 19),
             .info.status = status < PN_JOB_STATUS_COUNT ? status : PN_JOB_FAILED,
             .info.started = sqlite3_column_int64(row, 13),
             .info.finished = sqlite3_column_int64(row, 14),
@@ -117,12 +118,12 @@ void pn_jobs_insert(pn_db *db, const pn_record *record, const char *description,
     const pn_demand *demand = &record->demand;
     pn_db_run(db,
               "INSERT INTO jobs (id, owner, name, sweep, created, estimate, memory, seconds,"
-              " uninterruptible, factorizes, time_limit, text_bytes)"
-              " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-              "ttttitdddidi", record->id, record->owner, record->name, record->sweep,
+              " uninterruptible, factorizes, time_limit, needs_check, text_bytes)"
+              " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+              "ttttitdddidii", record->id, record->owner, record->name, record->sweep,
               record->created, record->estimate, demand->memory, demand->seconds,
               demand->uninterruptible, (int64_t)demand->factorizes, demand->time_limit,
-              (int64_t)strlen(description));
+              (int64_t)demand->needs_check, (int64_t)strlen(description));
     pn_db_run(db, "INSERT INTO texts (seq, varied, job) VALUES (last_insert_rowid(), ?, ?)", "tt",
               varied, description);
 }

@@ -27,6 +27,7 @@ typedef struct pn_demand {
     double uninterruptible;
     bool factorizes;
     double time_limit; /* its own; 0 for none */
+    bool needs_check;  /* there was time for only a brief one at its submission */
 } pn_demand;
 
 /* The part of a job that changes as it runs. Times are 0 until they are known. */

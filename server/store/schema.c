@@ -38,4 +38,25 @@ const char *const pn_store_upgrades[PN_STORE_VERSION] = {
     "  DELETE FROM idempotency_keys WHERE subject = old.id;"
     "END;"
     "PRAGMA user_version = 1;",
+
+    /* `job_files` names the files that each unfinished job needs. `used` is the time of a file's
+     * last upload, or of the end of the last job that needed it. */
+    "CREATE TABLE files ("
+    "  seq INTEGER PRIMARY KEY AUTOINCREMENT,"
+    "  owner TEXT NOT NULL, id TEXT NOT NULL, name TEXT NOT NULL, bytes INTEGER NOT NULL,"
+    "  created INTEGER NOT NULL, used INTEGER NOT NULL, facts TEXT NOT NULL, UNIQUE (id, owner));"
+    "CREATE INDEX files_by_owner ON files (owner, bytes);"
+    "CREATE TABLE job_files ("
+    "  job INTEGER NOT NULL, file INTEGER NOT NULL, PRIMARY KEY (job, file)) WITHOUT ROWID;"
+    "CREATE INDEX job_files_by_file ON job_files (file);"
+    "CREATE TRIGGER job_ended AFTER UPDATE OF finished ON jobs WHEN new.finished IS NOT NULL BEGIN"
+    "  UPDATE files SET used = max(used, new.finished)"
+    "    WHERE seq IN (SELECT file FROM job_files WHERE job = new.seq);"
+    "  DELETE FROM job_files WHERE job = new.seq;"
+    "END;"
+    "CREATE TRIGGER job_unlinked AFTER DELETE ON jobs BEGIN"
+    "  DELETE FROM job_files WHERE job = old.seq;"
+    "END;"
+    "ALTER TABLE jobs ADD COLUMN needs_check INTEGER NOT NULL DEFAULT 0;"
+    "PRAGMA user_version = 2;",
 };

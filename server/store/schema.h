@@ -2,7 +2,7 @@
 #define PN_SERVER_SCHEMA_H
 
 enum {
-    PN_STORE_VERSION = 1
+    PN_STORE_VERSION = 2
 };
 
 /* Script i takes a store from version i to i + 1. A released script never changes. */

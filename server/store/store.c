@@ -1,74 +1,35 @@
 #include "server/store/store.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
-enum {
-    LOCK_TRIES = 50,
-    LOCK_RETRY_MILLISECONDS = 10,
-};
+#include "server/store/files.h"
+#include "server/store/folders.h"
 
-/* The lock file holds the daemon's process id until it stops cleanly. A daemon that was just killed
- * can keep the lock for a moment, so a locked file is tried again. */
-static pn_status take_lock(pn_store *store, pn_error *error) {
-    char path[PATH_MAX];
-    store->lock =
-        open(pn_path_join(path, store->folder, "lock"), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    for (int tries = 0; store->lock < 0 || flock(store->lock, LOCK_EX | LOCK_NB) != 0; tries++) {
-        if (errno != EWOULDBLOCK) {
-            return pn_fail(error, PN_INTERNAL, "", "cannot lock %s: %s", path, strerror(errno));
-        }
-        if (tries == LOCK_TRIES) {
-            return pn_fail(error, PN_INVALID, "",
-                           "the data folder %s is in use by another perinavd: stop that one, or "
-                           "choose another --data-dir",
-                           store->folder);
-        }
-        uv_sleep(LOCK_RETRY_MILLISECONDS);
-    }
-    char first = 0;
-    store->crashed = pread(store->lock, &first, 1, 0) > 0;
-    return PN_OK;
-}
-
-pn_status pn_store_open(pn_store *store, const char *folder, pn_lane *lane, pn_error *error) {
-    *store = (pn_store){.lock = -1, .lane = lane, .waiting_end = &store->waiting};
-    char results[PATH_MAX];
-    if (!pn_folder_make(pn_path_join(results, folder, "results")) ||
-        !realpath(folder, store->folder)) {
-        return pn_fail(error, PN_INVALID, "", "cannot use %s as the data folder: %s", folder,
-                       strerror(errno));
-    }
-    if (take_lock(store, error) != PN_OK) {
+pn_status pn_store_open(pn_store *store, const pn_settings *settings, pn_lane *lane,
+                        pn_error *error) {
+    *store =
+        (pn_store){.lock = -1, .database_lock = -1, .lane = lane, .waiting_end = &store->waiting};
+    if (pn_folders_open(store, settings, error) != PN_OK) {
         return PN_INVALID;
     }
+    const char *folder = store->database_folder;
     pn_failure failure = {0};
-    store->writer = pn_db_open(store->folder, true, &failure);
-    store->reader = store->writer ? pn_db_open(store->folder, false, &failure) : NULL;
+    store->writer = pn_db_open(folder, true, &failure);
+    store->reader = store->writer ? pn_db_open(folder, false, &failure) : NULL;
     if (!store->reader) {
-        return pn_fail(error, PN_INVALID, "", "cannot open %s: %s", store->folder, failure.detail);
+        return pn_fail(error, PN_INVALID, "", "cannot open %s: %s", folder, failure.detail);
     }
-    dprintf(store->lock, "%-10d\n", (int)getpid());
-    pn_folder_sync(store->folder);
-    pn_folder_sync(pn_path_join(results, store->folder, ".."));
-    return PN_OK;
+    if (store->crashed) {
+        pn_files_tidy_all(store->writer, store->folder);
+    }
+    return pn_folders_mark(store, error);
 }
 
 void pn_store_close(pn_store *store) {
     bool was_open = store->reader != NULL;
     pn_db_close(store->reader);
     pn_db_close(store->writer);
-    if (was_open && ftruncate(store->lock, 0) != 0) {
-        perror("cannot mark the store as closed");
-    }
-    if (store->lock >= 0) {
-        close(store->lock);
-    }
+    pn_folders_close(store, was_open);
 }
 
 char *pn_store_folder(const pn_store *store, const char *id, char path[PATH_MAX]) {
@@ -79,15 +40,17 @@ char *pn_store_folder(const pn_store *store, const char *id, char path[PATH_MAX]
 
 static bool commit_range(pn_db *db, pn_change *first, const pn_change *end) {
     bool durable = false;
+    bool deletes = true;
     for (const pn_change *change = first; change != end; change = change->next) {
         durable = durable || change->durable;
+        deletes = deletes && change->deletes;
     }
     pn_db_begin(db, durable);
     for (pn_change *change = first; change != end; change = change->next) {
         change->apply(db, change->data);
     }
     pn_failure_clear(&first->failure);
-    return pn_db_commit(db, &first->failure);
+    return pn_db_commit(db, deletes, &first->failure);
 }
 
 /* If the batch fails, each change gets a try of its own: a small one may still fit the disk. */
@@ -96,6 +59,11 @@ static void commit_batch(void *data) {
     if (!commit_range(store->writer, store->committing, NULL)) {
         for (pn_change *change = store->committing; change; change = change->next) {
             commit_range(store->writer, change, change->next);
+        }
+    }
+    for (pn_change *change = store->committing; change; change = change->next) {
+        if (change->settle) {
+            change->settle(store->writer, change->data);
         }
     }
 }

@@ -1,5 +1,6 @@
 """--runner slurm, against a real controller and node."""
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -222,3 +223,106 @@ def test_a_silent_controller_fails_nothing(cluster, tmp_path):
         assert daemon.finish(late)["status"] == "succeeded"
         assert daemon.reread(kept)["status"] == "running"
         assert len(cluster.jobs(late["id"])) == 1
+
+
+POLICY = (
+    "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy "
+    "(job submit limit, user's size and/or time limits)"
+)
+
+
+def refusing_sbatch(folder):
+    """While the file "refusal" exists, sbatch fails with its text."""
+    return intercept(folder, "sbatch", 'if cat refusal >&2; then exit 1; fi; exec $real "$@"')
+
+
+def refuse_with(folder, text):
+    (folder / "draft").write_text(text)
+    (folder / "draft").rename(folder / "refusal")
+
+
+def await_reason(daemon, job, words):
+    def has_it():
+        now = daemon.reread(job)
+        assert now["status"] == "queued", now
+        return words in now["progress"].get("reason", "")
+
+    wait_until(has_it, f"the reason {words}")
+
+
+def test_refusals_that_pass_are_shown_and_lose_no_job(cluster, tmp_path):
+    refusals = {
+        name: f"sbatch: error: {name}\n{POLICY}"
+        for name in ("AssocGrpSubmitJobsLimit", "QOSGrpSubmitJobsLimit", "AssocMaxSubmitJobLimit")
+    }
+    refusals["rate limit"] = "sbatch: error: Batch job submission failed: RPC rate limit exceeded"
+    refuse_with(tmp_path, POLICY)
+    with serve(cluster, tmp_path, env=refusing_sbatch(tmp_path)) as daemon:
+        jobs = [daemon.submit(make_job()) for _ in range(2)]
+        for words, text in refusals.items():
+            refuse_with(tmp_path, text)
+            for job in jobs:
+                await_reason(daemon, job, words)
+        assert all(job["progress"]["reason"] for job in daemon.get("/v1/jobs").json["jobs"])
+        (tmp_path / "refusal").unlink()
+        assert [daemon.finish(job)["status"] for job in jobs] == ["succeeded"] * 2
+
+
+def test_a_job_waits_for_a_partition_and_says_so(cluster, tmp_path):
+    with serve(cluster, tmp_path, "--slurm-partition", "lab") as daemon:
+        try:
+            cluster.call("scontrol", "update", "PartitionName=lab", "State=DRAIN")
+            job = daemon.submit(make_job())
+            await_reason(daemon, job, "partition not available")
+            cluster.call("scontrol", "update", "PartitionName=lab", "State=DOWN")
+            await_reason(daemon, job, "PartitionDown")
+        finally:
+            cluster.call("scontrol", "update", "PartitionName=lab", "State=UP")
+        assert daemon.finish(job)["status"] == "succeeded"
+
+
+@pytest.mark.parametrize(
+    "limit, words",
+    [("AssocMaxSubmitJobLimit", "for 0.5 s"), ("QOSMaxWallDurationPerJobLimit", ":")],
+)
+def test_a_refusal_that_will_not_pass_fails_the_job(cluster, tmp_path, limit, words):
+    refuse_with(tmp_path, f"sbatch: error: {limit}\n{POLICY}")
+    with serve(cluster, tmp_path, "--slurm-patience", 0.5, env=refusing_sbatch(tmp_path)) as daemon:
+        detail = daemon.run(make_job())["error"]["detail"]
+        assert limit in detail and re.match(f"Slurm refused the job ?{words}", detail)
+
+
+def test_the_cluster_and_the_memory_of_slurm_args_are_honoured(cluster, tmp_path):
+    # Naming a cluster needs a database of accounts, so these take the option and drop it.
+    script = (
+        'case " $* " in *" --clusters=far "* | *" -M far "*) ;; *) echo >> astray; exit 1; esac\n'
+        'for word; do shift; case $word in --clusters=far | -M | far) ;; *) set -- "$@" "$word"; '
+        'esac; done\nexec $real "$@"'
+    )
+    for program in ("sbatch", "squeue", "scancel"):
+        env = intercept(tmp_path, program, script)
+    with serve(cluster, tmp_path, "--slurm-args", "-M far --mem-per-cpu=300M", env=env) as daemon:
+        job = occupy(daemon)
+        assert cluster.jobs(job["id"], "%m") == ["300M"]
+        cluster.call("scontrol", "suspend", *cluster.jobs(job["id"], "%i"))
+        daemon.cancel(job)
+        await_state(cluster, job, "CANCELLED")
+    assert not (tmp_path / "astray").exists()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--clusters=a,b",
+        "-Mall",
+        "--array=1-3",
+        "--job=x",
+        "-o out",
+        "--wait",
+        "--qos=a b",
+        "--wrap=x",
+    ],
+)
+def test_options_that_would_lose_jobs_are_refused_at_the_start(cluster, tmp_path, words):
+    said = refusal(tmp_path, "--runner", "slurm", "--slurm-args", words, env=cluster.env)
+    assert "--slurm-args" in said or "one cluster" in said

@@ -130,6 +130,43 @@ def test_a_full_disk_refuses_clearly_and_deleting_makes_room(tmp_path):
         assert daemon.get("/v1/jobs?status=queued").json["jobs"] == []
 
 
+def test_every_deletion_works_on_a_disk_that_is_kept_full(tmp_path):
+    (tmp_path / "data").mkdir()
+    with Daemon(tmp_path, wrapper=with_private_mount(tmp_path / "data", "size=8m")) as daemon:
+        filler = Path(f"/proc/{daemon.process.pid}/root{daemon.data}/filler")
+
+        def fill():
+            with pytest.raises(OSError, match="No space"), filler.open("ab", buffering=0) as file:
+                while True:
+                    file.write(bytes(1 << 20))
+
+        jobs = [daemon.solve(make_job((4, 4), name="x" * 1000)) for _ in range(60)]
+        fill()
+        while (answer := daemon.post("/v1/jobs", make_job())).status == 201:
+            jobs.append(answer.json)
+            assert len(jobs) < 1000
+        for job in reversed(jobs):
+            fill()
+            assert daemon.delete(job["links"]["self"]).status == 204
+        assert daemon.get("/v1/jobs").json["jobs"] == []
+
+
+def test_the_database_can_live_apart_and_is_never_begun_anew_by_mistake(tmp_path):
+    local = tmp_path / "local"
+    with Daemon(tmp_path) as daemon:
+        first = daemon.solve(make_job())
+    assert "move its perinav.db" in refusal(tmp_path, "--database-dir", local)
+    for path in daemon.data.glob("perinav.db*"):
+        path.rename(local / path.name)
+    with Daemon(tmp_path, "--database-dir", local) as daemon:
+        second = daemon.solve(make_job())
+        listed = daemon.get("/v1/jobs").json["jobs"]
+        assert [job["id"] for job in listed] == [second["id"], first["id"]]
+        assert not list(daemon.data.glob("perinav.db*"))
+        assert "another --database-dir" in refusal(tmp_path / "other", "--database-dir", local)
+    assert f"was in {local}" in refusal(tmp_path)
+
+
 def test_an_idempotency_key_makes_one_job_of_many_tries(tmp_path):
     key = {"headers": {"Idempotency-Key": "try-1"}}
     with Daemon(tmp_path) as daemon:

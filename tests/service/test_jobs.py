@@ -218,4 +218,4 @@ def test_metrics_and_the_log_count_what_happened(tmp_path):
     (ended,) = [line for line in lines if line.startswith("job ")]
     assert f"id={job['id']} user=anonymous status=succeeded" in ended
     assert sum(line.startswith("request POST /v1/jobs status=201") for line in lines) == 1
-    assert sum(line.startswith("request GET /forged?job") for line in lines) == 1
+    assert sum(line.startswith("request GET /forged%0Ajob") for line in lines) == 1

@@ -6,7 +6,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from support.daemon import Daemon, make_job
-from support.operating import result_folders
+from support.operating import result_folders, stored_files
+from support.uploads import array_file
 
 SEED = 20240607
 KILLS = 50
@@ -15,13 +16,14 @@ FIELD = "/fields/displacement.npy"
 
 
 class Client:
-    """Submits, reads and deletes, and writes down whatever the daemon has promised it."""
+    """Submits, uploads, reads and deletes, and writes down whatever the daemon has promised it."""
 
     def __init__(self, daemon, number, done):
         self.daemon, self.number, self.done = daemon, number, done
         self.random = random.Random(SEED + number)
         self.accepted = {}  # a job's path -> its shape
         self.seen = {}  # a finished job's path -> its document
+        self.files = {}  # a file's id -> the seed and the size of its content
 
     def insist(self, *request, **options):
         while True:
@@ -44,10 +46,21 @@ class Client:
         self.accepted |= dict.fromkeys(paths, shape)
         return paths[-1]
 
+    def upload(self, key):
+        content = (4 * key + self.number, self.random.choice([64, 100000, 3000000]))
+        answer = self.insist("POST", "/v1/files", array_file(*content))
+        assert answer.status == 201, answer.body
+        self.files[answer.json["id"]] = content
+        if self.random.random() < 0.4:
+            assert self.insist("DELETE", answer.headers["Location"]).status in (204, 404)
+            del self.files[answer.json["id"]]
+
     def work(self, truth):
         for key in range(10**6):
             if self.done.is_set():
                 return
+            if self.random.random() < 0.3:
+                self.upload(key)
             path = self.submit(key)
             answer = self.insist("GET", f"{path}?wait={self.random.choice([0, 0.05, 5])}")
             assert answer.json["status"] in ("queued", "running", "succeeded")
@@ -81,6 +94,7 @@ def test_fifty_kills_lose_nothing(tmp_path):
         working = [threads.submit(client.work, truth) for client in clients]
         try:
             for _ in range(KILLS):
+                daemon.post("/v1/estimate", make_job())  # it takes a while to have a check process
                 time.sleep(moments.uniform(0, 0.3))
                 daemon.kill()
                 daemon.start()
@@ -98,3 +112,10 @@ def test_fifty_kills_lose_nothing(tmp_path):
         assert len(accepted) >= 20
         assert stored_paths(daemon) == accepted
         assert {f"/v1/jobs/{name}" for name in result_folders(daemon)} == accepted
+
+        files = {name: content for client in clients for name, content in client.files.items()}
+        assert len(files) >= 3
+        for name, content in files.items():
+            assert daemon.get(f"/v1/files/{name}/content").body == array_file(*content)
+        listed = {file["id"] for file in daemon.get("/v1/files?limit=1000").json["files"]}
+        assert listed == stored_files(daemon) == set(files)

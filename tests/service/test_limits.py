@@ -170,7 +170,7 @@ def test_many_long_formulas_are_refused(server):
     region = {"where": where, "material": {"young": 2, "poisson": 0.3}}
     job = make_job(regions=[region] * 128, boundary=[{**held, "where": where}] * 256)
     faults = problem(server.post("/v1/jobs", job), 422)["errors"]
-    assert [fault["pointer"] for fault in faults] == ["/regions", "/boundary"]
+    assert sorted(fault["pointer"] for fault in faults) == ["/boundary", "/regions"]
     limit = server.get("/v1/info").json["limits"]["list_formula_bytes"]
     assert all(str(limit) in fault["detail"] for fault in faults)
 

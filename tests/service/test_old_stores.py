@@ -4,6 +4,7 @@ A release that changes a stored format adds a folder of its own, and leaves the 
 
     PYTHONPATH=tests /usr/bin/python3 tests/service/test_old_stores.py 1.1.0
 """
+import hashlib
 import json
 import shutil
 import sys
@@ -14,6 +15,7 @@ import pytest
 
 from support.daemon import ROOT, Daemon, make_job
 from support.operating import ADA, BOB, edit_store, occupy, problem, tokens_flag
+from support.uploads import array_file, box_file
 
 STORES = ROOT / "tests/reference/stores"
 KEY = {"headers": {"Idempotency-Key": "kept"}}
@@ -38,12 +40,13 @@ def write_store(release):
             documents.append(daemon.post("/v1/sweeps?wait=300", SWEEP, **ADA, **KEY).json)
             paths = [path for document in documents for path in field_paths(document)]
             fields = {path: daemon.get(path, **ADA).json for path in paths}
+            files = [daemon.upload(content, **ADA) for content in (box_file(), array_file(1))]
             blocker = occupy(daemon, **ADA)
             documents.append(daemon.cancel(daemon.submit(make_job(), **ADA), **ADA))
             queued = daemon.submit(ENDED[0], **ADA)
         edit_store(daemon, f"DELETE FROM jobs WHERE id = '{blocker['id']}'")
         shutil.copytree(daemon.data, STORES / release / "data")
-    expected = {"documents": documents, "fields": fields, "queued": queued}
+    expected = {"documents": documents, "fields": fields, "queued": queued, "files": files}
     (STORES / release / "expected.json").write_text(json.dumps(expected) + "\n")
 
 
@@ -80,6 +83,11 @@ def test_an_old_store_opens(tmp_path, release):
         assert errors == pytest.approx(documents[0]["result"]["errors"], rel=1e-6)
         (sweep,) = [document for document in documents if "rows" in document]
         assert daemon.post("/v1/sweeps", SWEEP, **ADA, **KEY).json["id"] == sweep["id"]
+
+        for file in [*expected.get("files", []), daemon.upload(array_file(2), **ADA)]:
+            assert_holds(daemon.reread(file, **ADA), file)
+            content = daemon.get(file["links"]["content"], **ADA).body
+            assert hashlib.sha256(content).hexdigest() == file["sha256"]
 
 
 if __name__ == "__main__":

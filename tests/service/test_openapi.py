@@ -6,6 +6,7 @@ import re
 import pytest
 from jsonschema import Draft202012Validator
 from support.daemon import ROOT, make_job
+from support.uploads import array_file, box_file
 
 STUDY = make_job((4, 4), scheme="quasi_discrete", probes=[[0.5, 0.5]], study={"levels": 3})
 CRACKED = make_job(
@@ -61,7 +62,7 @@ class Contract:
 
         answer = self.server.request(method, url, body, headers)
         assert answer.status == status, answer.body
-        if body and status < 300:
+        if isinstance(body, dict) and status < 300:
             schema = operation["requestBody"]["content"]["application/json"]["schema"]
             self.validator(schema).validate(body)
         content = self.follow(operation["responses"][str(status)]).get("content")
@@ -136,9 +137,19 @@ def call_sweep_routes(contract):
     contract.call("DELETE", links["self"], 204)
 
 
+def call_file_routes(contract):
+    for content in (box_file(), array_file(1)):
+        links = contract.call("POST", "/v1/files?name=a", 201, content).json["links"]
+        for url in (links["self"] + "?owner=anonymous", links["content"], "/v1/files?limit=1"):
+            contract.call("GET", url)
+    contract.call("DELETE", links["self"], 204)
+    contract.call("POST", "/v1/files", 422, b"?")
+
+
 def test_every_route_answers_as_described(contract):
     call_job_routes(contract)
     call_sweep_routes(contract)
+    call_file_routes(contract)
     contract.call("POST", "/v1/symbol", 200, {"job": STUDY, "wavevectors": [[1, 2]]})
     for url in ("/v1/info", "/v1/examples", "/v1/examples/paper", "/v1/openapi.json"):
         contract.call("GET", url)

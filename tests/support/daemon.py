@@ -122,8 +122,14 @@ class Daemon:
         assert answer.status == 201, answer.body
         return answer.json
 
+    def upload(self, content, name="file", **options):
+        """Returns the document of a file that must be accepted."""
+        answer = self.post(f"/v1/files?name={name}", content, **options)
+        assert answer.status == 201, answer.body
+        return answer.json
+
     def reread(self, document, **options):
-        """The present document of a job or a sweep."""
+        """The present document of a job, a sweep or a file."""
         return self.get(document["links"]["self"], **options).json
 
     def cancel(self, document, **options):

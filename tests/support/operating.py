@@ -67,7 +67,8 @@ def all_children(daemon):
         with suppress(OSError):
             command = Path(f"/proc/{word}/cmdline").read_bytes().split(b"\0")
             name = Path(f"/proc/{word}/comm").read_text().strip()
-            found[int(word)] = command[1:2] == [b"check"] or name == "perinavd-check"
+            if command[0] or name.startswith("perinavd-"):  # else it is in the midst of its exec
+                found[int(word)] = command[1:2] == [b"check"] or name == "perinavd-check"
     return found
 
 
@@ -89,6 +90,10 @@ def is_alive(pid):
 
 def result_folders(daemon):
     return {path.name for path in (daemon.data / "results").iterdir()}
+
+
+def stored_files(daemon):
+    return {path.name for path in daemon.data.glob("files/*/*")}
 
 
 def edit_store(daemon, statement):

@@ -144,7 +144,14 @@ static const char *cluster_option(const pn_slurm *slurm, char word[PATH_MAX]) {
 
 char *pn_slurm_list(pn_slurm *slurm) {
     char cluster[PATH_MAX];
-    const char *words[] = {"squeue", "--me", "--all", "--noheader", "--states=all", "--format=%j %T %i %r", cluster_option(slurm, cluster), NULL};
+    const char *words[] = {"squeue",
+                           "--me",
+                           "--all",
+                           "--noheader",
+                           "--states=all",
+                           "--format=%j %T %i %r",
+                           cluster_option(slurm, cluster),
+                           NULL};
     int output = pn_memory_file("");
     if (output < 0) {
         return NULL;

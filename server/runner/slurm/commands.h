@@ -18,8 +18,8 @@ typedef struct pn_slurm {
     pn_slurm_options options;
     char program[PATH_MAX]; /* perinavd, as the nodes see it */
     char script[PATH_MAX];
-    atomic_bool closing; /* makes a call give up */
-    char message[PN_REASON_SIZE];   /* of the last call that failed */
+    atomic_bool closing;          /* makes a call give up */
+    char message[PN_REASON_SIZE]; /* of the last call that failed */
 } pn_slurm;
 
 typedef struct pn_slurm_request {

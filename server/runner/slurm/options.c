@@ -21,13 +21,13 @@ static const struct {
     option_name option;
     const char *reason;
 } refused[] = {
-    {{"job-name", 1, 'J'}, finds_jobs},  {{"chdir", 2, 'D'}, finds_jobs},
-    {{"output", 2, 'o'}, finds_jobs},    {{"open-mode", 2}, finds_jobs},
-    {{"uid", 2}, finds_jobs},            {{"array", 2, 'a'}, runs_once},
-    {{"wrap", 2}, runs_once},            {{"requeue", 3}, runs_once},
-    {{"wait", 4, 'W'}, needs_number},    {{"test-only", 2}, needs_number},
-    {{"quiet", 2, 'Q'}, needs_number},   {{"help", 2, 'h'}, needs_number},
-    {{"usage", 3}, needs_number},        {{"version", 4, 'V'}, needs_number},
+    {{"job-name", 1, 'J'}, finds_jobs}, {{"chdir", 2, 'D'}, finds_jobs},
+    {{"output", 2, 'o'}, finds_jobs},   {{"open-mode", 2}, finds_jobs},
+    {{"uid", 2}, finds_jobs},           {{"array", 2, 'a'}, runs_once},
+    {{"wrap", 2}, runs_once},           {{"requeue", 3}, runs_once},
+    {{"wait", 4, 'W'}, needs_number},   {{"test-only", 2}, needs_number},
+    {{"quiet", 2, 'Q'}, needs_number},  {{"help", 2, 'h'}, needs_number},
+    {{"usage", 3}, needs_number},       {{"version", 4, 'V'}, needs_number},
 };
 
 /* NULL unless the word is this option. Otherwise its value, which may be empty. */
@@ -68,8 +68,8 @@ static pn_status read_word(pn_slurm_options *options, size_t index, pn_error *er
         options->cluster =
             cluster[0] || index + 1 == options->count ? cluster : options->words[index + 1];
     }
-    options->sets_memory |=
-        match(word, (option_name){"mem-per-cpu", 9}) || match(word, (option_name){"mem-per-gpu", 9});
+    options->sets_memory |= match(word, (option_name){"mem-per-cpu", 9}) ||
+                            match(word, (option_name){"mem-per-gpu", 9});
     options->sets_cores |= match(word, (option_name){"cpus-per-gpu", 10}) != NULL;
     return PN_OK;
 }

@@ -103,7 +103,8 @@ static void after_calls(void *data) {
         job->in_calls = false;
         job->closed = job->tracker.closed;
         if (job->run) {
-            snprintf(job->run->reason, sizeof job->run->reason, "%s", self->is_silent ? self->slurm.message : job->tracker.reason);
+            snprintf(job->run->reason, sizeof job->run->reason, "%s",
+                     self->is_silent ? self->slurm.message : job->tracker.reason);
         }
         free_if_done(job);
     }

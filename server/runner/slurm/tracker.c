@@ -33,13 +33,15 @@ static const final_state final_states[] = {
 /* What sbatch says when it may accept the job later. The first covers every limit on the number of
  * jobs, such as AssocGrpSubmitJobsLimit and QOSMaxSubmitJobPerUserLimit. */
 static const char *const passing_refusals[] = {
-    "SubmitJob", "MaxSubmit", "partition not available", "node not available", "nodes are busy",
-    "rate limit", "submissions disabled", "temporarily", "try again", "queue is full",
+    "SubmitJob",      "MaxSubmit",     "partition not available", "node not available",
+    "nodes are busy", "rate limit",    "submissions disabled",    "temporarily",
+    "try again",      "queue is full",
 };
 
 /* What it says when it has not reached the controller. */
 static const char *const silences[] = {
-    "unable to", "timed out", "zero bytes", "connect", "standby", "authentication", "munge", "communication",
+    "unable to", "timed out",      "zero bytes", "connect",
+    "standby",   "authentication", "munge",      "communication",
 };
 
 /* One failed check does not close a job, since a listing can be older than the receipt. */
@@ -66,7 +68,8 @@ static const final_state *final_state_named(const char *name) {
 
 pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing) {
     pn_slurm_round round = {.slurm = slurm, .listing = listing};
-    for (const char *at = listing; !round.has_live_job && (at = strstr(at, PN_SLURM_NAME_PREFIX)); at++) {
+    for (const char *at = listing; !round.has_live_job && (at = strstr(at, PN_SLURM_NAME_PREFIX));
+         at++) {
         char state[32];
         round.has_live_job = sscanf(at, "%*s %31s", state) == 1 && !final_state_named(state);
     }
@@ -147,9 +150,10 @@ static void defer(pn_slurm_tracker *tracker, const pn_slurm_round *round) {
     } else if (tracker->refused_since == 0) {
         tracker->refused_since = pn_now();
     } else if (pn_now() - tracker->refused_since > patience) {
-        pn_failure_set(&tracker->failure, PN_FAILURE_OVER_LIMIT,
-                       "Slurm refused the job for %g s, while it held no other of this server's: %s",
-                       patience, round->refusal);
+        pn_failure_set(
+            &tracker->failure, PN_FAILURE_OVER_LIMIT,
+            "Slurm refused the job for %g s, while it held no other of this server's: %s", patience,
+            round->refusal);
         tracker->closed = true;
     }
 }

@@ -13,10 +13,10 @@
 typedef struct pn_slurm_tracker {
     pn_slurm_request request;
     bool cancelling;
-    bool seen;         /* Slurm has accepted or listed it */
-    int failed_checks; /* checks in a row that found something wrong */
+    bool seen;                   /* Slurm has accepted or listed it */
+    int failed_checks;           /* checks in a row that found something wrong */
     char reason[PN_REASON_SIZE]; /* why it waits; empty if it does not */
-    double refused_since; /* while Slurm has had none of our jobs; else 0 */
+    double refused_since;        /* while Slurm has had none of our jobs; else 0 */
     /* Slurm is done with it. Unless its report turns out to have ended, it fails with `failure`. */
     bool closed;
     pn_failure failure;
@@ -25,9 +25,9 @@ typedef struct pn_slurm_tracker {
 /* What the trackers share within one round of calls. */
 typedef struct pn_slurm_round {
     pn_slurm *slurm;
-    const char *listing; /* from pn_slurm_list */
-    bool has_live_job;   /* Slurm holds one of ours, whose end may make room for another */
-    bool is_silent;      /* the controller has stopped answering */
+    const char *listing;          /* from pn_slurm_list */
+    bool has_live_job;            /* Slurm holds one of ours, whose end may make room for another */
+    bool is_silent;               /* the controller has stopped answering */
     char refusal[PN_REASON_SIZE]; /* one that may pass; no more jobs are offered in this round */
 } pn_slurm_round;
 
