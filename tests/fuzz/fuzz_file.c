@@ -11,6 +11,10 @@
 enum {
     MEMORY_LIMIT = 16 << 20,
     PROBES = 8,
+    /* A curved mesh takes a thousand times longer to build than to read, so of larger meshes only
+     * those are built whose file's length is a multiple of this prime. */
+    ALWAYS_BUILT_NODES = 24,
+    BUILD_PERIOD = 101,
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -91,7 +95,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     bool is_own = strcmp(input->format, PN_FUZZ_FORMAT) == 0;
     if (is_own && input->kind == PN_INPUT_ARRAY) {
         probe_array(&input->array);
-    } else if (is_own) {
+    } else if (is_own &&
+               (input->mesh.nodes.count <= ALWAYS_BUILT_NODES || size % BUILD_PERIOD == 0)) {
         /* The file's length picks the whole part or one of its sets. */
         const pn_mesh_set *sets = input->mesh.sets.items;
         bool takes_set = size % 4 == 0 && input->mesh.sets.count > 0;

@@ -17,11 +17,17 @@ static void shapes_have_their_closed_form_volumes(void **state) {
         int dimension;
         double volume, tolerance;
     } cases[] = {
-        {"stl/named.stl", 3, 0.5, 1e-14},        {"stl/binary.stl", 3, 1.0 / 6, 1e-14},
-        {"stl/nested.stl", 3, 215.0 / 6, 1e-13}, {"obj/ell.obj", 3, 3, 1e-14},
-        {"obj/junction.obj", 3, 1, 1e-6},        {"obj/wall.obj", 3, 0.5, 1e-14},
-        {"abaqus/assembly.inp", 3, 2, 1e-14},    {"abaqus/plane.inp", 2, 0.75 * M_PI, 0.01},
-        {"points/plane.txt", 2, 1.5, 1e-14},     {"points/turned.txt", 3, 3, 1e-4},
+        {"gmsh/linear.msh", 3, 0.5, 1e-14},
+        {"stl/named.stl", 3, 0.5, 1e-14},
+        {"stl/binary.stl", 3, 1.0 / 6, 1e-14},
+        {"stl/nested.stl", 3, 215.0 / 6, 1e-13},
+        {"obj/ell.obj", 3, 3, 1e-14},
+        {"obj/junction.obj", 3, 1, 1e-6},
+        {"obj/wall.obj", 3, 0.5, 1e-14},
+        {"abaqus/assembly.inp", 3, 2, 1e-14},
+        {"abaqus/plane.inp", 2, 0.75 * M_PI, 0.01},
+        {"points/plane.txt", 2, 1.5, 1e-14},
+        {"points/turned.txt", 3, 3, 1e-4},
     };
     for (size_t i = 0; i < PN_COUNT(cases); i++) {
         part made = part_named(cases[i].name, NULL);

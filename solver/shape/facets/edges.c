@@ -78,13 +78,13 @@ bool pn_edges_next(const pn_edges *edges, pn_edge *edge) {
     while (edge->low < edges->vertex_count && first >= edges->ends[edge->low]) {
         edge->low++;
     }
-    if (!edges->items || edge->low == edges->vertex_count) {
+    if (edge->low == edges->vertex_count) {
         return false;
     }
     *edge = (pn_edge){edge->low, (int32_t)(edges->items[first] >> 32), edges->items + first};
     while (first + edge->count < edges->ends[edge->low] &&
-           (int32_t)(edge->items[edge->count] >> 32) == edge->high) {
-        edge->balance += pn_edge_rises(edge, edge->count++) ? 1 : -1;
+           (int32_t)(edges->items[first + edge->count] >> 32) == edge->high) {
+        edge->balance += edges->items[first + edge->count++] & 1 ? 1 : -1;
     }
     return true;
 }
