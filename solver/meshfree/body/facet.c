@@ -1,5 +1,7 @@
 #include "solver/meshfree/body/facet.h"
 
+#include <string.h>
+
 static const double SKEW[3] = {1.0e-6, 2.718e-6, 7.389e-6}; /* cells */
 
 static double distance_to_segment(const double place[3], const double a[3], const double b[3]) {
@@ -62,6 +64,34 @@ bool pn_facet_is_near(const pn_facet *facet, const double place[3], double radiu
     return fabs(height_above(facet, place)) <= radius;
 }
 
+/* Whether a front lies as near to one of two places in the plane as they do to each other, and no
+ * other part of the rim does. */
+static bool is_at_front(const pn_facet *facet, const double a[3], const double b[3]) {
+    double apart[3];
+    pn_difference(a, b, apart);
+    double reach = sqrt(pn_dot(apart, apart)) + PN_FACET_SETBACK;
+    if (!pn_facet_is_near(facet, a, reach)) {
+        return false;
+    }
+    bool found = false;
+    for (int i = 0; i < facet->corner_count; i++) {
+        const double *corner = facet->corners[i].place;
+        double away[3];
+        pn_difference(a, corner, away);
+        double distance = facet->corner_count == 2
+                              ? sqrt(pn_dot(away, away))
+                              : distance_to_segment(
+                                    a, corner, facet->corners[(i + 1) % facet->corner_count].place);
+        if (distance <= reach && !facet->corners[i].is_front) {
+            return false;
+        }
+        found |= distance <= reach;
+    }
+    return found;
+}
+
+/* At a front, a segment that crosses the plane is judged by its middle. Where the plane lies
+ * between two rows of nodes then makes no difference to the bonds that are cut. */
 bool pn_facet_cuts(const pn_facet *facet, const double from[3], const double to[3]) {
     double start = height_above(facet, from);
     double end = height_above(facet, to);
@@ -71,6 +101,13 @@ bool pn_facet_cuts(const pn_facet *facet, const double from[3], const double to[
     double place[3];
     for (int axis = 0; axis < 3; axis++) {
         place[axis] = (from[axis] * end - to[axis] * start) / (end - start);
+    }
+    double middle[3];
+    for (int axis = 0; axis < 3; axis++) {
+        middle[axis] = (from[axis] + to[axis] - (start + end) * facet->normal[axis]) / 2;
+    }
+    if (is_at_front(facet, place, middle)) {
+        memcpy(place, middle, sizeof place);
     }
     return pn_facet_is_near(facet, place, 1) &&
            (facet->corner_count == 2 ? segment_holds(facet, place) : polygon_holds(facet, place));

@@ -5,13 +5,15 @@
 
 #include "solver/base/memory.h"
 
-/* η: bonds soften as at 1 + η times the factor. It starts small, to find the peak, and grows with
- * each solve, to let the crack run. */
+/* η: bonds soften as at 1 + η times the factor. It is small near the peak, and lets a crack run
+ * where the factor has fallen below that. Its floor rises with each solve, for long stable growth.
+ */
 static const double FIRST_OVERSHOOT = 0.02;
-static const double OVERSHOOT_GROWTH = 1.05;
+static const double OVERSHOOT_GROWTH = 1.015;
 static const double MOST_OVERSHOOT = 0.2;
 
-/* The peak is behind once all the recent factors are below this share of it. */
+/* The factor swings as a crack moves from cell to cell. So the peak is behind only when the factor
+ * is below this share of it, and as much has broken since as was softening then. */
 static const double PAST_PEAK = 0.95;
 
 /* Without a `max_factor`, loading ends at this many times the first factor. */
@@ -82,20 +84,19 @@ static void drop_loose_loads(pn_loading *loading) {
     loading->simulation.lost_load = lost / all;
 }
 
-/* Under a force, what is left as a hinge carries nothing. A prescribed displacement can go on to
- * break the last bonds. */
-static bool has_separated(pn_loading *loading) {
+static void look_for_separation(pn_loading *loading) {
     pn_loading_course *course = &loading->course;
-    if (loading->simulation.fracture.broken == course->broken) {
-        return false;
+    if (loading->simulation.fracture.broken == course->broken || course->is_separated) {
+        return;
     }
     course->broken = loading->simulation.fracture.broken;
-    pn_pieces_find(&loading->pieces, loading->is_forced ? PN_BY_NEAREST_BONDS : PN_BY_ANY_BOND);
+    pn_pieces_find(&loading->pieces);
     if (loading->is_forced) {
         drop_loose_loads(loading);
     }
-    return pn_pieces_count(&loading->pieces, notable_nodes(loading)) > course->first_pieces ||
-           loading->simulation.lost_load > LOOSE_LOADS;
+    course->is_separated =
+        pn_pieces_count(&loading->pieces, notable_nodes(loading)) > course->first_pieces ||
+        loading->simulation.lost_load > LOOSE_LOADS;
 }
 
 static pn_status iterate(pn_loading *loading, pn_stopping stopping) {
@@ -204,20 +205,10 @@ static double find_critical_factor(pn_loading *loading) {
                                                                              : INFINITY;
 }
 
-static bool is_past_peak(const pn_loading_course *course) {
-    for (int i = 0; i < PN_RECENT_FACTORS; i++) {
-        if (course->recent[i] > PAST_PEAK * course->peak_factor) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* Chooses the factor at which the solved body stands, and says whether that is the end. */
-static double choose_factor(pn_loading *loading) {
+static double choose_factor(pn_loading *loading, double factor) {
     const pn_growth *settings = &problem_of(loading)->growth;
     pn_loading_course *course = &loading->course;
-    double factor = find_critical_factor(loading);
     double most =
         settings->max_factor > 0 ? settings->max_factor : MOST_GROWTH * course->first_factor;
     if (isinf(factor)) {
@@ -229,16 +220,21 @@ static double choose_factor(pn_loading *loading) {
     } else if (course->solves == 1) {
         course->first_factor = factor;
     }
-    course->peak_factor = fmax(course->peak_factor, factor);
-    course->recent[course->solves % PN_RECENT_FACTORS] = factor;
-    if (course->ended == PN_ENDS_COUNT && settings->until == PN_ENDS_AT_PEAK &&
-        is_past_peak(course)) {
+    const pn_fracture *fracture = &loading->simulation.fracture;
+    if (factor > course->peak_factor) {
+        course->peak_factor = factor;
+        course->peak_clear = fracture->reached;
+    }
+    bool is_past_peak =
+        factor < PAST_PEAK * course->peak_factor && fracture->cut > course->peak_clear;
+    if (course->ended == PN_ENDS_COUNT && settings->until == PN_ENDS_AT_PEAK && is_past_peak) {
         course->ended = PN_ENDS_AT_PEAK;
     }
     return factor;
 }
 
-/* A forced body that has separated has no equilibrium. It stays where it last had one. */
+/* Under a force a separated body has no equilibrium, and stays where it last had one. Prescribed
+ * displacements go on to break the last bonds between its pieces. */
 static pn_status end_parted(pn_loading *loading) {
     pn_loading_course *course = &loading->course;
     pn_status status = evaluate(loading, 1);
@@ -250,8 +246,8 @@ static pn_status end_parted(pn_loading *loading) {
 
 static pn_status soften(pn_loading *loading) {
     const pn_loading_course *course = &loading->course;
-    double overshoot =
-        fmin(MOST_OVERSHOOT, FIRST_OVERSHOOT * pow(OVERSHOOT_GROWTH, (double)course->solves - 1));
+    double least = FIRST_OVERSHOOT * pow(OVERSHOOT_GROWTH, (double)course->solves - 1);
+    double overshoot = fmin(MOST_OVERSHOOT, fmax(least, course->peak_factor / course->factor - 1));
     bool softened = false;
     return pn_fracture_soften(&loading->simulation.fracture, loading->simulation.state,
                               (1 + overshoot) * course->factor, &softened,
@@ -273,9 +269,12 @@ static void recall_solution(pn_loading *loading) {
 pn_status pn_loading_advance(pn_loading *loading) {
     pn_loading_course *course = &loading->course;
     pn_status status = course->solves > 0 ? soften(loading) : PN_OK;
-    bool is_parted = status == PN_OK && has_separated(loading);
-    if (status != PN_OK || (is_parted && loading->is_forced)) {
-        return status == PN_OK ? end_parted(loading) : status;
+    if (status != PN_OK) {
+        return status;
+    }
+    look_for_separation(loading);
+    if (course->is_separated && loading->is_forced) {
+        return end_parted(loading);
     }
     status = solve(loading);
     if (status == PN_OK) {
@@ -288,13 +287,14 @@ pn_status pn_loading_advance(pn_loading *loading) {
     if (course->solves == 1) {
         course->first_energy = course->energy;
     }
-    if (is_parted || has_collapsed(course)) {
+    double factor = find_critical_factor(loading);
+    if (has_collapsed(course) || (course->is_separated && factor > course->peak_factor)) {
         if (course->energy > course->first_energy) {
             recall_solution(loading);
         }
         return end_parted(loading);
     }
-    account(loading, choose_factor(loading));
+    account(loading, choose_factor(loading, factor));
     return PN_OK;
 }
 
@@ -382,11 +382,8 @@ pn_status pn_loading_init(pn_loading *loading, const pn_level *level, pn_context
     for (int64_t i = 0; i < size_of(loading); i++) {
         loading->is_forced |= model->loads.force[i] != 0;
     }
-    pn_pieces_find(&loading->pieces, PN_BY_ANY_BOND);
+    pn_pieces_find(&loading->pieces);
     loading->course.first_pieces = pn_pieces_count(&loading->pieces, notable_nodes(loading));
-    for (int i = 0; i < PN_RECENT_FACTORS; i++) {
-        loading->course.recent[i] = INFINITY;
-    }
     return PN_OK;
 }
 

@@ -8,22 +8,19 @@
 #include "solver/meshfree/evolution/simulation.h"
 #include "solver/meshfree/fracture/pieces.h"
 
-enum {
-    PN_RECENT_FACTORS = 8
-};
-
 /* All that is not an array, for checkpoints. */
 typedef struct pn_loading_course {
     double factor;
     double first_factor;
     double peak_factor;
-    double recent[PN_RECENT_FACTORS];
+    double peak_clear;   /* the broken area from which on the peak is behind */
     double first_energy; /* both at the factor 1 */
     double energy;
     int64_t solves;
     int64_t iterations;
     int64_t broken; /* bonds, when the pieces were last found */
     int32_t first_pieces;
+    bool is_separated;
     pn_growth_end ended; /* PN_ENDS_COUNT until then */
 } pn_loading_course;
 

@@ -240,7 +240,7 @@ static pn_status describe_fracture(const pn_simulation *simulation, pn_history *
     pn_pieces pieces;
     pn_status status = pn_pieces_init(&pieces, &fracture->damage, &simulation->context->error);
     if (status == PN_OK) {
-        pn_pieces_find(&pieces, PN_BY_NEAREST_BONDS);
+        pn_pieces_find(&pieces);
         int32_t count = pn_pieces_count(&pieces, 2 * body->family.count);
         history->fracture.pieces = count > body->piece_count ? count : body->piece_count;
     }

@@ -6,9 +6,9 @@
 #include "solver/meshfree/body/properties.h"
 #include "solver/meshfree/mechanics/plain.h"
 
-/* r: the drive at which a bond has no stiffness left. A longer softening breaks short cracks early.
- */
-static const double RUPTURE = 1.5;
+/* r: the drive at which a bond has no stiffness left. With a smaller one the lattice traps a crack,
+ * and the load swings by a tenth from cell to cell. A larger one breaks short cracks early. */
+static const double RUPTURE = 1.8;
 
 /* An integrity below this is none. */
 static const double LEAST_INTEGRITY = 1e-3;
@@ -111,14 +111,17 @@ float pn_law_integrity(pn_drive drive, double scale) {
     return integrity < LEAST_INTEGRITY ? 0 : (float)integrity;
 }
 
-/* The energy that the bond has taken, over G. */
-double pn_law_crack_area(const pn_operator *op, pn_node node, int link, double integrity) {
+double pn_law_spent(double integrity) {
+    return (drive_borne(integrity) - 1) / (RUPTURE - 1);
+}
+
+/* The energy that breaks the bond, over G. */
+double pn_law_crack_area(const pn_operator *op, pn_node node, int link) {
     const pn_body *body = &op->model->body;
     const pn_bond *bond = &body->family.bonds[link / 2];
     double volumes = op->volume[node] * op->volume[pn_link_end(body, node, link)];
-    double whole = 2 * volumes * body->lattice.cell_volume * bond->share /
-                   (length_of(bond) * mean_cosine(body->lattice.dimension));
-    return whole * (drive_borne(integrity) - 1) / (RUPTURE - 1);
+    return 2 * volumes * body->lattice.cell_volume * bond->share /
+           (length_of(bond) * mean_cosine(body->lattice.dimension));
 }
 
 /* Under a unit stress, the longest bond along it has the stretch s, and every node the same θ. */

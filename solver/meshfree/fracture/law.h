@@ -52,7 +52,10 @@ double pn_law_overload(pn_drive drive, double integrity);
 /* χ of a bond under `scale` times the drive, if it has borne no more before. */
 float pn_law_integrity(pn_drive drive, double scale);
 
-/* The part of a crack that a bond of this integrity stands for: an area, or a length in 2D. */
-double pn_law_crack_area(const pn_operator *op, pn_node node, int link, double integrity);
+/* The share of its fracture energy that a bond of this integrity has taken. */
+double pn_law_spent(double integrity);
+
+/* The part of a crack that a broken bond stands for: an area, or a length in 2D. */
+double pn_law_crack_area(const pn_operator *op, pn_node node, int link);
 
 #endif

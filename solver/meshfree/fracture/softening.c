@@ -127,6 +127,17 @@ double pn_fracture_overload(pn_fracture *fracture, const pn_state *state, pn_tea
     return work.overload;
 }
 
+static void tally(pn_fracture *fracture, const weakening *change) {
+    const pn_operator *op = fracture->damage.op;
+    double before =
+        pn_damage_integrity(&fracture->damage, &op->model->body, change->node, change->link);
+    double whole = pn_law_crack_area(op, change->node, change->link);
+    fracture->area += whole * (pn_law_spent(change->integrity) - pn_law_spent(before));
+    fracture->reached += before == 1 ? whole : 0;
+    fracture->cut += change->integrity == 0 ? whole : 0;
+    fracture->broken += change->integrity == 0;
+}
+
 /* False if memory ran out. */
 static bool apply_found(pn_fracture *fracture, bool *softened) {
     bool is_first = fracture->origin == PN_NO_NODE;
@@ -138,13 +149,8 @@ static bool apply_found(pn_fracture *fracture, bool *softened) {
         whole = whole && !found->incomplete;
         for (int64_t i = 0; whole && i < found->count; i++) {
             weakening change = changes[i];
-            const pn_operator *op = fracture->damage.op;
-            double before =
-                pn_damage_integrity(&fracture->damage, &op->model->body, change.node, change.link);
-            fracture->area += pn_law_crack_area(op, change.node, change.link, change.integrity) -
-                              pn_law_crack_area(op, change.node, change.link, before);
+            tally(fracture, &change);
             whole = pn_damage_weaken(&fracture->damage, change.node, change.link, change.integrity);
-            fracture->broken += change.integrity == 0;
             *softened = true;
             if (is_first && change.overload > highest) {
                 highest = change.overload;
@@ -191,6 +197,8 @@ void pn_fracture_clear(pn_fracture *fracture) {
 void pn_fracture_transfer(pn_fracture *fracture, pn_archive *archive) {
     PN_TRANSFER(archive, fracture->origin);
     PN_TRANSFER(archive, fracture->area);
+    PN_TRANSFER(archive, fracture->reached);
+    PN_TRANSFER(archive, fracture->cut);
     PN_TRANSFER(archive, fracture->broken);
     pn_damage_transfer(&fracture->damage, archive);
 }

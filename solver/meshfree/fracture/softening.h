@@ -7,8 +7,12 @@
 typedef struct pn_fracture {
     pn_damage damage;
     pn_law law;
-    pn_node origin;      /* where softening began, or PN_NO_NODE */
-    double area;         /* of new crack */
+    pn_node origin; /* where softening began, or PN_NO_NODE */
+    /* Areas of new crack: as far as the bonds' energy is spent; with all of each bond that has
+     * begun to soften; and with only the broken ones. */
+    double area;
+    double reached;
+    double cut;
     int64_t broken;      /* bonds with no stiffness left */
     int64_t piece_count; /* of a scan's loop */
     pn_list *found;      /* by such piece: the bonds that are to soften */
