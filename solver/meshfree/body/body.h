@@ -3,14 +3,13 @@
  * A node in the solid is active, and carries unknowns, if a voxel beside it is its own and its near
  * bonds span the space. The others, at the very tip of a wedge, follow the nearest active node.
  *
- * No bond crosses an interface: the two materials meet through their cells' faces. Only a layer
- * whose own bonds do not span the space keeps its near bonds to the others. */
+ * No bond enters another material: two materials meet through their cells' faces. Only a node whose
+ * bonds in its own material do not span the space keeps its near bonds into the others. */
 #ifndef PN_MESHFREE_BODY_H
 #define PN_MESHFREE_BODY_H
 
 #include "solver/meshfree/body/cracks.h"
 #include "solver/meshfree/body/family.h"
-#include "solver/meshfree/body/materials.h"
 
 enum {
     PN_ACTIVE = 1,
@@ -19,7 +18,8 @@ enum {
     PN_CUT = 8,     /* its cell is not the plain one: see cells.h */
     PN_SKIN = 16,   /* its strain is not the bulk's */
     PN_FRINGE = 32, /* the skin needs its gradient */
-    PN_SPANNING = 64, /* masked, and its bonds within its own material span the space */
+    PN_SPANNING = 64,    /* masked, and its bonds within its own material span the space */
+    PN_OBSTRUCTED = 128, /* masked for more than the box: its bonds must be followed */
 };
 
 enum {
@@ -53,7 +53,7 @@ pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *contex
 void pn_body_clear(pn_body *body);
 
 /* Neither a crack nor a void lies between the two places. */
-bool pn_body_sees(const pn_body *body, int worker, const double from[3], const double to[3]);
+bool pn_body_sees(const pn_body *body, const double from[3], const double to[3]);
 
 typedef struct pn_neighbour {
     const pn_bond *bond;
@@ -76,6 +76,11 @@ static inline uint64_t *pn_body_mask(const pn_body *body, pn_node node, int side
 
 static inline bool pn_body_bonded(const pn_body *body, pn_node node, int side, int bond) {
     return pn_body_mask(body, node, side)[bond / 64] >> bond % 64 & 1;
+}
+
+/* A bit for each of the node's near bonds. */
+static inline unsigned pn_body_near_bonds(const pn_body *body, pn_node node, int side) {
+    return (unsigned)pn_body_mask(body, node, side)[0] & ((1U << body->family.near_count) - 1);
 }
 
 static inline bool pn_body_joined(const pn_body *body, pn_node node, int side, int near_bond) {

@@ -6,6 +6,8 @@
 #define PN_MESHFREE_CELLS_H
 
 #include "solver/meshfree/body/body.h"
+#include "solver/meshfree/body/pool.h"
+#include "solver/meshfree/body/quad.h"
 
 /* A gradient is Σ u(cell's node + step) ⊗ weight over its terms. */
 typedef struct pn_term {
@@ -13,15 +15,15 @@ typedef struct pn_term {
     double weight[3];
 } pn_term;
 
-/* A face of one voxel. Its outward normal is `sign` times the axis. */
+/* A face of one voxel, or half of one, with its corners on the true surface. A crack's faces stay a
+ * staircase. */
 typedef struct pn_face {
-    int32_t facet; /* of a crack's face */
-    int8_t at[3];  /* its centre, in half voxels from the node */
-    int8_t axis;
-    int8_t sign;
-    uint8_t surface; /* a pn_surface */
+    int32_t facet;     /* of a crack's face, or PN_NO_FACET */
+    uint32_t surfaces; /* a bit for each pn_surface that it lies on */
+    pn_quad quad;
 } pn_face;
 
+/* Cells of the same shape and surroundings share their three arrays. */
 typedef struct pn_cell {
     pn_node node;
     int gradient_count;
@@ -38,6 +40,7 @@ typedef struct pn_cells {
     int32_t *cut_of; /* by node, for those flagged PN_CUT */
     double *volumes; /* by node: V / Πh, zero unless it is active */
     int reach[3];    /* of the gradients' terms */
+    pn_pool records; /* holds the cut cells' arrays */
 } pn_cells;
 
 /* Sets PN_CUT, PN_SKIN and PN_FRINGE in the body's flags. */
@@ -53,17 +56,5 @@ typedef struct pn_face_geometry {
 } pn_face_geometry;
 
 pn_face_geometry pn_face_measure(const pn_body *body, const pn_cell *cell, const pn_face *face);
-
-/* The face's centre, in cells from its node. */
-static inline void pn_face_offset(const pn_lattice *lattice, const pn_face *face,
-                                  double offset[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        offset[axis] = face->at[axis] * 0.5 / lattice->split;
-    }
-}
-
-static inline double pn_face_area(const pn_lattice *lattice, const pn_face *face) {
-    return lattice->cell_volume / PN_VOXELS * lattice->split / lattice->h[face->axis];
-}
 
 #endif

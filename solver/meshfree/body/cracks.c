@@ -44,6 +44,19 @@ bool pn_cracks_near(const pn_cracks *cracks, const double place[3], double radiu
     return false;
 }
 
+bool pn_cracks_near_cell(const pn_cracks *cracks, pn_node cell) {
+    static const double radius = 0.9; /* a little over half the diagonal of a cube */
+    if (cracks->count == 0) {
+        return false;
+    }
+    double centre[3];
+    pn_lattice_node_place(cracks->lattice, cell, centre);
+    for (int axis = 0; axis < 3 && axis < cracks->lattice->dimension; axis++) {
+        centre[axis] += 0.5;
+    }
+    return pn_cracks_near(cracks, centre, radius);
+}
+
 static void step_from(const double place[3], double length, const double direction[3],
                       double result[3]) {
     for (int axis = 0; axis < 3; axis++) {
@@ -58,8 +71,8 @@ static bool ends_in_solid(const pn_cracks *cracks, const pn_solid *solid, const 
     double beyond[3];
     step_from(place, -SNAP, ahead, before);
     step_from(place, SNAP, ahead, beyond);
-    if (!pn_solid_is_within(solid, 0, place, PN_FACET_OVERLAP) ||
-        !pn_solid_is_within(solid, 0, beyond, PN_FACET_OVERLAP)) {
+    if (!pn_solid_is_within(solid, place, PN_FACET_OVERLAP) ||
+        !pn_solid_is_within(solid, beyond, PN_FACET_OVERLAP)) {
         return false;
     }
     for (const pn_facet *other = cracks->facets; other < cracks->facets + cracks->count; other++) {

@@ -30,4 +30,7 @@ int32_t pn_cracks_cut(const pn_cracks *cracks, const double from[3], const doubl
 /* False only if no crack comes within `radius`, at most the range, of this place in the box. */
 bool pn_cracks_near(const pn_cracks *cracks, const double place[3], double radius);
 
+/* False only if no crack enters the grid cell. */
+bool pn_cracks_near_cell(const pn_cracks *cracks, pn_node cell);
+
 #endif

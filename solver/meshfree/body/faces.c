@@ -1,27 +1,32 @@
 #include "solver/meshfree/body/cells.h"
 
-/* Where the domain only touches the box, as a disc does its square, the outermost steps of its
- * staircase lie in the box's face, with their centres outside the solid. They belong to both. */
+#include <string.h>
+
 pn_face_geometry pn_face_measure(const pn_body *body, const pn_cell *cell, const pn_face *face) {
+    (void)cell;
     const pn_lattice *lattice = &body->lattice;
-    pn_face_geometry result = {.size = pn_face_area(lattice, face),
-                               .surfaces = 1U << face->surface};
-    double place[3];
-    pn_lattice_node_place(lattice, cell->node, place);
-    pn_face_offset(lattice, face, result.centre);
-    result.area[face->axis] = face->sign * result.size;
-    for (int axis = 0; axis < 3; axis++) {
-        place[axis] += result.centre[axis];
-        result.moment[face->axis][axis] =
-            result.area[face->axis] * result.centre[axis] * lattice->h[axis];
+    const int16_t(*corners)[3] = face->quad.corners;
+    int count = memcmp(corners[2], corners[3], sizeof corners[0]) == 0 ? 3 : 4;
+    pn_face_geometry result = {.surfaces = face->surfaces};
+    pn_integrals sums = {0};
+    pn_quad_integrate(&face->quad, &sums);
+    for (int i = 0; i < 3 && i < lattice->dimension; i++) {
+        double unit = lattice->cell_volume / lattice->h[i];
+        result.area[i] = sums.area[i] / PN_INTEGRAL_SCALE * unit;
+        for (int j = 0; j < 3; j++) {
+            result.moment[i][j] = sums.moment[i][j] / PN_INTEGRAL_SCALE * unit * lattice->h[j];
+        }
+        for (int k = 0; k < count; k++) {
+            result.centre[i] += corners[k][i];
+        }
+        result.centre[i] /= count * PN_TICKS;
     }
-    if (face->surface == PN_SURFACE_CRACKS) {
+    if (face->facet == PN_NO_FACET) {
+        result.size = sqrt(pn_dot(result.area, result.area));
+    } else {
         double normal[3];
         pn_facet_normal(&body->cracks.facets[face->facet], lattice, normal);
-        result.size *= fabs(normal[face->axis]);
-    } else if (face->surface == PN_SURFACE_DOMAIN || !pn_solid_holds(&body->solid, 0, place)) {
-        result.surfaces |= 1U << PN_SURFACE_DOMAIN;
-        result.size *= pn_solid_cosine(&body->solid, 0, place, face->axis, face->sign);
+        result.size = fabs(pn_dot(normal, result.area));
     }
     return result;
 }

@@ -1,17 +1,32 @@
 #include "solver/meshfree/body/lattice.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 
+/* In cells, unless the box lies so far from the origin that its coordinates are coarser. */
+static const double LEAST_ROUNDING = 1e-7;
+static const double ROUNDING_ULPS = 16;
+static const double SAMPLE_ROUNDINGS = 8;
+
+/* Unequal, so that no plane along the lattice's diagonals holds these steps. */
+static const double SKEW[3] = {1, 0.83, 0.71};
+
 pn_lattice pn_lattice_of(const pn_grid *grid) {
     pn_lattice lattice = {.grid = *grid, .box = pn_grid_box(grid, 0), .dimension = grid->dimension};
-    lattice.split = grid->dimension == 2 ? 8 : 4;
+    lattice.split_bits = grid->dimension == 2 ? 3 : 2;
+    lattice.split = 1 << lattice.split_bits;
+    lattice.voxels[2] = 1;
+    lattice.rounding = LEAST_ROUNDING;
     lattice.cell_volume = pn_grid_cell_volume(grid);
     int64_t stride = 1;
     for (int axis = grid->dimension - 1; axis >= 0; axis--) {
         lattice.stride[axis] = stride;
         lattice.h[axis] = pn_grid_spacing(grid, axis);
+        lattice.voxels[axis] = grid->cells[axis] * lattice.split;
         stride *= lattice.box.count[axis];
+        double ulp = DBL_EPSILON * fmax(fabs(grid->min[axis]), fabs(grid->max[axis]));
+        lattice.rounding = fmax(lattice.rounding, ROUNDING_ULPS * ulp / lattice.h[axis]);
     }
     lattice.size = (pn_node)stride;
     return lattice;
@@ -22,6 +37,37 @@ void pn_lattice_point(const pn_lattice *lattice, const double place[3], double p
         bool last = place[axis] == (double)lattice->grid.cells[axis];
         point[axis] = last ? lattice->grid.max[axis]
                            : lattice->grid.min[axis] + place[axis] * lattice->h[axis];
+    }
+}
+
+int pn_lattice_surround(const pn_lattice *lattice, const double place[3], double margin,
+                        double points[1 + PN_MAX_CORNERS][3]) {
+    double lines[3][3]; /* the points below the place, at it, and above it */
+    for (int k = 0; k < 3; k++) {
+        double moved[3];
+        for (int axis = 0; axis < 3; axis++) {
+            double last = (double)lattice->grid.cells[axis];
+            moved[axis] = place[axis] + (k - 1) * margin * SKEW[axis];
+            moved[axis] = moved[axis] < 0 ? 0 : moved[axis];
+            moved[axis] = moved[axis] > last ? last : moved[axis];
+        }
+        pn_lattice_point(lattice, moved, lines[k]);
+    }
+    int corners = 1 << lattice->dimension;
+    for (int axis = 0; axis < 3; axis++) {
+        points[0][axis] = lines[1][axis];
+        for (int corner = 0; corner < corners; corner++) {
+            points[1 + corner][axis] = lines[corner >> axis & 1 ? 2 : 0][axis];
+        }
+    }
+    return 1 + corners;
+}
+
+void pn_lattice_sample_point(const pn_lattice *lattice, const double place[3], double point[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        double step = copysign(SAMPLE_ROUNDINGS * lattice->rounding * SKEW[axis],
+                               2 * place[axis] - (double)lattice->grid.cells[axis]);
+        point[axis] = lattice->grid.min[axis] + (place[axis] + step) * lattice->h[axis];
     }
 }
 

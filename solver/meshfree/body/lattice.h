@@ -16,7 +16,9 @@ typedef int32_t pn_node;
 
 enum {
     PN_NO_NODE = -1,
-    PN_VOXELS = 64 /* to a grid cell: 8² or 4³ */
+    PN_MAX_CORNERS = 8,      /* of a grid cell */
+    PN_VOXELS = 64,          /* to a grid cell: 8² or 4³ */
+    PN_POINTS_AT_ONCE = 256, /* that are handed to the shapes */
 };
 
 /* In 2D the third axis has one node, and a spacing and a stride of zero. */
@@ -24,11 +26,14 @@ typedef struct pn_lattice {
     pn_grid grid;
     pn_box box;
     int dimension;
-    int split; /* voxels along a cell's edge */
+    int split;         /* voxels along a cell's edge */
+    int split_bits;    /* its logarithm */
+    int64_t voxels[3]; /* along the box's edges; 1 for the third axis in 2D */
     pn_node size;
     int64_t stride[3];
     double h[3];
     double cell_volume;
+    double rounding; /* in cells: how near to a surface counts as on it */
 } pn_lattice;
 
 /* for (pn_walk at = pn_walk_over(lattice, box); at.more; pn_walk_on(&at)) visits it in C order. */
@@ -45,6 +50,15 @@ pn_lattice pn_lattice_of(const pn_grid *grid);
 void pn_lattice_point(const pn_lattice *lattice, const double place[3], double point[3]);
 void pn_lattice_place(const pn_lattice *lattice, const double point[3], double place[3]);
 void pn_lattice_node_place(const pn_lattice *lattice, pn_node node, double place[3]);
+
+/* The points of a place, and of those about `margin` from it along the 2^d diagonals, all kept in
+ * the box. Returns how many. */
+int pn_lattice_surround(const pn_lattice *lattice, const double place[3], double margin,
+                        double points[1 + PN_MAX_CORNERS][3]);
+
+/* The point at which the shapes are sampled for a place. It lies a few roundings further from the
+ * box's centre, so that rounding does not decide a place on a surface, and mirror images agree. */
+void pn_lattice_sample_point(const pn_lattice *lattice, const double place[3], double point[3]);
 
 /* The point as "(x, y)", for messages. */
 pn_text pn_lattice_describe(const pn_lattice *lattice, const double place[3]);
@@ -76,10 +90,37 @@ static inline bool pn_lattice_has_cell(const pn_lattice *lattice, const int64_t 
            (lattice->dimension == 2 || index[2] < lattice->grid.cells[2]);
 }
 
+static inline bool pn_lattice_is_on_box(const pn_lattice *lattice, const int64_t index[3]) {
+    const int64_t *cells = lattice->grid.cells;
+    return index[0] == 0 || index[0] == cells[0] || index[1] == 0 || index[1] == cells[1] ||
+           (lattice->dimension == 3 && (index[2] == 0 || index[2] == cells[2]));
+}
+
+/* The 2^d cells that meet at a node, by corner, with PN_NO_NODE for those beyond the box. */
+static inline void pn_lattice_cells_at(const pn_lattice *lattice, const int64_t index[3],
+                                       pn_node cells[PN_MAX_CORNERS]) {
+    cells[0] = pn_lattice_node(lattice, index);
+    for (int axis = 0; axis < 3 && axis < lattice->dimension; axis++) {
+        for (int corner = 0; corner < 1 << axis; corner++) {
+            pn_node cell = cells[corner];
+            bool has_lower = cell != PN_NO_NODE && index[axis] > 0;
+            cells[corner] = has_lower ? cell - (pn_node)lattice->stride[axis] : PN_NO_NODE;
+            cells[corner | 1 << axis] = index[axis] < lattice->grid.cells[axis] ? cell : PN_NO_NODE;
+        }
+    }
+}
+
 static inline pn_walk pn_walk_over(const pn_lattice *lattice, pn_box box) {
     pn_walk at = {lattice, box, {box.first[0], box.first[1], box.first[2]}, 0, false};
     at.node = pn_lattice_node(lattice, at.index);
     at.more = box.count[0] > 0 && box.count[1] > 0 && box.count[2] > 0;
+    return at;
+}
+
+/* Over the whole box, from this node on. */
+static inline pn_walk pn_walk_from(const pn_lattice *lattice, pn_node node) {
+    pn_walk at = {lattice, lattice->box, {0}, node, node < lattice->size};
+    pn_box_index(&lattice->box, node, at.index);
     return at;
 }
 

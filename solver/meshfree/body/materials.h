@@ -2,7 +2,9 @@
 #ifndef PN_MESHFREE_MATERIALS_H
 #define PN_MESHFREE_MATERIALS_H
 
-#include "solver/meshfree/body/solid.h"
+#include "solver/base/context.h"
+#include "solver/meshfree/body/lattice.h"
+#include "solver/shape/shape.h"
 
 enum {
     PN_ANY_MATERIAL = -1,
@@ -11,7 +13,6 @@ enum {
 
 typedef struct pn_materials {
     const pn_lattice *lattice;
-    double rounding;
     int region_count;
     pn_lame lame[PN_MAX_MATERIALS];    /* the job's own, and then the regions' */
     uint8_t numbers[PN_MAX_MATERIALS]; /* the first that is equal to each */
@@ -19,16 +20,20 @@ typedef struct pn_materials {
     uint8_t *of; /* by node */
 } pn_materials;
 
-/* Gives each node in the solid its material, and warns of a region that holds none. */
-pn_status pn_materials_init(pn_materials *materials, const pn_solid *solid, const pn_level *level,
-                            pn_context *context);
+pn_status pn_materials_open(pn_materials *materials, const pn_lattice *lattice,
+                            const pn_level *level, pn_error *error);
 void pn_materials_clear(pn_materials *materials);
 
-/* Regions are closed, like the solid, so that rounding does not decide for a place on an interface.
- */
-int pn_material_at(const pn_materials *materials, int worker, const double place[3]);
+/* Gives each node the material of the first region that holds it. Fails if a region is undefined at
+ * a node that is `inside`, and warns of one that holds no such node. */
+pn_status pn_materials_assign(pn_materials *materials, const pn_problem *problem,
+                              const uint8_t *inside, pn_context *context);
 
-/* Whether the cell's corners in the solid are of more than one material. */
-bool pn_materials_meet(const pn_materials *materials, const pn_solid *solid, pn_node cell);
+/* The materials exactly at up to PN_POINTS_AT_ONCE points. */
+void pn_materials_classify(const pn_materials *materials, int count, double (*points)[3],
+                           uint8_t *numbers);
+
+/* Regions are closed, like the solid, so that rounding does not decide a place on an interface. */
+int pn_material_at(const pn_materials *materials, const double place[3]);
 
 #endif

@@ -29,23 +29,18 @@ typedef struct pn_owners {
 pn_status pn_owners_init(pn_owners *owners, pn_body *body, pn_context *context);
 void pn_owners_clear(pn_owners *owners);
 
-/* Voxels are counted from the box's corner. This one must be in the box. */
+/* The voxels among which the node's own lie. */
+pn_box pn_owners_range(const pn_owners *owners, const int64_t index[3]);
+
+/* The voxel must be in the box. */
 static inline pn_node pn_owner_of(const pn_owners *owners, const int64_t voxel[3]) {
     const pn_lattice *lattice = &owners->body->lattice;
-    int bits = lattice->dimension == 2 ? 3 : 2;
-    int64_t cell[3];
-    int64_t corner[3];
-    int64_t within = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        cell[axis] = voxel[axis] >> bits;
-        corner[axis] = (voxel[axis] + lattice->split / 2) >> bits;
-        within |= (voxel[axis] & (lattice->split - 1)) << bits * axis;
+    pn_slot slot = pn_slot_of(lattice, voxel);
+    int32_t table = owners->table_of[slot.cell];
+    if (table != PN_PLAIN_CELL) {
+        return table == PN_EMPTY_CELL ? PN_NO_NODE : owners->tables[table][slot.within];
     }
-    int32_t table = owners->table_of[pn_lattice_node(lattice, cell)];
-    if (table < 0) {
-        return table == PN_PLAIN_CELL ? pn_lattice_node(lattice, corner) : PN_NO_NODE;
-    }
-    return owners->tables[table][within];
+    return pn_voxel_corner(lattice, voxel);
 }
 
 #endif

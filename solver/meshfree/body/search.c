@@ -12,14 +12,11 @@ enum {
 
 typedef struct query {
     const pn_body *body;
-    int worker;
     const double *place;
     bool through_voids;
 } query;
 
 static pn_node nearest_within(const query *ask, double radius, int material) {
-    /* Ties go by the axis, which keeps a symmetric body symmetric. */
-    static const double bias[3] = {1, 1.001, 1.003};
     const pn_body *body = ask->body;
     const double *place = ask->place;
     pn_node best = PN_NO_NODE;
@@ -33,11 +30,11 @@ static pn_node nearest_within(const query *ask, double radius, int material) {
         double there[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
         double square = 0;
         for (int axis = 0; axis < 3; axis++) {
-            square += bias[axis] * (there[axis] - place[axis]) * (there[axis] - place[axis]);
+            square += pn_ranked_square(axis, there[axis] - place[axis]);
         }
         if (square < least &&
             (ask->through_voids ? pn_cracks_cut(&body->cracks, place, there) == PN_NO_FACET
-                                : pn_body_sees(body, ask->worker, place, there))) {
+                                : pn_body_sees(body, place, there))) {
             best = at.node;
             least = square;
         }
@@ -56,8 +53,8 @@ static pn_node search(const query *ask, int material) {
     return best;
 }
 
-pn_node pn_nearest_node(const pn_body *body, int worker, const double place[3], int material) {
-    return search(&(query){body, worker, place, false}, material);
+pn_node pn_nearest_node(const pn_body *body, const double place[3], int material) {
+    return search(&(query){body, place, false}, material);
 }
 
 void pn_place_of(const pn_body *body, const double point[3], double place[3]) {
@@ -74,11 +71,11 @@ void pn_place_of(const pn_body *body, const double point[3], double place[3]) {
 pn_node pn_node_at(const pn_body *body, const double point[3], double margin, bool same_material) {
     double place[3];
     pn_place_of(body, point, place);
-    int material = same_material ? pn_material_at(&body->materials, 0, place) : PN_ANY_MATERIAL;
-    bool inside = pn_solid_holds(&body->solid, 0, place);
-    pn_node node = inside ? pn_nearest_node(body, 0, place, material) : PN_NO_NODE;
-    if (node == PN_NO_NODE && (inside || pn_solid_is_within(&body->solid, 0, place, margin))) {
-        node = search(&(query){body, 0, place, true}, material);
+    int material = same_material ? pn_material_at(&body->materials, place) : PN_ANY_MATERIAL;
+    bool inside = pn_solid_holds(&body->solid, place);
+    pn_node node = inside ? pn_nearest_node(body, place, material) : PN_NO_NODE;
+    if (node == PN_NO_NODE && (inside || pn_solid_is_within(&body->solid, place, margin))) {
+        node = search(&(query){body, place, true}, material);
     }
     return node;
 }

@@ -3,14 +3,20 @@
 #include "solver/meshfree/body/thin.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "solver/base/memory.h"
 #include "solver/base/sets.h"
+#include "solver/meshfree/body/lost.h"
 
 enum {
-    LAYERS = 4,    /* the tip of an ordinary wedge is within this many bonds of the core */
-    FEW_VOXELS = 8 /* slivers of fewer go unmentioned */
+    LAYERS = 4,           /* the tip of an ordinary wedge is within this many bonds of the core */
+    FEW_VOXELS = 8,       /* slivers of fewer go unmentioned */
+    SLENDER_HORIZONS = 5, /* a slender part is at least this long */
 };
+
+/* Materials whose shear moduli differ by less are alike enough for a thin layer not to matter. */
+static const double CONTRAST = 1.5;
 
 typedef struct flood {
     const pn_body *body;
@@ -30,7 +36,7 @@ static void label_cores(flood *work) {
         work->layers[node] = is_core(body, node);
         for (int b = 0; work->layers[node] && b < body->family.near_count; b++) {
             pn_node other = node - body->family.bonds[b].step;
-            if (work->layers[other]) {
+            if (work->layers[other] && work->cores[other] != work->cores[node]) {
                 pn_sets_join(work->cores, node, other);
             }
         }
@@ -94,7 +100,8 @@ static void seed_box_and_voids(const pn_body *body, bool whole_cells, uint8_t *m
     const pn_lattice *lattice = &body->lattice;
     pn_box interior = pn_grid_box(&lattice->grid, -1);
     for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
-        bool empty = whole_cells ? !body->solid.voxels[at.node] : !body->solid.inside[at.node];
+        bool empty = whole_cells ? body->solid.voxels.cells[at.node] == PN_VOID
+                                 : !body->solid.inside[at.node];
         marks[at.node] = empty ? EMPTY : pn_box_holds(&interior, at.index) ? 0 : ON_BOX;
     }
     pn_lattice_dilate(lattice, (int[]){1, 1, 1}, EMPTY, BESIDE_EMPTY, marks);
@@ -105,7 +112,9 @@ static pn_node find_narrow_void(const pn_body *body, uint8_t *marks) {
     seed_box_and_voids(body, true, marks);
     pn_lattice_dilate(&body->lattice, (int[]){LAYERS, LAYERS, LAYERS}, SEED, NEAR_SEED, marks);
     for (pn_node cell = 0; cell < body->lattice.size; cell++) {
-        if (!marks[cell] && body->solid.voxels[cell] != PN_FULL_CELL) {
+        int32_t entry = body->solid.voxels.cells[cell];
+        if (!marks[cell] && entry >= PN_MIXED &&
+            memchr(body->solid.voxels.blocks[entry - PN_MIXED], PN_VOID, PN_VOXELS)) {
             return cell;
         }
     }
@@ -119,7 +128,7 @@ static pn_node find_slender_node(const pn_body *body, uint8_t *marks) {
     int far[3];
     for (int axis = 0; axis < 3; axis++) {
         shallow[axis] = reach[axis] - 1;
-        far[axis] = 5 * reach[axis];
+        far[axis] = SLENDER_HORIZONS * reach[axis];
     }
     seed_box_and_voids(body, false, marks);
     pn_lattice_dilate(&body->lattice, shallow, SEED, NEAR_SEED, marks);
@@ -149,7 +158,7 @@ static pn_node find_thin_layer(const pn_body *body) {
             pn_node other = neighbours[i].node;
             double ratio = pn_body_lame(body, other).mu / pn_body_lame(body, node).mu;
             backed |= pn_body_alike(body, node, other) && pn_body_has(body, other, PN_SPANNING);
-            contrasts |= ratio > 1.5 || 1.5 * ratio < 1;
+            contrasts |= ratio > CONTRAST || CONTRAST * ratio < 1;
         }
         if (contrasts && !backed) {
             return node;
@@ -166,32 +175,51 @@ static void warn(const pn_body *body, pn_node node, const char *what, const char
     }
 }
 
-pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context) {
+static void warn_of_all(const pn_owners *owners, const pn_node lost[PN_LOST_KINDS], flood *work,
+                        pn_notes *warnings) {
     const pn_body *body = owners->body;
-    pn_node size = body->lattice.size;
-    pn_notes *warnings = &context->warnings;
-    flood work = {body, pn_allocate(size, sizeof *work.cores), pn_allocate(size, 1)};
+    warn(body, owners->strays >= FEW_VOXELS ? owners->stray_cell : lost[PN_LOST_SOLID], "the body",
+         "it is less than a cell thick, and what no node can carry is left out with its loads. "
+         "Use more cells",
+         warnings);
+    pn_node thin = find_thin_node(work);
+    warn(body, thin, "the body",
+         "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
+         "cells",
+         warnings);
+    warn(body, thin == PN_NO_NODE ? find_slender_node(body, work->layers) : PN_NO_NODE, "the body",
+         "it is less than two horizons thick, so in bending it can be too soft by a fifth or "
+         "more. Use more cells across it, or a smaller horizon",
+         warnings);
+    warn(body, lost[PN_LOST_VOID], "a hole or slot",
+         "it falls between the samples of the domain, so the body is solved as if it were filled, "
+         "and can be far too stiff. Use more cells, or make a slot a crack",
+         warnings);
+    warn(body, lost[PN_LOST_VOID] == PN_NO_NODE ? find_narrow_void(body, work->layers) : PN_NO_NODE,
+         "a hole or slot", "no whole cell fits in it. Use more cells, or make a slot a crack",
+         warnings);
+    warn(body, lost[PN_LOST_LAYER], "a layer of material",
+         "no node carries it there, so it is solved as the material round it. Use cells of at most "
+         "half its thickness, or thicken it and scale its moduli to match",
+         warnings);
+    warn(body, lost[PN_LOST_LAYER] == PN_NO_NODE ? find_thin_layer(body) : PN_NO_NODE,
+         "a layer of material",
+         "it is one node thick, so its stiffness is unreliable. Use cells of at most half its "
+         "thickness",
+         warnings);
+}
+
+pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context) {
+    pn_node lost[PN_LOST_KINDS];
+    pn_status status = pn_find_lost_features(owners, lost, context);
+    if (status != PN_OK) {
+        return status;
+    }
+    pn_node size = owners->body->lattice.size;
+    flood work = {owners->body, pn_allocate(size, sizeof *work.cores), pn_allocate(size, 1)};
     bool allocated = work.cores && work.layers;
     if (allocated) {
-        pn_node thin = find_thin_node(&work);
-        warn(body, owners->strays >= FEW_VOXELS ? owners->stray_cell : PN_NO_NODE, "the body",
-             "it is less than a cell thick, and what no node can carry is left out with its loads. "
-             "Use more cells",
-             warnings);
-        warn(
-            body, thin, "the body",
-            "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
-            "cells",
-            warnings);
-        warn(body, thin == PN_NO_NODE ? find_slender_node(body, work.layers) : PN_NO_NODE,
-             "the body",
-             "it is less than two horizons thick, so in bending it can be too soft by a fifth or "
-             "more. Use more cells across it, or a smaller horizon",
-             warnings);
-        warn(body, find_narrow_void(body, work.layers), "a hole or slot",
-             "no whole cell fits in it. Use more cells, or make a slot a crack", warnings);
-        warn(body, find_thin_layer(body), "a layer of material",
-             "it is one node thick, so its stiffness is unreliable. Use more cells", warnings);
+        warn_of_all(owners, lost, &work, &context->warnings);
     }
     free(work.cores);
     free(work.layers);

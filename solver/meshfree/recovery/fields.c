@@ -65,7 +65,7 @@ static void set_strain(const pn_body *body, pn_node node, const double given[6],
 }
 
 /* The fraction of the node's bonds that cracks have cut. Bonds lost to a void do not count. */
-static double find_damage(const pn_body *body, pn_node node, int worker) {
+static double find_damage(const pn_body *body, pn_node node) {
     if (body->cracks.count == 0 || !pn_body_has(body, node, PN_SKIN)) {
         return 0;
     }
@@ -84,13 +84,14 @@ static double find_damage(const pn_body *body, pn_node node, int worker) {
         } else if (pn_box_holds(&body->lattice.box, there) &&
                    body->solid.inside[pn_lattice_node(&body->lattice, there)]) {
             cut += pn_cracks_cut(&body->cracks, from, to) != PN_NO_FACET &&
-                   pn_solid_joins(&body->solid, worker, from, to);
+                   pn_solid_joins(&body->solid, from, to);
         }
     }
     return (double)cut / (cut + intact);
 }
 
 static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
+    (void)worker;
     const deriving *work = data;
     const pn_body *body = work->body;
     sample outside;
@@ -109,7 +110,7 @@ static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
         for (int c = 0; c < body->lattice.dimension; c++) {
             values.of[PN_FIELD_DISPLACEMENT][c] = work->state->u[c][node];
         }
-        values.of[PN_FIELD_DAMAGE][0] = find_damage(body, node, worker);
+        values.of[PN_FIELD_DAMAGE][0] = find_damage(body, node);
         work->dilatation[node] = values.of[PN_FIELD_DILATATION][0];
         write_node(work, node, &values);
     }
@@ -150,7 +151,7 @@ static pn_status fill_followers(const deriving *work, pn_context *context) {
         if (body->solid.inside[node] && !pn_body_has(body, node, PN_ACTIVE)) {
             double place[3];
             pn_lattice_node_place(&body->lattice, node, place);
-            pn_node leader = pn_nearest_node(body, 0, place, body->materials.of[node]);
+            pn_node leader = pn_nearest_node(body, place, body->materials.of[node]);
             if (leader != PN_NO_NODE) {
                 sample values = fit_sample(work, leader, place);
                 write_node(work, node, &values);
@@ -186,7 +187,7 @@ static bool interpolate(const deriving *work, pn_node node, const double place[3
     for (pn_walk at = pn_walk_over(&body->lattice, corners); at.more; pn_walk_on(&at)) {
         double to[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
         if (!pn_body_has(body, at.node, PN_ACTIVE) || !pn_body_alike(body, node, at.node) ||
-            !pn_body_sees(body, 0, from, to)) {
+            !pn_body_sees(body, from, to)) {
             return false;
         }
         double weight = 1;
