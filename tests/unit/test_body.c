@@ -230,7 +230,7 @@ static void nothing_thin_vanishes_in_silence(void **unused) {
     for (int trial = 0; trial < 72; trial++) {
         int d = trial < 54 ? 2 : 3;
         int cells = d == 2 ? 24 : 12;
-        turned at = turn(&seed, d, cells / 2);
+        turned at = turn(&seed, d, cells / 2.0);
         if (trial / 3 % 3 > 0) { /* along a row of nodes, or between two */
             snprintf(at.of[0], sizeof at.of[0], "(x-%g)", trial / 3 % 3 == 1 ? 6 : 6.27);
             snprintf(at.of[1], sizeof at.of[1], "(y-6)");
@@ -247,6 +247,22 @@ static void nothing_thin_vanishes_in_silence(void **unused) {
     }
 }
 
+/* Every node of the plate is near the box, and the voxels catch only part of the slot. */
+static void a_slanted_slot_through_a_plate_gets_a_warning(void **unused) {
+    (void)unused;
+    uint64_t seed = 4;
+    for (int trial = 0; trial < 8; trial++) {
+        turned at = turn(&seed, 3, 4);
+        char members[512];
+        snprintf(members, sizeof members, "'domain': 'abs%s>%g || %s>0'", at.of[0],
+                 0.06 + 0.015 * trial, at.of[1]);
+        fixture with;
+        build(&with, 3, 8, 1.5, members);
+        assert_true(warns_of(&with, "a hole or slot"));
+        clear(&with);
+    }
+}
+
 static void wedges_and_notches_are_not_taken_for_lost_features(void **unused) {
     (void)unused;
     static const char *const forms[] = {
@@ -258,7 +274,7 @@ static void wedges_and_notches_are_not_taken_for_lost_features(void **unused) {
     for (int trial = 0; trial < 66; trial++) {
         int d = trial < 60 ? 2 : 3;
         int cells = d == 2 ? 24 : 14;
-        turned at = turn(&seed, d, cells / 2);
+        turned at = turn(&seed, d, cells / 2.0);
         char members[512];
         snprintf(members, sizeof members, forms[trial % 3], at.of[0], at.of[1]);
         fixture with;
@@ -322,6 +338,7 @@ int main(void) {
         cmocka_unit_test(a_slanted_face_cuts_the_box_where_it_truly_does),
         cmocka_unit_test(no_bond_jumps_a_layer),
         cmocka_unit_test(nothing_thin_vanishes_in_silence),
+        cmocka_unit_test(a_slanted_slot_through_a_plate_gets_a_warning),
         cmocka_unit_test(wedges_and_notches_are_not_taken_for_lost_features),
         cmocka_unit_test(every_cell_has_volume_and_an_exact_gradient_in_a_ragged_shape),
         cmocka_unit_test(the_cells_of_flat_faces_share_their_records),

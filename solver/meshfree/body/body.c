@@ -40,7 +40,7 @@ static bool touches_cracked_cell(const pn_body *body, const int64_t index[3]) {
     if (body->cracks.count == 0 || !pn_cracks_near(&body->cracks, place, 2)) {
         return false;
     }
-    pn_node cells[PN_MAX_CORNERS];
+    pn_node cells[PN_MAX_CORNERS] = {0};
     pn_lattice_cells_at(lattice, index, cells);
     for (int corner = 0; corner < 1 << lattice->dimension; corner++) {
         if (cells[corner] != PN_NO_NODE && pn_cracks_near_cell(&body->cracks, cells[corner])) {

@@ -52,7 +52,7 @@ static bool describe(const building *work, const pn_walk *at, surroundings *arou
         return false;
     }
     *around = (surroundings){0};
-    pn_node cells[PN_MAX_CORNERS];
+    pn_node cells[PN_MAX_CORNERS] = {0};
     pn_lattice_cells_at(lattice, at->index, cells);
     for (int corner = 0; corner < 1 << lattice->dimension; corner++) {
         int32_t table =

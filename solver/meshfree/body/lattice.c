@@ -127,27 +127,34 @@ pn_box pn_lattice_widen(const pn_lattice *lattice, const pn_box *box, const int 
     return pn_lattice_window(lattice, low, high, 0);
 }
 
-/* Spreads the flag one node both ways along an axis, in a slab of `count` layers. */
-static void spread_once(uint8_t *slab, int64_t count, int64_t stride, uint8_t flag) {
-    int64_t pairs = (count - 1) * stride;
+/* Copies the flag this far both ways. */
+static void spread(uint8_t *slab, int64_t size, int64_t distance, uint8_t flag) {
+    int64_t pairs = size - distance;
     for (int64_t i = 0; i < pairs; i++) {
-        slab[i] |= slab[i + stride] & flag;
+        slab[i] |= slab[i + distance] & flag;
     }
     for (int64_t i = pairs - 1; i >= 0; i--) {
-        slab[i + stride] |= slab[i] & flag;
+        slab[i + distance] |= slab[i] & flag;
     }
 }
 
+/* A flag that has spread `done` nodes can jump `done` + 1 further, and leave no gap. */
 void pn_lattice_dilate(const pn_lattice *lattice, const int reach[3], uint8_t from, uint8_t to,
                        uint8_t *flags) {
-    for (pn_node node = 0; node < lattice->size; node++) {
+    pn_node size = lattice->size;
+    uint8_t seen = 0;
+    for (pn_node node = 0; node < size; node++) {
         flags[node] |= flags[node] & from ? to : 0;
+        seen |= flags[node];
     }
-    for (int axis = 0; axis < lattice->dimension; axis++) {
-        int64_t count = lattice->box.count[axis];
-        for (int64_t slab = 0; slab < lattice->size; slab += count * lattice->stride[axis]) {
-            for (int step = 0; step < reach[axis] && step < count; step++) {
-                spread_once(flags + slab, count, lattice->stride[axis], to);
+    for (int axis = 0; seen & to && axis < lattice->dimension; axis++) {
+        int64_t stride = lattice->stride[axis];
+        int64_t slab_size = lattice->box.count[axis] * stride;
+        for (int64_t slab = 0; slab < size; slab += slab_size) {
+            for (int64_t done = 0; done < reach[axis] && done < lattice->box.count[axis];) {
+                int64_t jump = 2 * done < reach[axis] ? done + 1 : reach[axis] - done;
+                spread(flags + slab, slab_size, jump * stride, to);
+                done += jump;
             }
         }
     }

@@ -1,5 +1,6 @@
 /* The true shapes are sampled at the nodes and at a scatter of places. A sample is missed if no
- * voxel round it has its label, and so is a voxel that belongs to a node of another material.
+ * voxel round it has its label. So is a voxel that belongs to a node of another material, and a
+ * void one in a narrow gap.
  *
  * The tip of every corner and wedge is missed too, and that does no harm. A tip is told from a thin
  * feature by a node nearby that lies well within the same label, and that it reaches in a straight
@@ -167,25 +168,52 @@ static void search_samples(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-/* Judges the first voxel of each cell that belongs to a node of another material. */
+static bool is_solid_at(const pn_solid *solid, const int64_t voxel[3], int axis, int steps) {
+    int64_t other[3] = {voxel[0] + steps * (axis == 0), voxel[1] + steps * (axis == 1),
+                        voxel[2] + steps * (axis == 2)};
+    return pn_voxel_label(&solid->voxels, other) != PN_VOID;
+}
+
+/* Whether the void voxel begins a gap of one or two. If slanted, so narrow a gap has holes. */
+static bool begins_narrow_gap(const pn_solid *solid, const int64_t voxel[3]) {
+    for (int axis = 0; axis < solid->lattice->dimension; axis++) {
+        if (is_solid_at(solid, voxel, axis, -1) &&
+            (is_solid_at(solid, voxel, axis, 1) || is_solid_at(solid, voxel, axis, 2))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Judges the cell's first missed voxel of each kind. */
+static void search_cell(search *work, const pn_walk *cell, const pn_node owners[PN_VOXELS]) {
+    const pn_solid *solid = work->solid;
+    bool is_judged[PN_LOST_KINDS] = {false};
+    for (int within = 0; within < PN_VOXELS; within++) {
+        pn_label label = pn_slot_label(&solid->voxels, (pn_slot){cell->node, within});
+        pn_lost_kind kind = label == PN_VOID ? PN_LOST_VOID : PN_LOST_LAYER;
+        int64_t voxel[3];
+        pn_voxel_index(solid->lattice, cell->index, within, voxel);
+        bool is_missed = label == PN_VOID ? begins_narrow_gap(solid, voxel)
+                                          : owners[within] != PN_NO_NODE &&
+                                                solid->materials->of[owners[within]] != label;
+        if (is_missed && !is_judged[kind]) {
+            double place[3];
+            pn_voxel_place(solid->lattice, voxel, place);
+            judge_missed(work, place, label, kind);
+            is_judged[kind] = true;
+        }
+    }
+}
+
 static void search_voxels(void *data, int64_t begin, int64_t end, int worker) {
     (void)worker;
     search *work = data;
-    const pn_lattice *lattice = work->solid->lattice;
-    for (pn_walk at = pn_walk_from(lattice, (pn_node)begin); at.more && at.node < end;
+    for (pn_walk at = pn_walk_from(work->solid->lattice, (pn_node)begin); at.more && at.node < end;
          pn_walk_on(&at)) {
         int32_t table = work->owners->table_of[at.node];
-        for (int within = 0; table >= 0 && within < PN_VOXELS; within++) {
-            pn_node node = work->owners->tables[table][within];
-            pn_label label = pn_slot_label(&work->solid->voxels, (pn_slot){at.node, within});
-            if (node != PN_NO_NODE && work->solid->materials->of[node] != label) {
-                int64_t voxel[3];
-                double place[3];
-                pn_voxel_index(lattice, at.index, within, voxel);
-                pn_voxel_place(lattice, voxel, place);
-                judge_missed(work, place, label, PN_LOST_LAYER);
-                break;
-            }
+        if (table >= 0) {
+            search_cell(work, &at, work->owners->tables[table]);
         }
     }
 }
@@ -199,9 +227,9 @@ pn_status pn_find_lost_features(const pn_owners *owners, pn_node found[PN_LOST_K
     if (!pn_solid_is_plain_box(solid)) {
         int64_t scattered = (int64_t)fmin(MOST_SCATTERED, (double)size * SCATTERED_TO_A_NODE);
         status = pn_context_for(context, size + scattered, GRAIN, search_samples, &work);
-    }
-    if (status == PN_OK && solid->materials->region_count > 0) {
-        status = pn_context_for(context, size, GRAIN, search_voxels, &work);
+        if (status == PN_OK) {
+            status = pn_context_for(context, size, GRAIN, search_voxels, &work);
+        }
     }
     for (int kind = 0; kind < PN_LOST_KINDS; kind++) {
         found[kind] = work.found[kind] < size ? work.found[kind] : PN_NO_NODE;

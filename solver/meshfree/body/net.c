@@ -32,28 +32,41 @@ typedef struct star {
     pn_plane planes[PN_MAX_PLANES];
 } star;
 
-unsigned pn_net_face(const pn_net *net, const int64_t voxel[3], int axis, int sign,
-                     const int64_t origin[3], pn_quad *quad) {
-    static const int steps[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
+PN_SPECIALISED unsigned find_face(const pn_net *net, const int64_t voxel[3], const int axis,
+                                  int sign, const int64_t origin[3], pn_quad *quad) {
     const pn_lattice *lattice = net->solid->lattice;
     int ticks = pn_voxel_ticks(lattice);
     unsigned sharp = 0;
+#pragma GCC unroll 4
     for (int k = 0; k < 4; k++) {
         int64_t vertex[3] = {voxel[0], voxel[1], voxel[2]};
-        vertex[(axis + 1) % 3] += steps[k][sign < 0];
-        vertex[(axis + 2) % 3] += steps[k][sign > 0];
+        vertex[(axis + 1) % 3] += k == 1 || k == 2;
+        vertex[(axis + 2) % 3] += k >= 2;
         pn_slot slot = pn_slot_of(lattice, vertex);
         const pn_net_block *block = &net->blocks[net->block_of[slot.cell]];
+        int corner = sign > 0 ? k : (4 - k) % 4;
         for (int i = 0; i < 3; i++) {
-            quad->corners[k][i] =
+            quad->corners[corner][i] =
                 (int16_t)(vertex[i] * ticks - origin[i] * PN_TICKS + block->shifts[slot.within][i]);
         }
         if (lattice->dimension == 2) {
-            quad->corners[k][2] = vertex[2] ? PN_TICKS / 2 : -PN_TICKS / 2;
+            quad->corners[corner][2] = vertex[2] ? PN_TICKS / 2 : -PN_TICKS / 2;
         }
-        sharp |= (unsigned)(block->sharp >> slot.within & 1) << k;
+        sharp |= (unsigned)(block->sharp >> slot.within & 1) << corner;
     }
     return sharp;
+}
+
+unsigned pn_net_face(const pn_net *net, const int64_t voxel[3], int axis, int sign,
+                     const int64_t origin[3], pn_quad *quad) {
+    switch (axis) {
+    case 0:
+        return find_face(net, voxel, 0, sign, origin, quad);
+    case 1:
+        return find_face(net, voxel, 1, sign, origin, quad);
+    default:
+        return find_face(net, voxel, 2, sign, origin, quad);
+    }
 }
 
 bool pn_net_moves_near(const pn_net *net, const int64_t index[3]) {

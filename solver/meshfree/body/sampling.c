@@ -109,7 +109,7 @@ static void screen_cells(void *data, int64_t begin, int64_t end, int worker) {
 
 static void find_cell_points(const pn_lattice *lattice, pn_node cell, double (*points)[3]) {
     int64_t index[3];
-    double diagonal[MAX_SPLIT][3];
+    double diagonal[MAX_SPLIT][3] = {{0}};
     int last = lattice->split - 1;
     pn_box_index(&lattice->box, cell, index);
     for (int k = 0; k <= last; k++) {

@@ -51,8 +51,8 @@ static unsigned surfaces_at_box(const pn_survey *cell, const int64_t upper[3], i
 
 static void survey_face(pn_survey *cell, const int64_t voxel[3], int axis, int sign, bool cracked) {
     const pn_body *body = cell->body;
-    int64_t next[3] = {voxel[0], voxel[1], voxel[2]};
-    next[axis] += sign;
+    int64_t next[3] = {voxel[0] + sign * (axis == 0), voxel[1] + sign * (axis == 1),
+                       voxel[2] + sign * (axis == 2)};
     const int64_t *upper = sign > 0 ? next : voxel;
     bool on_box = next[axis] < 0 || next[axis] == body->lattice.voxels[axis];
     pn_node other = on_box ? PN_NO_NODE : pn_owner_of(cell->owners, next);

@@ -192,16 +192,17 @@ static void warn_of_all(const pn_owners *owners, const pn_node lost[PN_LOST_KIND
          "more. Use more cells across it, or a smaller horizon",
          warnings);
     warn(body, lost[PN_LOST_VOID], "a hole or slot",
-         "it falls between the samples of the domain, so the body is solved as if it were filled, "
-         "and can be far too stiff. Use more cells, or make a slot a crack",
+         "it is left out or bridged, so the body can be far too stiff. Use more cells, or make a "
+         "slot a crack",
          warnings);
     warn(body, lost[PN_LOST_VOID] == PN_NO_NODE ? find_narrow_void(body, work->layers) : PN_NO_NODE,
          "a hole or slot", "no whole cell fits in it. Use more cells, or make a slot a crack",
          warnings);
-    warn(body, lost[PN_LOST_LAYER], "a layer of material",
-         "no node carries it there, so it is solved as the material round it. Use cells of at most "
-         "half its thickness, or thicken it and scale its moduli to match",
-         warnings);
+    warn(
+        body, lost[PN_LOST_LAYER], "a layer of material",
+        "no node carries it there, so it is solved as the material beside it. Use cells of at most "
+        "half its thickness, or thicken it and scale its moduli to match",
+        warnings);
     warn(body, lost[PN_LOST_LAYER] == PN_NO_NODE ? find_thin_layer(body) : PN_NO_NODE,
          "a layer of material",
          "it is one node thick, so its stiffness is unreliable. Use cells of at most half its "

@@ -3,7 +3,7 @@
 
 #include "solver/meshfree/body/owners.h"
 
-/* Warns of walls, necks, holes and slots that are too thin for the grid, each kind once. */
+/* Warns of walls, necks, holes, slots and layers that are too thin for the grid, each kind once. */
 pn_status pn_warn_of_thin_features(const pn_owners *owners, pn_context *context);
 
 #endif

@@ -11,8 +11,8 @@ uint64_t pn_voxels_at_vertices(const pn_voxels *voxels, const int64_t index[3],
     const pn_lattice *lattice = voxels->lattice;
     int side = lattice->split + 1;
     bool has_z = lattice->dimension == 3;
-    pn_label
-        window[MAX_WINDOW]; /* the cell's voxels and the layers below, with x running fastest */
+    /* The cell's voxels and the layers below them, with x running fastest. */
+    pn_label window[MAX_WINDOW] = {0};
     int count = 0;
     for (int z = -has_z; z < (has_z ? lattice->split : 1); z++) {
         for (int y = -1; y < lattice->split; y++) {
