@@ -101,10 +101,11 @@ static void add_slope(pn_survey *cell, pn_node node, const int offset[3], double
     }
 }
 
-/* Within a material, u = ½(u_k + u_j) + ½(T_k + T_j)(p - ½(x_k + x_j)) on a face, with j = k on the
- * surface. At an interface, u is the mean of u_k + T_k (p - x_k) and the same from j, weighted by
- * μ: that is exact for a field that is linear on each side, and spares the stiffer side the other's
- * strain. The halves of u_k are left out, since they cancel round a closed cell. */
+/* Within a material, graded or not, u = ½(u_k + u_j) + ½(T_k + T_j)(p - ½(x_k + x_j)) on a face,
+ * with j = k on the surface. At an interface, u is the mean of u_k + T_k (p - x_k) and the same
+ * from j, weighted by μ: that is exact for a field that is linear on each side, and spares the
+ * stiffer side the other's strain. The halves of u_k are left out, since they cancel round a closed
+ * cell. */
 static void sum_contacts(pn_survey *cell) {
     static const int here[3] = {0};
     const pn_body *body = cell->body;
@@ -113,9 +114,10 @@ static void sum_contacts(pn_survey *cell) {
         const pn_contact *contact = (const pn_contact *)cell->contacts.items + c;
         const pn_integrals *sums = &contact->sums;
         double mu = pn_body_lame(body, contact->node).mu;
-        double share = mu / (mu + pn_body_lame(body, cell->node).mu);
+        bool is_alike = pn_body_alike(body, cell->node, contact->node);
+        double share = is_alike ? 0.5 : mu / (mu + pn_body_lame(body, cell->node).mu);
         /* T_k acts from this far along the way from x_k to x_j, and T_j likewise from x_j. */
-        double origin = pn_body_alike(body, cell->node, contact->node) ? 0.5 : 0;
+        double origin = is_alike ? 0.5 : 0;
         int64_t other[3];
         int offset[3];
         double theirs[3][3];

@@ -67,9 +67,8 @@ static void gather_rule(const pn_body *body, pn_node node, int first, pn_batch *
             place[axis] =
                 centre[axis] + (i * RULE_STEPS[axis] % RULE_POINTS + 0.5) / RULE_POINTS - 0.5;
         }
-        if (is_whole || pn_solid_holds(&body->solid, 0, place)) {
-            owners[batch->count] =
-                is_active ? node : pn_nearest_node(body, 0, place, PN_ANY_MATERIAL);
+        if (is_whole || pn_solid_holds(&body->solid, place)) {
+            owners[batch->count] = is_active ? node : pn_nearest_node(body, place, PN_ANY_MATERIAL);
             add_point(batch, lattice, place, 0, place);
         }
     }

@@ -29,7 +29,7 @@ static bool interpolate(const pn_body *body, const double place[3], pn_gauge *ga
     for (pn_walk at = pn_walk_over(&body->lattice, cell); at.more; pn_walk_on(&at)) {
         double to[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
         if (!pn_body_has(body, at.node, PN_ACTIVE) || !pn_body_alike(body, nearest, at.node) ||
-            !pn_body_sees(body, 0, from, to)) {
+            !pn_body_sees(body, from, to)) {
             return false;
         }
         double weight = 1;

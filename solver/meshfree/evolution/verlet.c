@@ -397,7 +397,7 @@ pn_status pn_verlet_observe(pn_verlet *verlet, pn_frame *frame, pn_report *repor
         if (source == PN_NO_NODE && !isnan(frame->arrays[PN_FIELD_DILATATION][node])) {
             double place[3];
             pn_lattice_node_place(&body->lattice, node, place);
-            source = pn_nearest_node(body, 0, place, PN_ANY_MATERIAL);
+            source = pn_nearest_node(body, place, PN_ANY_MATERIAL);
         }
         for (int c = 0; c < d; c++) {
             velocity[d * node + c] = source == PN_NO_NODE ? NAN : verlet->velocity[c][source];

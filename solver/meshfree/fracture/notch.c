@@ -98,7 +98,7 @@ static double distance_to_solid(const pn_body *body, const double from[3],
     for (int64_t i = 1; (double)i * step <= most; i++) {
         double place[3];
         step_from(&body->lattice, from, direction, (double)i * step, place);
-        if (pn_solid_holds(&body->solid, 0, place)) {
+        if (pn_solid_holds(&body->solid, place)) {
             return (double)i * step;
         }
     }

@@ -132,7 +132,7 @@ static bool add_bridges(pn_damage *damage, pn_node node) {
         pn_node other = node + body->family.bonds[b].step;
         if (!pn_body_bonded(body, node, 0, b) && pn_box_holds(&body->lattice.box, there) &&
             body->pieces[other] == body->pieces[node] && !pn_body_alike(body, node, other) &&
-            pn_body_sees(body, 0, from, to) && !pn_damage_weaken(damage, node, 2 * b, 1)) {
+            pn_body_sees(body, from, to) && !pn_damage_weaken(damage, node, 2 * b, 1)) {
             return false;
         }
     }
