@@ -73,6 +73,15 @@ static void add_peak(pn_document *out, const pn_report *report) {
     pn_document_object(out, "peak");
     pn_document_number(out, "von_mises", report->peak_von_mises);
     pn_document_numbers(out, "at", report->peak_at, report->grid.dimension);
+    if (report->scheme == PN_SCHEME_MESHFREE) {
+        pn_document_flag(out, "singular", report->peak_is_singular);
+    }
+    if (report->has_regular_peak) {
+        pn_document_object(out, "regular");
+        pn_document_number(out, "von_mises", report->regular_von_mises);
+        pn_document_numbers(out, "at", report->regular_at, report->grid.dimension);
+        pn_document_end(out);
+    }
     pn_document_end(out);
 }
 

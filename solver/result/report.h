@@ -54,6 +54,10 @@ typedef struct pn_report {
     double strain_energy;
     double peak_von_mises;
     double peak_at[3];
+    bool peak_is_singular; /* refinement would raise it without end */
+    bool has_regular_peak; /* the highest one elsewhere, beside a singular peak */
+    double regular_von_mises;
+    double regular_at[3];
     pn_resultant *conditions;
     size_t condition_count;
     double volume;        /* of the body as discretised */

@@ -1,68 +1,27 @@
+/* The fields at the nodes: each node's own strain first, and then the fits near the surfaces. */
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "solver/base/memory.h"
 #include "solver/meshfree/body/search.h"
-#include "solver/meshfree/recovery/fit.h"
+#include "solver/meshfree/conditions/volume_loads.h"
+#include "solver/meshfree/recovery/recovery.h"
 #include "solver/meshfree/recovery/results.h"
+#include "solver/meshfree/recovery/singular.h"
 
-static const pn_field STORED[] = {PN_FIELD_DISPLACEMENT, PN_FIELD_DILATATION, PN_FIELD_STRAIN,
-                                  PN_FIELD_STRESS, PN_FIELD_DAMAGE};
+/* The fit's radius, in the longest spacing. The skin's own error is a horizon deep, so a wide one
+ * needs more. */
+static const double RADIUS = 6;
+static const double RADIUS_PER_RATIO = 2.0 / 3;
+static const double USUAL_RATIO = 3;
 
-/* The fields at one point, with tensors in the fields' order. */
-typedef struct sample {
-    double of[PN_FIELD_COUNT][6];
-} sample;
+/* A condition at a point carries force if that, over one face of a cell, is this much of the stress
+ * there. Less is what the grid's error leaves on a support that only stops a rigid motion. */
+static const double CARRIES = 0.1;
 
-typedef struct deriving {
-    const pn_state *state;
-    const pn_body *body;
-    pn_frame *frame;
-    pn_report *report;
-    double *dilatation; /* the nodal θ, before any fit */
-    pn_fitter fitter;
-    int components[PN_FIELD_COUNT];
-} deriving;
-
-static void write_node(const deriving *work, pn_node node, const sample *values) {
-    for (size_t i = 0; i < PN_COUNT(STORED); i++) {
-        int count = work->components[STORED[i]];
-        for (int c = 0; c < count; c++) {
-            work->frame->arrays[STORED[i]][(int64_t)node * count + c] = values->of[STORED[i]][c];
-        }
-    }
-}
-
-static void add_node(const deriving *work, pn_node node, double weight, sample *values) {
-    for (size_t i = 0; i < PN_COUNT(STORED); i++) {
-        int count = work->components[STORED[i]];
-        for (int c = 0; c < count; c++) {
-            values->of[STORED[i]][c] +=
-                weight * work->frame->arrays[STORED[i]][(int64_t)node * count + c];
-        }
-    }
-}
-
-/* Hooke's law, with the strain in the family's order. */
-static void set_strain(const pn_body *body, pn_node node, const double given[6], sample *values) {
-    pn_lame lame = pn_body_lame(body, node);
-    double *strain = values->of[PN_FIELD_STRAIN];
-    double *stress = values->of[PN_FIELD_STRESS];
-    bool planar = body->lattice.dimension == 2;
-    double dilatation = given[0] + given[1] + (planar ? 0 : given[2]);
-    const double in_plane[6] = {given[0], given[1], 0, given[2]};
-    for (int p = 0; p < 6; p++) {
-        strain[p] = planar ? in_plane[p] : given[p];
-        stress[p] = 2 * lame.mu * strain[p] + (p < 3 ? lame.lambda * dilatation : 0);
-    }
-    if (planar && body->level->problem->plane_stress) {
-        strain[2] = -stress[2] / (2 * lame.mu);
-        stress[2] = 0;
-    }
-    values->of[PN_FIELD_DILATATION][0] = dilatation;
-}
+enum {
+    GRAIN = 1024
+};
 
 /* The fraction of the node's bonds that cracks have cut. Bonds lost to a void do not count. */
 static double find_damage(const pn_body *body, pn_node node) {
@@ -92,195 +51,187 @@ static double find_damage(const pn_body *body, pn_node node) {
 
 static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
     (void)worker;
-    const deriving *work = data;
+    const pn_recovery *work = data;
     const pn_body *body = work->body;
-    sample outside;
+    pn_values outside;
     for (int i = 0; i < 6 * PN_FIELD_COUNT; i++) {
         outside.of[i / 6][i % 6] = NAN;
     }
-    sample values = {0};
+    pn_values values = {0};
     for (pn_node node = (pn_node)begin; node < end; node++) {
         if (!pn_body_has(body, node, PN_ACTIVE)) {
-            write_node(work, node, &outside);
+            pn_values_store(work->frame, node, &outside);
             continue;
         }
         double strain[6] = {0};
         pn_state_strain(work->state, node, strain);
-        set_strain(body, node, strain, &values);
+        pn_values_set_strain(body, node, strain, &values);
         for (int c = 0; c < body->lattice.dimension; c++) {
             values.of[PN_FIELD_DISPLACEMENT][c] = work->state->u[c][node];
         }
         values.of[PN_FIELD_DAMAGE][0] = find_damage(body, node);
         work->dilatation[node] = values.of[PN_FIELD_DILATATION][0];
-        write_node(work, node, &values);
-    }
-}
-
-/* The fields at a place near an active node: by the fit, or failing that the node's own. */
-static sample fit_sample(const deriving *work, pn_node node, const double place[3]) {
-    double offset[3];
-    pn_lattice_node_place(&work->body->lattice, node, offset);
-    pn_difference(place, offset, offset);
-    sample values = {0};
-    add_node(work, node, 1, &values);
-    pn_fit fit;
-    if (pn_fit_near(&work->fitter, node, offset, &fit)) {
-        set_strain(work->body, node, fit.strain, &values);
-        memcpy(values.of[PN_FIELD_DISPLACEMENT], fit.displacement, sizeof fit.displacement);
-    }
-    return values;
-}
-
-static void refit_cut_cells(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    const deriving *work = data;
-    for (int64_t i = begin; i < end; i++) {
-        pn_node node = work->state->op->model->cells.cut[i].node;
-        double place[3];
-        pn_lattice_node_place(&work->body->lattice, node, place);
-        sample values = fit_sample(work, node, place);
-        write_node(work, node, &values);
+        pn_values_store(work->frame, node, &values);
     }
 }
 
 /* The nodes in the solid that carry no unknowns. */
-static pn_status fill_followers(const deriving *work, pn_context *context) {
+static void fill_followers(void *data, int64_t begin, int64_t end, int worker) {
+    const pn_recovery *work = data;
     const pn_body *body = work->body;
-    pn_status status = PN_OK;
-    for (pn_node node = 0; !status && node < body->lattice.size; node++) {
-        if (body->solid.inside[node] && !pn_body_has(body, node, PN_ACTIVE)) {
-            double place[3];
-            pn_lattice_node_place(&body->lattice, node, place);
-            pn_node leader = pn_nearest_node(body, place, body->materials.of[node]);
-            if (leader != PN_NO_NODE) {
-                sample values = fit_sample(work, leader, place);
-                write_node(work, node, &values);
-            }
-            status = pn_context_poll(context);
+    for (pn_node node = (pn_node)begin; node < end; node++) {
+        if (!body->solid.inside[node] || pn_body_has(body, node, PN_ACTIVE)) {
+            continue;
+        }
+        double place[3];
+        pn_lattice_node_place(&body->lattice, node, place);
+        pn_node leader = pn_nearest_node(body, place, body->materials.of[node]);
+        if (leader != PN_NO_NODE) {
+            pn_values values = pn_values_by_fit(work, worker, leader, place);
+            pn_values_store(work->frame, node, &values);
         }
     }
-    return status;
 }
 
-static void find_peak(const deriving *work) {
+static void mark_point_forces(const pn_recovery *work) {
     const pn_lattice *lattice = &work->body->lattice;
-    pn_report *report = work->report;
-    const double *stress = work->frame->arrays[PN_FIELD_STRESS];
-    report->peak_von_mises = -1;
-    for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
-        const double *own = stress + (int64_t)at.node * work->components[PN_FIELD_STRESS];
-        double von_mises = pn_von_mises(own, lattice->dimension);
-        if (von_mises > report->peak_von_mises) {
-            report->peak_von_mises = von_mises;
-            pn_grid_point(&lattice->grid, at.index, report->peak_at);
+    double face = lattice->cell_volume / pn_grid_largest_spacing(&lattice->grid);
+    for (pn_point *point = work->points.at; point < work->points.at + work->points.count; point++) {
+        if (point->kind == PN_POINT_CONDITION) {
+            const double *force = work->report->conditions[point->conditions[0]].force;
+            double least = CARRIES * face * pn_von_mises_at(work->frame, point->node);
+            point->singularity = sqrt(pn_dot(force, force)) > least ? PN_STRONG : PN_REGULAR;
         }
     }
 }
 
-/* Interpolates within the place's cell, if its corners are all one body with the node. */
-static bool interpolate(const deriving *work, pn_node node, const double place[3], sample *values) {
-    const pn_body *body = work->body;
-    double from[3];
-    pn_lattice_node_place(&body->lattice, node, from);
-    *values = (sample){0};
-    pn_box corners = pn_lattice_window(&body->lattice, place, place, 1 - 1e-9);
-    for (pn_walk at = pn_walk_over(&body->lattice, corners); at.more; pn_walk_on(&at)) {
-        double to[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
-        if (!pn_body_has(body, at.node, PN_ACTIVE) || !pn_body_alike(body, node, at.node) ||
-            !pn_body_sees(body, from, to)) {
-            return false;
+static pn_status spread_force(pn_recovery *work, const double *by_unknown, pn_error *error) {
+    const pn_model *model = work->data->model;
+    double **force = work->data->force;
+    for (int c = 0; c < model->body.lattice.dimension; c++) {
+        for (pn_node node = 0; node < model->body.lattice.size; node++) {
+            if (!pn_body_has(&model->body, node, PN_ACTIVE) ||
+                by_unknown[pn_model_unknown(model, node, c)] == 0) {
+                continue;
+            }
+            if (!force[c] && !(force[c] = pn_allocate(model->body.lattice.size, sizeof(double)))) {
+                return pn_fail_memory(error, "the stress");
+            }
+            force[c][node] = work->state->factor * by_unknown[pn_model_unknown(model, node, c)];
         }
-        double weight = 1;
-        for (int axis = 0; axis < 3; axis++) {
-            weight *= corners.count[axis] > 1 ? 1 - fabs(place[axis] - to[axis]) : 1;
-        }
-        add_node(work, at.node, weight, values);
-    }
-    return true;
-}
-
-static pn_status find_probe(const deriving *work, size_t index, pn_probe *probe, pn_error *error) {
-    const pn_body *body = work->body;
-    memcpy(probe->at, body->level->problem->probes[index], sizeof probe->at);
-    pn_node node = pn_node_at(body, probe->at, 1, true);
-    if (node == PN_NO_NODE) {
-        char path[32];
-        snprintf(path, sizeof path, "/probes/%zu", index);
-        return pn_fail(error, PN_INVALID, path,
-                       "the probe lies in a part of the body that is too thin for the grid");
-    }
-    double place[3];
-    pn_place_of(body, probe->at, place);
-    sample values;
-    if (!interpolate(work, node, place, &values)) {
-        values = fit_sample(work, node, place);
-    }
-    memcpy(probe->displacement, values.of[PN_FIELD_DISPLACEMENT], sizeof probe->displacement);
-    probe->dilatation = values.of[PN_FIELD_DILATATION][0];
-    probe->von_mises = pn_von_mises(values.of[PN_FIELD_STRESS], body->lattice.dimension);
-    for (int p = 0; p < work->components[PN_FIELD_STRESS]; p++) {
-        const int *ab = pn_tensor_axes[p];
-        probe->stress[ab[0]][ab[1]] = probe->stress[ab[1]][ab[0]] = values.of[PN_FIELD_STRESS][p];
     }
     return PN_OK;
 }
 
-static bool allocate(deriving *work) {
-    const pn_lattice *lattice = &work->body->lattice;
-    pn_frame *frame = work->frame;
-    pn_report *report = work->report;
-    size_t probes = work->body->level->problem->probe_count;
-    frame->basis = PN_BASIS_NODAL;
-    frame->volumes = pn_allocate(lattice->size, sizeof *frame->volumes);
-    report->probes = pn_allocate((int64_t)probes, sizeof(pn_probe));
-    work->dilatation = pn_allocate(lattice->size, sizeof *work->dilatation);
-    bool allocated = frame->volumes && report->probes && work->dilatation;
-    for (size_t i = 0; allocated && i < PN_COUNT(STORED); i++) {
-        int count = work->components[STORED[i]] =
-            pn_field_components(STORED[i], lattice->dimension);
-        frame->arrays[STORED[i]] = pn_allocate((int64_t)lattice->size * count, sizeof(double));
-        allocated = frame->arrays[STORED[i]] != NULL;
+/* Whatever the divergence of the fitted stress has to balance. */
+static pn_status find_effective_force(pn_recovery *work, pn_context *context) {
+    const pn_body *body = work->body;
+    double *force = pn_allocate((int64_t)body->count * body->lattice.dimension, sizeof *force);
+    if (!force) {
+        return pn_fail_memory(&context->error, "the stress");
     }
-    if (allocated) {
-        report->probe_count = probes;
-        for (pn_node node = 0; node < lattice->size; node++) {
-            frame->volumes[node] = (float)work->state->op->model->cells.volumes[node];
-        }
+    pn_status status =
+        pn_find_body_force(body, &work->data->model->boundary.rules.scope, force, context);
+    if (status == PN_OK) {
+        status = spread_force(work, force, &context->error);
     }
-    return allocated;
+    free(force);
+    return status;
 }
 
-static pn_status derive(deriving *work, pn_context *context) {
-    pn_error *error = &context->error;
-    if (!allocate(work)) {
-        return pn_fail_memory(error, "the fields");
+static bool allocate_fits(pn_recovery *work, int workers) {
+    const pn_lattice *lattice = &work->body->lattice;
+    work->dilatation = pn_allocate(lattice->size, sizeof *work->dilatation);
+    pn_fit_data *data = work->data = pn_allocate(1, sizeof *work->data);
+    if (!work->dilatation || !data) {
+        return false;
     }
-    pn_status status = pn_fitter_init(&work->fitter, work->state, work->dilatation, error);
+    data->model = work->state->op->model;
+    data->points = &work->points;
+    data->u = work->state->u;
+    data->dilatation = work->dilatation;
+    double ratio = work->body->level->delta / pn_grid_largest_spacing(&lattice->grid);
+    data->radius = fmin(PN_WIDEST_VIEW, RADIUS + RADIUS_PER_RATIO * fmax(0, ratio - USUAL_RATIO));
+    pn_monomials_init(&data->monomials, lattice->dimension);
+    if (!pn_sight_init(&data->sight, work->body, data->radius)) {
+        return false;
+    }
+    for (int i = 0; i < workers; i++) {
+        work->fitters[i] = pn_fitter_create(data);
+        if (!work->fitters[i]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool allocate_frame(const pn_model *model, pn_frame *frame) {
+    const pn_lattice *lattice = &model->body.lattice;
+    frame->basis = PN_BASIS_NODAL;
+    frame->volumes = pn_allocate(lattice->size, sizeof *frame->volumes);
+    for (pn_node node = 0; frame->volumes && node < lattice->size; node++) {
+        frame->volumes[node] = (float)model->cells.volumes[node];
+    }
+    return frame->volumes && pn_values_allocate(frame, lattice->size);
+}
+
+static pn_status prepare(pn_recovery *work, pn_context *context) {
+    const pn_model *model = work->state->op->model;
+    if (!allocate_frame(model, work->frame) || !allocate_fits(work, pn_team_size(context->team))) {
+        return pn_fail_memory(&context->error, "the fields");
+    }
+    pn_status status = find_effective_force(work, context);
     if (status == PN_OK) {
-        status = pn_context_for(context, work->body->lattice.size, 1024, derive_nodal, work);
+        status = pn_points_init(&work->points, model, work->state->factor, context);
     }
     if (status == PN_OK) {
-        int32_t count = work->state->op->model->cells.count;
-        status = pn_context_for(context, count, 64, refit_cut_cells, work);
-    }
-    if (status == PN_OK) {
-        status = fill_followers(work, context);
-    }
-    for (size_t i = 0; status == PN_OK && i < work->report->probe_count; i++) {
-        status = find_probe(work, i, &work->report->probes[i], error);
-    }
-    if (status == PN_OK) {
-        find_peak(work);
+        status = pn_mark_singular_points(&work->points, work->body, context);
     }
     return status;
 }
 
+static pn_status derive(pn_recovery *work, pn_context *context) {
+    pn_node size = work->body->lattice.size;
+    pn_status status = pn_context_for(context, size, GRAIN, derive_nodal, work);
+    if (status == PN_OK) {
+        mark_point_forces(work);
+        status = pn_fit_surfaces(work, context);
+    }
+    if (status == PN_OK) {
+        status = pn_context_for(context, size, GRAIN, fill_followers, work);
+    }
+    if (status == PN_OK) {
+        status = pn_find_peak(work, context);
+    }
+    if (status == PN_OK) {
+        status = pn_find_probes(work, context);
+    }
+    return status;
+}
+
+static void clear(pn_recovery *work) {
+    for (int i = 0; i < PN_MAX_THREADS; i++) {
+        free(work->fitters[i]);
+    }
+    if (work->data) {
+        for (int c = 0; c < 3; c++) {
+            free(work->data->force[c]);
+        }
+        pn_sight_clear(&work->data->sight);
+    }
+    free(work->data);
+    free(work->dilatation);
+    pn_points_clear(&work->points);
+}
+
 pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
                          pn_context *context) {
-    deriving work = {
+    pn_recovery work = {
         .state = state, .body = &state->op->model->body, .frame = frame, .report = report};
-    pn_status status = derive(&work, context);
-    pn_fitter_clear(&work.fitter);
-    free(work.dilatation);
+    pn_status status = prepare(&work, context);
+    if (status == PN_OK) {
+        status = derive(&work, context);
+    }
+    clear(&work);
     return status;
 }

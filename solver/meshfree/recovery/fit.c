@@ -1,197 +1,300 @@
+/* The rows' squared residual is a quadratic form Q in a field's coefficients, whose entries are the
+ * rows' moments. With the modes as the columns of B, the rows' projection b and a particular
+ * solution p for the body force, the fit is p + B a, where
+ *
+ *   BᵀQB a = Bᵀ(b - Q p)
+ *
+ * The modes come by degree, so the leading part of the factor is that of a fit of lower degree. */
 #include "solver/meshfree/recovery/fit.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
 #include "solver/base/memory.h"
 #include "solver/linear/dense.h"
 
-/* Up to this λ/μ the fitted trace is used as it is. */
-static const double MODERATE = 2;
+/* The rows do not fix a mode whose pivot is below this part of its diagonal. */
+static const double LEAST_PIVOT = 1e-7;
 
 enum {
-    RADIUS = 7, /* cells */
-    REACH = RADIUS - 1,
-    SIDE = 2 * REACH + 1,
-    MAX_RAYS = SIDE * SIDE * SIDE,
-    TERMS = 12, /* ten in 3D, rounded up to whole vectors */
+    LANES = 4, /* modes that are worked on together */
+    PADDED_MODES = (PN_MODES + LANES - 1) / LANES * LANES,
+    STRESS_COEFFICIENTS = PN_COEFFICIENTS - PN_FIRST_STRESS,
 };
 
-static int square_of(const int n[3]) {
-    return n[0] * n[0] + n[1] * n[1] + n[2] * n[2];
+struct pn_fitter {
+    const pn_fit_data *data;
+    pn_rows rows;
+    pn_navier_basis basis;
+    bool has_factor;
+    /* The rest belong to the rows with this key. */
+    uint64_t key;
+    int degree;
+    pn_moments moments;
+    /* Q has a block for each component of the displacement, and one for the stress. */
+    double displacement_form[PN_FIRST_STRESS][PN_QUARTICS];
+    double stress_form[STRESS_COEFFICIENTS][STRESS_COEFFICIENTS];
+    double factor[PADDED_MODES][PADDED_MODES]; /* U, with BᵀQB = UᵀU */
+    pn_dense linear;                           /* for a linear fit to the nodes */
+};
+
+pn_fitter *pn_fitter_create(const pn_fit_data *data) {
+    pn_fitter *fitter = pn_allocate(1, sizeof *fitter);
+    if (fitter) {
+        fitter->data = data;
+        fitter->basis.ratio = NAN;
+    }
+    return fitter;
 }
 
-static int slot_of(const int n[3]) {
-    return ((n[0] + REACH) * SIDE + n[1] + REACH) * SIDE + n[2] + REACH;
+const pn_rows *pn_fitter_gather(pn_fitter *fitter, pn_node anchor, const double centre[3]) {
+    pn_rows_gather(&fitter->rows, fitter->data, anchor, centre);
+    return &fitter->rows;
 }
 
-static int by_length(const void *a, const void *b) {
-    const int *m = ((const pn_ray *)a)->offset;
-    const int *n = ((const pn_ray *)b)->offset;
-    return square_of(m) != square_of(n) ? square_of(m) - square_of(n) : slot_of(m) - slot_of(n);
-}
-
-/* The two near bonds that point most nearly along the ray, and end on it from a nearer offset. */
-static void link_ray(pn_ray *ray, const pn_family *family, const int *ray_at) {
-    double best[2] = {-1, -1};
-    for (int i = 0; i < 2 * family->near_count; i++) {
-        const int *n = family->bonds[i / 2].offset;
-        int sign = i % 2 ? -1 : 1;
-        int from[3];
-        double along = 0;
-        for (int axis = 0; axis < 3; axis++) {
-            from[axis] = ray->offset[axis] - sign * n[axis];
-            along += sign * n[axis] * ray->offset[axis] / sqrt(square_of(n));
-        }
-        if (square_of(from) >= square_of(ray->offset) || along <= best[1]) {
-            continue;
-        }
-        int rank = along > best[0] ? 0 : 1;
-        best[1] = best[0];
-        ray->before[1] = ray->before[0];
-        ray->bond[1] = ray->bond[0];
-        best[rank] = along;
-        ray->before[rank] = ray_at[slot_of(from)];
-        ray->bond[rank] = i;
-    }
-    if (best[1] < 0) {
-        ray->before[1] = ray->before[0];
-        ray->bond[1] = ray->bond[0];
-    }
-}
-
-pn_status pn_fitter_init(pn_fitter *fitter, const pn_state *state, const double *dilatation,
-                         pn_error *error) {
-    const pn_body *body = &state->op->model->body;
-    *fitter = (pn_fitter){state, dilatation, pn_allocate(MAX_RAYS, sizeof *fitter->rays), 0};
-    if (!fitter->rays) {
-        return pn_fail_memory(error, "the stress");
-    }
-    for (int slot = 0; slot < MAX_RAYS; slot++) {
-        int n[3] = {slot / SIDE / SIDE - REACH, slot / SIDE % SIDE - REACH, slot % SIDE - REACH};
-        if (square_of(n) < RADIUS * RADIUS && (body->lattice.dimension == 3 || n[2] == 0)) {
-            pn_node step = pn_lattice_node(&body->lattice, (int64_t[]){n[0], n[1], n[2]});
-            fitter->rays[fitter->count++] = (pn_ray){.offset = {n[0], n[1], n[2]}, .step = step};
-        }
-    }
-    qsort(fitter->rays, (size_t)fitter->count, sizeof *fitter->rays, by_length);
-    int ray_at[MAX_RAYS] = {0};
-    for (int r = 0; r < fitter->count; r++) {
-        link_ray(&fitter->rays[r], &body->family, ray_at);
-        ray_at[slot_of(fitter->rays[r].offset)] = r;
-    }
-    return PN_OK;
-}
-
-void pn_fitter_clear(pn_fitter *fitter) {
-    free(fitter->rays);
-    *fitter = (pn_fitter){0};
-}
-
-static bool is_in_sight(const pn_fitter *fitter, pn_node node, const pn_ray *ray,
-                        const bool *seen) {
-    const pn_body *body = &fitter->state->op->model->body;
-    for (int i = 0; i < 2; i++) {
-        pn_node from = node + fitter->rays[ray->before[i]].step;
-        if (seen[ray->before[i]] &&
-            pn_body_bonded(body, from, ray->bond[i] % 2, ray->bond[i] / 2)) {
-            return pn_body_alike(body, node, node + ray->step);
-        }
-    }
-    return false;
-}
-
-/* 1, the coordinates, and their products. Returns how many. */
-static inline int monomials(const double x[3], int d, double terms[TERMS]) {
-    int count = 0;
-    terms[count++] = 1;
-    for (int i = 0; i < d; i++) {
-        terms[count++] = x[i];
-    }
-    for (int i = 0; i < d; i++) {
-        for (int j = i; j < d; j++) {
-            terms[count++] = x[i] * x[j];
-        }
-    }
-    return count;
-}
-
-/* The normal equations about the point, for each component of u - u(node), and then for θ. */
-PN_VECTORISED static void sum_moments(const pn_fitter *fitter, pn_node node, const double offset[3],
-                                      pn_dense *moments, double sides[4][TERMS]) {
-    const pn_state *state = fitter->state;
-    int d = state->op->model->body.lattice.dimension;
-    bool seen[MAX_RAYS];
-    double terms[TERMS] = {0};
-    pn_dense_reset(moments, monomials(offset, d, terms));
-    for (int r = 0; r < fitter->count; r++) {
-        const pn_ray *ray = &fitter->rays[r];
-        seen[r] = r == 0 || is_in_sight(fitter, node, ray, seen);
-        if (!seen[r]) {
-            continue;
-        }
-        pn_node other = node + ray->step;
-        double x[3] = {ray->offset[0], ray->offset[1], ray->offset[2]};
-        double fade = 1 - pn_dot(x, x) / (RADIUS * RADIUS);
-        double weight = fade * fade * fade * state->op->model->cells.volumes[other];
-        pn_difference(x, offset, x);
-        int count = monomials(x, d, terms);
-        for (int i = 0; i < count; i++) {
-            double scaled = weight * terms[i];
-            for (int t = 0; t < TERMS; t++) {
-                moments->at[i][t] += scaled * terms[t];
-            }
-        }
-        for (int c = 0; c <= d; c++) {
-            double value =
-                c < d ? state->u[c][other] - state->u[c][node] : fitter->dilatation[other];
-            for (int t = 0; t < TERMS; t++) {
-                sides[c][t] += weight * value * terms[t];
-            }
+static void fill_block(const pn_monomials *monomials, const double *moments, int size,
+                       double *block, int64_t stride) {
+    for (int m = 0; m < size; m++) {
+        for (int n = 0; n < size; n++) {
+            block[m * stride + n] = moments[monomials->product[m][n]];
         }
     }
 }
 
-bool pn_fit_near(const pn_fitter *fitter, pn_node node, const double offset[3], pn_fit *fit) {
-    const pn_body *body = &fitter->state->op->model->body;
-    int d = body->lattice.dimension == 2 ? 2 : 3;
-    pn_dense moments;
-    double sides[4][TERMS] = {{0}};
-    sum_moments(fitter, node, offset, &moments, sides);
-    pn_dense_factorize(&moments, 1e-8);
-    bool spans = true;
-    *fit = (pn_fit){0};
+static void fill_form(pn_fitter *fitter) {
+    const pn_monomials *monomials = &fitter->data->monomials;
+    const pn_moments *moments = &fitter->moments;
+    int d = monomials->dimension;
     for (int c = 0; c < d; c++) {
-        fit->displacement[c] = fitter->state->u[c][node];
-        spans = spans && !moments.dropped[1 + c];
+        fill_block(monomials, moments->displacement[c], monomials->up_to[PN_DEGREE],
+                   fitter->displacement_form[pn_displacement_start(c)], PN_QUARTICS);
     }
-    if (!spans) {
+    for (int64_t p = 0; p < pn_tensor_size(d); p++) {
+        for (int64_t q = 0; q < pn_tensor_size(d); q++) {
+            fill_block(monomials, p < q ? moments->stress[p][q] : moments->stress[q][p],
+                       monomials->up_to[PN_DEGREE - 1],
+                       &fitter->stress_form[p * PN_CUBICS][q * PN_CUBICS], STRESS_COEFFICIENTS);
+        }
+    }
+}
+
+/* Adds a multiple of one column of Q. */
+static inline void add_column(const pn_fitter *fitter, int column, double scale,
+                              double *restrict sums) {
+    if (column < PN_FIRST_STRESS) {
+        double *block = sums + pn_displacement_start(column / PN_QUARTICS);
+#pragma omp simd
+        for (int m = 0; m < PN_QUARTICS; m++) {
+            block[m] += scale * fitter->displacement_form[column][m];
+        }
+        return;
+    }
+#pragma omp simd
+    for (int m = 0; m < STRESS_COEFFICIENTS; m++) {
+        sums[PN_FIRST_STRESS + m] += scale * fitter->stress_form[column - PN_FIRST_STRESS][m];
+    }
+}
+
+/* The upper triangle of BᵀQB, a few columns at a time. */
+PN_VECTORISED static void form_normal_matrix(pn_fitter *fitter, int size) {
+    const pn_mode *modes = fitter->basis.modes;
+    for (int first = 0; first < size; first += LANES) {
+        double products[PN_COEFFICIENTS][LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            double product[PN_COEFFICIENTS] = {0};
+            for (int t = 0; first + lane < size && t < modes[first + lane].count; t++) {
+                const pn_mode *mode = &modes[first + lane];
+                add_column(fitter, mode->index[t], mode->value[t], product);
+            }
+            for (int i = 0; i < PN_COEFFICIENTS; i++) {
+                products[i][lane] = product[i];
+            }
+        }
+        for (int row = 0; row < size && row < first + LANES; row++) {
+            double sums[LANES] = {0};
+            for (int t = 0; t < modes[row].count; t++) {
+#pragma omp simd
+                for (int lane = 0; lane < LANES; lane++) {
+                    sums[lane] += modes[row].value[t] * products[modes[row].index[t]][lane];
+                }
+            }
+            memcpy(&fitter->factor[row][first], sums, sizeof sums);
+        }
+    }
+}
+
+/* Cholesky, in place, as far as the pivots allow. Returns how many rows it has done. */
+PN_VECTORISED static int factorize(double (*matrix)[PADDED_MODES], int size) {
+    for (int i = 0; i < size; i++) {
+        double *row = matrix[i];
+        double diagonal = row[i];
+        for (int first = i / LANES * LANES; first < size; first += LANES) {
+            double sums[LANES] = {0};
+            for (int k = 0; k < i; k++) {
+#pragma omp simd
+                for (int lane = 0; lane < LANES; lane++) {
+                    sums[lane] += matrix[k][i] * matrix[k][first + lane];
+                }
+            }
+            for (int lane = 0; lane < LANES; lane++) {
+                row[first + lane] -= sums[lane];
+            }
+        }
+        if (!(row[i] > LEAST_PIVOT * diagonal)) {
+            return i;
+        }
+        double scale = 1 / sqrt(row[i]);
+        for (int j = i; j < size; j++) {
+            row[j] *= scale;
+        }
+    }
+    return size;
+}
+
+/* Solves UᵀU x = b in place. */
+PN_VECTORISED static void substitute(const pn_fitter *fitter, int size, double *restrict x) {
+    for (int i = 0; i < size; i++) {
+        const double *row = fitter->factor[i];
+        double solved = x[i] /= row[i];
+#pragma omp simd
+        for (int j = i + 1; j < size; j++) {
+            x[j] -= solved * row[j];
+        }
+    }
+    for (int i = size - 1; i >= 0; i--) {
+        const double *row = fitter->factor[i];
+        double known = 0;
+#pragma omp simd reduction(+ : known)
+        for (int j = i + 1; j < size; j++) {
+            known += row[j] * x[j];
+        }
+        x[i] = (x[i] - known) / row[i];
+    }
+}
+
+static void prepare(pn_fitter *fitter) {
+    const pn_rows *rows = &fitter->rows;
+    const pn_monomials *monomials = &fitter->data->monomials;
+    if (fitter->basis.ratio != rows->ratio) {
+        pn_navier_basis_init(&fitter->basis, monomials, rows->ratio);
+    }
+    pn_rows_moments(rows, &fitter->moments);
+    fill_form(fitter);
+    int size = fitter->basis.up_to[rows->degree];
+    form_normal_matrix(fitter, size);
+    int fixed = factorize(fitter->factor, size);
+    fitter->degree = rows->degree;
+    while (fitter->degree > 0 && fitter->basis.up_to[fitter->degree] > fixed) {
+        fitter->degree--;
+    }
+    pn_dense_reset(&fitter->linear, monomials->up_to[1]);
+    fill_block(monomials, fitter->moments.nodes, monomials->up_to[1], fitter->linear.at[0],
+               PN_DENSE_MAX);
+    pn_dense_factorize(&fitter->linear, LEAST_PIVOT);
+}
+
+/* For the body force as a linear function, or as much of that as the fit's degree can balance. */
+static bool find_particular(const pn_fitter *fitter, double field[PN_COEFFICIENTS]) {
+    const pn_fit_data *data = fitter->data;
+    const pn_rows *rows = &fitter->rows;
+    double force[3][4] = {{0}};
+    bool is_loaded = false;
+    for (int c = 0; fitter->degree >= 2 && c < 3; c++) {
+        if (!data->force[c]) {
+            continue;
+        }
+        is_loaded = true;
+        pn_rows_sum(rows, data->force[c], 0, fitter->degree > 2, force[c]);
+        if (fitter->degree > 2) {
+            pn_dense_solve(&fitter->linear, force[c]);
+        } else {
+            force[c][0] /= fitter->moments.nodes[0];
+        }
+        for (int m = 0; m < 4; m++) {
+            force[c][m] *= rows->unit * rows->unit / rows->lame.mu;
+        }
+    }
+    if (is_loaded) {
+        pn_navier_complete(&data->monomials, rows->ratio, force, field);
+    }
+    return is_loaded;
+}
+
+static void add_modes(const pn_fitter *fitter, const double *sums, double *field) {
+    const pn_mode *modes = fitter->basis.modes;
+    int size = fitter->basis.up_to[fitter->degree];
+    double amplitudes[PN_MODES] = {0};
+    for (int i = 0; i < size; i++) {
+        for (int t = 0; t < modes[i].count; t++) {
+            amplitudes[i] += modes[i].value[t] * sums[modes[i].index[t]];
+        }
+    }
+    substitute(fitter, size, amplitudes);
+    for (int i = 0; i < size; i++) {
+        for (int t = 0; t < modes[i].count; t++) {
+            field[modes[i].index[t]] += amplitudes[i] * modes[i].value[t];
+        }
+    }
+}
+
+bool pn_fitter_solve(pn_fitter *fitter, pn_fit *fit) {
+    const pn_monomials *monomials = &fitter->data->monomials;
+    uint64_t key = pn_rows_key(&fitter->rows);
+    if (!fitter->has_factor || key != fitter->key) {
+        prepare(fitter);
+        fitter->has_factor = true;
+        fitter->key = key;
+    }
+    if (fitter->degree == 0) {
         return false;
     }
-    double at_node[TERMS] = {0};
-    monomials((double[]){-offset[0], -offset[1], -offset[2]}, d, at_node);
-    for (int c = 0; c < d; c++) {
-        pn_dense_solve(&moments, sides[c]);
-        for (int t = 1; t < moments.size; t++) {
-            fit->displacement[c] -= sides[c][t] * at_node[t];
+    *fit = (pn_fit){.rows = &fitter->rows};
+    double sums[PN_COEFFICIENTS];
+    pn_rows_project(&fitter->rows, sums);
+    bool is_loaded = find_particular(fitter, fit->field);
+    for (int i = 0; is_loaded && i < PN_COEFFICIENTS; i++) {
+        if (fit->field[i] != 0) {
+            add_column(fitter, i, -fit->field[i], sums);
         }
     }
-    double trace = 0;
-    for (int p = 0; p < pn_tensor_size(d); p++) {
-        int a = pn_strain_axes[d - 2][p][0];
-        int b = pn_strain_axes[d - 2][p][1];
-        fit->strain[p] =
-            (sides[a][1 + b] / body->lattice.h[b] + sides[b][1 + a] / body->lattice.h[a]) / 2;
-        trace += a == b ? fit->strain[p] : 0;
-    }
-    /* A large λ would magnify the error of that trace, so there θ leans on a linear fit of
-     * the nodal θ, whose factor is the leading part of the same one. */
-    pn_lame lame = pn_body_lame(body, node);
-    double lean = lame.lambda > MODERATE * lame.mu ? 1 - MODERATE * lame.mu / lame.lambda : 0;
-    moments.size = 1 + d;
-    pn_dense_solve(&moments, sides[d]);
-    for (int a = 0; a < d; a++) {
-        fit->strain[a] += lean * (sides[d][0] - trace) / d;
+    add_modes(fitter, sums, fit->field);
+    for (int m = 0; m < monomials->up_to[PN_DEGREE - 1]; m++) {
+        pn_navier_strain(monomials, fit->field, m, fit->strain[m]);
     }
     return true;
+}
+
+static void monomials_at(const pn_rows *rows, int degree, const double offset[3], double scale,
+                         double *values) {
+    double x[3];
+    for (int axis = 0; axis < 3; axis++) {
+        x[axis] = (offset[axis] - rows->view.centre[axis]) * rows->scale[axis];
+    }
+    pn_monomials_at(&rows->data->monomials, degree, x, scale, values);
+}
+
+void pn_fit_strain(const pn_fit *fit, const double offset[3], double strain[6]) {
+    double terms[PN_CUBICS] = {0};
+    double sums[6] = {0};
+    monomials_at(fit->rows, PN_DEGREE - 1, offset, 1 / fit->rows->unit, terms);
+    for (int m = 0; m < PN_CUBICS; m++) {
+        for (int p = 0; p < 6; p++) {
+            sums[p] += terms[m] * fit->strain[m][p];
+        }
+    }
+    memcpy(strain, sums, sizeof sums);
+}
+
+void pn_fit_displacement(const pn_fit *fit, const double offset[3], double displacement[3]) {
+    const pn_rows *rows = fit->rows;
+    double there[PN_QUARTICS] = {0};
+    double at_anchor[PN_QUARTICS] = {0};
+    monomials_at(rows, PN_DEGREE, offset, 1, there);
+    monomials_at(rows, PN_DEGREE, (double[3]){0}, 1, at_anchor);
+    for (int c = 0; c < rows->data->monomials.dimension; c++) {
+        double change = 0;
+        for (int m = 0; m < PN_QUARTICS; m++) {
+            change += fit->field[pn_displacement_start(c) + m] * (there[m] - at_anchor[m]);
+        }
+        displacement[c] = rows->data->u[c][rows->view.anchor] + change;
+    }
 }

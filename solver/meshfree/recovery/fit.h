@@ -1,38 +1,32 @@
-/* Strain at a surface. The nodal strain is an average over the horizon, and reads low where the
- * stress peaks, so it is replaced there by the slope of a weighted polynomial fit to the nodes that
- * are in sight and of the same material. */
+/* Strain near a surface or an interface. The nodal strain is an average over the horizon, and reads
+ * low where the stress peaks. There it is replaced by that of a polynomial which satisfies the
+ * Navier equation, fitted by least squares to the nodes in sight and to the surface's conditions.
+ */
 #ifndef PN_MESHFREE_FIT_H
 #define PN_MESHFREE_FIT_H
 
-#include "solver/meshfree/mechanics/state.h"
+#include "solver/meshfree/recovery/rows.h"
 
-/* An offset in the fit's reach. The node there is in sight if it is bonded to the node at one of
- * two nearer offsets, and that one is in sight. */
-typedef struct pn_ray {
-    int offset[3];
-    pn_node step;
-    int before[2];
-    int bond[2]; /* twice the index of the bond from there, plus its side */
-} pn_ray;
-
-typedef struct pn_fitter {
-    const pn_state *state;
-    const double *dilatation; /* the nodal θ */
-    pn_ray *rays;
-    int count;
-} pn_fitter;
+/* One worker's scratch space. It keeps its last factorization, for rows that come again. */
+typedef struct pn_fitter pn_fitter;
 
 typedef struct pn_fit {
-    double displacement[3];
-    double strain[6];
+    const pn_rows *rows;
+    double field[PN_COEFFICIENTS];
+    double strain[PN_CUBICS][6]; /* by monomial, in the family's order */
 } pn_fit;
 
-pn_status pn_fitter_init(pn_fitter *fitter, const pn_state *state, const double *dilatation,
-                         pn_error *error);
-void pn_fitter_clear(pn_fitter *fitter);
+/* For free(). NULL if memory ran out. */
+pn_fitter *pn_fitter_create(const pn_fit_data *data);
 
-/* The fields at `offset` cells from an active node. The displacement is the node's own at no
- * offset. False, with that displacement alone, if the nodes in sight do not span the space. */
-bool pn_fit_near(const pn_fitter *fitter, pn_node node, const double offset[3], pn_fit *fit);
+/* Gathers the rows about `centre`, in cells from an active node. They last until the next call. */
+const pn_rows *pn_fitter_gather(pn_fitter *fitter, pn_node anchor, const double centre[3]);
+
+/* Fits the rows that were gathered. False if they do not fix even a uniform strain. */
+bool pn_fitter_solve(pn_fitter *fitter, pn_fit *fit);
+
+/* Both at an offset in cells from the anchor. The displacement at the anchor is the node's own. */
+void pn_fit_strain(const pn_fit *fit, const double offset[3], double strain[6]);
+void pn_fit_displacement(const pn_fit *fit, const double offset[3], double displacement[3]);
 
 #endif

@@ -6,7 +6,7 @@
 #include "solver/result/frame.h"
 #include "solver/result/report.h"
 
-/* The arrays, the volumes, the peak and the probes. */
+/* The arrays, the volumes, the peak and the probes, once the conditions' forces are there. */
 pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
                          pn_context *context);
 

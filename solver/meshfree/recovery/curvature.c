@@ -1,0 +1,61 @@
+#include "solver/meshfree/recovery/curvature.h"
+
+/* In cells. Over less than the shortest chord, the facets of a file would pass for a tight curve.
+ */
+static const double SHORTEST_CHORD = 1.5;
+static const double LONGEST_CHORD = 3;
+static const double TIGHT_RADIUS = 5;
+
+/* The curvature, per cell, of the chord between two points: positive in a notch. */
+static double curvature_between(const pn_lattice *lattice, const pn_point *a, const pn_point *b) {
+    pn_tangent from = pn_point_tangent(lattice, a);
+    pn_tangent to = pn_point_tangent(lattice, b);
+    double chord[3];
+    double change[3];
+    pn_difference(to.position, from.position, chord);
+    pn_difference(from.normal, to.normal, change);
+    double length = sqrt(pn_dot(chord, chord));
+    double spacing = length > 0 ? pn_spacing_along(lattice, chord) : INFINITY;
+    if (length < SHORTEST_CHORD * spacing || length > LONGEST_CHORD * spacing) {
+        return 0;
+    }
+    double curvature = pn_dot(change, chord) / (length * length);
+    curvature *= fmax(spacing, pn_spacing_along(lattice, from.normal));
+    return a->kind == PN_POINT_INTERFACE ? fabs(curvature) : curvature;
+}
+
+static bool are_on_one_boundary(const pn_body *body, const pn_point *a, const pn_point *b) {
+    return a->kind == b->kind && a->surfaces == b->surfaces && a->area > 0 && b->area > 0 &&
+           a->singularity < PN_WEAK && b->singularity < PN_WEAK &&
+           pn_body_alike(body, a->node, b->node);
+}
+
+/* Round a tight notch the nodes do not see each other, so all are taken, in sight or not. */
+static double curvature_from(const pn_body *body, const pn_points *points, const pn_point *a) {
+    const pn_lattice *lattice = &body->lattice;
+    double most = 0;
+    pn_box window = pn_lattice_around(lattice, a->node, LONGEST_CHORD);
+    for (pn_walk at = pn_walk_over(lattice, window); at.more; pn_walk_on(&at)) {
+        const pn_point *end = pn_points_end(points, at.node);
+        for (const pn_point *b = pn_points_begin(points, at.node); b < end; b++) {
+            if (are_on_one_boundary(body, a, b)) {
+                most = fmax(most, curvature_between(lattice, a, b));
+            }
+        }
+    }
+    return most;
+}
+
+double pn_curvature_in_view(const pn_body *body, const pn_points *points, const pn_view *view) {
+    double most = 0;
+    for (const pn_seen *seen = view->nodes; seen < view->nodes + view->count; seen++) {
+        const pn_point *end = pn_points_end(points, seen->node);
+        for (const pn_point *a = pn_points_begin(points, seen->node); a < end; a++) {
+            double curvature = curvature_from(body, points, a);
+            if (seen->node == view->anchor || curvature * TIGHT_RADIUS > 1) {
+                most = fmax(most, curvature);
+            }
+        }
+    }
+    return most;
+}

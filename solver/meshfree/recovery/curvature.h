@@ -1,0 +1,11 @@
+#ifndef PN_MESHFREE_CURVATURE_H
+#define PN_MESHFREE_CURVATURE_H
+
+#include "solver/meshfree/recovery/points.h"
+#include "solver/meshfree/recovery/sight.h"
+
+/* The largest curvature, per cell, of a notch or an interface at the view's anchor; 0 if there is
+ * none. A very tight one counts anywhere in the view, since the grid may put its peak beside it. */
+double pn_curvature_in_view(const pn_body *body, const pn_points *points, const pn_view *view);
+
+#endif

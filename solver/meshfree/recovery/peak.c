@@ -1,0 +1,265 @@
+/* The largest von Mises stress over the nodes and the points of the true surface.
+ *
+ * A peak is singular if it lies in the zone of a singular point, and stands out from the stress
+ * around it. The regular peak is then the highest local maximum outside all zones. It must top the
+ * zone of a strong singularity nearby, or it would be a mere flank; a weak one's is ignored. */
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+#include "solver/meshfree/body/search.h"
+#include "solver/meshfree/recovery/curvature.h"
+#include "solver/meshfree/recovery/recovery.h"
+
+/* In the longest spacing. */
+static const double LEAST_ZONE = 3;    /* a wider horizon widens it */
+static const double ZONE_MARGIN = 0.1; /* keeps the nodes at that very distance in it */
+static const double LEAST_RADIUS = 8;  /* of a notch, for its peak to be trusted */
+
+static const double RADIUS_SLACK =
+    0.95;                              /* so that the error of a measured radius raises no alarm */
+static const double STANDS_OUT = 1.05; /* times the mean stress around */
+static const double TIE = 1 + 1e-6;    /* stresses this close are equal, but for the solver */
+
+enum {
+    CANDIDATES = 96, /* that get a fit of their own, in 3D */
+};
+
+typedef struct searching {
+    const pn_recovery *recovery;
+    const pn_body *body;
+    double *heights; /* by node: the largest stress at it and its points; NaN outside the body */
+    uint8_t *zones;  /* by node: the worst pn_singularity within the zone */
+    pn_view *view;
+    double zone; /* its radius */
+} searching;
+
+/* Sets `highest` to the point that has the node's height, or to NULL if the node itself has. */
+static double height_of(const pn_recovery *work, pn_node node, const pn_point **highest) {
+    double height = pn_von_mises_at(work->frame, node);
+    *highest = NULL;
+    const pn_point *end = pn_points_end(&work->points, node);
+    for (const pn_point *point = pn_points_begin(&work->points, node); point < end; point++) {
+        double von_mises = pn_von_mises(point->stress, work->body->lattice.dimension);
+        if (von_mises > height) {
+            height = von_mises;
+            *highest = point;
+        }
+    }
+    return height;
+}
+
+static void update_height(const searching *work, pn_node node) {
+    const pn_point *highest = NULL;
+    work->heights[node] = height_of(work->recovery, node, &highest);
+}
+
+static void mark_zone(const searching *work, const pn_point *point) {
+    const pn_lattice *lattice = &work->body->lattice;
+    double place[3];
+    pn_point_place(lattice, point, place);
+    const pn_sight *sight = &work->recovery->data->sight;
+    double corners[2][3];
+    for (int axis = 0; axis < 3; axis++) {
+        corners[0][axis] = place[axis] - work->zone / sight->metric[axis];
+        corners[1][axis] = place[axis] + work->zone / sight->metric[axis];
+    }
+    pn_box window = pn_lattice_window(lattice, corners[0], corners[1], 0);
+    for (pn_walk at = pn_walk_over(lattice, window); at.more; pn_walk_on(&at)) {
+        double away[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
+        pn_difference(away, place, away);
+        if (pn_sight_square(sight, away) <= work->zone * work->zone &&
+            work->zones[at.node] < point->singularity) {
+            work->zones[at.node] = (uint8_t)point->singularity;
+        }
+    }
+}
+
+static void look_around(const searching *work, pn_node node, double radius) {
+    pn_sight_look(&work->recovery->data->sight, node, (double[3]){0}, radius, work->view);
+}
+
+static bool is_topped(const searching *work, pn_node node, pn_node other) {
+    return work->zones[other] != PN_WEAK && work->heights[other] > TIE * work->heights[node] &&
+           pn_body_alike(work->body, node, other);
+}
+
+static bool tops_its_neighbours(const searching *work, pn_node node) {
+    pn_neighbour neighbours[PN_MAX_NEAR];
+    int count = pn_body_neighbours(work->body, node, false, neighbours);
+    for (int i = 0; i < count; i++) {
+        if (is_topped(work, node, neighbours[i].node)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_regular_maximum(const searching *work, pn_node node) {
+    if (work->zones[node] != PN_REGULAR || !pn_body_has(work->body, node, PN_ACTIVE) ||
+        !tops_its_neighbours(work, node)) {
+        return false;
+    }
+    look_around(work, node, work->zone + 1);
+    for (int i = 0; i < work->view->count; i++) {
+        if (is_topped(work, node, work->view->nodes[i].node)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* PN_NO_NODE if there is none. */
+static pn_node find_highest(const searching *work, bool regular) {
+    pn_node best = PN_NO_NODE;
+    double most = -1;
+    for (pn_node node = 0; node < work->body->lattice.size; node++) {
+        if (work->heights[node] > most && (!regular || is_regular_maximum(work, node))) {
+            best = node;
+            most = work->heights[node];
+        }
+    }
+    return best;
+}
+
+/* Gives fits of their own to the highest nodes with points, up to a ceiling. */
+static pn_status refit_highest(const searching *work, bool regular, double ceiling,
+                               pn_context *context) {
+    const pn_points *points = &work->recovery->points;
+    pn_node best[CANDIDATES + 1] = {0};
+    int count = 0;
+    for (const pn_point *point = points->at; point < points->at + points->count; point++) {
+        pn_node node = point->node;
+        if (point != pn_points_begin(points, node) || point->kind == PN_POINT_CONDITION ||
+            (regular && work->zones[node] != PN_REGULAR) || !(work->heights[node] <= ceiling)) {
+            continue;
+        }
+        int rank = count;
+        for (; rank > 0 && work->heights[best[rank - 1]] < work->heights[node]; rank--) {
+            best[rank] = best[rank - 1];
+        }
+        best[rank] = node;
+        count += count < CANDIDATES;
+    }
+    pn_status status = pn_fit_nodes(work->recovery, best, count, context);
+    for (int i = 0; i < count; i++) {
+        update_height(work, best[i]);
+    }
+    return status;
+}
+
+/* In 3D a first search finds the height, and a second the peak among the better fits. */
+static pn_status search(const searching *work, bool regular, pn_node *peak, pn_context *context) {
+    *peak = find_highest(work, regular);
+    if (*peak == PN_NO_NODE || work->body->lattice.dimension == 2) {
+        return pn_context_poll(context);
+    }
+    pn_status status = refit_highest(work, regular, work->heights[*peak], context);
+    *peak = find_highest(work, regular);
+    return status;
+}
+
+static pn_node active_node_for(const searching *work, pn_node node) {
+    if (pn_body_has(work->body, node, PN_ACTIVE)) {
+        return node;
+    }
+    double place[3];
+    pn_lattice_node_place(&work->body->lattice, node, place);
+    return pn_nearest_node(work->body, place, work->body->materials.of[node]);
+}
+
+static bool stands_out(const searching *work, pn_node node) {
+    look_around(work, active_node_for(work, node), work->recovery->data->radius);
+    double sum = 0;
+    for (int i = 0; i < work->view->count; i++) {
+        sum += work->heights[work->view->nodes[i].node];
+    }
+    return work->heights[node] * work->view->count > STANDS_OUT * sum;
+}
+
+static void place_of_peak(const searching *work, pn_node node, double place[3]) {
+    const pn_point *highest = NULL;
+    height_of(work->recovery, node, &highest);
+    if (highest) {
+        pn_point_place(&work->body->lattice, highest, place);
+    } else {
+        pn_lattice_node_place(&work->body->lattice, node, place);
+    }
+}
+
+static void warn_of_tight_radius(const searching *work, pn_node node, const char *name,
+                                 pn_notes *warnings) {
+    look_around(work, active_node_for(work, node), work->zone);
+    double curvature = pn_curvature_in_view(work->body, &work->recovery->points, work->view);
+    if (curvature * LEAST_RADIUS * RADIUS_SLACK <= 1 || !stands_out(work, node)) {
+        return;
+    }
+    double place[3];
+    place_of_peak(work, node, place);
+    pn_notes_add(warnings, "/grid/cells",
+                 "the %s stress, at %s, lies on a radius of about %.2g cells, and may be far too "
+                 "low. It takes 10 cells to the radius to be within 5%%: use at least %.3g times "
+                 "the cells along each axis",
+                 name, pn_lattice_describe(&work->body->lattice, place).text, 1 / curvature,
+                 ceil(100 * curvature) / 10);
+}
+
+static void report_peak(const searching *work, pn_node node, double *von_mises, double at[3]) {
+    double place[3];
+    place_of_peak(work, node, place);
+    pn_lattice_point(&work->body->lattice, place, at);
+    *von_mises = work->heights[node];
+}
+
+static pn_status find_peaks(const searching *work, pn_context *context) {
+    pn_report *report = work->recovery->report;
+    pn_node node = PN_NO_NODE;
+    report->peak_von_mises = NAN;
+    pn_status status = search(work, false, &node, context);
+    if (status != PN_OK || node == PN_NO_NODE) {
+        return status;
+    }
+    report_peak(work, node, &report->peak_von_mises, report->peak_at);
+    report->peak_is_singular = work->zones[node] != PN_REGULAR && stands_out(work, node);
+    if (!report->peak_is_singular) {
+        warn_of_tight_radius(work, node, "peak", &context->warnings);
+        return PN_OK;
+    }
+    status = search(work, true, &node, context);
+    report->has_regular_peak = status == PN_OK && node != PN_NO_NODE;
+    if (report->has_regular_peak) {
+        report_peak(work, node, &report->regular_von_mises, report->regular_at);
+        warn_of_tight_radius(work, node, "regular peak", &context->warnings);
+    }
+    return status;
+}
+
+static void survey(const searching *work) {
+    const pn_points *points = &work->recovery->points;
+    for (pn_node node = 0; node < work->body->lattice.size; node++) {
+        update_height(work, node);
+    }
+    for (const pn_point *point = points->at; point < points->at + points->count; point++) {
+        if (point->singularity >= PN_WEAK) {
+            mark_zone(work, point);
+        }
+    }
+}
+
+pn_status pn_find_peak(const pn_recovery *work, pn_context *context) {
+    pn_node size = work->body->lattice.size;
+    searching peaks = {work, work->body, pn_allocate(size, sizeof(double)), pn_allocate(size, 1),
+                       pn_allocate(1, sizeof(pn_view))};
+    double ratio = work->body->level->delta / pn_grid_largest_spacing(&work->body->lattice.grid);
+    peaks.zone = fmin(fmax(LEAST_ZONE, ratio) + ZONE_MARGIN, work->data->radius - 1);
+    pn_status status = PN_OK;
+    if (peaks.heights && peaks.zones && peaks.view) {
+        survey(&peaks);
+        status = find_peaks(&peaks, context);
+    } else {
+        status = pn_fail_memory(&context->error, "the peak stress");
+    }
+    free(peaks.heights);
+    free(peaks.zones);
+    free(peaks.view);
+    return status;
+}
