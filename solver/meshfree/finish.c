@@ -43,14 +43,24 @@ static pn_status find_totals(const pn_state *state, pn_report *report, pn_error 
     return PN_OK;
 }
 
-static void warn_of_materials(const pn_body *body, pn_notes *warnings) {
-    for (size_t i = 0; i <= body->level->problem->region_count; i++) {
-        if (body->materials.lame[i].lambda > NEARLY_INCOMPRESSIBLE * body->materials.lame[i].mu) {
-            pn_notes_add(warnings, "/material",
-                         "a material is nearly incompressible (Poisson's ratio 0.49 or more): its "
-                         "mean stress can be several percent off at surfaces, and more at corners. "
-                         "Displacements and von Mises stress are less affected; check by a study");
+static bool is_nearly_incompressible(const pn_body *body) {
+    for (pn_node node = 0; node < body->lattice.size; node++) {
+        if (pn_body_has(body, node, PN_ACTIVE)) {
+            pn_lame lame = pn_body_lame(body, node);
+            if (lame.lambda > NEARLY_INCOMPRESSIBLE * lame.mu) {
+                return true;
+            }
         }
+    }
+    return false;
+}
+
+static void warn_of_materials(const pn_body *body, pn_notes *warnings) {
+    if (is_nearly_incompressible(body)) {
+        pn_notes_add(warnings, "/material",
+                     "a material is nearly incompressible (Poisson's ratio 0.49 or more): its "
+                     "mean stress can be several percent off at surfaces, and more at corners. "
+                     "Displacements and von Mises stress are less affected; check by a study");
     }
 }
 

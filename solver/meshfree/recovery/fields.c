@@ -4,8 +4,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/meshfree/body/search.h"
-#include "solver/meshfree/conditions/volume_loads.h"
-#include "solver/meshfree/recovery/recovery.h"
+#include "solver/meshfree/recovery/balance.h"
 #include "solver/meshfree/recovery/results.h"
 #include "solver/meshfree/recovery/singular.h"
 
@@ -23,9 +22,12 @@ enum {
     GRAIN = 1024
 };
 
-/* The fraction of the node's bonds that cracks have cut. Bonds lost to a void do not count. */
-static double find_damage(const pn_body *body, pn_node node) {
-    if (body->cracks.count == 0 || !pn_body_has(body, node, PN_SKIN)) {
+/* The fraction of the node's bonds that cracks have cut or that has softened. Bonds lost to a void
+ * do not count. */
+static double find_damage(const pn_state *state, pn_node node) {
+    const pn_body *body = &state->op->model->body;
+    const pn_damaged_node *record = pn_damage_of(state->damage, node);
+    if (!record && (body->cracks.count == 0 || !pn_body_has(body, node, PN_SKIN))) {
         return 0;
     }
     int64_t index[3];
@@ -46,7 +48,13 @@ static double find_damage(const pn_body *body, pn_node node) {
                    pn_solid_joins(&body->solid, from, to);
         }
     }
-    return (double)cut / (cut + intact);
+    double softened = 0;
+    for (int64_t i = 0; record && i < record->bonds.count; i++) {
+        const pn_soft_bond *bond = &pn_soft_bonds(record)[i];
+        softened += 1 - bond->integrity;
+        intact += !pn_link_is_bonded(body, node, bond->link);
+    }
+    return (cut + softened) / (cut + intact);
 }
 
 static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
@@ -65,11 +73,11 @@ static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
         }
         double strain[6] = {0};
         pn_state_strain(work->state, node, strain);
-        pn_values_set_strain(body, node, strain, &values);
+        pn_values_set_strain(body, pn_medium_of(work->state, node), strain, &values);
         for (int c = 0; c < body->lattice.dimension; c++) {
             values.of[PN_FIELD_DISPLACEMENT][c] = work->state->u[c][node];
         }
-        values.of[PN_FIELD_DAMAGE][0] = find_damage(body, node);
+        values.of[PN_FIELD_DAMAGE][0] = find_damage(work->state, node);
         work->dilatation[node] = values.of[PN_FIELD_DILATATION][0];
         pn_values_store(work->frame, node, &values);
     }
@@ -105,40 +113,6 @@ static void mark_point_forces(const pn_recovery *work) {
     }
 }
 
-static pn_status spread_force(pn_recovery *work, const double *by_unknown, pn_error *error) {
-    const pn_model *model = work->data->model;
-    double **force = work->data->force;
-    for (int c = 0; c < model->body.lattice.dimension; c++) {
-        for (pn_node node = 0; node < model->body.lattice.size; node++) {
-            if (!pn_body_has(&model->body, node, PN_ACTIVE) ||
-                by_unknown[pn_model_unknown(model, node, c)] == 0) {
-                continue;
-            }
-            if (!force[c] && !(force[c] = pn_allocate(model->body.lattice.size, sizeof(double)))) {
-                return pn_fail_memory(error, "the stress");
-            }
-            force[c][node] = work->state->factor * by_unknown[pn_model_unknown(model, node, c)];
-        }
-    }
-    return PN_OK;
-}
-
-/* Whatever the divergence of the fitted stress has to balance. */
-static pn_status find_effective_force(pn_recovery *work, pn_context *context) {
-    const pn_body *body = work->body;
-    double *force = pn_allocate((int64_t)body->count * body->lattice.dimension, sizeof *force);
-    if (!force) {
-        return pn_fail_memory(&context->error, "the stress");
-    }
-    pn_status status =
-        pn_find_body_force(body, &work->data->model->boundary.rules.scope, force, context);
-    if (status == PN_OK) {
-        status = spread_force(work, force, &context->error);
-    }
-    free(force);
-    return status;
-}
-
 static bool allocate_fits(pn_recovery *work, int workers) {
     const pn_lattice *lattice = &work->body->lattice;
     work->dilatation = pn_allocate(lattice->size, sizeof *work->dilatation);
@@ -148,7 +122,7 @@ static bool allocate_fits(pn_recovery *work, int workers) {
     }
     data->model = work->state->op->model;
     data->points = &work->points;
-    data->u = work->state->u;
+    data->state = work->state;
     data->dilatation = work->dilatation;
     double ratio = work->body->level->delta / pn_grid_largest_spacing(&lattice->grid);
     data->radius = fmin(PN_WIDEST_VIEW, RADIUS + RADIUS_PER_RATIO * fmax(0, ratio - USUAL_RATIO));
@@ -180,10 +154,7 @@ static pn_status prepare(pn_recovery *work, pn_context *context) {
     if (!allocate_frame(model, work->frame) || !allocate_fits(work, pn_team_size(context->team))) {
         return pn_fail_memory(&context->error, "the fields");
     }
-    pn_status status = find_effective_force(work, context);
-    if (status == PN_OK) {
-        status = pn_points_init(&work->points, model, work->state->factor, context);
-    }
+    pn_status status = pn_points_init(&work->points, model, work->state->factor, context);
     if (status == PN_OK) {
         status = pn_mark_singular_points(&work->points, work->body, context);
     }
@@ -193,6 +164,9 @@ static pn_status prepare(pn_recovery *work, pn_context *context) {
 static pn_status derive(pn_recovery *work, pn_context *context) {
     pn_node size = work->body->lattice.size;
     pn_status status = pn_context_for(context, size, GRAIN, derive_nodal, work);
+    if (status == PN_OK) {
+        status = pn_find_balance(work, context);
+    }
     if (status == PN_OK) {
         mark_point_forces(work);
         status = pn_fit_surfaces(work, context);
@@ -217,6 +191,7 @@ static void clear(pn_recovery *work) {
         for (int c = 0; c < 3; c++) {
             free(work->data->force[c]);
         }
+        free(work->data->flaws);
         pn_sight_clear(&work->data->sight);
     }
     free(work->data);

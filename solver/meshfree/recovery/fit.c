@@ -210,7 +210,7 @@ static bool find_particular(const pn_fitter *fitter, double field[PN_COEFFICIENT
             force[c][0] /= fitter->moments.nodes[0];
         }
         for (int m = 0; m < 4; m++) {
-            force[c][m] *= rows->unit * rows->unit / rows->lame.mu;
+            force[c][m] *= rows->unit * rows->unit;
         }
     }
     if (is_loaded) {
@@ -238,6 +238,9 @@ static void add_modes(const pn_fitter *fitter, const double *sums, double *field
 
 bool pn_fitter_solve(pn_fitter *fitter, pn_fit *fit) {
     const pn_monomials *monomials = &fitter->data->monomials;
+    if (fitter->rows.flaws) {
+        return false;
+    }
     uint64_t key = pn_rows_key(&fitter->rows);
     if (!fitter->has_factor || key != fitter->key) {
         prepare(fitter);
@@ -295,6 +298,6 @@ void pn_fit_displacement(const pn_fit *fit, const double offset[3], double displ
         for (int m = 0; m < PN_QUARTICS; m++) {
             change += fit->field[pn_displacement_start(c) + m] * (there[m] - at_anchor[m]);
         }
-        displacement[c] = rows->data->u[c][rows->view.anchor] + change;
+        displacement[c] = rows->data->state->u[c][rows->view.anchor] + change;
     }
 }

@@ -22,7 +22,8 @@ pn_fitter *pn_fitter_create(const pn_fit_data *data);
 /* Gathers the rows about `centre`, in cells from an active node. They last until the next call. */
 const pn_rows *pn_fitter_gather(pn_fitter *fitter, pn_node anchor, const double centre[3]);
 
-/* Fits the rows that were gathered. False if they do not fix even a uniform strain. */
+/* Fits the rows that were gathered. False if they have a flaw, or do not fix even a uniform strain.
+ */
 bool pn_fitter_solve(pn_fitter *fitter, pn_fit *fit);
 
 /* Both at an offset in cells from the anchor. The displacement at the anchor is the node's own. */

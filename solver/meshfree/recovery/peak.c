@@ -53,10 +53,8 @@ static void update_height(const searching *work, pn_node node) {
     work->heights[node] = height_of(work->recovery, node, &highest);
 }
 
-static void mark_zone(const searching *work, const pn_point *point) {
+static void mark_zone(const searching *work, const double place[3], pn_singularity singularity) {
     const pn_lattice *lattice = &work->body->lattice;
-    double place[3];
-    pn_point_place(lattice, point, place);
     const pn_sight *sight = &work->recovery->data->sight;
     double corners[2][3];
     for (int axis = 0; axis < 3; axis++) {
@@ -68,8 +66,8 @@ static void mark_zone(const searching *work, const pn_point *point) {
         double away[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
         pn_difference(away, place, away);
         if (pn_sight_square(sight, away) <= work->zone * work->zone &&
-            work->zones[at.node] < point->singularity) {
-            work->zones[at.node] = (uint8_t)point->singularity;
+            work->zones[at.node] < singularity) {
+            work->zones[at.node] = (uint8_t)singularity;
         }
     }
 }
@@ -203,6 +201,25 @@ static void warn_of_tight_radius(const searching *work, pn_node node, const char
                  ceil(100 * curvature) / 10);
 }
 
+static void warn_of_rough_medium(const searching *work, pn_node node, pn_notes *warnings) {
+    const pn_fit_data *data = work->recovery->data;
+    if (!data->flaws) {
+        return;
+    }
+    look_around(work, active_node_for(work, node), data->radius);
+    bool is_rough = false;
+    for (int i = 0; i < work->view->count; i++) {
+        is_rough |= (data->flaws[work->view->nodes[i].node] & PN_FLAW_ROUGH) != 0;
+    }
+    if (is_rough && stands_out(work, node)) {
+        pn_notes_add(warnings, work->body->moduli ? "/material" : "/temperature",
+                     "the temperature or the moduli change abruptly near the peak stress, at %s, "
+                     "so it is a mean over the horizon and may be 25%% too low. Make a jump the "
+                     "edge of a region, or use more cells",
+                     pn_lattice_describe_node(&work->body->lattice, node).text);
+    }
+}
+
 static void report_peak(const searching *work, pn_node node, double *von_mises, double at[3]) {
     double place[3];
     place_of_peak(work, node, place);
@@ -222,6 +239,7 @@ static pn_status find_peaks(const searching *work, pn_context *context) {
     report->peak_is_singular = work->zones[node] != PN_REGULAR && stands_out(work, node);
     if (!report->peak_is_singular) {
         warn_of_tight_radius(work, node, "peak", &context->warnings);
+        warn_of_rough_medium(work, node, &context->warnings);
         return PN_OK;
     }
     status = search(work, true, &node, context);
@@ -235,12 +253,19 @@ static pn_status find_peaks(const searching *work, pn_context *context) {
 
 static void survey(const searching *work) {
     const pn_points *points = &work->recovery->points;
+    const uint8_t *flaws = work->recovery->data->flaws;
+    double place[3];
     for (pn_node node = 0; node < work->body->lattice.size; node++) {
         update_height(work, node);
+        if (flaws && flaws[node] & PN_FLAW_SOFTENED) {
+            pn_lattice_node_place(&work->body->lattice, node, place);
+            mark_zone(work, place, PN_STRONG);
+        }
     }
     for (const pn_point *point = points->at; point < points->at + points->count; point++) {
         if (point->singularity >= PN_WEAK) {
-            mark_zone(work, point);
+            pn_point_place(&work->body->lattice, point, place);
+            mark_zone(work, place, point->singularity);
         }
     }
 }

@@ -37,7 +37,9 @@ static void list_points(pn_rows *rows) {
     const pn_points *points = rows->data->points;
     double nearest = INFINITY;
     rows->point_count = 0;
+    rows->flaws = 0;
     for (const pn_seen *seen = view->nodes; seen < view->nodes + view->count; seen++) {
+        rows->flaws |= rows->data->flaws ? rows->data->flaws[seen->node] : 0;
         const pn_point *end = pn_points_end(points, seen->node);
         for (const pn_point *point = pn_points_begin(points, seen->node); point < end; point++) {
             pn_point_row row = {point};
@@ -242,23 +244,37 @@ void pn_rows_moments(const pn_rows *rows, pn_moments *moments) {
     }
 }
 
+/* σn/μ at a point, for the stress that its strain has in the fit's uniform and cold material. */
+static void find_traction(const pn_rows *rows, const pn_point *point, double traction[3]) {
+    pn_medium medium = pn_medium_near(rows->data->state, point->node, point->offset);
+    double more_lambda = medium.lame.lambda / medium.lame.mu - rows->lame.lambda / rows->lame.mu;
+    double normal =
+        medium.pressure / medium.lame.mu - more_lambda * rows->data->dilatation[point->node];
+    for (int c = 0; c < 3; c++) {
+        traction[c] = point->values[c] / medium.lame.mu + normal * point->normal[c];
+    }
+}
+
 static void project_point(const pn_rows *rows, const pn_point_row *row, double *sums) {
     const pn_monomials *monomials = &rows->data->monomials;
     const pn_point *point = row->point;
-    if (!point->held && pn_dot(point->values, point->values) == 0) {
+    if (!point->held && pn_dot(point->values, point->values) == 0 &&
+        !pn_medium_varies(rows->data->state)) {
         return;
     }
+    double traction[3];
+    find_traction(rows, point, traction);
     int d = monomials->dimension == 2 ? 2 : 3;
     double terms[PN_QUARTICS];
     pn_monomials_at(monomials, PN_DEGREE, row->x, 1, terms);
     for (int c = 0; c < d; c++) {
         if (point->held >> c & 1) {
-            double value = point->values[c] - rows->data->u[c][rows->view.anchor];
+            double value = point->values[c] - rows->data->state->u[c][rows->view.anchor];
             add_scaled(sums + pn_displacement_start(c), row->held_weight * value, terms,
                        monomials->up_to[PN_DEGREE]);
             continue;
         }
-        double value = point->values[c] * rows->unit / rows->lame.mu;
+        double value = traction[c] * rows->unit;
         for (int a = 0; a < d; a++) {
             add_scaled(sums + pn_stress_start(COMPONENTS[d - 2][c][a]),
                        row->traction_weight * value * point->normal[a], terms,
@@ -272,7 +288,7 @@ void pn_rows_project(const pn_rows *rows, double sums[PN_COEFFICIENTS]) {
     int d = data->monomials.dimension;
     memset(sums, 0, PN_COEFFICIENTS * sizeof *sums);
     for (int c = 0; c < d; c++) {
-        pn_rows_sum(rows, data->u[c], data->u[c][rows->view.anchor], rows->degree,
+        pn_rows_sum(rows, data->state->u[c], data->state->u[c][rows->view.anchor], rows->degree,
                     sums + pn_displacement_start(c));
     }
     if (pressure_weight(rows) > 0) {

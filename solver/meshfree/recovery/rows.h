@@ -5,6 +5,7 @@
 #ifndef PN_MESHFREE_ROWS_H
 #define PN_MESHFREE_ROWS_H
 
+#include "solver/meshfree/recovery/medium.h"
 #include "solver/meshfree/recovery/navier.h"
 #include "solver/meshfree/recovery/points.h"
 #include "solver/meshfree/recovery/sight.h"
@@ -14,13 +15,21 @@ enum {
     PN_MAX_POINT_ROWS = 2048, /* any more are left out */
 };
 
+/* What keeps a fit from a node. */
+enum {
+    PN_FLAW_SOFTENED = 1,
+    PN_FLAW_ROUGH = 2, /* the heat or the moduli */
+};
+
 /* What a fit is made to. The arrays are by node. */
 typedef struct pn_fit_data {
     const pn_model *model;
     const pn_points *points;
-    double *const *u;
+    const pn_state *state;
     const double *dilatation; /* the nodal θ */
-    double *force[3];         /* per volume, so that div σ + force = 0; NULL where it is zero */
+    double
+        *force[3]; /* per volume and over μ, so that div σ/μ + force = 0; NULL where it is zero */
+    uint8_t *flaws; /* NULL if there can be none */
     pn_monomials monomials;
     pn_sight sight;
     double radius; /* in the sight's metric, as all distances */
@@ -40,6 +49,7 @@ typedef struct pn_rows {
     double ratio;     /* λ/μ */
     int degree;       /* the highest that may be tried */
     double clearance; /* to the nearest singular point in sight; infinite if none is */
+    unsigned flaws;   /* of the nodes in sight */
     double unit;
     double scale[3]; /* from cells to the fit's coordinates */
     double weights[PN_MAX_IN_SIGHT];

@@ -187,26 +187,25 @@ static int by_rows(const void *a, const void *b) {
     return s->number - t->number;
 }
 
+/* At an offset from a node, which itself lies at `from_anchor`. */
 static void set_by_fit(const pn_recovery *work, const pn_fit *fit, pn_node node,
-                       const double offset[3], pn_values *values) {
+                       const double from_anchor[3], const double offset[3], pn_values *values) {
+    double there[3] = {from_anchor[0] + offset[0], from_anchor[1] + offset[1],
+                       from_anchor[2] + offset[2]};
     double strain[6];
-    pn_fit_strain(fit, offset, strain);
-    pn_values_set_strain(work->body, node, strain, values);
+    pn_fit_strain(fit, there, strain);
+    pn_values_set_strain(work->body, pn_medium_near(work->state, node, offset), strain, values);
 }
 
 /* Gives the fit's values to a node, at this offset from the anchor, and to its points. */
 static void apply_fit(const pn_recovery *work, const pn_fit *fit, pn_node node,
                       const double offset[3]) {
     pn_values values;
-    set_by_fit(work, fit, node, offset, &values);
+    set_by_fit(work, fit, node, offset, (double[3]){0}, &values);
     pn_values_store_strain(work->frame, node, &values);
     pn_point *end = pn_points_end(&work->points, node);
     for (pn_point *point = pn_points_begin(&work->points, node); point < end; point++) {
-        double there[3];
-        for (int axis = 0; axis < 3; axis++) {
-            there[axis] = offset[axis] + point->offset[axis];
-        }
-        set_by_fit(work, fit, node, there, &values);
+        set_by_fit(work, fit, node, offset, point->offset, &values);
         memcpy(point->stress, values.of[PN_FIELD_STRESS], sizeof point->stress);
         point->is_fitted = true;
     }
@@ -338,7 +337,7 @@ pn_values pn_values_by_fit(const pn_recovery *work, int worker, pn_node node,
     pn_fitter_gather(work->fitters[worker], node, centre);
     pn_fit fit;
     if (pn_fitter_solve(work->fitters[worker], &fit)) {
-        set_by_fit(work, &fit, node, offset, &values);
+        set_by_fit(work, &fit, node, (double[3]){0}, offset, &values);
         pn_fit_displacement(&fit, offset, values.of[PN_FIELD_DISPLACEMENT]);
     }
     return values;

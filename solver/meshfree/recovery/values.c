@@ -20,9 +20,9 @@ bool pn_values_allocate(pn_frame *frame, pn_node size) {
     return true;
 }
 
-void pn_values_set_strain(const pn_body *body, pn_node node, const double given[6],
+void pn_values_set_strain(const pn_body *body, pn_medium medium, const double given[6],
                           pn_values *values) {
-    pn_lame lame = pn_body_lame(body, node);
+    pn_lame lame = medium.lame;
     double *strain = values->of[PN_FIELD_STRAIN];
     double *stress = values->of[PN_FIELD_STRESS];
     bool planar = body->lattice.dimension == 2;
@@ -31,6 +31,9 @@ void pn_values_set_strain(const pn_body *body, pn_node node, const double given[
         strain[p] = planar ? in_plane[p] : given[p];
     }
     values->of[PN_FIELD_DILATATION][0] = pn_hooke(lame, 3, strain, stress);
+    for (int p = 0; p < 3; p++) {
+        stress[p] -= medium.pressure;
+    }
     if (planar && body->level->problem->plane_stress) {
         strain[2] = -stress[2] / (2 * lame.mu);
         stress[2] = 0;

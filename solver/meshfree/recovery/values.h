@@ -2,7 +2,7 @@
 #ifndef PN_MESHFREE_VALUES_H
 #define PN_MESHFREE_VALUES_H
 
-#include "solver/meshfree/body/body.h"
+#include "solver/meshfree/recovery/medium.h"
 #include "solver/result/frame.h"
 
 /* Tensors are in the fields' order. */
@@ -13,9 +13,8 @@ typedef struct pn_values {
 /* False if memory ran out. */
 bool pn_values_allocate(pn_frame *frame, pn_node size);
 
-/* Sets the strain, the dilatation and the stress from a strain in the family's order, in the
- * material of the node. */
-void pn_values_set_strain(const pn_body *body, pn_node node, const double given[6],
+/* Sets the strain, the dilatation and the stress from a strain in the family's order. */
+void pn_values_set_strain(const pn_body *body, pn_medium medium, const double given[6],
                           pn_values *values);
 
 void pn_values_store(const pn_frame *frame, pn_node node, const pn_values *values);
