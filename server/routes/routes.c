@@ -28,6 +28,7 @@ const pn_route pn_routes[] = {
     {"GET", "/healthz", pn_get_health, "", PN_ROUTE_PUBLIC},
     {"GET", "/metrics", pn_get_metrics, "", PN_ROUTE_PLAIN},
     {"GET", "/", pn_get_dashboard, "", PN_ROUTE_PUBLIC},
+    {"GET", "/static/three/+", pn_get_three, "", PN_ROUTE_PUBLIC},
     {"GET", "/static/+", pn_get_dashboard, "", PN_ROUTE_PUBLIC},
     {0},
 };

@@ -33,4 +33,7 @@ pn_handler pn_get_health, pn_get_info, pn_get_metrics;
 /* builtin.c */
 pn_handler pn_get_dashboard, pn_get_openapi, pn_list_examples, pn_get_example;
 
+/* three.c */
+pn_handler pn_get_three;
+
 #endif

@@ -14,7 +14,8 @@ from support.daemon import make_job
 PATIENCE = 90  # seconds; only a failure should ever reach it
 FLAGS = [
     "--headless",
-    "--disable-gpu",
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
     "--disable-quic",
     "--disable-dev-shm-usage",
     "--disable-background-networking",

@@ -1,0 +1,288 @@
+/**
+ * A stage for triangle meshes, in parallel projection with z up. It turns, pans and zooms, follows
+ * the theme and its width, and finds the face under the pointer. It draws only after a change.
+ */
+import { fill, h, onWidth, svg } from "../ui/dom.js";
+import { AXES } from "../ui/format.js";
+import { colourMap, geometryOf, materialOf } from "./layer.js";
+import { loadThree, makeRenderer } from "./library.js";
+
+/** @import {Layer} from "./layer.js" */
+/** @import {Controls, Three} from "./library.js" */
+/** @import {LineSegments, Mesh, MeshPhongMaterial} from "three" */
+
+/**
+ * @typedef {object} Hit
+ * @property {string} layer its name
+ * @property {number} face the triangle's number in the layer
+ * @property {number} vertex the nearest of the triangle's corners
+ * @property {number[]} point
+ * @property {number[]} normal by the order of the corners
+ */
+
+/**
+ * @typedef {object} Options
+ * @property {AbortSignal} signal frees the stage
+ * @property {(hit: Hit | null) => void} [onHover]
+ * @property {(hit: Hit | null) => void} [onPick] told of a click or a tap that is no drag
+ */
+
+/** Where the eye is at first, seen from the body. */
+const CORNER = [0.55, -0.7, 0.45];
+const MARGIN = 1.15;
+const DRAG_PIXELS = 5;
+const KEY_TURN = Math.PI / 12;
+const LIGHT = { ambient: 0.55, lamp: 0.5, from: [-0.35, 0.6, 1] };
+const TRIAD = { size: 72, arm: 22, label: 30 };
+const HELP = "Drag or use the arrow keys to turn it; plus and minus zoom.";
+
+/** @type {Record<string, number[] | undefined>} */
+const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+/** @type {Record<string, number | undefined>} */
+const ZOOM_KEYS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5, 0: 0 };
+
+/**
+ * Rejects with an ApiError that says why, if three.js or WebGL is missing.
+ * @param {Options} options
+ */
+export async function openStage(options) {
+  return new Stage(...(await loadThree()), options);
+}
+
+export class Stage {
+  /** @param {Three} three @param {Controls} library @param {Options} options */
+  constructor(three, { OrbitControls }, options) {
+    this.three = three;
+    this.canvas = h("canvas", { tabindex: 0, role: "application", "aria-label": HELP });
+    this.triad = svg("svg", { class: "triad", width: TRIAD.size, height: TRIAD.size });
+    this.element = h("div", { class: "drawing stage" }, this.canvas, this.triad);
+    this.renderer = makeRenderer(three, this.canvas);
+    this.map = colourMap(three);
+    /** @type {Map<string, {layer: Layer, object: Mesh | LineSegments}>} */
+    this.layers = new Map();
+    /** @type {Map<string, {at: number[], element: HTMLElement}>} */
+    this.pins = new Map();
+    this.origin = [0, 0, 0];
+    this.requested = false;
+
+    // The body is scaled to fit a ball of radius 1, so that the camera suits any units.
+    this.body = new three.Group();
+    this.camera = new three.OrthographicCamera(-1, 1, 1, -1, 0, 40);
+    this.camera.up.set(0, 0, 1);
+    const lamp = new three.DirectionalLight(0xffffff, LIGHT.lamp);
+    lamp.position.fromArray(LIGHT.from);
+    this.camera.add(lamp, lamp.target);
+    this.scene = new three.Scene();
+    this.scene.add(this.body, this.camera, new three.AmbientLight(0xffffff, LIGHT.ambient));
+    this.controls = new OrbitControls(this.camera, this.canvas);
+    const limits = { minZoom: 0.25, maxZoom: 64 };
+    Object.assign(this.controls, { enableKeys: false, screenSpacePanning: true, ...limits });
+    this.controls.addEventListener("change", () => this.redraw());
+    this.lookFrom(CORNER);
+    this.listen(options);
+  }
+
+  /**
+   * Sets the box that fills the view. Call it before `show`.
+   * @param {number[]} min @param {number[]} max
+   */
+  frame(min, max) {
+    const origin = [0, 1, 2].map((axis) => ((min[axis] ?? 0) + (max[axis] ?? 0)) / 2);
+    const moved = String(origin) !== String(this.origin);
+    this.origin = origin;
+    this.body.scale.setScalar(2 / Math.hypot(...max.map((value, axis) => value - min[axis])));
+    if (moved) for (const [name, { layer }] of [...this.layers]) this.show(name, layer);
+    this.redraw();
+  }
+
+  /**
+   * Adds, replaces or, given null, removes a layer.
+   * @param {string} name @param {Layer | null} layer
+   */
+  show(name, layer) {
+    const old = this.layers.get(name)?.object;
+    this.layers.delete(name);
+    if (layer) {
+      const geometry = geometryOf(this.three, layer, this.origin);
+      const material = materialOf(this.three, layer, this.map);
+      const object = new (layer.lines ? this.three.LineSegments : this.three.Mesh)(
+        geometry,
+        material,
+      );
+      object.renderOrder = layer.onTop ? 1 : 0;
+      this.body.add(object);
+      this.layers.set(name, { layer, object });
+    }
+    this.redraw();
+    if (!old) return;
+    this.body.remove(old);
+    old.geometry.dispose();
+    // After the next picture, so that the new material takes over the compiled shader.
+    requestAnimationFrame(() => /** @type {MeshPhongMaterial} */ (old.material).dispose());
+  }
+
+  /**
+   * Keeps an element over a point of the body or, given null, takes it away.
+   * @param {string} name @param {{at: number[], element: HTMLElement} | null} pin
+   */
+  pin(name, pin) {
+    this.pins.get(name)?.element.remove();
+    this.pins.delete(name);
+    if (!pin) return;
+    this.pins.set(name, pin);
+    this.element.appendChild(pin.element).classList.add("pin");
+    this.placePins();
+  }
+
+  /** @param {number[]} direction from the body to the eye */
+  lookFrom(direction) {
+    const offset = new this.three.Vector3().fromArray(direction).setLength(this.camera.far / 2);
+    // From straight above or below, x runs to the right.
+    if (offset.x === 0 && offset.y === 0) offset.y = -1e-4;
+    this.camera.position.copy(this.controls.target).add(offset);
+    this.controls.update();
+  }
+
+  /** @param {number} factor 0 shows the whole body */
+  zoomBy(factor) {
+    const { camera, controls } = this;
+    const zoom = factor === 0 ? 1 : camera.zoom * factor;
+    camera.zoom = Math.min(Math.max(zoom, controls.minZoom), controls.maxZoom);
+    if (factor === 0) {
+      camera.position.sub(controls.target);
+      controls.target.set(0, 0, 0);
+    }
+    controls.update();
+    this.redraw();
+  }
+
+  /**
+   * The nearest face under a point of the canvas.
+   * @param {{offsetX: number, offsetY: number}} place in pixels @returns {Hit | null}
+   */
+  pick({ offsetX, offsetY }) {
+    const { clientWidth, clientHeight } = this.canvas;
+    const ray = new this.three.Raycaster();
+    const place = { x: (2 * offsetX) / clientWidth - 1, y: 1 - (2 * offsetY) / clientHeight };
+    ray.setFromCamera(place, this.camera);
+    const targets = [...this.layers].filter(([, { layer }]) => layer.pickable ?? !layer.lines);
+    const [hit] = ray.intersectObjects(targets.map(([, { object }]) => object));
+    const found = targets.find(([, { object }]) => object === hit?.object);
+    if (!found || !hit.face) return null;
+    const [name, { layer }] = found;
+    const local = this.body.worldToLocal(hit.point).toArray();
+    const point = local.map((value, axis) => value + this.origin[axis]);
+    const distance = (/** @type {number} */ vertex) =>
+      Math.hypot(...point.map((value, axis) => value - layer.positions[3 * vertex + axis]));
+    const [vertex] = [hit.face.a, hit.face.b, hit.face.c].sort((a, b) => distance(a) - distance(b));
+    const normal = hit.face.normal.toArray();
+    return { layer: name, face: hit.faceIndex ?? 0, vertex, point, normal };
+  }
+
+  /** @private @param {Options} options */
+  listen({ signal, onHover, onPick }) {
+    const { canvas, element } = this;
+    let pressed = [NaN, NaN];
+    canvas.addEventListener("pointerdown", (event) => (pressed = [event.clientX, event.clientY]));
+    canvas.addEventListener("pointerup", (event) => {
+      const moved = Math.hypot(event.clientX - pressed[0], event.clientY - pressed[1]);
+      if (event.button === 0 && moved < DRAG_PIXELS) onPick?.(this.pick(event));
+    });
+    canvas.addEventListener("pointermove", (event) => event.buttons || onHover?.(this.pick(event)));
+    canvas.addEventListener("keydown", (event) => this.onKey(event));
+    canvas.addEventListener("webglcontextrestored", () => this.redraw());
+    // The wheel scrolls the page until the stage has been clicked.
+    const guard = (/** @type {WheelEvent} */ event) => {
+      if (document.activeElement !== canvas && !event.ctrlKey) event.stopPropagation();
+    };
+    element.addEventListener("wheel", guard, { capture: true, passive: true });
+    onWidth(element, () => this.redraw());
+    const theme = new MutationObserver(() => this.redraw());
+    theme.observe(document.documentElement, { attributeFilter: ["data-theme"] });
+    const free = () => {
+      theme.disconnect();
+      this.controls.dispose();
+      this.renderer.dispose();
+      this.renderer.forceContextLoss();
+    };
+    if (signal.aborted) free();
+    else signal.addEventListener("abort", free);
+  }
+
+  /** @private @param {KeyboardEvent} event */
+  onKey(event) {
+    const [arrow, factor] = [ARROWS[event.key], ZOOM_KEYS[event.key]];
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (arrow) {
+      const around = this.controls.getAzimuthalAngle() + KEY_TURN * arrow[0];
+      const down = Math.min(
+        Math.max(this.controls.getPolarAngle() + KEY_TURN * arrow[1], 1e-3),
+        Math.PI - 1e-3,
+      );
+      const across = Math.sin(down);
+      this.lookFrom([across * Math.sin(around), -across * Math.cos(around), Math.cos(down)]);
+    } else if (factor !== undefined) this.zoomBy(factor);
+    else return;
+    event.preventDefault();
+  }
+
+  /** @private */
+  redraw() {
+    this.element.setAttribute("aria-busy", "true");
+    if (this.requested) return;
+    this.requested = true;
+    requestAnimationFrame(() => {
+      this.requested = false;
+      if (this.element.clientWidth > 0) this.draw();
+    });
+  }
+
+  /** @private */
+  draw() {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const [right, top] = [width, height].map((size) => (MARGIN * size) / Math.min(width, height));
+    Object.assign(this.camera, { left: -right, right, top, bottom: -top }).updateProjectionMatrix();
+    const size = [width, height].map((length) => Math.floor(length * devicePixelRatio));
+    if (String(size) !== String([this.canvas.width, this.canvas.height])) {
+      this.renderer.setSize(size[0], size[1], false);
+    }
+    for (const { layer, object } of this.layers.values()) {
+      // The browser resolves the theme's variables.
+      this.canvas.style.color =
+        layer.shades || layer.colours ? "white" : (layer.colour ?? "var(--edge)");
+      const material = /** @type {MeshPhongMaterial} */ (object.material);
+      material.color.setStyle(getComputedStyle(this.canvas).color);
+    }
+    this.renderer.render(this.scene, this.camera);
+    this.placePins();
+    this.drawTriad();
+    this.element.setAttribute("aria-busy", "false");
+  }
+
+  /** @private */
+  placePins() {
+    for (const { at, element } of this.pins.values()) {
+      const local = this.origin.map((value, axis) => (at[axis] ?? 0) - value);
+      const point = this.body.localToWorld(new this.three.Vector3().fromArray(local));
+      const { x, y } = point.project(this.camera);
+      element.hidden = !(Math.max(Math.abs(x), Math.abs(y)) <= 1);
+      element.style.left = `${50 + 50 * x}%`;
+      element.style.top = `${50 - 50 * y}%`;
+    }
+  }
+
+  /** @private */
+  drawTriad() {
+    const middle = TRIAD.size / 2;
+    const arms = AXES.map((name, axis) => {
+      const direction = new this.three.Vector3().setComponent(axis, 1);
+      const { x, y } = direction.transformDirection(this.camera.matrixWorldInverse);
+      const [x2, y2] = [middle + TRIAD.arm * x, middle - TRIAD.arm * y];
+      return [
+        svg("line", { class: "tick", x1: middle, y1: middle, x2, y2 }),
+        svg("text", { x: middle + TRIAD.label * x, y: middle - TRIAD.label * y }, name),
+      ];
+    });
+    fill(this.triad, arms);
+  }
+}
