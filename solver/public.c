@@ -44,13 +44,23 @@ static pn_status run(const pn_problem *problem, pn_context *context, pn_solution
     return solution->result.incomplete ? pn_fail_memory(&context->error, "the result") : status;
 }
 
-static pn_status solve_checked(const pn_problem *problem, int threads, pn_solution **solution,
-                               pn_error *error) {
+typedef struct watcher {
+    int (*watch)(void *data, const pn_progress *progress);
+    void *data;
+} watcher;
+
+static bool may_go_on(void *data, const pn_progress *progress) {
+    const watcher *caller = data;
+    return !caller->watch || caller->watch(caller->data, progress) == 0;
+}
+
+static pn_status solve_checked(const pn_problem *problem, int threads, watcher caller,
+                               pn_solution **solution, pn_error *error) {
     pn_solution *made = calloc(1, sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "the solution");
     }
-    pn_context context = {0};
+    pn_context context = {.monitor = may_go_on, .monitor_data = &caller};
     pn_context_open(&context, threads);
     pn_status status = run(problem, &context, made);
     pn_context_close(&context);
@@ -67,6 +77,12 @@ static pn_status solve_checked(const pn_problem *problem, int threads, pn_soluti
 
 pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solution,
                    pn_error *error) {
+    return pn_solve_with(problem, threads, NULL, NULL, solution, error);
+}
+
+pn_status pn_solve_with(const pn_problem *problem, int threads,
+                        int (*watch)(void *data, const pn_progress *progress), void *data,
+                        pn_solution **solution, pn_error *error) {
     *solution = NULL;
     if (threads < 1 || threads > PN_MAX_THREADS) {
         return pn_fail(error, PN_INVALID, "", "threads must be from 1 to %d, not %d",
@@ -80,7 +96,7 @@ pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solutio
     pn_problem filled = *problem;
     status = pn_problem_fill_verification(&filled, error);
     if (status == PN_OK) {
-        status = solve_checked(&filled, threads, solution, error);
+        status = solve_checked(&filled, threads, (watcher){watch, data}, solution, error);
     }
     for (int a = 0; a < 3; a++) {
         free(problem->body_force[a].text ? NULL : filled.body_force[a].text);

@@ -51,6 +51,7 @@ static bool complete(pn_job *job) {
     if (pn_problem_fill_verification(job->problem, NULL) != PN_OK) {
         return false;
     }
+    job->problem->clamped_by_default = pn_is_clamped_by_default(job->problem);
     job->name = strdup(job->problem->name ? job->problem->name : "");
     job->time_limit = job->problem->time_limit;
     job->text = pn_job_describe(job->problem);

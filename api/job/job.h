@@ -5,7 +5,7 @@
 
 #include "api/wire/failure.h"
 #include "api/wire/json.h"
-#include "solver/analysis/static.h"
+#include "solver/analysis/analysis.h"
 #include "solver/problem/keys/limits.h"
 
 /* The limits of a request beyond those of a job's keys, by the names under which /v1/info states

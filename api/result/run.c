@@ -105,11 +105,7 @@ static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
 void pn_job_run(const pn_job *job, const char *folder, const pn_run_options *options,
                 pn_outcome *outcome) {
     job_run run = {.job = job, .options = options};
-    run.context = (pn_context){
-        .monitor = options->monitor,
-        .monitor_data = options->data,
-        .time_limit = job->time_limit,
-    };
+    run.context = (pn_context){.monitor = options->monitor, .monitor_data = options->data};
     pn_context_open(&run.context, options->threads);
     *outcome = (pn_outcome){0};
 

@@ -24,6 +24,7 @@ pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const 
                           pn_result *result) {
     double start = pn_now();
     *result = (pn_result){0};
+    context->time_limit = problem->time_limit;
     pn_status status = runner_of(problem)(problem, context, sink, result);
     result->seconds = pn_now() - start;
     return status;

@@ -31,8 +31,9 @@ typedef struct pn_sink {
     pn_archive *resume;
 } pn_sink;
 
-/* The caller clears the result whatever the status: a study that fails leaves its finished levels
- * there. The numbers do not depend on the context's team. */
+/* Gives the context the problem's time limit. The caller clears the result whatever the status: a
+ * study that fails leaves its finished levels there. The numbers do not depend on the context's
+ * team. */
 pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                           pn_result *result);
 

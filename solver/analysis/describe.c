@@ -85,6 +85,24 @@ static void add_peak(pn_document *out, const pn_report *report) {
     pn_document_end(out);
 }
 
+static void add_max_displacement(pn_document *out, const pn_report *report) {
+    pn_document_object(out, "max_displacement");
+    pn_document_number(out, "value", report->max_displacement);
+    pn_document_numbers(out, "at", report->max_displacement_at, report->grid.dimension);
+    pn_document_end(out);
+}
+
+static void add_accuracy(pn_document *out, const pn_accuracy *accuracy) {
+    if (!accuracy->known) {
+        pn_document_number(out, "accuracy", NAN);
+        return;
+    }
+    pn_document_object(out, "accuracy");
+    pn_document_number(out, "change", accuracy->change);
+    add_cells(out, &accuracy->grid);
+    pn_document_end(out);
+}
+
 static void add_boundary(pn_document *out, const pn_report *report) {
     pn_document_list(out, "boundary");
     for (size_t i = 0; i < report->condition_count; i++) {
@@ -128,6 +146,7 @@ static void add_cracks(pn_document *out, const pn_report *report) {
 static void add_findings(pn_document *out, const pn_report *report) {
     add_probes(out, report->probes, report->probe_count, report->grid.dimension);
     pn_document_number(out, "strain_energy", report->strain_energy);
+    add_max_displacement(out, report);
     add_peak(out, report);
     if (report->scheme == PN_SCHEME_MESHFREE) {
         pn_document_number(out, "volume", report->volume);
@@ -135,6 +154,7 @@ static void add_findings(pn_document *out, const pn_report *report) {
         add_boundary(out, report);
         add_cracks(out, report);
     }
+    add_accuracy(out, &report->accuracy);
 }
 
 static void add_table_row(pn_document *out, const pn_study_level *level) {
@@ -170,15 +190,46 @@ static void add_level(pn_document *out, const pn_study_level *level) {
     pn_document_end(out);
 }
 
+static void add_figures(pn_document *out, const pn_list *figures) {
+    pn_document_list(out, "figures");
+    for (int64_t i = 0; i < figures->count; i++) {
+        const pn_figure *figure = (const pn_figure *)figures->items + i;
+        pn_document_object(out, NULL);
+        pn_document_text(out, "path", figure->path);
+        pn_document_number(out, "change", figure->change);
+        pn_document_number(out, "order", figure->order);
+        pn_document_flag(out, "extrapolated", figure->is_extrapolated);
+        pn_document_end(out);
+    }
+    pn_document_end(out);
+}
+
+static void add_lone_member(pn_document *out, const char *object, const char *key, double value) {
+    pn_document_object(out, object);
+    pn_document_number(out, key, value);
+    pn_document_end(out);
+}
+
 static void add_extrapolated(pn_document *out, const pn_study *study) {
-    const pn_report *last = &study->levels[study->count - 1].report;
+    const pn_report *limit = &study->limit;
     if (isnan(study->error_estimate)) {
         pn_document_number(out, "extrapolated", NAN);
         return;
     }
     pn_document_object(out, "extrapolated");
     pn_document_number(out, "order", study->extrapolation_order);
-    add_probes(out, study->extrapolated, last->probe_count, last->grid.dimension);
+    add_probes(out, limit->probes, limit->probe_count, limit->grid.dimension);
+    pn_document_number(out, "strain_energy", limit->strain_energy);
+    add_lone_member(out, "max_displacement", "value", limit->max_displacement);
+    pn_document_object(out, "peak");
+    pn_document_number(out, "von_mises", limit->peak_von_mises);
+    if (limit->has_regular_peak) {
+        add_lone_member(out, "regular", "von_mises", limit->regular_von_mises);
+    }
+    pn_document_end(out);
+    if (limit->scheme == PN_SCHEME_MESHFREE) {
+        add_cracks(out, limit);
+    }
     pn_document_end(out);
 }
 
@@ -190,6 +241,7 @@ static void add_study(pn_document *out, const pn_study *study) {
     }
     pn_document_end(out);
     pn_document_number(out, "error_estimate", study->error_estimate);
+    add_figures(out, &study->figures);
     add_extrapolated(out, study);
     pn_document_end(out);
 }

@@ -1,5 +1,6 @@
 #include "solver/analysis/estimate.h"
 
+#include "solver/analysis/accuracy.h"
 #include "solver/base/rates.h"
 #include "solver/scheme.h"
 
@@ -76,7 +77,8 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
                        PN_ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
         estimate->unknowns = level.unknowns;
         estimate->memory_bytes = fmax(estimate->memory_bytes, ceil(bytes));
-        estimate->seconds += cost.seconds;
+        /* The check's coarse grid fits in the memory that the solve has freed. */
+        estimate->seconds += (1 + pn_check_share(problem)) * cost.seconds;
         estimate->uninterruptible_seconds =
             fmax(estimate->uninterruptible_seconds, direct ? cost.seconds : 0);
         previous_solution = level.solution_bytes;

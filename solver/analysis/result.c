@@ -14,7 +14,8 @@ void pn_result_clear(pn_result *result) {
     }
     free(result->history.marks);
     free(study->levels);
-    free(study->extrapolated);
+    pn_list_clear(&study->figures);
+    pn_report_clear(&study->limit);
     pn_notes_clear(&study->warnings);
     pn_report_clear(&result->report);
     *result = (pn_result){0};

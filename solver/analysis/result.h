@@ -13,13 +13,22 @@ typedef struct pn_study_level {
     double order;      /* NaN until it can be known */
 } pn_study_level;
 
+/* How one number, vector or tensor of the report converges. */
+typedef struct pn_figure {
+    char path[48]; /* in the result, such as "probes/0/stress" */
+    double change; /* from the level before, relative to the largest figure of its kind */
+    double order;  /* NaN if it is not known */
+    bool is_extrapolated;
+} pn_figure;
+
 /* Everything in it describes the levels that have finished. */
 typedef struct pn_study {
     pn_study_level *levels;
     int count;
     double error_estimate;      /* the l2 distance from the last level to the limit, or NaN */
-    double extrapolation_order; /* the leading power of h that the probes are rid of, or NaN */
-    pn_probe *extrapolated;     /* one for each probe; meaningful if the estimate is */
+    double extrapolation_order; /* the leading power of h in that distance, or NaN */
+    pn_list figures;            /* of pn_figure */
+    pn_report limit;            /* those figures, extrapolated where they can be */
     pn_notes warnings;
 } pn_study;
 

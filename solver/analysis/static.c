@@ -1,132 +1,16 @@
 #include "solver/analysis/static.h"
 
-#include <stdlib.h>
-
-#include "solver/base/memory.h"
-#include "solver/linear/solver.h"
-#include "solver/result/errors.h"
-
-static void warn_of_defaults(const pn_problem *problem, pn_notes *warnings) {
-    if (problem->is_verification) {
-        pn_notes_add(warnings, "",
-                     "the job gives no body_force, constraint or exact, so the verification "
-                     "problem was solved: u = (Σ t²(1-t)², 0), with t from 0 to 1 across the box");
-    }
-}
-
-static pn_status check_range(const pn_report *report, pn_error *error) {
-    if (isfinite(report->strain_energy) && isfinite(report->peak_von_mises) &&
-        report->peak_von_mises >= 0) {
-        return PN_OK;
-    }
-    return pn_fail(error, PN_INVALID, "",
-                   "the stress or the energy leaves the range of double precision; give the job in "
-                   "other units");
-}
-
-static void warn_of_rounding(const pn_convergence *solver, double tolerance, pn_notes *warnings) {
-    if (solver->relative_residual > tolerance) {
-        pn_notes_add(warnings, "/solver/tolerance",
-                     "rounding holds the relative residual at %.1e, above the tolerance of %g; the "
-                     "solution is as exact as double precision allows",
-                     solver->relative_residual, tolerance);
-    }
-}
-
-static pn_status solve(const pn_level *level, pn_system *system, const double *b, double *x,
-                       pn_convergence *convergence) {
-    const pn_problem *problem = level->problem;
-    const pn_scheme *scheme = pn_scheme_of(problem);
-    pn_method method = PN_METHOD_AUTO;
-    pn_solver *solver = NULL;
-    pn_status status = pn_choose_method(level, &method, &system->context->error);
-    if (status == PN_OK && method == PN_METHOD_ITERATIVE && scheme->start) {
-        status = scheme->start(system, x);
-    }
-    if (status == PN_OK) {
-        status = pn_solver_create(system, method, &solver);
-    }
-    if (status == PN_OK) {
-        pn_stopping stopping = {problem->tolerance, problem->max_iterations};
-        status = pn_solver_solve(solver, b, x, stopping, convergence);
-    }
-    pn_solver_free(solver);
-    system->context->progress.iteration = 0;
-    return status;
-}
-
-static pn_status solve_and_finish(const pn_level *level, pn_system *system, double start,
-                                  pn_frame *frame, pn_report *report) {
-    const pn_scheme *scheme = pn_scheme_of(level->problem);
-    pn_context *context = system->context;
-    double *b = pn_allocate(system->size, sizeof *b);
-    double *x = pn_allocate(system->size, sizeof *x);
-    pn_status status =
-        b && x ? scheme->load(system, b) : pn_fail_memory(&context->error, "the loads");
-    report->unknowns = system->size;
-    report->seconds.assemble = pn_now() - start;
-    if (status == PN_OK) {
-        status = solve(level, system, b, x, &report->solver);
-    }
-    free(b);
-    report->seconds.solve = pn_now() - start - report->seconds.assemble;
-    if (status == PN_OK) {
-        warn_of_rounding(&report->solver, level->problem->tolerance, &context->warnings);
-        status = pn_context_stage(context, "evaluate", PN_SOLVE_ENDS_AT);
-    }
-    if (status == PN_OK) {
-        status = scheme->finish(system, x, frame, report);
-    }
-    free(x);
-    return status == PN_OK ? check_range(report, &context->error) : status;
-}
-
-static pn_status build(const pn_problem *problem, int refinement, pn_level *level,
-                       pn_context *context, pn_system **system) {
-    pn_status status = pn_level_init(level, problem, refinement, &context->error);
-    if (status == PN_OK) {
-        status = pn_context_stage(context, "assemble", 0);
-    }
-    return status == PN_OK ? pn_scheme_of(problem)->build(level, context, system) : status;
-}
-
-pn_status pn_solve_level(const pn_problem *problem, int refinement, pn_context *context,
-                         pn_frame *frame, pn_report *report) {
-    double start = pn_now();
-    warn_of_defaults(problem, &context->warnings);
-    pn_level level;
-    pn_system *system = NULL;
-    pn_status status = build(problem, refinement, &level, context, &system);
-    if (status != PN_OK) {
-        return status;
-    }
-    *frame = pn_frame_of(&level);
-    *report = (pn_report){.scheme = problem->scheme, .grid = level.grid, .horizon = level.delta};
-    status = solve_and_finish(&level, system, start, frame, report);
-    system->operations->free(system);
-    if (status == PN_OK) {
-        status = pn_measure_errors(&level, frame, &report->errors, context);
-    }
-    if (status == PN_OK && context->warnings.incomplete) {
-        status = pn_fail_memory(&context->error, "a warning");
-    }
-    if (status != PN_OK) {
-        pn_frame_clear(frame);
-        pn_report_clear(report);
-        return status;
-    }
-    pn_timing *seconds = &report->seconds;
-    seconds->total = pn_now() - start;
-    seconds->evaluate = seconds->total - seconds->assemble - seconds->solve;
-    report->warnings = context->warnings;
-    context->warnings = (pn_notes){0};
-    return PN_OK;
-}
+#include "solver/analysis/accuracy.h"
+#include "solver/analysis/solve.h"
 
 pn_status pn_run_static(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                         pn_result *result) {
     pn_frame frame = {0};
+    context->level_share = 1 / (1 + pn_check_share(problem));
     pn_status status = pn_solve_level(problem, 0, context, &frame, &result->report);
+    if (status == PN_OK && pn_is_checked(problem)) {
+        status = pn_check_accuracy(problem, &frame, &result->report, context);
+    }
     if (status == PN_OK) {
         status = sink->frame(sink->data, &frame, &context->error);
     }

@@ -1,46 +1,17 @@
 #include "solver/analysis/study.h"
 
-#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-#include "solver/analysis/static.h"
+#include "solver/analysis/accuracy.h"
+#include "solver/analysis/solve.h"
 #include "solver/base/memory.h"
 
 enum {
     RUN = 512 /* nodes that are read at a time */
 };
 
-/* All that the next level needs of this one, over its closed box. */
-typedef struct coarse_level {
-    pn_grid grid;
-    double *displacement;
-    float *volumes;
-} coarse_level;
-
-static void coarse_level_clear(coarse_level *coarse) {
-    free(coarse->displacement);
-    free(coarse->volumes);
-    *coarse = (coarse_level){0};
-}
-
-/* Takes the frame's volumes. */
-static pn_status coarse_level_take(coarse_level *coarse, pn_frame *frame, pn_error *error) {
-    pn_box box = pn_grid_box(&frame->grid, 0);
-    int64_t nodes = pn_box_size(&box);
-    coarse->grid = frame->grid;
-    coarse->displacement = pn_allocate(nodes, box.dimension * sizeof(double));
-    if (coarse->displacement) {
-        pn_frame_read(frame, PN_FIELD_DISPLACEMENT, 0, 1, nodes, coarse->displacement);
-    }
-    coarse->volumes = frame->volumes;
-    frame->volumes = NULL;
-    return coarse->displacement ? PN_OK : pn_fail_memory(error, "a level's displacement");
-}
-
 /* difference² = Σ V_k |u_fine(x_k) - u_coarse(x_k)|², over the coarse unknowns that both have. */
-static void compare(const coarse_level *coarse, const pn_frame *frame, pn_study_level *level) {
+static void compare(const pn_frame *coarse, const pn_frame *frame, pn_study_level *level) {
     pn_box box = pn_grid_box(&coarse->grid, 0);
     pn_box fine_box = pn_grid_box(&frame->grid, 0);
     int d = box.dimension;
@@ -53,10 +24,12 @@ static void compare(const coarse_level *coarse, const pn_frame *frame, pn_study_
         int64_t count = left < RUN ? left : RUN;
         int64_t first = 2 * pn_box_offset(&fine_box, index);
         double fine[3 * RUN];
+        double before[3 * RUN];
         pn_frame_read(frame, PN_FIELD_DISPLACEMENT, first, 2, count, fine);
+        pn_frame_read(coarse, PN_FIELD_DISPLACEMENT, node, 1, count, before);
         for (int64_t i = 0; i < count * d; i++) {
             double volume = coarse->volumes[node + i / d];
-            double difference = fine[i] - coarse->displacement[node * d + i];
+            double difference = fine[i] - before[i];
             if (volume > 0 && !isnan(difference)) {
                 differences += volume * difference * difference;
                 values += volume * fine[i] * fine[i];
@@ -78,36 +51,54 @@ static void begin_level(pn_context *context, int dimension, int index, int count
     context->progress.iteration = 0;
 }
 
-static void name_level_in_error(const pn_grid *grid, int index, pn_error *error) {
-    char cells[80];
-    int length = 0;
-    for (int axis = 0; axis < grid->dimension; axis++) {
-        length += snprintf(cells + length, sizeof cells - length, "%s%" PRId64, axis ? " x " : "",
-                           grid->cells[axis] << index);
+static void name_level_in_error(pn_grid grid, int index, pn_error *error) {
+    for (int axis = 0; axis < grid.dimension; axis++) {
+        grid.cells[axis] <<= index;
     }
     pn_error_set(error, error->status, error->where, "at level %d of the study (%s cells): %s",
-                 index, cells, error->message);
+                 index, pn_grid_cells_text(&grid).text, error->message);
+}
+
+/* The level before serves as the check's coarse grid. A study of one level has none. */
+static pn_status check_level(const pn_problem *problem, const pn_study *study,
+                             const pn_frame *coarse, const pn_frame *frame, pn_report *report,
+                             pn_context *context) {
+    if (!pn_is_checked(problem)) {
+        return PN_OK;
+    }
+    if (study->count == 0) {
+        return problem->levels == 1 ? pn_check_accuracy(problem, frame, report, context) : PN_OK;
+    }
+    pn_answer before = {coarse, &study->levels[study->count - 1].report};
+    pn_level level;
+    pn_status status = pn_level_init(&level, problem, study->count, &context->error);
+    if (status != PN_OK) {
+        return status;
+    }
+    return pn_judge_accuracy(&level, before, frame, report, &context->error);
 }
 
 /* Solves the next level, into the frame and the study. */
-static pn_status add_level(const pn_problem *problem, const coarse_level *coarse,
-                           pn_context *context, pn_frame *frame, pn_study *study) {
+static pn_status add_level(const pn_problem *problem, const pn_frame *coarse, pn_context *context,
+                           pn_frame *frame, pn_study *study) {
     pn_study_level level = {.difference = NAN, .norm = NAN, .order = NAN};
     begin_level(context, problem->grid.dimension, study->count, problem->levels);
     pn_status status = pn_solve_level(problem, study->count, context, frame, &level.report);
-    if (status == PN_CANCELLED) {
-        return status;
+    if (status == PN_OK) {
+        status = check_level(problem, study, coarse, frame, &level.report, context);
     }
     if (status != PN_OK) {
-        name_level_in_error(&problem->grid, study->count, &context->error);
+        if (status != PN_CANCELLED) {
+            name_level_in_error(problem->grid, study->count, &context->error);
+        }
+        pn_report_clear(&level.report);
         return status;
     }
-    if (coarse->displacement) {
+    if (study->count > 0) {
         compare(coarse, frame, &level);
     }
     study->levels[study->count++] = level;
-    pn_study_assess(study);
-    return study->warnings.incomplete ? pn_fail_memory(&context->error, "a warning") : PN_OK;
+    return pn_study_assess(study) ? PN_OK : pn_fail_memory(&context->error, "the study");
 }
 
 pn_status pn_run_study(const pn_problem *problem, pn_context *context, const pn_sink *sink,
@@ -115,27 +106,24 @@ pn_status pn_run_study(const pn_problem *problem, pn_context *context, const pn_
     double start = pn_now();
     pn_study *study = &result->study;
     study->levels = pn_allocate(problem->levels, sizeof *study->levels);
-    study->extrapolated = pn_allocate((int64_t)problem->probe_count, sizeof *study->extrapolated);
-    if (!study->levels || !study->extrapolated) {
+    if (!study->levels) {
         return pn_fail_memory(&context->error, "the study");
     }
-    coarse_level coarse = {0};
+    pn_frame latest = {0};
     pn_status status = PN_OK;
     while (status == PN_OK && study->count < problem->levels) {
         pn_frame frame = {0};
-        status = add_level(problem, &coarse, context, &frame, study);
-        coarse_level_clear(&coarse);
+        status = add_level(problem, &latest, context, &frame, study);
+        pn_frame_clear(&latest);
+        latest = frame;
         result->seconds = pn_now() - start;
-        if (status == PN_OK && study->count == problem->levels) {
-            status = sink->frame(sink->data, &frame, &context->error);
-        } else if (status == PN_OK) {
-            status = coarse_level_take(&coarse, &frame, &context->error);
-            if (sink->interim) {
-                sink->interim(sink->data, result);
-            }
+        if (status == PN_OK && study->count < problem->levels && sink->interim) {
+            sink->interim(sink->data, result);
         }
-        pn_frame_clear(&frame);
     }
-    coarse_level_clear(&coarse);
+    if (status == PN_OK) {
+        status = sink->frame(sink->data, &latest, &context->error);
+    }
+    pn_frame_clear(&latest);
     return status;
 }

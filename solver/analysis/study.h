@@ -8,8 +8,8 @@
 pn_status pn_run_study(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                        pn_result *result);
 
-/* Works out the last level's order, the estimate, the extrapolated probes and the warnings from the
- * levels' reports, differences and norms. */
-void pn_study_assess(pn_study *study);
+/* Works out the last level's order, the estimate, the figures and the warnings from the levels'
+ * reports, differences and norms. False if memory ran out. */
+bool pn_study_assess(pn_study *study);
 
 #endif

@@ -9,16 +9,6 @@
 static const double PN_SOLVE_BEGINS_AT = 0.15;
 static const double PN_SOLVE_ENDS_AT = 0.9;
 
-typedef struct pn_progress {
-    const char *stage; /* "assemble", "factorize", "solve", "step", "evaluate" or "store" */
-    double fraction;   /* of the whole job */
-    int level;         /* of a study, from 0 */
-    int64_t iteration; /* 0 outside an iterative solve */
-    double residual;   /* relative; meaningful when iteration > 0 */
-    double time;       /* in dynamics; else 0 */
-    double factor;     /* in growth; else 0 */
-} pn_progress;
-
 /* Called on the solve's own thread, many times a second. Returning false cancels the solve. */
 typedef bool pn_monitor(void *data, const pn_progress *progress);
 

@@ -72,6 +72,20 @@ void pn_notes_add_error(pn_notes *notes, const pn_error *error) {
     pn_notes_add(notes, error->where, "%s", error->message);
 }
 
+void pn_notes_remove(pn_notes *notes, const char *words) {
+    size_t kept = 0;
+    for (size_t i = 0; i < notes->count; i++) {
+        pn_note note = notes->items[i];
+        if (strstr(note.text, words)) {
+            free(note.where);
+            free(note.text);
+        } else {
+            notes->items[kept++] = note;
+        }
+    }
+    notes->count = kept;
+}
+
 bool pn_notes_any(const pn_notes *notes) {
     return notes->count > 0 || notes->incomplete;
 }

@@ -31,6 +31,10 @@ typedef struct pn_notes {
 /* Adds a note, unless the same one is there already. */
 void pn_notes_add(pn_notes *notes, const char *where, const char *format, ...) PN_PRINTF(3, 4);
 void pn_notes_add_error(pn_notes *notes, const pn_error *error);
+
+/* Removes each note whose text has these words in it. */
+void pn_notes_remove(pn_notes *notes, const char *words);
+
 bool pn_notes_any(const pn_notes *notes);
 void pn_notes_clear(pn_notes *notes);
 

@@ -1,5 +1,6 @@
 #include "solver/base/grid.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -31,6 +32,16 @@ double pn_grid_cell_volume(const pn_grid *grid) {
         volume *= pn_grid_spacing(grid, axis);
     }
     return volume;
+}
+
+pn_cells_text pn_grid_cells_text(const pn_grid *grid) {
+    pn_cells_text cells = {""};
+    int length = 0;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        length += snprintf(cells.text + length, sizeof cells.text - length, "%s%" PRId64,
+                           axis ? " x " : "", grid->cells[axis]);
+    }
+    return cells;
 }
 
 pn_box pn_grid_box(const pn_grid *grid, int64_t margin) {

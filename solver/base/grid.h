@@ -46,6 +46,13 @@ double pn_grid_largest_spacing(const pn_grid *grid);
 double pn_grid_smallest_spacing(const pn_grid *grid);
 double pn_grid_cell_volume(const pn_grid *grid);
 
+typedef struct pn_cells_text {
+    char text[72];
+} pn_cells_text;
+
+/* Such as "40 x 40 x 4". */
+pn_cells_text pn_grid_cells_text(const pn_grid *grid);
+
 /* The closed box's nodes with `margin` more on every side; -1 gives the interior. */
 pn_box pn_grid_box(const pn_grid *grid, int64_t margin);
 

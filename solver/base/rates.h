@@ -29,6 +29,9 @@ static const double PN_FFT_ITERATION_SECONDS = 1.5e-8;
 static const double PN_FFT_SETUP_SECONDS = 1.3e-7;
 static const double PN_FFT_PLANNING_SECONDS = 6e-4;
 
+/* The half-grid check over the solve that it checks, in 2D and in 3D. */
+static const double PN_CHECK_SHARES[2] = {0.25, 0.15};
+
 typedef struct pn_factorization_rates {
     double entry_seconds;     /* ordering and analysing, for each entry of the matrix */
     double fill_seconds;      /* scattering and solving, for each entry of a triangular factor */

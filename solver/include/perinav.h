@@ -2,7 +2,11 @@
  *
  * Describe a problem, solve it, and read fields from the solution. A function that can fail returns
  * a status and fills in `error`. Strings and arrays are copied. Every *_free accepts NULL. There is
- * no global state: threads may work on different objects, or read the same one. */
+ * no global state: threads may work on different objects, or read the same one.
+ *
+ * The library prints nothing, and a failed allocation gives PN_NO_MEMORY. The exceptions lie in
+ * FFTW, which the collocation schemes use, and OpenBLAS: each ends the process if it gets no memory
+ * for its own small plans or buffers. */
 #ifndef PERINAV_H
 #define PERINAV_H
 
@@ -19,7 +23,7 @@ typedef enum pn_status {
     PN_INVALID,       /* the problem is wrong as described */
     PN_NO_MEMORY,     /* an allocation failed */
     PN_NOT_CONVERGED, /* the linear solve missed its tolerance */
-    PN_CANCELLED,     /* the caller asked to stop */
+    PN_CANCELLED,     /* the caller asked to stop, or "time_limit" has passed */
     PN_INTERNAL,      /* a library or the system failed */
 } pn_status;
 
@@ -62,15 +66,34 @@ PN_PUBLIC pn_status pn_solve(const pn_problem *problem, int threads, pn_solution
                              pn_error *error);
 PN_PUBLIC void pn_solution_free(pn_solution *solution);
 
+/* Only the library makes one, and later versions may add members at its end. */
+typedef struct pn_progress {
+    const char *stage; /* such as "assemble", "factorize", "solve", "step" or "evaluate" */
+    double fraction;   /* of the whole job, from 0 to 1; it never falls */
+    int level;         /* of a study, from 0 */
+    int64_t iteration; /* 0 outside an iterative solve */
+    double residual;   /* relative; meaningful when iteration > 0 */
+    double time;       /* in dynamics; else 0 */
+    double factor;     /* in growth; else 0 */
+} pn_progress;
+
+/* pn_solve, which calls `watch` on the caller's thread many times a second, though not during a
+ * factorization. If that returns anything but 0, the solve ends with PN_CANCELLED. */
+PN_PUBLIC pn_status pn_solve_with(const pn_problem *problem, int threads,
+                                  int (*watch)(void *data, const pn_progress *progress), void *data,
+                                  pn_solution **solution, pn_error *error);
+
 /* The numbers per node of a field such as "displacement" or "stress"; 0 if there is none. */
 PN_PUBLIC int pn_solution_components(const pn_solution *solution, const char *field);
 
-/* Writes a field at all (cells + 1) nodes per axis, in C order, components last. */
+/* Writes a field at all (cells + 1) nodes per axis, in C order, components last. In a study the
+ * cells are those of the finest level: the numbers "grid/cells/0" and so on. */
 PN_PUBLIC pn_status pn_solution_field(const pn_solution *solution, const char *field,
                                       double *values, pn_error *error);
 
-/* One of "unknowns", "horizon", "strain_energy", "peak/von_mises", "solver/iterations",
- * "solver/relative_residual", "errors/l2", "errors/relative_l2" and "errors/max". */
+/* Any number of a job's result, by its path: "strain_energy", "peak/von_mises", "errors/l2",
+ * "probes/0/stress/0/1", "cracks/0/tips/0/k1", "study/levels/2/order". The path of a list gives its
+ * length. True and false read as 1 and 0, and null as NaN. */
 PN_PUBLIC pn_status pn_solution_number(const pn_solution *solution, const char *name, double *value,
                                        pn_error *error);
 

@@ -196,7 +196,8 @@ struct pn_problem {
     pn_expression body_force[3];
     pn_expression constraint[3]; /* if absent, `exact` stands in */
     pn_expression exact[3];
-    bool is_verification; /* the three above are those of the verification problem */
+    bool is_verification;    /* the three above are those of the verification problem */
+    bool clamped_by_default; /* what pn_is_clamped_by_default said before the defaults were in */
 
     pn_condition *conditions;
     size_t condition_count;
@@ -216,6 +217,8 @@ struct pn_problem {
     pn_method method;
     double tolerance;
     int64_t max_iterations;
+    bool is_checked; /* against a grid of half the cells, in the meshfree scheme */
+    bool has_check;
     int levels;        /* of a study; 0 without one */
     double time_limit; /* seconds; 0 for none */
 };
@@ -228,6 +231,10 @@ static inline bool pn_problem_has_history(const pn_problem *problem) {
 /* Gives a collocation problem with no force, constraint or exact solution those of the
  * verification problem, and marks one that spells them out. Leaves any other as it is. */
 pn_status pn_problem_fill_verification(pn_problem *problem, pn_error *error);
+
+/* True if a loaded `domain` is held all round only because the job named no scheme and no support.
+ */
+bool pn_is_clamped_by_default(const pn_problem *problem);
 
 /* Adds every fault that can be found without building the system. A problem that passes is safe to
  * estimate and to solve: at every level, its counts of nodes and stencil entries fit 2^40.

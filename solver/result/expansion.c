@@ -179,6 +179,8 @@ typedef struct tally {
     double energy;
     double peak;
     int64_t peak_node;
+    double farthest; /* the largest |u| */
+    int64_t farthest_node;
 } tally;
 
 typedef struct survey {
@@ -201,6 +203,8 @@ static void survey_batch(const survey *work, int64_t node, int64_t count, tally 
     pn_box_index(&work->box, node, index);
     batch state;
     find_tensors(work->frame, &work->at, index, count, &state);
+    double u[BATCH * 3];
+    expand(work->frame, PN_FIELD_COEFFICIENTS, &work->at, -1, index, count, u);
     double across = trapezoid(grid, 0, index[0]) * (last == 2 ? trapezoid(grid, 1, index[1]) : 1);
     for (int64_t k = 0; k < count; k++) {
         double von_mises = von_mises_at(&state, k);
@@ -216,6 +220,11 @@ static void survey_batch(const survey *work, int64_t node, int64_t count, tally 
             sum->peak = von_mises;
             sum->peak_node = node + k;
         }
+        double length = pn_length(u + k * grid->dimension, grid->dimension);
+        if (length > sum->farthest) {
+            sum->farthest = length;
+            sum->farthest_node = node + k;
+        }
     }
 }
 
@@ -223,7 +232,7 @@ static void survey_rows(void *data, int64_t begin, int64_t end, int worker) {
     (void)worker;
     const survey *work = data;
     int64_t length = pn_box_row_length(&work->box);
-    tally sum = {.peak = -1};
+    tally sum = {.peak = -1, .farthest = -1};
     for (int64_t row = begin; row < end; row++) {
         for (int64_t k = 0; k < length; k += BATCH) {
             survey_batch(work, row * length + k, length - k < BATCH ? length - k : BATCH, &sum);
@@ -245,10 +254,12 @@ pn_status pn_expansion_survey(const pn_frame *frame, const uint8_t *inside, pn_r
     pn_status status =
         pn_context_for(context, pn_box_rows(&work.box), work.grain, survey_rows, &work);
     tally best = work.tallies[0];
+    tally farthest = best;
     double energy = 0;
     for (int64_t k = 0; k < pieces; k++) {
         energy += work.tallies[k].energy;
         best = work.tallies[k].peak > best.peak ? work.tallies[k] : best;
+        farthest = work.tallies[k].farthest > farthest.farthest ? work.tallies[k] : farthest;
     }
     free(work.tallies);
 
@@ -256,6 +267,9 @@ pn_status pn_expansion_survey(const pn_frame *frame, const uint8_t *inside, pn_r
     pn_box_index(&work.box, best.peak_node, index);
     pn_grid_point(grid, index, report->peak_at);
     report->peak_von_mises = best.peak;
+    pn_box_index(&work.box, farthest.farthest_node, index);
+    pn_grid_point(grid, index, report->max_displacement_at);
+    report->max_displacement = farthest.farthest;
     report->strain_energy = energy * pn_grid_cell_volume(grid);
     return status;
 }

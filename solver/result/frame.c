@@ -92,6 +92,24 @@ void pn_frame_read(const pn_frame *frame, pn_field field, int64_t first, int64_t
     }
 }
 
+double pn_frame_max_displacement(const pn_frame *frame, double at[3]) {
+    pn_box box = pn_grid_box(&frame->grid, 0);
+    const double *u = frame->arrays[PN_FIELD_DISPLACEMENT];
+    double largest = -1;
+    int64_t farthest = 0;
+    for (int64_t node = 0, count = pn_box_size(&box); node < count; node++) {
+        double length = pn_length(u + node * box.dimension, box.dimension);
+        if (length > largest) {
+            largest = length;
+            farthest = node;
+        }
+    }
+    int64_t index[3];
+    pn_box_index(&box, farthest, index);
+    pn_grid_point(&frame->grid, index, at);
+    return largest;
+}
+
 pn_frame pn_frame_of(const pn_level *level) {
     return (pn_frame){
         .grid = level->grid,

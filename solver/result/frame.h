@@ -66,6 +66,17 @@ pn_box pn_frame_array_box(const pn_frame *frame);
 void pn_frame_read(const pn_frame *frame, pn_field field, int64_t first, int64_t stride,
                    int64_t count, double *values);
 
+/* Of a frame in the nodal basis: the largest length of a displacement, and where it is. */
+double pn_frame_max_displacement(const pn_frame *frame, double at[3]);
+
+static inline double pn_length(const double *vector, int dimension) {
+    double sum = 0;
+    for (int a = 0; a < dimension; a++) {
+        sum += vector[a] * vector[a];
+    }
+    return sqrt(sum);
+}
+
 /* The axes of each component of a tensor field. */
 static const int pn_tensor_axes[6][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
 

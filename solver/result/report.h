@@ -34,6 +34,13 @@ typedef struct pn_resultant {
     double moment[3];
 } pn_resultant;
 
+/* How far the answer is from that on a coarser grid. */
+typedef struct pn_accuracy {
+    bool known;
+    double change;
+    pn_grid grid; /* the coarser one */
+} pn_accuracy;
+
 typedef struct pn_timing {
     double assemble;
     double solve;
@@ -52,6 +59,8 @@ typedef struct pn_report {
     pn_probe *probes;
     size_t probe_count;
     double strain_energy;
+    double max_displacement;
+    double max_displacement_at[3];
     double peak_von_mises;
     double peak_at[3];
     bool peak_is_singular; /* refinement would raise it without end */
@@ -65,9 +74,13 @@ typedef struct pn_report {
     size_t crack_count;
     pn_tip *tips; /* by crack, and then in the order of its points */
     size_t tip_count;
+    pn_accuracy accuracy;
     pn_timing seconds;
     pn_notes warnings;
 } pn_report;
+
+/* The report's own record of a tip that another grid found, or NULL. */
+const pn_tip *pn_report_find_tip(const pn_report *report, const pn_tip *tip);
 
 void pn_report_clear(pn_report *report);
 

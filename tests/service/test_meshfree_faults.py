@@ -74,11 +74,11 @@ WARNINGS = [
     (plate([CLAMP, {"on": "xmin", "traction": [1, 0]}]), "condition 1 has no effect"),
     (plate([CLAMP], cracks=CUT), "cut-off piece around (0.75, 0.5) can move freely"),
     (plate(domain="abs(x-0.5)>0.1 || abs(y-0.52)<0.025"), "less than two cells thick"),
-    (plate(domain="abs(y-0.5)<0.09"), "less than two horizons thick"),
+    (plate(domain="abs(y-0.5)<0.09", solver={"check": False}), "less than two horizons thick"),
     (plate([CLAMP], domain="x<0.5 || abs(y-0.52)<0.01"), "less than a cell thick"),
     (plate(domain="abs(x-0.52)>0.005 || y>0.5"), "a hole or slot near"),
     (plate(domain="(x-0.5)^2+(y-0.5)^2>0.0001"), "a hole or slot near"),
-    (block(symmetry(3), domain="z<0.5"), "less than two horizons thick"),
+    (block(symmetry(3), domain="z<0.5", solver={"check": False}), "less than two horizons thick"),
     (plate(regions=[{"where": "x>2", "material": STIFF}]), "region 0 holds no node"),
     (plate(regions=[{"where": "abs(x-0.5)<0.01", "material": STIFF}]), "a layer of material"),
     (plate(cracks=crack([0.5, 0], [0.5, 0.9])), "K and J are unreliable"),
@@ -100,7 +100,7 @@ def test_a_doubtful_model_is_solved_with_a_warning(server, job, words):
 @pytest.mark.parametrize(
     "job",
     [
-        plate(cells=(48, 48), domain="(x-0.5)^2+(y-1)^2>0.0625"),
+        plate(cells=(64, 64), domain="(x-0.5)^2+(y-1)^2>0.0625"),
         plate(cells=(32, 48), cracks=crack([0.5, 0], [0.5, 0.5])),
         plate(cells=(32, 32), cracks=crack([0.25, 0], [0.625, 0.375])),
         plate(cells=(32, 32), domain="x<0.5 || y<0.5"),

@@ -3,6 +3,7 @@
 #define PN_TESTS_JOBS_H
 
 #include "api/job/job.h"
+#include "solver/analysis/solve.h"
 
 /* A job and its first level. */
 typedef struct test_job {

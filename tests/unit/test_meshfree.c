@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/job/job.h"
+#include "solver/analysis/solve.h"
 #include "solver/base/memory.h"
 #include "solver/meshfree/system.h"
 #include "tests/unit/check.h"

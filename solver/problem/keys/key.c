@@ -209,8 +209,10 @@ bool pn_key_need_is_met(const pn_key *siblings, const pn_key *key, const void *r
 
 const char *pn_key_excluder(const pn_key *siblings, const pn_key *key, const void *record) {
     for (int i = 0; i < 2 && key->excluded_by[i]; i++) {
-        if (pn_key_given_form(pn_key_named(siblings, key->excluded_by[i]), record)) {
-            return key->excluded_by[i];
+        bool is_of_job = key->excluded_by[i][0] == '/';
+        const char *name = key->excluded_by[i] + is_of_job;
+        if (pn_key_given_form(pn_key_named(is_of_job ? pn_job_key.keys : siblings, name), record)) {
+            return name;
         }
     }
     return NULL;

@@ -89,7 +89,9 @@ struct pn_key {       /* NOLINT(clang-analyzer-optin.performance.Padding) */
         const char *key;    /* a sibling that must be given */
         const char *choice; /* and the value that it must have, if any */
     } needs;
-    const char *excluded_by[2]; /* siblings beside which it has no meaning */
+    /* Siblings beside which it has no meaning. If its record is the problem, "/name" is a key of
+     * the job itself. */
+    const char *excluded_by[2];
     const pn_one_of *one_of;
     int option;
     pn_member tag; /* holds the option, where options share their members */

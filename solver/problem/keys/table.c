@@ -211,6 +211,10 @@ static const pn_key solver_keys[] = {
      .help = "The relative residual to reach."},
     {"max_iterations", PN_TYPE_WHOLE, JOB(max_iterations), DEFAULT(10000), .range = &at_least_one,
      .help = "Of the iterative method."},
+    {"check", PN_TYPE_BOOLEAN, JOB(is_checked), .flag = JOB(has_check), DEFAULT(true),
+     .schemes = MESHFREE, .excluded_by = {"/growth"},
+     .advice = "to measure the accuracy, solve on several grids",
+     .help = "Solves with half the cells too, and warns if the answer moves by more than 5%."},
     {0},
 };
 
@@ -295,6 +299,9 @@ static const pn_key job_keys[] = {
      .advice = "to hold the surface, add {\"on\": \"all\", \"displacement\": [...]} to "
                "\"boundary\"",
      .help = "The displacement outside the unknowns; by default exact, else zero."},
+    {"clamped_by_default", PN_TYPE_BOOLEAN, JOB(clamped_by_default),
+     .help = "Added to the description of a job that is clamped all round for want of a scheme or "
+             "a support, so that it keeps its warning."},
     {"exact", PN_TYPE_FORMULA, JOB(exact), PN_RANK_VECTOR, .excluded_by = {"dynamics", "growth"},
      .help = "A displacement to measure errors against."},
     {"boundary", PN_TYPE_LIST, JOB(conditions), .count = JOB(condition_count),

@@ -1,0 +1,240 @@
+#include "solver/analysis/accuracy.h"
+
+#include <stdio.h>
+
+#include "solver/analysis/edges.h"
+#include "solver/analysis/solve.h"
+#include "solver/base/rates.h"
+
+/* A larger change gets a warning. */
+static const double MOST_CHANGE = 0.05;
+
+/* Across fewer cells than this a coarse grid's error stops growing, so half the change will do. */
+enum {
+    FEWEST_TELLING_CELLS = 3
+};
+
+/* The edge of a support gets a warning if it holds more of the energy in one cell. The opening
+ * beside it is then off by up to three times that. */
+static const double MOST_EDGE_SHARE = 0.02;
+
+/* The advice aims at this share of a limit, as if the excess fell only as fast as the spacing. */
+static const double ADVISED_SHARE = 0.8;
+static const double MOST_ADVISED_REFINEMENT = 8;
+static const double ADVISED_RATIO = 2;
+
+/* The coarse solve stops once its error is about this share of the energy, or at this residual. */
+static const double ENERGY_PRECISION = 1e-5;
+static const double LOOSEST_TOLERANCE = 1e-4;
+
+/* The body says this of a part that may be too soft in bending, which a check then settles. */
+static const char SLENDER[] = "less than two horizons thick";
+
+/* Half of an odd count is rounded up. Below this that would be too like the fine grid. */
+enum {
+    FEW_CELLS = 8
+};
+
+typedef struct phrase {
+    char text[200];
+} phrase;
+
+bool pn_is_checked(const pn_problem *problem) {
+    return problem->scheme == PN_SCHEME_MESHFREE && problem->is_checked &&
+           !pn_problem_has_history(problem);
+}
+
+double pn_check_share(const pn_problem *problem) {
+    if (!pn_is_checked(problem) || problem->levels > 1) {
+        return 0;
+    }
+    return PN_CHECK_SHARES[problem->grid.dimension - 2];
+}
+
+static double ratio_of(const pn_report *report) {
+    return report->horizon / pn_grid_largest_spacing(&report->grid);
+}
+
+static double most_change(const pn_grid *coarse) {
+    for (int axis = 0; axis < coarse->dimension; axis++) {
+        if (coarse->cells[axis] < FEWEST_TELLING_CELLS) {
+            return MOST_CHANGE / 2;
+        }
+    }
+    return MOST_CHANGE;
+}
+
+static phrase name_figure(const pn_change *change) {
+    phrase name = {"the strain energy"};
+    if (change->figure == PN_FIGURE_LARGEST_DISPLACEMENT) {
+        name = (phrase){"the largest displacement"};
+    } else if (change->figure == PN_FIGURE_PROBE) {
+        snprintf(name.text, sizeof name.text, "the displacement at probe %zu", change->index);
+    } else if (change->figure == PN_FIGURE_STRESS_INTENSITY) {
+        snprintf(name.text, sizeof name.text, "K at crack %zu", change->index);
+    }
+    return name;
+}
+
+/* Cells of equal spacings, and no fewer than now along any axis. The horizon follows the largest
+ * spacing, so long cells waste the short ones. */
+static phrase advise(const pn_problem *problem, const pn_report *report, double excess) {
+    double refinement = fmin(excess / ADVISED_SHARE, MOST_ADVISED_REFINEMENT);
+    double spacing = pn_grid_largest_spacing(&report->grid) / refinement;
+    pn_grid finer = report->grid;
+    for (int axis = 0; axis < finer.dimension; axis++) {
+        int64_t cells = 2 * llround(ceil((finer.max[axis] - finer.min[axis]) / spacing / 2));
+        finer.cells[axis] = cells > finer.cells[axis] ? cells : finer.cells[axis];
+    }
+    phrase horizon = {""};
+    if (!problem->horizon.has_ratio) {
+        snprintf(horizon.text, sizeof horizon.text, " and a horizon of %.3g",
+                 ratio_of(report) * pn_grid_largest_spacing(&finer));
+    } else if (problem->horizon.ratio > ADVISED_RATIO && problem->crack_count == 0) {
+        snprintf(horizon.text, sizeof horizon.text, ", or fewer with a horizon ratio of %g",
+                 ADVISED_RATIO);
+    }
+    phrase advice;
+    snprintf(advice.text, sizeof advice.text, "Use %s %s cells%.60s",
+             refinement < MOST_ADVISED_REFINEMENT ? "about" : "at least",
+             pn_grid_cells_text(&finer).text, horizon.text);
+    return advice;
+}
+
+static void warn_of_change(const pn_problem *problem, const pn_change *change, pn_report *report) {
+    pn_notes_add(&report->warnings, "/grid/cells",
+                 "the grid is too coarse: %s changes by %.1f%% between %s and %s cells, and may be "
+                 "as far from the truth. %s%s",
+                 name_figure(change).text, 100 * change->size,
+                 pn_grid_cells_text(&report->accuracy.grid).text,
+                 pn_grid_cells_text(&report->grid).text,
+                 advise(problem, report, change->size / most_change(&report->accuracy.grid)).text,
+                 change->has_point_support
+                     ? ". A support at a point sinks further on every finer grid: hold a patch of "
+                       "the surface instead"
+                     : "");
+}
+
+static pn_status warn_of_edges(const pn_level *level, const pn_frame *frame, double whole,
+                               pn_report *report, pn_error *error) {
+    const pn_problem *problem = level->problem;
+    for (size_t i = 0; i < problem->condition_count; i++) {
+        double energy = 0;
+        pn_status status = pn_edge_energy(level, frame, &problem->conditions[i], &energy, error);
+        if (status != PN_OK) {
+            return status;
+        }
+        double share = energy / whole;
+        if (share > MOST_EDGE_SHARE) {
+            pn_notes_add(
+                &report->warnings, "/grid/cells",
+                "the grid is too coarse: it places the edge of condition %zu to within a "
+                "cell, and moving that by one changes the strain energy by about %.0f%%. %s",
+                i, 100 * share, advise(problem, report, share / MOST_EDGE_SHARE).text);
+        }
+    }
+    return PN_OK;
+}
+
+static void warn_unchecked(pn_report *report) {
+    pn_grid finer = report->grid;
+    for (int axis = 0; axis < finer.dimension; axis++) {
+        finer.cells[axis] *= 2;
+    }
+    pn_notes_add(&report->warnings, "/grid/cells",
+                 "the grid is too coarse to be checked: half its cells cannot model the body or "
+                 "its conditions, so the error is not known. Use %s cells or more",
+                 pn_grid_cells_text(&finer).text);
+}
+
+static pn_status require_warnings(const pn_report *report, pn_error *error) {
+    return report->warnings.incomplete ? pn_fail_memory(error, "a warning") : PN_OK;
+}
+
+pn_status pn_judge_accuracy(const pn_level *level, pn_answer coarse, const pn_frame *frame,
+                            pn_report *report, pn_error *error) {
+    pn_change change = pn_measure_change(level, coarse, (pn_answer){frame, report});
+    report->accuracy = (pn_accuracy){!isnan(change.size), change.size, coarse.report->grid};
+    double limit = most_change(&coarse.report->grid);
+    pn_status status = PN_OK;
+    if (isnan(change.size)) {
+        warn_unchecked(report);
+    } else if (change.size > limit) {
+        warn_of_change(level->problem, &change, report);
+    } else if (change.energy > 0) {
+        status = warn_of_edges(level, frame, change.energy, report, error);
+    }
+    /* A study at a fixed horizon does not test the horizon. */
+    if (change.size <= limit && coarse.report->horizon > report->horizon) {
+        pn_notes_remove(&report->warnings, SLENDER);
+    }
+    return status == PN_OK ? require_warnings(report, error) : status;
+}
+
+/* Half the cells and the same ratio. Formulas keep the h and δ of the fine grid, so
+ * that they describe the same part. False if an axis cannot be halved. */
+static bool halve(pn_level *level) {
+    double spacing = pn_grid_largest_spacing(&level->grid);
+    for (int axis = 0; axis < level->grid.dimension; axis++) {
+        if (level->grid.cells[axis] < 2) {
+            return false;
+        }
+        int64_t cells = level->grid.cells[axis];
+        level->grid.cells[axis] = (cells < FEW_CELLS ? cells : cells + 1) / 2;
+    }
+    level->delta *= pn_grid_largest_spacing(&level->grid) / spacing;
+    return true;
+}
+
+/* The error that a solve leaves in the energy is about its residual squared, times the bound. */
+static double coarse_tolerance(const pn_level *level, pn_answer fine) {
+    double share = fine.report->strain_energy / pn_energy_bound(level, fine);
+    return fmin(fmax(sqrt(ENERGY_PRECISION * share), level->problem->tolerance), LOOSEST_TOLERANCE);
+}
+
+/* To the caller, the coarse solve is the rest of the stage "evaluate". */
+static bool pass_progress_on(void *data, const pn_progress *progress) {
+    return pn_context_stage(data, "evaluate", progress->fraction) == PN_OK;
+}
+
+/* The coarse grid's own warnings are dropped, and so is its error unless it concerns the job. */
+static pn_status solve_coarse(const pn_level *level, pn_context *context, pn_frame *frame,
+                              pn_report *report) {
+    context->level_start = context->progress.fraction;
+    context->level_share = 1 - context->level_start;
+    pn_context inner = {context->team, pass_progress_on, context, .level_share = 1};
+    pn_status status = pn_solve_at(level, &inner, frame, report);
+    pn_notes_clear(&inner.warnings);
+    if (status == PN_NO_MEMORY || status == PN_INTERNAL) {
+        context->error = inner.error;
+    }
+    return status;
+}
+
+pn_status pn_check_accuracy(const pn_problem *problem, const pn_frame *frame, pn_report *report,
+                            pn_context *context) {
+    pn_level level;
+    pn_status status = pn_level_init(&level, problem, 0, &context->error);
+    if (status != PN_OK) {
+        return status;
+    }
+    pn_problem loose = *problem; /* shares all that the problem owns */
+    loose.method = report->solver.method;
+    loose.tolerance = coarse_tolerance(&level, (pn_answer){frame, report});
+    pn_level half = level;
+    half.problem = &loose;
+    pn_frame coarse_frame = {0};
+    pn_report coarse_report = {0};
+    status =
+        halve(&half) ? solve_coarse(&half, context, &coarse_frame, &coarse_report) : PN_INVALID;
+    if (status == PN_OK) {
+        pn_answer coarse = {&coarse_frame, &coarse_report};
+        status = pn_judge_accuracy(&level, coarse, frame, report, &context->error);
+    } else if (status == PN_INVALID || status == PN_NOT_CONVERGED) {
+        warn_unchecked(report);
+        status = require_warnings(report, &context->error);
+    }
+    pn_frame_clear(&coarse_frame);
+    pn_report_clear(&coarse_report);
+    return status;
+}
