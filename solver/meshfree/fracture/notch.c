@@ -10,7 +10,8 @@ static const double NEAR = 1.5;
 static const double STEP = 0.5;
 
 enum {
-    SIDEWAYS = 8 /* directions in which the flanks of a notch are looked for, in 3D */
+    SIDEWAYS = 8, /* directions in which the flanks of a notch are looked for, in 3D */
+    RAYS = 400,   /* along which a void is sounded */
 };
 
 static double distance_between(const pn_lattice *lattice, const double a[3], const double b[3]) {
@@ -53,8 +54,9 @@ static surroundings look_around(const pn_model *model, const double origin[3]) {
     return found;
 }
 
-/* Half the length of a crack with two tips, and all of it with one. In 3D, twice its area over the
- * length of its front, which is a disc's radius; or its depth if the front is one straight edge. */
+/* Half the length of a crack with two tips, and all of it with one. In 3D, its depth if the front is
+ * one straight edge. Otherwise it counts as a disc, whose radius a is twice its area over the length
+ * of its front, and whose K is that of a straight crack of the length (2/π)² a. */
 static double crack_length(const pn_model *model, size_t crack) {
     const pn_body *body = &model->body;
     double area = 0;
@@ -80,7 +82,7 @@ static double crack_length(const pn_model *model, size_t crack) {
             }
         }
     }
-    return front > 0 ? (edges > 2 ? 2 : 1) * area / front : INFINITY;
+    return front > 0 ? (edges > 2 ? 2 * M_2_PI * M_2_PI : 1) * area / front : INFINITY;
 }
 
 static void step_from(const pn_lattice *lattice, const double from[3], const double direction[3],
@@ -105,9 +107,10 @@ static double distance_to_solid(const pn_body *body, const double from[3],
     return INFINITY;
 }
 
-/* Whether the solid lies within `width` on two opposite sides of a line along the normal. */
-static bool is_flanked(const pn_body *body, const double place[3], const double normal[3],
-                       double width) {
+/* The least width of the void about a line along the normal; INFINITY unless the solid lies within
+ * `width` on two opposite sides. */
+static double width_at(const pn_body *body, const double place[3], const double normal[3], double width) {
+    double least = INFINITY;
     double across[2][3];
     pn_cross(normal, fabs(normal[2]) < 0.9 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, across[0]);
     pn_normalise(across[0]);
@@ -119,12 +122,33 @@ static bool is_flanked(const pn_body *body, const double place[3], const double 
                              sin(M_PI * k / SIDEWAYS) * across[1][axis];
             sides[1][axis] = -sides[0][axis];
         }
-        if (isfinite(distance_to_solid(body, place, sides[0], width) +
-                     distance_to_solid(body, place, sides[1], width))) {
-            return true;
+        least = fmin(least, distance_to_solid(body, place, sides[0], width) +
+                     distance_to_solid(body, place, sides[1], width));
+    }
+    return least;
+}
+
+/* Evenly over the circle, or over the sphere by the golden angle. */
+static void find_ray(int dimension, int ray, double direction[3]) {
+    double z = dimension == 2 ? 0 : 1 - (2.0 * ray + 1) / RAYS;
+    double angle = ray * M_PI * (dimension == 2 ? 2.0 / RAYS : 3 - sqrt(5));
+    direction[0] = sqrt(1 - z * z) * cos(angle);
+    direction[1] = sqrt(1 - z * z) * sin(angle);
+    direction[2] = z;
+}
+
+/* The way in which the void reaches farthest from a place in it: across a hole, or out of a slot.
+ */
+static void find_axis(const pn_body *body, const double start[3], double most, double axis[3]) {
+    for (int ray = 0; ray < RAYS; ray++) {
+        double direction[3];
+        find_ray(body->lattice.dimension, ray, direction);
+        double weight = pow(fmin(1, distance_to_solid(body, start, direction, most) / most), 4);
+        for (int i = 0; i < 3; i++) {
+            axis[i] += weight * direction[i];
         }
     }
-    return false;
+    pn_normalise(axis);
 }
 
 /* The radius of a hole, or how deep a notch is flanked; INFINITY if that is long enough, or if the
@@ -137,21 +161,27 @@ static double notch_length(const pn_body *body, surroundings *found) {
     if (pn_normalise(found->normal) == 0) {
         return 0; /* the faces all round a small hole cancel */
     }
-    for (int axis = 0; axis < 3; axis++) {
-        root[axis] = found->place[axis] / found->size;
+    for (int i = 0; i < 3; i++) {
+        root[i] = found->place[i] / found->size;
     }
     double start[3];
     step_from(lattice, root, found->normal, STEP * step, start);
-    double across = distance_to_solid(body, start, found->normal, 2 * enough);
+    double axis[3] = {0};
+    find_axis(body, start, 2 * enough, axis);
+    double across = distance_to_solid(body, start, axis, 2 * enough);
     if (isfinite(across)) {
         return across / 2 + step;
     }
     int depth = 0;
     for (; depth * step < enough; depth++) {
         double place[3];
-        step_from(lattice, start, found->normal, depth * step, place);
-        if (!is_flanked(body, place, found->normal, enough)) {
+        step_from(lattice, start, axis, depth * step, place);
+        double width = width_at(body, place, axis, 2 * enough);
+        if (isinf(width)) {
             break;
+        }
+        if (width >= 2 * enough) {
+            return INFINITY;
         }
     }
     return depth > 0 && depth * step < enough ? (depth + 1) * step : INFINITY;
@@ -171,10 +201,9 @@ void pn_warn_of_short_notch(const pn_model *model, pn_node origin, pn_notes *war
     }
     if (length < LONG_ENOUGH * body->level->delta) {
         pn_notes_add(warnings, "/horizon",
-                     "the %s near %s, where softening began, measures only about %.1f horizons, so "
+                     "the %s near %s, where softening began, acts as one of only %.1f horizons, so "
                      "the load that breaks it depends on the horizon, and a crack's can be 15%% "
-                     "low or more. "
-                     "Use more cells, until it measures %g",
+                     "low or more. Use more cells, until that is %g",
                      is_crack ? "crack" : "notch", pn_lattice_describe(&body->lattice, place).text,
                      length / body->level->delta, LONG_ENOUGH);
     }
