@@ -36,6 +36,7 @@ static const double LOOSEST_TOLERANCE = 1e-4;
 enum {
     SETUP_ITERATIONS = 30, /* what building the preconditioner costs */
     MOST_STALE_ITERATIONS = 200,
+    RELEASES = 8, /* at most, one after another between two solves */
     PEAK_SOLVES = 30 /* about how many find a peak */
 };
 
@@ -244,14 +245,23 @@ static pn_status end_parted(pn_loading *loading) {
     return status;
 }
 
+/* A bond that breaks can release others that were waiting under a held face. They soften at once,
+ * or the factor would fall to what they bear. */
 static pn_status soften(pn_loading *loading) {
     const pn_loading_course *course = &loading->course;
+    pn_simulation *simulation = &loading->simulation;
     double least = FIRST_OVERSHOOT * pow(OVERSHOOT_GROWTH, (double)course->solves - 1);
     double overshoot = fmin(MOST_OVERSHOOT, fmax(least, course->peak_factor / course->factor - 1));
-    bool softened = false;
-    return pn_fracture_soften(&loading->simulation.fracture, loading->simulation.state,
-                              (1 + overshoot) * course->factor, &softened,
-                              loading->simulation.context);
+    int rounds = simulation->model->boundary.supports.count > 0 ? RELEASES : 1;
+    int64_t broken = -1;
+    pn_status status = PN_OK;
+    for (int i = 0; status == PN_OK && i < rounds && simulation->fracture.broken > broken; i++) {
+        bool softened = false;
+        broken = simulation->fracture.broken;
+        status = pn_fracture_soften(&simulation->fracture, simulation->state,
+                              (1 + overshoot) * course->factor, &softened, simulation->context);
+    }
+    return status;
 }
 
 static bool has_collapsed(const pn_loading_course *course) {

@@ -54,9 +54,9 @@ static surroundings look_around(const pn_model *model, const double origin[3]) {
     return found;
 }
 
-/* Half the length of a crack with two tips, and all of it with one. In 3D, its depth if the front is
- * one straight edge. Otherwise it counts as a disc, whose radius a is twice its area over the length
- * of its front, and whose K is that of a straight crack of the length (2/π)² a. */
+/* Half the length of a crack with two tips, and all of it with one. In 3D, its depth if the front
+ * is one straight edge. Otherwise it counts as a disc, whose radius a is twice its area over the
+ * length of its front, and whose K is that of a straight crack of the length (2/π)² a. */
 static double crack_length(const pn_model *model, size_t crack) {
     const pn_body *body = &model->body;
     double area = 0;
@@ -109,7 +109,8 @@ static double distance_to_solid(const pn_body *body, const double from[3],
 
 /* The least width of the void about a line along the normal; INFINITY unless the solid lies within
  * `width` on two opposite sides. */
-static double width_at(const pn_body *body, const double place[3], const double normal[3], double width) {
+static double width_at(const pn_body *body, const double place[3], const double normal[3],
+                       double width) {
     double least = INFINITY;
     double across[2][3];
     pn_cross(normal, fabs(normal[2]) < 0.9 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, across[0]);
@@ -123,7 +124,7 @@ static double width_at(const pn_body *body, const double place[3], const double 
             sides[1][axis] = -sides[0][axis];
         }
         least = fmin(least, distance_to_solid(body, place, sides[0], width) +
-                     distance_to_solid(body, place, sides[1], width));
+                                distance_to_solid(body, place, sides[1], width));
     }
     return least;
 }
