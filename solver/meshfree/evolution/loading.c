@@ -5,9 +5,10 @@
 
 #include "solver/base/memory.h"
 
-/* η: bonds soften as at 1 + η times the factor. It is small near the peak, and lets a crack run
- * where the factor has fallen below that. Its floor rises with each solve, for long stable growth.
- */
+/* η: bonds soften as at 1 + η times the factor. It is small near the peak. Before that it is a
+ * multiple of the factor's last rise, and after it what the factor has fallen, which lets a crack
+ * run. Its floor rises with each solve, for long stable growth. */
+static const double CLIMB = 1.5;
 static const double FIRST_OVERSHOOT = 0.02;
 static const double OVERSHOOT_GROWTH = 1.015;
 static const double MOST_OVERSHOOT = 0.2;
@@ -36,7 +37,7 @@ static const double LOOSEST_TOLERANCE = 1e-4;
 enum {
     SETUP_ITERATIONS = 30, /* what building the preconditioner costs */
     MOST_STALE_ITERATIONS = 200,
-    RELEASES = 8, /* at most, one after another between two solves */
+    RELEASES = 8,    /* at most, one after another between two solves */
     PEAK_SOLVES = 30 /* about how many find a peak */
 };
 
@@ -222,6 +223,7 @@ static double choose_factor(pn_loading *loading, double factor) {
         course->first_factor = factor;
     }
     const pn_fracture *fracture = &loading->simulation.fracture;
+    course->rise = course->peak_factor > 0 ? factor / course->peak_factor - 1 : 0;
     if (factor > course->peak_factor) {
         course->peak_factor = factor;
         course->peak_clear = fracture->reached;
@@ -245,21 +247,28 @@ static pn_status end_parted(pn_loading *loading) {
     return status;
 }
 
+static double choose_overshoot(const pn_loading_course *course) {
+    double least = FIRST_OVERSHOOT * pow(OVERSHOOT_GROWTH, (double)course->solves - 1);
+    double climbing = fmin(MOST_OVERSHOOT / 2, CLIMB * course->rise);
+    double running = course->peak_factor / course->factor - 1;
+    return fmin(MOST_OVERSHOOT, fmax(least, fmax(climbing, running)));
+}
+
 /* A bond that breaks can release others that were waiting under a held face. They soften at once,
  * or the factor would fall to what they bear. */
 static pn_status soften(pn_loading *loading) {
     const pn_loading_course *course = &loading->course;
     pn_simulation *simulation = &loading->simulation;
-    double least = FIRST_OVERSHOOT * pow(OVERSHOOT_GROWTH, (double)course->solves - 1);
-    double overshoot = fmin(MOST_OVERSHOOT, fmax(least, course->peak_factor / course->factor - 1));
+    double overshoot = choose_overshoot(course);
     int rounds = simulation->model->boundary.supports.count > 0 ? RELEASES : 1;
     int64_t broken = -1;
     pn_status status = PN_OK;
     for (int i = 0; status == PN_OK && i < rounds && simulation->fracture.broken > broken; i++) {
         bool softened = false;
         broken = simulation->fracture.broken;
-        status = pn_fracture_soften(&simulation->fracture, simulation->state,
-                              (1 + overshoot) * course->factor, &softened, simulation->context);
+        status =
+            pn_fracture_soften(&simulation->fracture, simulation->state,
+                               (1 + overshoot) * course->factor, &softened, simulation->context);
     }
     return status;
 }

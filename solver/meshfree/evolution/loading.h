@@ -13,6 +13,7 @@ typedef struct pn_loading_course {
     double factor;
     double first_factor;
     double peak_factor;
+    double rise;         /* of the factor, over the peak before it */
     double peak_clear;   /* the broken area from which on the peak is behind */
     double first_energy; /* both at the factor 1 */
     double energy;
