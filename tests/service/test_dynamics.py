@@ -7,6 +7,7 @@ import pytest
 from support.daemon import Daemon, make_job
 from support.downloads import coordinates, field
 from support.parts import CLAMP, symmetry
+from verification.fracture_cases import count_branches, kalthoff_angle
 
 SOLID = {"lambda": 2, "mu": 1, "density": 3}
 BRITTLE = {**SOLID, "fracture_energy": 1e-4}
@@ -156,7 +157,9 @@ def test_a_falling_body_has_no_stress(server):
 def test_slow_heating_gives_the_static_answer(server):
     material = {**SOLID, "expansion": 0.01}
     still = make_job((24, 12), material=material, boundary=[CLAMP], probes=[[1, 1]])
-    static = server.solve({**still, "material": {"lambda": 2, "mu": 1, "expansion": 0.01}, "temperature": "y"})
+    static = server.solve(
+        {**still, "material": {"lambda": 2, "mu": 1, "expansion": 0.01}, "temperature": "y"}
+    )
     moving = server.solve(
         {**still, "temperature": "y*min(t, 1)", "dynamics": {"duration": 30, "damping": 1.2}}
     )
@@ -175,3 +178,19 @@ def test_faces_that_pass_through_each_other_are_warned_of(server):
     assert any("pass through" in warning for warning in server.solve(job)["result"]["warnings"])
     job["boundary"][0]["pressure"] = "-t"
     assert server.solve(job)["result"]["warnings"] == []
+
+
+def damage_of(server, example):
+    job = server.get(f"/v1/examples/{example}").json
+    document = server.solve({**job, "dynamics": {**job["dynamics"], "frames": 1}})
+    assert document["result"]["warnings"] == []
+    return field(server, document, "damage")
+
+
+def test_kalthoff_and_winklers_crack_runs_at_their_angle(server):
+    assert 63 <= kalthoff_angle(damage_of(server, "kalthoff-winkler")) <= 76
+
+
+def test_the_crack_in_glass_branches(server):
+    damage = damage_of(server, "branching")
+    assert [count_branches(damage, share) for share in (0.6, 0.85)] == [1, 2]

@@ -6,18 +6,12 @@ import pytest
 
 from support.daemon import make_job
 from support.downloads import coordinates, field
+from verification.fracture_cases import compact_tension_load, edge_factor
 
 BRITTLE = {"young": 1, "poisson": 0.25, "fracture_energy": 1}
 PULLED = [{"on": ["ymin", "ymax"], "pressure": -1}]
 GRIPPED = [{"on": "ymin", "displacement": [0, 0]}, {"on": "ymax", "displacement": [0, 1]}]
 GRIFFITH = 0.06  # what the manual promises for a crack of eight horizons along the grid
-
-
-def edge_factor(a):
-    """K of a strip of unit width under a unit stress, by Tada's formula."""
-    angle = math.pi * a / 2
-    shape = 0.752 + 2.02 * a + 0.37 * (1 - math.sin(angle)) ** 3
-    return math.sqrt(2 * math.tan(angle)) * shape / math.cos(angle)
 
 
 def strip(cells=(60, 120), length=0.4, height=1.007, **settings):
@@ -130,7 +124,10 @@ def test_a_crack_crosses_into_another_material(server):
 
 @pytest.mark.parametrize(
     "settings",
-    [{"unbreakable": "x>0.7"}, {"regions": [{"where": "x>0.7", "material": {"young": 1, "poisson": 0.25}}]}],
+    [
+        {"unbreakable": "x>0.7"},
+        {"regions": [{"where": "x>0.7", "material": {"young": 1, "poisson": 0.25}}]},
+    ],
     ids=["a condition", "a material with no limit"],
 )
 def test_what_cannot_break_stops_a_crack(server, settings):
@@ -180,3 +177,10 @@ def test_a_load_that_cannot_be_trusted_is_warned_of(server, settings, words):
 def test_a_long_slot_is_no_short_notch(server):
     job = strip((40, 80), cracks=[], domain="hypot(max(x-0.45, 0), y-1)>=0.04")
     assert not any("horizons" in warning for warning in server.solve(job)["result"]["warnings"])
+
+
+def test_the_compact_specimen_breaks_at_the_standards_load(server):
+    job = server.get("/v1/examples/compact-tension").json
+    result = server.solve({**job, "growth": {"until": "peak", "frames": 1}})["result"]
+    assert result["growth"]["peak_factor"] == pytest.approx(compact_tension_load(), rel=GRIFFITH)
+    assert result["warnings"] == []

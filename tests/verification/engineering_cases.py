@@ -1,9 +1,17 @@
-"""The engineering examples, each with a figure that is known from elsewhere."""
+"""The engineering parts, each with a figure that is known from elsewhere."""
+import json
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Callable
 
 Json = dict[str, Any]
+
+# The parts that are not among the daemon's examples.
+OWN_JOBS: dict[str, Json] = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in (Path(__file__).parent / "jobs").glob("*.json")
+}
 
 
 @dataclass
@@ -73,5 +81,7 @@ CASES = [
     Case("pressure-vessel", "inner displacement, µm", "Lamé", sphere_displacement(), 0.02,
          displacement(0, 0, 1e-6)),
     Case("pressure-vessel", "outer hoop stress, MPa", "Lamé", 150 / 7, 0.05, stress(1, 1)),
+    Case("nafems-le10", "stress at point D, MPa", "NAFEMS", -5.38, 0.03, stress(0, 1)),
+    Case("lug", "deflection of the tip, mm", "CalculiX", -0.0506, 0.01, displacement(0, 1)),
 ]
 # fmt: on

@@ -1,8 +1,12 @@
 """What a section of docs/verification.md is made with: a daemon, the examples, and Markdown."""
+import io
 import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterable, Optional, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 Json = dict[str, Any]
 
@@ -28,6 +32,11 @@ class Workshop:
             raise RuntimeError(f"{path} answered {answer.status}: {answer.body!r}")
         return bytes(answer.body)
 
+    def field(self, document: Json, name: str) -> NDArray[np.float64]:
+        content = self.download(f"/v1/jobs/{document['id']}/fields/{name}.npy")
+        values: NDArray[np.float64] = np.load(io.BytesIO(content))
+        return values
+
     def picture(self, document: Json, download: str, name: str) -> str:
         """Saves one of a job's downloads under this file name, and returns its Markdown."""
         self.pictures.mkdir(exist_ok=True)
@@ -38,6 +47,10 @@ class Workshop:
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
     return "\n".join("| " + " | ".join(str(cell) for cell in line) + " |" for line in lines)
+
+
+def spread(errors: Sequence[float]) -> str:
+    return f"{100 * min(errors):+.1f} to {max(errors):+.1%}"
 
 
 def cells(level: Json) -> str:

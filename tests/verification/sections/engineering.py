@@ -1,65 +1,44 @@
-"""The engineering examples against known values, and the pictures that the tutorial shows."""
-import base64
+"""The engineering parts against known values, and the pictures that the tutorial shows."""
+from engineering_cases import CASES, OWN_JOBS
+from pictures import draw_field
+from workshop import Json, Workshop, cells, spread, table
 
-from workshop import Workshop, Json, cells, table
-from engineering_cases import CASES
+SCALES = (0.5, 1, 1.5)
 
-SCALES = (0.5, 1, 2)
-VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
-WIDTH, HEIGHT = 480, 240
+# A few more cells in the same box move every shape against the grid.
+EXTRA_CELLS = ((0, 0, 0), (1, 3, 0), (3, 1, 2), (2, 2, 0))
 
 
-def scaled(job: Json, scale: float) -> Json:
-    return {**job, "grid": {**job["grid"], "cells": [int(n * scale) for n in job["grid"]["cells"]]}}
+def regridded(job: Json, scale: float, extra: tuple[int, ...]) -> Json:
+    counts = [round(n * scale) + more for n, more in zip(job["grid"]["cells"], extra)]
+    return {**job, "grid": {**job["grid"], "cells": counts}, "solver": {"check": False}}
 
 
 def draw(workshop: Workshop, example: str, document: Json) -> None:
-    """The server's picture of von Mises stress, framed with a colour bar."""
     result = document["result"]
-    grid = result["grid"]
     peak = result["peak"]["von_mises"] * (0.5 if result.get("cracks") else 1)
-    cut = "&slice=z:0" if len(grid["cells"]) == 3 else ""
-    png = workshop.download(
-        f"/v1/jobs/{document['id']}/fields/von_mises.png?min=0&max={peak:f}{cut}"
-    )
-    sizes = [high - low for low, high in zip(grid["min"], grid["max"])]
-    zoom = min(WIDTH / sizes[0], HEIGHT / sizes[1])
-    width, height = round(zoom * sizes[0]), round(zoom * sizes[1])
+    cut = "&slice=z:0" if len(result["grid"]["cells"]) == 3 else ""
     top = f"{peak / 1e6:.3g} MPa" if peak > 1e3 else f"{peak:.3g}"
-    stops = "".join(f'<stop offset="{i / 4}" stop-color="{c}"/>' for i, c in enumerate(VIRIDIS))
-    (workshop.pictures / f"{example}.svg").write_text(
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width + 20}" height="{height + 60}" '
-        f'font-family="sans-serif" font-size="12">\n'
-        f'<linearGradient id="scale">{stops}</linearGradient>\n'
-        f'<rect width="100%" height="100%" fill="white"/>\n'
-        f'<image x="10" y="10" width="{width}" height="{height}" preserveAspectRatio="none" '
-        f'href="data:image/png;base64,{base64.b64encode(png).decode()}"/>\n'
-        f'<g transform="translate(10 {height + 22})">\n'
-        f'<rect width="{width}" height="10" fill="url(#scale)"/><text y="26">0</text>\n'
-        f'<text x="{width / 2}" y="26" text-anchor="middle">von Mises</text>\n'
-        f'<text x="{width}" y="26" text-anchor="end">{top}</text></g></svg>\n',
-        encoding="utf-8",
-    )
+    query = f"von_mises.png?min=0&max={peak:f}{cut}"
+    draw_field(workshop, example, document, query, "von Mises", top)
 
 
 def make(workshop: Workshop) -> str:
-    documents = {
-        name: [workshop.solve(scaled(workshop.example(name), scale)) for scale in SCALES]
-        for name in dict.fromkeys(case.example for case in CASES)
-    }
-    for name, levels in documents.items():
-        draw(workshop, name, levels[1])
     rows = []
-    for case in CASES:
-        results = [document["result"] for document in documents[case.example]]
-        found = [case.read(result) for result in results]
-        rows.append(
-            [
-                f"`{case.example}`, {cells(results[1]['grid'])}",
-                case.quantity,
-                f"{case.expected:.4g} ({case.source})",
-                *(f"{value:.4g} ({value / case.expected - 1:+.1%})" for value in found),
+    for name in dict.fromkeys(case.example for case in CASES):
+        job = OWN_JOBS.get(name) or workshop.example(name)
+        documents = [
+            [workshop.solve(regridded(job, scale, extra)) for extra in EXTRA_CELLS]
+            for scale in SCALES
+        ]
+        if name not in OWN_JOBS:
+            draw(workshop, name, documents[1][0])
+        for case in (case for case in CASES if case.example == name):
+            errors = [
+                spread([case.read(document["result"]) / case.expected - 1 for document in grids])
+                for grids in documents
             ]
-        )
-    headings = ["example", "quantity", "known value", "half the cells", "as shipped", "twice"]
+            known = f"{case.expected:.4g} ({case.source})"
+            rows.append([f"`{name}`, {cells(job['grid'])}", case.quantity, known, *errors])
+    headings = ["part", "quantity", "known value", "half the cells", "as given", "1.5 times"]
     return table(headings, rows)
