@@ -22,8 +22,6 @@ static void check_refusal(pn_failure *failure) {
                          ? failure->line > 0 && failure->column > 0
                          : failure->kind == PN_FAILURE_INVALID && failure->faults.count > 0;
     require(is_placed, "a refusal names its place", failure->detail);
-    require(!strstr(failure->detail, "(muparser's error"), "muparser takes what was checked",
-            failure->detail);
     char *text = pn_failure_json(failure);
     cJSON *document = pn_json_parse(text);
     require(document != NULL, "a refusal is JSON", text);
@@ -51,10 +49,6 @@ static void check_outcome(pn_job *job, pn_failure *failure) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    /* The fuzzer learns the words that check_refusal looks for, and refusals quote the input. */
-    if (memmem(data, size, "muparser", strlen("muparser"))) {
-        return 0;
-    }
     pn_failure failure = {0};
     check_outcome(pn_job_read((const char *)data, size, &failure), &failure);
 

@@ -29,14 +29,7 @@ static const double NOTABLE_PIECE = 0.01;
 static const double LOOSE_LOADS = 0.1;
 static const double COLLAPSE = 1e5;
 
-/* Each solve after the first takes the residual that softening made down by the first of these, and
- * below the second times the loads. */
-static const double RESIDUAL_REDUCTION = 1e-2;
-static const double LOOSEST_TOLERANCE = 1e-4;
-
 enum {
-    SETUP_ITERATIONS = 30, /* what building the preconditioner costs */
-    MOST_STALE_ITERATIONS = 200,
     RELEASES = 8,    /* at most, one after another between two solves */
     PEAK_SOLVES = 30 /* about how many find a peak */
 };
@@ -101,61 +94,17 @@ static void look_for_separation(pn_loading *loading) {
         loading->simulation.lost_load > LOOSE_LOADS;
 }
 
-static pn_status iterate(pn_loading *loading, pn_stopping stopping) {
-    pn_system *system = &loading->simulation.system->base;
-    pn_status status = PN_OK;
-    if (!loading->solver) {
-        status = pn_solver_create(system, PN_METHOD_ITERATIVE, &loading->solver);
-        loading->stale_iterations = 0;
-        loading->fewest_iterations = INT64_MAX;
-    }
-    if (status == PN_OK) {
-        status = pn_solver_solve(loading->solver, loading->spare, loading->x, stopping,
-                                 &loading->convergence);
-        loading->course.iterations += loading->convergence.iterations;
-    }
-    return status;
-}
-
-static void forget_preconditioner(pn_loading *loading) {
-    pn_solver_free(loading->solver);
-    loading->solver = NULL;
-}
-
-/* The preconditioner is built anew once its age has cost as much as that. */
 static pn_status solve(pn_loading *loading) {
+    pn_system *system = &loading->simulation.system->base;
     const pn_problem *problem = problem_of(loading);
-    pn_stopping stopping = {problem->tolerance, problem->max_iterations};
-    bool is_first = loading->course.solves++ == 0;
-    if (!is_first) {
-        stopping.tolerance = fmax(stopping.tolerance, LOOSEST_TOLERANCE);
-        stopping.reduction = RESIDUAL_REDUCTION;
-    }
     memset(loading->spare, 0, (size_t)size_of(loading) * sizeof *loading->spare);
-    pn_status status = pn_meshfree_load(&loading->simulation.system->base, loading->spare);
-    if (status == PN_OK && loading->solver) {
-        pn_stopping brief = stopping;
-        brief.max_iterations =
-            (int64_t)fmin(MOST_STALE_ITERATIONS, (double)stopping.max_iterations);
-        status = iterate(loading, brief);
-        if (status == PN_NOT_CONVERGED) {
-            forget_preconditioner(loading);
-            status = PN_OK;
-        }
+    pn_status status = pn_meshfree_load(system, loading->spare);
+    if (status != PN_OK) {
+        return status;
     }
-    if (status == PN_OK && !loading->solver) {
-        status = iterate(loading, stopping);
-    }
-    int64_t iterations = loading->convergence.iterations;
-    if (!is_first) {
-        loading->fewest_iterations =
-            iterations < loading->fewest_iterations ? iterations : loading->fewest_iterations;
-        loading->stale_iterations += 1 + (iterations - loading->fewest_iterations) / 2;
-    }
-    if (loading->stale_iterations > SETUP_ITERATIONS) {
-        forget_preconditioner(loading);
-    }
-    return status;
+    pn_stopping stopping = {problem->tolerance, problem->max_iterations};
+    return pn_resolver_solve(&loading->resolver, system, loading->spare, loading->x, stopping,
+                             loading->course.solves++ == 0);
 }
 
 /* Sums the work along the straight path from the last state to `factor` times the evaluated one,
@@ -337,7 +286,7 @@ double pn_loading_progress(const pn_loading *loading) {
 pn_status pn_loading_observe(pn_loading *loading, pn_frame *frame, pn_report *report,
                              pn_history *history) {
     const pn_loading_course *course = &loading->course;
-    const pn_convergence *last = &loading->convergence;
+    const pn_convergence *last = &loading->resolver.convergence;
     history->growth.first_factor = course->first_factor;
     history->growth.peak_factor = course->peak_factor;
     history->growth.solves = course->solves;
@@ -346,8 +295,8 @@ pn_status pn_loading_observe(pn_loading *loading, pn_frame *frame, pn_report *re
     if (status == PN_OK) {
         status = pn_simulation_observe(&loading->simulation, frame, report, history);
     }
-    report->solver =
-        (pn_convergence){PN_METHOD_ITERATIVE, course->iterations, last->relative_residual};
+    report->solver = (pn_convergence){PN_METHOD_ITERATIVE, loading->resolver.iterations,
+                                      last->relative_residual};
     if (course->ended == PN_ENDS_AT_MAX_FACTOR && problem_of(loading)->growth.max_factor == 0) {
         pn_notes_add(&report->warnings, "/growth/max_factor",
                      "the part still held at %g times the factor of its first softening, where "
@@ -362,7 +311,8 @@ void pn_loading_transfer(pn_loading *loading, pn_archive *archive) {
     double *const vectors[] = {loading->x, loading->last_u, loading->last_force,
                                loading->last_loads, loading->loads.force};
     PN_TRANSFER(archive, loading->course);
-    PN_TRANSFER(archive, loading->convergence.relative_residual);
+    PN_TRANSFER(archive, loading->resolver.iterations);
+    PN_TRANSFER(archive, loading->resolver.convergence.relative_residual);
     for (size_t i = 0; i < PN_COUNT(vectors); i++) {
         pn_archive_bytes(archive, vectors[i], bytes);
     }
@@ -407,11 +357,10 @@ pn_status pn_loading_init(pn_loading *loading, const pn_level *level, pn_context
 }
 
 void pn_loading_clear(pn_loading *loading) {
-    pn_solver_free(loading->solver);
+    pn_resolver_clear(&loading->resolver);
     pn_pieces_clear(&loading->pieces);
     pn_loads_clear(&loading->loads);
     pn_simulation_clear(&loading->simulation);
-    free(loading->convergence.history);
     free(loading->x);
     free(loading->spare);
     free(loading->last_u);

@@ -4,7 +4,7 @@
 #ifndef PN_MESHFREE_LOADING_H
 #define PN_MESHFREE_LOADING_H
 
-#include "solver/linear/solver.h"
+#include "solver/meshfree/evolution/resolver.h"
 #include "solver/meshfree/evolution/simulation.h"
 #include "solver/meshfree/fracture/pieces.h"
 
@@ -18,7 +18,6 @@ typedef struct pn_loading_course {
     double first_energy; /* both at the factor 1 */
     double energy;
     int64_t solves;
-    int64_t iterations;
     int64_t broken; /* bonds, when the pieces were last found */
     int32_t first_pieces;
     bool is_separated;
@@ -31,10 +30,7 @@ typedef struct pn_loading {
     pn_loads loads; /* the model's, less those on loose fragments */
     bool is_forced; /* some load is a force */
     pn_pieces pieces;
-    pn_solver *solver;
-    pn_convergence convergence;
-    int64_t stale_iterations; /* that the preconditioner's age has cost */
-    int64_t fewest_iterations;
+    pn_resolver resolver;
     /* By unknown. */
     double *x;      /* the solution at the factor 1 */
     double *spare;  /* the right-hand side, and then other vectors */
@@ -53,7 +49,7 @@ pn_status pn_loading_advance(pn_loading *loading);
 /* True between two advances of which the second builds its preconditioner anew. Only a checkpoint
  * from there goes on to the same bits. */
 static inline bool pn_loading_is_at_restart(const pn_loading *loading) {
-    return !loading->solver;
+    return !loading->resolver.solver;
 }
 
 void pn_loading_transfer(pn_loading *loading, pn_archive *archive);

@@ -5,6 +5,12 @@
 
 #include "solver/base/memory.h"
 
+/* Shares of the stable step: the one that is chosen, and the most that a job may ask for. */
+static const double CHOSEN_STEP = 0.9;
+static const double LONGEST_STEP = 0.98;
+
+static const double MOST_STEPS = 1e15;
+
 enum {
     /* Enough to bring out one mode among 10⁷ that lies a tenth above the rest. */
     ITERATIONS = 16,
@@ -101,8 +107,8 @@ static double bound_for_damage(const pn_state *state, const double *mass) {
     return 4 * stiffest * fmax(sums[0], fmax(sums[1], sums[2]));
 }
 
-pn_status pn_find_stable_step(pn_state *state, const double *mass, double *step,
-                              pn_context *context) {
+static pn_status find_stable_step(pn_state *state, const double *mass, double *step,
+                                  pn_context *context) {
     const pn_lattice *lattice = &state->op->model->body.lattice;
     double *before = pn_allocate((int64_t)lattice->dimension * lattice->size, sizeof *before);
     if (!before) {
@@ -128,4 +134,29 @@ pn_status pn_find_stable_step(pn_state *state, const double *mass, double *step,
     double square = largest_eigenvalue(alphas, betas, ITERATIONS);
     *step = 2 / sqrt(state->damage ? fmax(square, bound_for_damage(state, mass)) : square);
     return status;
+}
+
+pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn_context *context) {
+    const pn_dynamics *settings = &state->op->model->body.level->problem->dynamics;
+    double stable = 0;
+    pn_status status = find_stable_step(state, mass, &stable, context);
+    if (status != PN_OK) {
+        return status;
+    }
+    if (settings->step > LONGEST_STEP * stable) {
+        return pn_fail(&context->error, PN_INVALID, "/dynamics/step",
+                       "the step %g is not stable on this grid; it must be below %.3g. Leave it "
+                       "out, and the solver chooses one",
+                       settings->step, LONGEST_STEP * stable);
+    }
+    double intervals = settings->step > 0 ? 1 : fmax(1, settings->frames - 1);
+    double longest = settings->step > 0 ? settings->step : CHOSEN_STEP * stable;
+    double steps = intervals * ceil(settings->duration / intervals / longest * (1 - 1e-12));
+    if (!(steps >= 1 && steps <= MOST_STEPS)) {
+        return pn_fail(&context->error, PN_INVALID, "/dynamics/duration",
+                       "the duration would take %g steps of %g; check the units of the density",
+                       steps, longest);
+    }
+    *count = (int64_t)steps;
+    return PN_OK;
 }

@@ -4,9 +4,9 @@
 
 #include "solver/meshfree/mechanics/state.h"
 
-/* 2/ω, with ω the highest frequency of the body as it is, or as damage can leave it. `mass` is by
- * node. It may be a few percent too long. Overwrites the state. */
-pn_status pn_find_stable_step(pn_state *state, const double *mass, double *step,
-                              pn_context *context);
+/* How many equal steps fill the duration and, unless the job chose their length, each interval
+ * between frames. Refuses a length that is not stable: 2/ω, with ω the highest frequency, whatever
+ * bonds may break. `mass` is by node. The state is overwritten. */
+pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn_context *context);
 
 #endif

@@ -7,31 +7,12 @@
 #include "solver/base/memory.h"
 #include "solver/meshfree/body/properties.h"
 #include "solver/meshfree/body/search.h"
+#include "solver/meshfree/evolution/half_step.h"
 #include "solver/meshfree/evolution/stability.h"
 #include "solver/meshfree/mechanics/plain.h"
 
-/* Shares of the stable step: the one that is chosen, and the most that a job may ask for. */
-static const double CHOSEN_STEP = 0.9;
-static const double LONGEST_STEP = 0.98;
-
-static const double MOST_STEPS = 1e15;
-
 /* A body that holds this many times the energy that it was ever given has become unstable. */
 static const double RUNAWAY = 100;
-
-enum {
-    GRAIN = 8192
-};
-
-/* What a pass sums, each over the half step that it makes. */
-enum {
-    LOADS_WORK,
-    INTERNAL_WORK,
-    DAMPED,
-    KINETIC,
-    STRAIN,
-    SUM_COUNT
-};
 
 static const pn_dynamics *settings_of(const pn_verlet *verlet) {
     return &verlet->simulation.model->body.level->problem->dynamics;
@@ -39,95 +20,6 @@ static const pn_dynamics *settings_of(const pn_verlet *verlet) {
 
 double pn_verlet_time(const pn_verlet *verlet) {
     return settings_of(verlet)->duration * ((double)verlet->done / (double)verlet->steps);
-}
-
-static int64_t piece_count(const pn_verlet *verlet) {
-    return verlet->simulation.model->body.lattice.size / GRAIN + 1;
-}
-
-PN_SPECIALISED void take_half_step(const pn_verlet *verlet, int64_t begin, int64_t end,
-                                   const bool is_first) {
-    const pn_state *state = verlet->simulation.state;
-    const pn_body *body = &verlet->simulation.model->body;
-    int64_t d = body->lattice.dimension;
-    double step = verlet->step;
-    double damping = settings_of(verlet)->damping;
-    double loaded = 0;
-    double internal = 0;
-    double damped = 0;
-    double kinetic = 0;
-    double strain = 0;
-    for (int c = 0; c < d; c++) {
-        double *restrict u = state->u[c];
-        double *restrict velocity = verlet->velocity[c];
-        const double *forces = state->force[c];
-        const double *loads = state->loads->force + c;
-#pragma omp simd reduction(+ : loaded, internal, damped, kinetic, strain)
-        for (int64_t node = begin; node < end; node++) {
-            double mass = verlet->mass[node];
-            double load = loads[d * (mass > 0 ? body->numbers[node] : 0)];
-            double kick = (mass > 0 ? step / 2 : 0) * (load - forces[node]) / (mass > 0 ? mass : 1);
-            double v = velocity[node];
-            double whole = is_first ? v : (v + kick) * (1 / (1 + damping * step / 2));
-            double half = is_first ? (1 - damping * step / 2) * v + kick : v;
-            velocity[node] = is_first ? half : whole;
-            loaded += load * half;
-            internal += forces[node] * half;
-            damped += mass * whole * half;
-            if (is_first) {
-                u[node] += step * half;
-            } else {
-                kinetic += mass * whole * whole;
-                strain += u[node] * forces[node];
-            }
-        }
-    }
-    double *sums = verlet->sums[begin / GRAIN];
-    sums[LOADS_WORK] = loaded * step / 2;
-    sums[INTERNAL_WORK] = internal * step / 2;
-    sums[DAMPED] = damping * damped * step / 2;
-    sums[KINETIC] = kinetic / 2;
-    sums[STRAIN] = strain / 2;
-}
-
-PN_VECTORISED static void kick_and_drift(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    take_half_step(data, begin, end, true);
-}
-
-PN_VECTORISED static void kick(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    take_half_step(data, begin, end, false);
-}
-
-/* A pin's unknown gets the load that gives it the velocity it needs: in the first half step the one
- * that takes it to its next value, and in the second the one it has. */
-static void run_pass(pn_verlet *verlet, pn_loop_body *pass, const double *targets,
-                     double totals[SUM_COUNT]) {
-    const pn_model *model = verlet->simulation.model;
-    const pn_state *state = verlet->simulation.state;
-    const pn_pin *pins = model->boundary.pins.items;
-    double *loads = state->loads->force;
-    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
-        pn_pin pin = pins[i];
-        double v = verlet->velocity[pin.component][pin.node];
-        double wanted =
-            targets ? (targets[i] - state->u[pin.component][pin.node]) / verlet->step : v;
-        double *load = &loads[pn_model_unknown(model, pin.node, pin.component)];
-        verlet->pin_loads[i] = *load;
-        *load = state->force[pin.component][pin.node] +
-                verlet->mass[pin.node] *
-                    (2 * (wanted - v) / verlet->step + settings_of(verlet)->damping * v);
-    }
-    pn_team_for(verlet->simulation.context->team, model->body.lattice.size, GRAIN, pass, verlet);
-    for (int64_t i = 0; i < model->boundary.pins.count; i++) {
-        loads[pn_model_unknown(model, pins[i].node, pins[i].component)] = verlet->pin_loads[i];
-    }
-    for (int64_t piece = 0; piece < piece_count(verlet); piece++) {
-        for (int i = 0; i < SUM_COUNT; i++) {
-            totals[i] += verlet->sums[piece][i];
-        }
-    }
 }
 
 static pn_status find_loads(pn_verlet *verlet) {
@@ -191,12 +83,12 @@ static pn_status check_energies(pn_verlet *verlet) {
 pn_status pn_verlet_advance(pn_verlet *verlet) {
     pn_simulation *simulation = &verlet->simulation;
     double *targets = verlet->pin_loads + simulation->model->boundary.pins.count;
-    double sums[SUM_COUNT] = {0};
+    pn_step_sums sums = {0};
     bool softened = false;
     verlet->done++;
     pn_status status = set_time(verlet, targets);
     if (status == PN_OK) {
-        run_pass(verlet, kick_and_drift, targets, sums);
+        pn_first_half_step(verlet, targets, &sums);
         status = find_loads(verlet);
     }
     if (status == PN_OK) {
@@ -205,19 +97,19 @@ pn_status pn_verlet_advance(pn_verlet *verlet) {
     if (status != PN_OK) {
         return status;
     }
-    run_pass(verlet, kick, NULL, sums);
+    pn_second_half_step(verlet, &sums);
     pn_energies *energy = &simulation->energy;
     double prescribed = simulation->model->loads.has_timed
                             ? pn_work_meter_advance(&simulation->meter, simulation->state, 1)
                             : 0;
-    double strain = sums[STRAIN] + pn_state_prescribed_energy(simulation->state);
+    double strain = sums.strain + pn_state_prescribed_energy(simulation->state);
     if (softened) {
-        energy->fracture += sums[INTERNAL_WORK] + prescribed - (strain - energy->strain);
+        energy->fracture += sums.internal_work + prescribed - (strain - energy->strain);
     }
     energy->strain = strain;
-    energy->kinetic = sums[KINETIC];
-    energy->damping += sums[DAMPED];
-    energy->work += sums[LOADS_WORK] + prescribed;
+    energy->kinetic = sums.kinetic;
+    energy->damping += sums.damped;
+    energy->work += sums.loads_work + prescribed;
     return check_energies(verlet);
 }
 
@@ -298,35 +190,6 @@ pn_status pn_verlet_transfer(pn_verlet *verlet, pn_archive *archive) {
     return status == PN_OK ? find_loads(verlet) : status;
 }
 
-/* The steps fill the duration, and unless the job chose them, each interval between frames. */
-static pn_status choose_step(pn_verlet *verlet) {
-    pn_context *context = verlet->simulation.context;
-    const pn_dynamics *settings = settings_of(verlet);
-    double stable = 0;
-    pn_status status =
-        pn_find_stable_step(verlet->simulation.state, verlet->mass, &stable, context);
-    if (status != PN_OK) {
-        return status;
-    }
-    if (settings->step > LONGEST_STEP * stable) {
-        return pn_fail(&context->error, PN_INVALID, "/dynamics/step",
-                       "the step %g is not stable on this grid; it must be below %.3g. Leave it "
-                       "out, and the solver chooses one",
-                       settings->step, LONGEST_STEP * stable);
-    }
-    double intervals = settings->step > 0 ? 1 : fmax(1, settings->frames - 1);
-    double longest = settings->step > 0 ? settings->step : CHOSEN_STEP * stable;
-    double steps = intervals * ceil(settings->duration / intervals / longest * (1 - 1e-12));
-    if (!(steps >= 1 && steps <= MOST_STEPS)) {
-        return pn_fail(&context->error, PN_INVALID, "/dynamics/duration",
-                       "the duration would take %g steps of %g; check the units of the density",
-                       steps, longest);
-    }
-    verlet->steps = (int64_t)steps;
-    verlet->step = settings->duration / steps;
-    return PN_OK;
-}
-
 static pn_status find_masses(pn_verlet *verlet) {
     const pn_model *model = verlet->simulation.model;
     pn_status status = pn_find_property(&model->body, PN_PROPERTY_DENSITY, verlet->mass, NULL,
@@ -348,7 +211,7 @@ pn_status pn_verlet_init(pn_verlet *verlet, const pn_level *level, pn_context *c
     int64_t size = model->body.lattice.size;
     verlet->mass = pn_allocate((1 + level->grid.dimension) * size, sizeof *verlet->mass);
     verlet->pin_loads = pn_allocate(2 * model->boundary.pins.count, sizeof *verlet->pin_loads);
-    verlet->sums = pn_allocate(piece_count(verlet), sizeof *verlet->sums);
+    verlet->sums = pn_allocate(pn_half_step_pieces(size), sizeof *verlet->sums);
     if (!verlet->mass || !verlet->pin_loads || !verlet->sums) {
         return pn_fail_memory(&context->error, "the velocities");
     }
@@ -357,7 +220,8 @@ pn_status pn_verlet_init(pn_verlet *verlet, const pn_level *level, pn_context *c
     }
     status = find_masses(verlet);
     if (status == PN_OK) {
-        status = choose_step(verlet);
+        status = pn_count_steps(simulation->state, verlet->mass, &verlet->steps, context);
+        verlet->step = level->problem->dynamics.duration / (double)verlet->steps;
     }
     if (status == PN_OK && model->loads.has_timed) {
         status = pn_loads_init(&verlet->loads, &model->body, &model->cells, &model->boundary,

@@ -15,7 +15,7 @@ typedef struct pn_verlet {
     double *velocity[3];
     pn_loads loads;    /* at the present time, if any depends on it */
     double *pin_loads; /* by pin: the load, while the force that moves the pin stands in for it */
-    double (*sums)[5]; /* by piece of a pass */
+    struct pn_step_sums *sums; /* by piece of a half step */
 } pn_verlet;
 
 /* Builds the body and chooses the step, or refuses the job's. Is cleared even if this fails, and

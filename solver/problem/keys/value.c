@@ -60,6 +60,11 @@ static bool read_number(const pn_value *value, double *number) {
     return value->kind == PN_VALUE_NUMBER && isfinite(*number);
 }
 
+/* Such text is meant as a number, and not as a formula. */
+static bool is_number_with_comma(const char *text) {
+    return text && strchr(text, ',') && text[strspn(text, "0123456789,.+-eE ")] == '\0';
+}
+
 bool pn_key_takes(const pn_key *form, const pn_value *value) {
     double number = 0;
     if (form->rank != PN_RANK_SCALAR) {
@@ -68,7 +73,7 @@ bool pn_key_takes(const pn_key *form, const pn_value *value) {
     switch (form->type) {
     case PN_TYPE_NUMBER:
     case PN_TYPE_WHOLE:
-        return read_number(value, &number);
+        return read_number(value, &number) || is_number_with_comma(value->text);
     case PN_TYPE_BOOLEAN:
         return value->kind == PN_VALUE_BOOLEAN;
     case PN_TYPE_CHOICE:
