@@ -269,3 +269,13 @@ def test_the_regular_peak_is_not_the_flank_of_a_tip(server):
     assert peak["singular"] is True
     assert np.linalg.norm(peak["regular"]["at"] - case.centre) == pytest.approx(1, abs=0.01)
     assert peak["regular"]["von_mises"] == pytest.approx(highest, rel=0.01)
+
+
+def test_a_force_and_a_moment_on_one_face_both_reach_its_stress(server):
+    job = make_job(
+        grid={"cells": [32, 32], "min": [0, -0.5], "max": [1, 0.5]},
+        material={"young": 1, "poisson": 0},
+        boundary=[CLAMP, {"on": "xmax", "force": [2, 0]}, {"on": "xmax", "moment": 1}],
+        probes=[[1, -0.25]],
+    )
+    assert server.solve(job)["result"]["probes"][0]["stress"][0][0] == pytest.approx(5, rel=0.02)
