@@ -75,11 +75,16 @@ def test_the_peak_where_a_hole_meets_a_free_face(server):
     assert regular_peak(server, job)["von_mises"] == pytest.approx(3, rel=TOLERANCE[10])
 
 
-@pytest.mark.parametrize("shift", [0, 0.37])
-def test_the_peak_at_a_fillet(server, shift):
+@pytest.mark.parametrize(
+    "cells, ratio, shift", [(10, 1.5, 0.37), (10, 3, 0), (10, 6, 0.8), (16, 3, 0.6), (16, 6, 0.2)]
+)
+def test_the_peak_at_a_fillet(server, cells, ratio, shift):
     """Converged quadratic elements of CalculiX 2.20 give 138.5."""
+    counts = np.array([14 * cells + 1, 12 * cells + 1])
+    low, high = np.full(2, -shift) * 5 / cells, (counts - shift) * 5 / cells
     job = make_job(
-        grid={"cells": [142, 122], "min": [-shift, -shift], "max": [71 - shift, 61 - shift]},
+        grid={"cells": counts.tolist(), "min": low.tolist(), "max": high.tolist()},
+        horizon={"ratio": ratio},
         material={"young": 210e3, "poisson": 0.3},
         domain="x>=0 && y>=0 && y<=60 && hypot(x-55,y-30)>=7 && (x<=10 || hypot(x-55,y-30)<=15"
         " || (abs(y-30)<=15 && x<=55) || (x<=15 && abs(y-30)<=20 && hypot(x-15,abs(y-30)-20)>=5))",
@@ -88,7 +93,7 @@ def test_the_peak_at_a_fillet(server, shift):
             {"on": "domain", "where": "hypot(x-55,y-30)<9", "pressure": "30*max(0,(30-y)/7)"},
         ],
     )
-    assert regular_peak(server, job)["von_mises"] == pytest.approx(138.5, rel=TOLERANCE[10])
+    assert regular_peak(server, job)["von_mises"] == pytest.approx(138.5, rel=TOLERANCE[cells])
 
 
 def test_probes_and_fields_near_a_hole(server):

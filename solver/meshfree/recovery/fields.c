@@ -10,9 +10,8 @@
 
 /* The fit's radius, in the longest spacing. The skin's own error is a horizon deep, so a wide one
  * needs more. */
-static const double RADIUS = 6;
-static const double RADIUS_PER_RATIO = 2.0 / 3;
-static const double USUAL_RATIO = 3;
+static const double WIDEST_RADIUS = 8.8;
+static const double BEYOND_HORIZON = 3;
 
 /* A condition at a point carries force if that, over one face of a cell, is this much of the stress
  * there. Less is what the grid's error leaves on a support that only stops a rigid motion. */
@@ -125,7 +124,7 @@ static bool allocate_fits(pn_recovery *work, int workers) {
     data->state = work->state;
     data->dilatation = work->dilatation;
     double ratio = work->body->level->delta / pn_grid_largest_spacing(&lattice->grid);
-    data->radius = fmin(PN_WIDEST_VIEW, RADIUS + RADIUS_PER_RATIO * fmax(0, ratio - USUAL_RATIO));
+    data->radius = fmin(WIDEST_RADIUS, fmax(PN_USUAL_RADIUS, ratio + BEYOND_HORIZON));
     pn_monomials_init(&data->monomials, lattice->dimension);
     if (!pn_sight_init(&data->sight, work->body, data->radius)) {
         return false;

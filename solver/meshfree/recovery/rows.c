@@ -4,6 +4,7 @@
 
 /* Weights of the squared residuals, beside 1 for a node. A point's are per face of a cell. */
 static const double TRACTION_WEIGHT = 0.043;
+static const double WIDENING_POWER = 8;
 static const double HELD_WEIGHT = 30;       /* enough for a roller to act as a mirror */
 static const double PRESSURE_WEIGHT = 4e-4; /* it yields to a traction, where there is one */
 
@@ -57,6 +58,10 @@ static void list_points(pn_rows *rows) {
 }
 
 static void weigh_points(pn_rows *rows, double radius) {
+    /* A wider fit stands on a thicker skin, whose nodes are further off, so tractions count more.
+     */
+    double widening = rows->data->radius / PN_USUAL_RADIUS;
+    double traction_weight = TRACTION_WEIGHT * pow(widening, WIDENING_POWER);
     int kept = 0;
     for (int i = 0; radius > 0 && i < rows->point_count; i++) {
         pn_point_row row = rows->points[i];
@@ -69,7 +74,7 @@ static void weigh_points(pn_rows *rows, double radius) {
             row.x[axis] *= rows->scale[axis];
         }
         row.held_weight = HELD_WEIGHT * weight;
-        row.traction_weight = TRACTION_WEIGHT * weight * depth;
+        row.traction_weight = traction_weight * weight * depth;
         rows->points[kept] = row;
         kept += weight > 0;
     }

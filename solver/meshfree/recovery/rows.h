@@ -11,6 +11,7 @@
 #include "solver/meshfree/recovery/sight.h"
 
 enum {
+    PN_USUAL_RADIUS = 6,      /* of a fit, in the longest spacing */
     PN_POWERS = 12,           /* 0 to 8, in whole vectors */
     PN_MAX_POINT_ROWS = 2048, /* any more are left out */
 };

@@ -9,7 +9,6 @@
 #include "solver/meshfree/body/body.h"
 
 enum {
-    PN_WIDEST_VIEW = 8,  /* its radius */
     PN_SIGHT_REACH = 36, /* cells along any axis */
     PN_MAX_IN_SIGHT = 6144,
 };

@@ -11,7 +11,7 @@
 #include "solver/meshfree/recovery/recovery.h"
 
 /* Nearer than this to a singular point, a node under the surface keeps its own strain. */
-static const double NEAR_SINGULAR = 4;
+static const double NEAR_SINGULAR = 6;
 
 enum {
     BLOCK = 8,
