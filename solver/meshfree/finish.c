@@ -3,8 +3,9 @@
 #include "solver/meshfree/recovery/results.h"
 #include "solver/meshfree/system.h"
 
-/* Beyond this λ/μ, which is ν = 0.49, the stress at surfaces earns a warning. */
+/* Beyond these λ/μ the stress at surfaces earns a warning: ν = 0.49, and -0.74 in plane stress. */
 static const double NEARLY_INCOMPRESSIBLE = 48.9;
+static const double NEARLY_WITHOUT_BULK = -0.85;
 
 pn_status pn_meshfree_adopt(pn_meshfree_system *system, double *u, double factor) {
     const pn_model *model = &system->model;
@@ -43,20 +44,22 @@ static pn_status find_totals(const pn_state *state, pn_report *report, pn_error 
     return PN_OK;
 }
 
-static bool is_nearly_incompressible(const pn_body *body) {
+static void warn_of_materials(const pn_body *body, pn_notes *warnings) {
+    double lowest = 0;
+    double highest = 0;
     for (pn_node node = 0; node < body->lattice.size; node++) {
         if (pn_body_has(body, node, PN_ACTIVE)) {
             pn_lame lame = pn_body_lame(body, node);
-            if (lame.lambda > NEARLY_INCOMPRESSIBLE * lame.mu) {
-                return true;
-            }
+            lowest = fmin(lowest, lame.lambda / lame.mu);
+            highest = fmax(highest, lame.lambda / lame.mu);
         }
     }
-    return false;
-}
-
-static void warn_of_materials(const pn_body *body, pn_notes *warnings) {
-    if (is_nearly_incompressible(body)) {
+    if (lowest < NEARLY_WITHOUT_BULK) {
+        pn_notes_add(warnings, "/material",
+                     "a Poisson's ratio is near -1, so the stress at a notch can be 15%% too high. "
+                     "Check it at a horizon ratio of 1.5");
+    }
+    if (highest > NEARLY_INCOMPRESSIBLE) {
         pn_notes_add(warnings, "/material",
                      "a material is nearly incompressible (Poisson's ratio 0.49 or more): its "
                      "mean stress can be several percent off at surfaces, and more at corners. "
