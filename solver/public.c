@@ -4,6 +4,7 @@
 
 #include "solver/analysis/analysis.h"
 #include "solver/analysis/check.h"
+#include "solver/shape/files/attach.h"
 
 struct pn_solution {
     pn_frame frame; /* the last */
@@ -18,13 +19,19 @@ void pn_solution_free(pn_solution *solution) {
     }
 }
 
-static pn_status check(const pn_problem *problem, pn_error *error) {
+static pn_status complete(pn_problem *problem, pn_files *files, pn_error *error) {
     pn_notes faults = {0};
+    pn_files_attach(files, problem, &faults);
     pn_analysis_check(problem, &faults);
+    size_t first = 0;
+    while (first < faults.count && !*faults.items[first].text) {
+        first++;
+    }
     pn_status status = PN_OK;
-    if (faults.count > 0) {
-        status = pn_fail(error, PN_INVALID, faults.items[0].where, "%s", faults.items[0].text);
-    } else if (faults.incomplete) {
+    if (first < faults.count) {
+        const pn_note *fault = &faults.items[first];
+        status = pn_fail(error, PN_INVALID, pn_problem_blame(problem, fault->where), "%s", fault->text);
+    } else if (pn_notes_any(&faults)) {
         status = pn_fail_memory(error, "checking the problem");
     }
     pn_notes_clear(&faults);
@@ -88,13 +95,14 @@ pn_status pn_solve_with(const pn_problem *problem, int threads,
         return pn_fail(error, PN_INVALID, "", "threads must be from 1 to %d, not %d",
                        PN_MAX_THREADS, threads);
     }
-    pn_status status = check(problem, error);
-    if (status != PN_OK) {
-        return status;
-    }
-    /* The verification problem's formulas go into a shallow copy, which owns them alone. */
+    /* The attachments and the verification problem's formulas go into a shallow copy, which owns
+     * them alone. */
     pn_problem filled = *problem;
-    status = pn_problem_fill_verification(&filled, error);
+    pn_files files = {.find = pn_find_by_path};
+    pn_status status = complete(&filled, &files, error);
+    if (status == PN_OK) {
+        status = pn_problem_fill_verification(&filled, error);
+    }
     if (status == PN_OK) {
         status = solve_checked(&filled, threads, (watcher){watch, data}, solution, error);
     }
@@ -103,6 +111,8 @@ pn_status pn_solve_with(const pn_problem *problem, int threads,
         free(problem->constraint[a].text ? NULL : filled.constraint[a].text);
         free(problem->exact[a].text ? NULL : filled.exact[a].text);
     }
+    pn_attachments_clear(&filled.attached);
+    pn_files_clear(&files);
     return status;
 }
 

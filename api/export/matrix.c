@@ -1,4 +1,5 @@
 /* The finest level's linear system in Matrix Market form, assembled again from the stored job. */
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdatomic.h>
@@ -90,10 +91,17 @@ static bool assemble(const pn_problem *problem, linear_system *system, pn_failur
 
 static linear_system *open_system(pn_source *source, pn_failure *failure) {
     linear_system *system = pn_source_allocate(source, sizeof *system, linear_system_free, failure);
-    pn_job *job = system ? pn_job_load(source->stored.texts[PN_STORED_TEXT_JOB], failure) : NULL;
+    errno = 0;
+    cJSON *description = pn_json_parse(source->stored.texts[PN_STORED_TEXT_JOB]);
+    if (!description) {
+        pn_stored_refuse(failure);
+        return NULL;
+    }
+    pn_job *job = system ? pn_job_from_json(description, "", NULL, failure) : NULL;
     bool ready =
         job && admit(job->problem, system, failure) && assemble(job->problem, system, failure);
     pn_job_free(job);
+    cJSON_Delete(description);
     return ready ? system : NULL;
 }
 

@@ -79,6 +79,7 @@ static const pn_key *row_to_describe(const writer *w, const pn_key *siblings, co
         return key->is_redundant ? NULL : form;
     }
     if (!pn_key_suits_scheme(key, w->problem->scheme) || pn_key_excluder(siblings, key, record) ||
+        (key->defaults_to_part && w->problem->domain_file.is_given) ||
         (key->dimension && key->dimension != w->problem->grid.dimension)) {
         return NULL;
     }

@@ -8,6 +8,7 @@
 #include "api/job/read/problem.h"
 #include "api/wire/builder.h"
 #include "solver/analysis/check.h"
+#include "solver/shape/files/attach.h"
 
 /* A job runs from its description, where the constraint repeats `exact` by default. A formula that
  * fails in the solve must still be reported where the user wrote it. */
@@ -58,17 +59,31 @@ static bool complete(pn_job *job) {
     return job->name && job->text;
 }
 
+static void point_at_given_keys(const pn_problem *problem, pn_notes *faults) {
+    pn_notes found = *faults;
+    *faults = (pn_notes){.incomplete = found.incomplete};
+    for (size_t i = 0; i < found.count; i++) {
+        const pn_note *fault = &found.items[i];
+        pn_notes_add(faults, pn_problem_blame(problem, fault->where), "%s", fault->text);
+    }
+    pn_notes_clear(&found);
+}
+
 typedef void check_function(const pn_problem *problem, pn_notes *faults);
 
-static pn_job *make_job(const cJSON *description, const char *root, check_function *check,
+static pn_job *make_job(const cJSON *description, const char *root, pn_files *files, check_function *check,
                         pn_failure *failure) {
     pn_job *job = calloc(1, sizeof *job);
     pn_notes faults = {.incomplete = !job};
     if (job) {
-        job->problem = pn_read_problem(&(pn_item){.json = description, .faults = &faults});
+        job->examples.find = pn_find_example_file;
+        files = files ? files : &job->examples;
+        job->problem = pn_read_problem(&(pn_item){.json = description, .faults = &faults}, files);
     }
     if (job && job->problem) {
+        pn_files_attach(files, job->problem, &faults);
         check(job->problem, &faults);
+        point_at_given_keys(job->problem, &faults);
         if (!pn_notes_any(&faults) && !complete(job)) {
             faults.incomplete = true;
         }
@@ -80,28 +95,28 @@ static pn_job *make_job(const cJSON *description, const char *root, check_functi
     return job;
 }
 
-static pn_job *parse_job(const char *bytes, size_t size, check_function *check,
+static pn_job *parse_job(const char *bytes, size_t size, pn_files *files, check_function *check,
                          pn_failure *failure) {
     cJSON *description = pn_body_parse(bytes, size, failure);
-    pn_job *job = description ? make_job(description, "", check, failure) : NULL;
+    pn_job *job = description ? make_job(description, "", files, check, failure) : NULL;
     cJSON_Delete(description);
     return job;
 }
 
-pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure *failure) {
-    return make_job(description, root, check_submitted, failure);
+pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files, pn_failure *failure) {
+    return make_job(description, root, files, check_submitted, failure);
 }
 
-pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure) {
-    return parse_job(bytes, size, check_submitted, failure);
+pn_job *pn_job_read(const char *bytes, size_t size, pn_files *files, pn_failure *failure) {
+    return parse_job(bytes, size, files, check_submitted, failure);
 }
 
-pn_job *pn_job_load(const char *text, pn_failure *failure) {
-    return parse_job(text, strlen(text), pn_problem_check, failure);
+pn_job *pn_job_load(const char *text, pn_files *files, pn_failure *failure) {
+    return parse_job(text, strlen(text), files, pn_problem_check, failure);
 }
 
-pn_job *pn_job_read_briefly(const cJSON *description, pn_failure *failure) {
-    return make_job(description, "", pn_problem_check, failure);
+pn_job *pn_job_read_briefly(const cJSON *description, pn_files *files, pn_failure *failure) {
+    return make_job(description, "", files, pn_problem_check, failure);
 }
 
 void pn_job_free(pn_job *job) {
@@ -109,6 +124,7 @@ void pn_job_free(pn_job *job) {
         free(job->name);
         free(job->text);
         pn_problem_free(job->problem);
+        pn_files_clear(&job->examples);
         free(job);
     }
 }

@@ -3,6 +3,7 @@
 #ifndef PN_JOB_JOB_H
 #define PN_JOB_JOB_H
 
+#include "api/job/sources.h"
 #include "api/wire/failure.h"
 #include "api/wire/json.h"
 #include "solver/analysis/analysis.h"
@@ -33,6 +34,7 @@ typedef struct pn_job {
     double time_limit; /* seconds; 0 for none */
     pn_problem *problem;
     char *text; /* the description as JSON, with every default filled in */
+    pn_files examples; /* stands in where the caller gives no files */
 } pn_job;
 
 /* Decodes and parses any request body, whatever its encoding. NULL, with a failure that names the
@@ -43,19 +45,20 @@ cJSON *pn_body_parse(const char *bytes, size_t size, pn_failure *failure);
 const cJSON *pn_body_member(const cJSON *object, const char *name);
 
 /* Reads and checks a description. `root` is its JSON pointer in the request, such as "" or "/job",
- * and begins the pointer of every fault. NULL on failure. */
-pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_failure *failure);
+ * and begins the pointer of every fault. The files must outlive the job; with NULL it can name only
+ * those of the examples. NULL on failure. */
+pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files, pn_failure *failure);
 
 /* pn_body_parse, then pn_job_from_json. */
-pn_job *pn_job_read(const char *bytes, size_t size, pn_failure *failure);
+pn_job *pn_job_read(const char *bytes, size_t size, pn_files *files, pn_failure *failure);
 
 /* Reads a job's `text` back. That passed every check when it was written, so this runs only
  * pn_problem_check, which builds no model. NULL on failure. */
-pn_job *pn_job_load(const char *text, pn_failure *failure);
+pn_job *pn_job_load(const char *text, pn_files *files, pn_failure *failure);
 
 /* pn_job_from_json with the checks of pn_job_load alone. The job can be estimated, but its text has
  * to pass pn_job_read before it runs. */
-pn_job *pn_job_read_briefly(const cJSON *description, pn_failure *failure);
+pn_job *pn_job_read_briefly(const cJSON *description, pn_files *files, pn_failure *failure);
 
 void pn_job_free(pn_job *job);
 

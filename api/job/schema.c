@@ -242,7 +242,7 @@ void pn_add_job_schemas(pn_builder *builder, cJSON *schemas) {
 
     cJSON *formula = pn_add_object(builder, schemas, "Formula");
     pn_add_text(builder, formula, "description",
-                "In x y z h delta lambda mu pi e and the parameters.");
+                "In x y z h delta lambda mu pi e, the parameters and the arrays.");
     cJSON *types = pn_add_list(builder, formula, "type");
     pn_add_text(builder, types, NULL, "number");
     pn_add_text(builder, types, NULL, "string");

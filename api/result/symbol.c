@@ -36,14 +36,14 @@ static void read_waves(const pn_item *list, const pn_grid *grid, symbol_request 
     }
 }
 
-static void read_body(const pn_item *body, symbol_request *request, pn_failure *failure) {
+static void read_body(const pn_item *body, pn_files *files, symbol_request *request, pn_failure *failure) {
     static const char *const keys[] = {"job", "wavevectors"};
     if (!pn_read_object(body, keys, PN_COUNT(keys), "an object with \"job\" and \"wavevectors\"")) {
         return;
     }
     pn_item job = pn_item_member(body, "job");
     if (pn_item_require(&job, "the job to analyse")) {
-        request->job = pn_job_from_json(job.json, "/job", failure);
+        request->job = pn_job_from_json(job.json, "/job", files, failure);
     }
     const pn_problem *problem = request->job ? request->job->problem : NULL;
     if (problem && problem->scheme == PN_SCHEME_MESHFREE) {
@@ -56,9 +56,9 @@ static void read_body(const pn_item *body, symbol_request *request, pn_failure *
     read_waves(&list, problem ? &problem->grid : NULL, request);
 }
 
-static bool read_request(const cJSON *body, symbol_request *request, pn_failure *failure) {
+static bool read_request(const cJSON *body, pn_files *files, symbol_request *request, pn_failure *failure) {
     pn_notes faults = {0};
-    read_body(&(pn_item){.json = body, .faults = &faults}, request, failure);
+    read_body(&(pn_item){.json = body, .faults = &faults}, files, request, failure);
     return !pn_publish_faults(&faults, body, "", failure) && request->job;
 }
 
@@ -106,10 +106,10 @@ static char *analyse(symbol_request *request, pn_failure *failure) {
     return text;
 }
 
-char *pn_symbol_answer(const char *bytes, size_t size, pn_failure *failure) {
+char *pn_symbol_answer(const char *bytes, size_t size, pn_files *files, pn_failure *failure) {
     symbol_request request = {0};
     cJSON *body = pn_body_parse(bytes, size, failure);
-    bool admitted = body && read_request(body, &request, failure) && admit(&request, failure);
+    bool admitted = body && read_request(body, files, &request, failure) && admit(&request, failure);
     char *text = admitted ? analyse(&request, failure) : NULL;
     free(request.waves.items);
     pn_job_free(request.job);

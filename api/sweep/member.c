@@ -21,6 +21,9 @@ static const cJSON *value_on(const cJSON *axis, size_t index) {
 }
 
 static bool varies_size(const cJSON *axis) {
+    if (strcasestr(axis->string, "/file")) {
+        return true;
+    }
     static const char *const others[] = {"/name",       "/material",   "/parameters", "/body_force",
                                          "/constraint", "/exact",      "/boundary",   "/regions",
                                          "/cracks",     "/temperature"};
@@ -94,13 +97,13 @@ static bool set_values(const pn_sweep *sweep, size_t index, cJSON *job, pn_failu
     return failure->kind == PN_FAILURE_NONE;
 }
 
-static pn_job *make_member(const pn_sweep *sweep, size_t index, bool is_brief,
+static pn_job *make_member(const pn_sweep *sweep, size_t index, pn_files *files, bool is_brief,
                            pn_failure *failure) {
     cJSON *description = cJSON_Duplicate(sweep->job, true);
     pn_job *job = NULL;
     if (set_values(sweep, index, description, failure)) {
-        job = is_brief ? pn_job_read_briefly(description, failure)
-                       : pn_job_from_json(description, "", failure);
+        job = is_brief ? pn_job_read_briefly(description, files, failure)
+                       : pn_job_from_json(description, "", files, failure);
     }
     if (!job) {
         pn_sweep_blame(sweep, index, failure);
@@ -109,10 +112,10 @@ static pn_job *make_member(const pn_sweep *sweep, size_t index, bool is_brief,
     return job;
 }
 
-pn_job *pn_sweep_member(const pn_sweep *sweep, size_t index, pn_failure *failure) {
-    return make_member(sweep, index, false, failure);
+pn_job *pn_sweep_member(const pn_sweep *sweep, size_t index, pn_files *files, pn_failure *failure) {
+    return make_member(sweep, index, files, false, failure);
 }
 
-pn_job *pn_sweep_member_briefly(const pn_sweep *sweep, size_t index, pn_failure *failure) {
-    return make_member(sweep, index, true, failure);
+pn_job *pn_sweep_member_briefly(const pn_sweep *sweep, size_t index, pn_files *files, pn_failure *failure) {
+    return make_member(sweep, index, files, true, failure);
 }

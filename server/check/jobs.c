@@ -28,6 +28,7 @@ typedef struct member {
 
 typedef struct sweep_check {
     const pn_check_order *order;
+    pn_files *files;
     const pn_sweep *sweep;
     pn_message *yield;
     pn_failure *failure;
@@ -37,12 +38,12 @@ typedef struct sweep_check {
     uint64_t digest;
 } sweep_check;
 
-static pn_job *read_job(const pn_check_order *order, const char *body, pn_failure *failure) {
+static pn_job *read_job(const pn_check_order *order, const char *body, pn_files *files, pn_failure *failure) {
     if (!order->is_brief) {
-        return pn_job_read(body, order->body_size, failure);
+        return pn_job_read(body, order->body_size, files, failure);
     }
     cJSON *description = pn_body_parse(body, order->body_size, failure);
-    pn_job *job = description ? pn_job_read_briefly(description, failure) : NULL;
+    pn_job *job = description ? pn_job_read_briefly(description, files, failure) : NULL;
     cJSON_Delete(description);
     return job;
 }
@@ -60,27 +61,25 @@ static void put_sizing(pn_message *yield, const pn_sizing *sizing, bool is_brief
     pn_message_put_text(yield, sizing->estimate);
 }
 
-void pn_check_job(const pn_check_order *order, const char *body, pn_message *yield,
+void pn_check_job(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                   pn_failure *failure) {
-    pn_job_files files = {.folder = order->path};
-    pn_job *job = read_job(order, body, failure);
+    pn_job *job = read_job(order, body, files, failure);
     pn_sizing sizing = {0};
     if (job && pn_sizing_estimate(job, &order->limits, &sizing, failure)) {
         uint64_t digest = pn_hash_text(0, job->text);
         pn_message_put(yield, &(size_t){1}, sizeof(size_t));
-        put_texts(yield, job, &files);
+        put_texts(yield, job, files->data);
         put_sizing(yield, &sizing, order->is_brief);
         pn_message_put(yield, &digest, sizeof digest);
     }
     free(sizing.estimate);
     pn_job_free(job);
-    pn_job_files_clear(&files);
 }
 
 /* A job that exceeds a limit is not an error here: its estimate says that it does not fit. */
-void pn_check_estimate(const pn_check_order *order, const char *body, pn_message *yield,
+void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                        pn_failure *failure) {
-    pn_job *job = read_job(order, body, failure);
+    pn_job *job = read_job(order, body, files, failure);
     pn_sizing sizing = {0};
     if (job) {
         pn_sizing_estimate(job, &order->limits, &sizing, failure);
@@ -156,20 +155,20 @@ static bool fits_limits(const sweep_check *self, size_t index, const pn_problem 
 }
 
 static bool check_member(sweep_check *self, size_t index) {
-    pn_job_files files = {.folder = self->order->path};
-    pn_job *job = self->order->is_brief ? pn_sweep_member_briefly(self->sweep, index, self->failure)
-                                        : pn_sweep_member(self->sweep, index, self->failure);
+    pn_job *job = self->order->is_brief ? pn_sweep_member_briefly(self->sweep, index, self->files, self->failure)
+                                        : pn_sweep_member(self->sweep, index, self->files, self->failure);
     bool accepted = job && estimate_member(self, index, job);
     if (accepted) {
         char *values = pn_sweep_values(self->sweep, index);
         self->description_bytes += strlen(job->text);
         self->digest = pn_hash_text(self->digest, job->text);
         accepted = fits_limits(self, index, job->problem, values ? strlen(values) : 0);
-        put_texts(self->yield, job, &files);
+        put_texts(self->yield, job, self->files->data);
         pn_message_move_text(self->yield, values);
     }
     pn_job_free(job);
-    pn_job_files_clear(&files);
+    pn_job_files_clear(self->files->data);
+    pn_files_recycle(self->files);
     return accepted && !self->yield->broken;
 }
 
@@ -193,13 +192,13 @@ static void check_members(sweep_check *self) {
     pn_message_move_text(self->yield, pn_json_print(sweep->vary, false));
 }
 
-void pn_check_sweep(const pn_check_order *order, const char *body, pn_message *yield,
+void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                     pn_failure *failure) {
     pn_sweep *sweep = pn_sweep_read(body, order->body_size, failure);
     member *members = sweep ? pn_allocate((int64_t)sweep->count, sizeof *members) : NULL;
     yield->broken = !members;
     if (members) {
-        check_members(&(sweep_check){order, sweep, yield, failure, members});
+        check_members(&(sweep_check){order, files, sweep, yield, failure, members});
         for (size_t i = 0; i < sweep->count; i++) {
             free(members[i].sizing.estimate);
         }
@@ -224,6 +223,7 @@ bool pn_checked_take(pn_checked *checked, pn_message *yield, bool is_sweep) {
     }
     for (pn_checked_job *job = checked->jobs; job < checked->jobs + count; job++) {
         pn_message_take(yield, &job->demand, sizeof job->demand);
+        job->demand.reads_uploads = strcmp(job->files, "[]") != 0;
         job->estimate = pn_message_take_text(yield);
     }
     pn_message_take(yield, &checked->digest, sizeof checked->digest);

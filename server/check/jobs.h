@@ -2,6 +2,7 @@
 #ifndef PN_SERVER_CHECK_JOBS_H
 #define PN_SERVER_CHECK_JOBS_H
 
+#include "api/job/sources.h"
 #include "server/check/message.h"
 #include "server/check/order.h"
 #include "server/store/jobs.h"
@@ -11,12 +12,12 @@ enum {
     PN_LIMIT_ROW_BYTES = 32 << 20,    /* of a sweep's rows, which are put together in memory */
 };
 
-/* Each adds to the message, or sets the failure. */
-void pn_check_job(const pn_check_order *order, const char *body, pn_message *yield,
+/* Each adds to the message, or sets the failure. The files are found by pn_job_files_find. */
+void pn_check_job(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                   pn_failure *failure);
-void pn_check_sweep(const pn_check_order *order, const char *body, pn_message *yield,
+void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                     pn_failure *failure);
-void pn_check_estimate(const pn_check_order *order, const char *body, pn_message *yield,
+void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                        pn_failure *failure);
 
 typedef struct pn_checked_job {

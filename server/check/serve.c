@@ -12,6 +12,7 @@
 #include "server/base/files.h"
 #include "server/base/process.h"
 #include "server/check/jobs.h"
+#include "server/store/file_paths.h"
 
 static void describe_file(const pn_check_order *order, const char *name, pn_message *yield,
                           pn_failure *failure) {
@@ -37,23 +38,27 @@ static void describe_file(const pn_check_order *order, const char *name, pn_mess
 
 static void carry_out(const pn_check_order *order, const char *body, pn_message *yield,
                       pn_failure *failure) {
+    pn_job_files uploads = {.folder = order->path};
+    pn_files files = {pn_job_files_find, &uploads, (size_t)order->memory_limit};
     switch (order->kind) {
     case PN_CHECK_JOB:
-        pn_check_job(order, body, yield, failure);
+        pn_check_job(order, body, &files, yield, failure);
         break;
     case PN_CHECK_SWEEP:
-        pn_check_sweep(order, body, yield, failure);
+        pn_check_sweep(order, body, &files, yield, failure);
         break;
     case PN_CHECK_ESTIMATE:
-        pn_check_estimate(order, body, yield, failure);
+        pn_check_estimate(order, body, &files, yield, failure);
         break;
     case PN_CHECK_SYMBOL:
-        pn_message_move_text(yield, pn_symbol_answer(body, order->body_size, failure));
+        pn_message_move_text(yield, pn_symbol_answer(body, order->body_size, &files, failure));
         break;
     case PN_CHECK_FILE:
         describe_file(order, body, yield, failure);
         break;
     }
+    pn_files_clear(&files);
+    pn_job_files_clear(&uploads);
     if (yield->broken && !failure->kind) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the request");
     }

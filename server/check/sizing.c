@@ -43,6 +43,10 @@ static void refuse(pn_problem *problem, const pn_estimate *estimate, const pn_jo
     if (by_method) {
         snprintf(advice, sizeof advice, "use the method \"iterative\", which needs %s and %.2g s",
                  pn_size_format(other.memory_bytes, need), other.seconds);
+    } else if (problem->spacing > 0) {
+        snprintf(advice, sizeof advice,
+                 "use a larger spacing than %g, in the units of a box that is %g along x",
+                 problem->spacing, problem->grid.max[0] - problem->grid.min[0]);
     } else {
         snprintf(advice, sizeof advice, "use fewer cells%s or a smaller horizon",
                  problem->levels > 1 ? ", fewer study levels" : "");
@@ -50,7 +54,7 @@ static void refuse(pn_problem *problem, const pn_estimate *estimate, const pn_jo
     pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
                    "the job, with %.0f unknowns, %s: %s, or ask the operator to raise %s",
                    estimate->unknowns, figures, advice, for_memory ? "--max-memory" : "--max-time");
-    pn_notes_add(&failure->faults, by_method ? "/solver/method" : "/grid/cells", "%s",
+    pn_notes_add(&failure->faults, by_method ? "/solver/method" : pn_problem_blame(problem, "/grid/cells"), "%s",
                  failure->detail);
 }
 

@@ -49,6 +49,10 @@ static bool is_small(const pn_task *task) {
     return pn_demand_is_small(&task->demand, task->scheduler->settings);
 }
 
+static bool may_share_process(const pn_task *task) {
+    return is_small(task) && !task->needs_process && !task->demand.reads_uploads;
+}
+
 static bool has_outcome(const pn_task *task) {
     return task->state >= PN_TASK_STORING;
 }
@@ -173,7 +177,7 @@ static void on_dispatch(uv_idle_t *dispatcher) {
         } else if (room_here && (large_may_start || is_small(task))) {
             double spare = settings->max_memory - self->reserved;
             if (task->demand.memory <= spare) {
-                launch(task, is_small(task) && !task->needs_process ? self->pool : self->child);
+                launch(task, may_share_process(task) ? self->pool : self->child);
             } else if (large_may_start) {
                 large_may_start = false;
                 small_may_start = task->demand.memory > spare + self->reserved_small;

@@ -6,6 +6,7 @@
 
 #include "server/base/log.h"
 #include "server/base/text.h"
+#include "server/store/file_paths.h"
 
 static const char format_mark[] = "perinav order 1:";
 
@@ -35,11 +36,11 @@ static void on_level(void *data, const char *result) {
     self->listener->on_update(self->listener->data, &update);
 }
 
-static void solve(const pn_run_spec *spec, const pn_listener *listener, pn_run_report *end) {
+static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *listener, pn_run_report *end) {
     pn_failure failure = {0};
     pn_job *job = spec->needs_check
-                      ? pn_job_read(spec->description, strlen(spec->description), &failure)
-                      : pn_job_load(spec->description, &failure);
+                      ? pn_job_read(spec->description, strlen(spec->description), files, &failure)
+                      : pn_job_load(spec->description, files, &failure);
     if (!job) {
         end->outcome = (pn_outcome){.ending = PN_ENDING_FAILED, .error = pn_failure_json(&failure)};
         pn_failure_clear(&failure);
@@ -63,7 +64,11 @@ void pn_run_spec_execute(const pn_run_spec *spec, const pn_listener *listener) {
     listener->on_update(listener->data, &(pn_run_report){.started = pn_time_now()});
     pn_run_report end = {.ended = true};
     if (!pn_run_report_load(spec->folder, &end)) {
-        solve(spec, listener, &end);
+        pn_job_files uploads = {.folder = spec->files_folder};
+        pn_files files = {pn_job_files_find, &uploads};
+        solve(spec, &files, listener, &end);
+        pn_files_clear(&files);
+        pn_job_files_clear(&uploads);
     }
     listener->on_update(listener->data, &end);
 }

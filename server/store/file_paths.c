@@ -30,7 +30,7 @@ char *pn_file_path(const char *files_folder, const char *id, char path[PATH_MAX]
     return pn_path_join(path, files_folder, id);
 }
 
-bool pn_job_files_find(pn_job_files *files, const char *id, char path[PATH_MAX]) {
+static bool find_upload(pn_job_files *files, const char *id, char path[PATH_MAX]) {
     if (access(pn_file_path(files->folder, id, path), R_OK) != 0) {
         return false;
     }
@@ -46,6 +46,23 @@ bool pn_job_files_find(pn_job_files *files, const char *id, char path[PATH_MAX])
         memcpy(files->ids[files->count++], id, PN_FILE_ID_SIZE);
     }
     return true;
+}
+
+pn_status pn_job_files_find(void *data, const char *name, pn_file_place *place, pn_error *error) {
+    if (pn_names_example_file(name)) {
+        return pn_find_example_file(NULL, name, place, error);
+    }
+    if (find_upload(data, name, place->path)) {
+        return PN_OK;
+    }
+    if (place->path[0]) {
+        return pn_fail(error, PN_INVALID, "",
+                       "you have no file with this id: it was never uploaded, has been deleted, or "
+                       "has expired. Upload it with POST /v1/files");
+    }
+    return pn_fail(error, PN_INVALID, "",
+                   "this is no file's id, and the server opens no paths. Upload the file with POST "
+                   "/v1/files and give the id from the answer, or use `perinav submit`");
 }
 
 char *pn_job_files_json(const pn_job_files *files) {

@@ -8,6 +8,7 @@
 #include <stddef.h>
 
 #include "api/file/facts.h"
+#include "api/job/sources.h"
 #include "server/base/text.h"
 
 #define PN_FILES_FOLDER "files"
@@ -27,9 +28,9 @@ typedef struct pn_job_files {
     bool lacks_memory;
 } pn_job_files;
 
-/* Finds the file that a job names, and notes that the job needs it. False if the owner has none of
- * that id. Nothing that a job says can lead outside the folder. */
-bool pn_job_files_find(pn_job_files *files, const char *id, char path[PATH_MAX]);
+/* Finds the file that a job names, and notes in the pn_job_files that the job needs it. Nothing
+ * that a job says can lead outside the folder. */
+pn_file_finder pn_job_files_find;
 
 /* The ids as a JSON list, for free(). NULL if memory has run out. */
 char *pn_job_files_json(const pn_job_files *files);

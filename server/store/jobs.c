@@ -22,7 +22,7 @@ bool pn_job_status_is_final(pn_job_status status) {
 #define SELECT_RECORDS                                                                            \
     "SELECT seq, id, owner, name, sweep, created, estimate, memory, seconds, uninterruptible,"    \
     " factorizes, time_limit, status, started, finished, fraction, peak_memory, error, downloads" \
-    ", needs_check FROM jobs "
+    ", needs_check, EXISTS (SELECT 1 FROM job_files WHERE job = jobs.seq) FROM jobs "
 
 static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, void *data) {
     while (pn_db_next(db, row)) {
@@ -41,6 +41,7 @@ static void visit_rows(pn_db *db, sqlite3_stmt *row, pn_record_visitor *visit, v
             .demand.factorizes = sqlite3_column_int(row, 10),
             .demand.time_limit = sqlite3_column_double(row, 11),
             .demand.needs_check = sqlite3_column_int(row, 19),
+            .demand.reads_uploads = sqlite3_column_int(row, 20),
             .info.status = status < PN_JOB_STATUS_COUNT ? status : PN_JOB_FAILED,
             .info.started = sqlite3_column_int64(row, 13),
             .info.finished = sqlite3_column_int64(row, 14),

@@ -28,6 +28,7 @@ typedef struct pn_demand {
     bool factorizes;
     double time_limit; /* its own; 0 for none */
     bool needs_check;  /* there was time for only a brief one at its submission */
+    bool reads_uploads; /* and so may not run in the daemon's process */
 } pn_demand;
 
 /* The part of a job that changes as it runs. Times are 0 until they are known. */

@@ -25,7 +25,15 @@ pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const 
     double start = pn_now();
     *result = (pn_result){0};
     context->time_limit = problem->time_limit;
+    if (pn_problem_has_history(problem)) {
+        pn_attachments_warn(&problem->attached, &context->warnings);
+    }
     pn_status status = runner_of(problem)(problem, context, sink, result);
+    if (status != PN_OK) {
+        pn_error *error = &context->error;
+        pn_error_set(error, error->status, pn_problem_blame(problem, error->where), "%s",
+                     error->message);
+    }
     result->seconds = pn_now() - start;
     return status;
 }

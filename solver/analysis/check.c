@@ -35,7 +35,7 @@ static bool has_no_node(const pn_level *level) {
 
 static bool has_sound_shape(const pn_notes *faults) {
     static const char *const needed[] = {"/grid", "/horizon", "/material", "/parameters",
-                                         "/domain"};
+                                         "/domain", "/arrays"};
     for (size_t i = 0; i < PN_COUNT(needed); i++) {
         if (!pn_is_sound(faults, needed[i])) {
             return false;
@@ -47,7 +47,7 @@ static bool has_sound_shape(const pn_notes *faults) {
 static void check_probes(const pn_problem *problem, pn_notes *faults) {
     pn_level level;
     pn_shape *domain = NULL;
-    if (problem->probe_count == 0 || !problem->domain.text || !has_sound_shape(faults) ||
+    if (problem->probe_count == 0 || !pn_problem_has_domain(problem) || !has_sound_shape(faults) ||
         pn_level_init(&level, problem, 0, NULL) != PN_OK ||
         pn_shape_open_domain(&level, &domain, NULL) != PN_OK) {
         return;

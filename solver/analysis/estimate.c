@@ -60,7 +60,7 @@ static pn_status estimate_level(const pn_problem *problem, int refinement, int t
 
 pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimate *estimate,
                               pn_error *error) {
-    *estimate = (pn_estimate){0};
+    *estimate = (pn_estimate){.seconds = problem->attached.seconds};
     double previous_solution = 0;
     for (int refinement = 0; refinement == 0 || refinement < problem->levels; refinement++) {
         pn_level_estimate level = {0};
@@ -73,7 +73,10 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         bool direct = estimate->method != PN_METHOD_ITERATIVE;
         double fixed =
             PN_PROCESS_BYTES + threads * (direct ? PN_BLAS_THREAD_BYTES : PN_THREAD_BYTES);
-        double bytes = fixed + fmin(cost.bytes, PN_MOST_ROUNDING_BYTES) +
+        if (problem->array_count > 0 && pn_vector_is_given(problem->exact)) {
+            fixed += level.solution_bytes; /* bounds the error field, which is stored then */
+        }
+        double bytes = fixed + problem->attached.bytes + fmin(cost.bytes, PN_MOST_ROUNDING_BYTES) +
                        PN_ALLOCATOR_MARGIN * (cost.bytes + previous_solution);
         estimate->unknowns = level.unknowns;
         estimate->memory_bytes = fmax(estimate->memory_bytes, ceil(bytes));

@@ -13,6 +13,7 @@ static const double HARMLESS_RESIDUAL = 1e-6;
 static const double OUT_OF_REACH = 1e4;
 
 static void warn_of_defaults(const pn_problem *problem, pn_notes *warnings) {
+    pn_attachments_warn(&problem->attached, warnings);
     if (problem->is_verification) {
         pn_notes_add(warnings, "",
                      "the job gives no body_force, constraint or exact, so the verification "

@@ -133,6 +133,16 @@ static const double PN_BUILD_CRACK_POINT_SECONDS = 2e-7;
 static const double PN_FORMULA_CALL_BYTES = 20;
 static const double PN_SURFACE_SHARE = 1.0 / 8;
 
+/* Asking a part from a file takes as long as a formula of this many bytes. */
+static const double PN_PART_QUERY_BYTES = 100;
+
+/* Parsing one byte of a file, and decoding one of an array. Then what building a surface costs for
+ * each element and facet, beyond the memory that it keeps. */
+static const double PN_PARSE_BYTE_SECONDS = 6e-9;
+static const double PN_ARRAY_BYTE_SECONDS = 4e-9;
+static const pn_rate PN_ELEMENT_RATE = {40, 4e-7};
+static const pn_rate PN_FACET_RATE = {80, 3e-6};
+
 /* A process with its libraries and FFTW's plans; a thread's stack; a thread's BLAS buffers. */
 static const double PN_PROCESS_BYTES = 24e6;
 static const double PN_THREAD_BYTES = 1e6;

@@ -16,6 +16,7 @@ _Static_assert(PN_MOST_REGISTERS >= PN_VARIABLE_COUNT + PN_LONGEST_FORMULA / 2 +
 struct pn_formula {
     bool varies;
     bool is_timed;
+    bool reads_array;
     pn_program program; /* if it varies */
     double constant;    /* if not */
     pn_variables variables;
@@ -46,6 +47,7 @@ static pn_status translate(pn_formula *formula, const pn_expression *expression,
     if (status == PN_OK) {
         formula->varies = graph.names_variable;
         formula->is_timed = graph.names_time;
+        formula->reads_array = graph.names_array;
         formula->constant = graph.terms[graph.result].value;
     }
     if (formula->varies && !pn_program_init(&formula->program, &graph)) {
@@ -87,6 +89,10 @@ bool pn_formula_is_constant(const pn_formula *formula) {
 
 bool pn_formula_is_timed(const pn_formula *formula) {
     return formula->is_timed;
+}
+
+bool pn_formula_reads_array(const pn_formula *formula) {
+    return formula->reads_array;
 }
 
 double pn_formula_value(const pn_formula *formula, const double point[3]) {

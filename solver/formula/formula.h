@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "solver/base/error.h"
+#include "solver/formula/lookup.h"
 
 enum {
     PN_LONGEST_FORMULA = 16000 /* bytes */
@@ -43,6 +44,8 @@ typedef struct pn_scope {
     bool is_graded; /* the material varies, so lambda and mu are no names */
     bool has_time;  /* t is a name too. It is a constant, so each time takes its own compilation */
     double time;
+    const pn_lookup *arrays; /* names in formulas of position */
+    size_t array_count;
 } pn_scope;
 
 typedef struct pn_formula pn_formula;
@@ -52,7 +55,7 @@ pn_status pn_expression_set(pn_expression *expression, const char *where, const 
                             pn_error *error);
 
 /* Finds every fault of syntax and naming here, so that evaluation cannot fail. The formula
- * refers to neither the expression nor the scope afterwards. */
+ * refers to neither the expression nor the scope afterwards, but for the arrays that it names. */
 pn_status pn_formula_compile(const pn_expression *expression, const pn_scope *scope,
                              pn_formula **formula, pn_error *error);
 void pn_formula_free(pn_formula *formula);
@@ -62,6 +65,9 @@ bool pn_formula_is_constant(const pn_formula *formula);
 
 /* True if it names t. */
 bool pn_formula_is_timed(const pn_formula *formula);
+
+/* True if it names an array. */
+bool pn_formula_reads_array(const pn_formula *formula);
 
 /* May return a value that is not finite. */
 double pn_formula_value(const pn_formula *formula, const double point[3]);

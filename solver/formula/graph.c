@@ -39,7 +39,7 @@ static uint64_t hash_of(const pn_term *term) {
 }
 
 static bool are_equal(const pn_term *a, const pn_term *b) {
-    return a->operation == b->operation && a->function == b->function &&
+    return a->operation == b->operation && a->function == b->function && a->array == b->array &&
            pn_bits_of(a->value) == pn_bits_of(b->value) &&
            memcmp(a->operands, b->operands, sizeof a->operands) == 0;
 }
@@ -69,6 +69,13 @@ int pn_graph_constant(pn_graph *graph, double value) {
 int pn_graph_variable(pn_graph *graph, int axis) {
     graph->names_variable = true;
     return axis;
+}
+
+int pn_graph_lookup(pn_graph *graph, const pn_lookup *array, int dimension) {
+    graph->names_variable = graph->names_array = true;
+    int last = dimension == 3 ? 2 : 0;
+    return find_or_append(
+        graph, (pn_term){PN_OP_LOOKUP, {0, 1, last}, .array = array, .branch = graph->branch});
 }
 
 static int combine(pn_graph *graph, pn_operation operation, pn_unary_function *function, int a,

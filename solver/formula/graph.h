@@ -9,6 +9,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "solver/formula/lookup.h"
 #include "solver/formula/operation.h"
 
 enum {
@@ -20,6 +21,7 @@ typedef struct pn_term {
     pn_operation operation;
     int operands[PN_OPERAND_COUNT]; /* those that the operation lacks repeat the first */
     pn_unary_function *function;    /* of a call */
+    const pn_lookup *array;         /* of a lookup */
     double value;                   /* of a constant */
     int branch;                     /* the skip that opens the innermost branch round it, or 0 */
     int end;                        /* of a skip: the first term after its branch; 0 while open */
@@ -34,6 +36,7 @@ typedef struct pn_graph {
     int result;
     bool names_variable;
     bool names_time;
+    bool names_array;
 } pn_graph;
 
 /* Makes room for any formula of `length` bytes, so that adding cannot fail. False if memory ran
@@ -44,6 +47,7 @@ void pn_graph_clear(pn_graph *graph);
 /* Each returns the term that has the value. */
 int pn_graph_constant(pn_graph *graph, double value);
 int pn_graph_variable(pn_graph *graph, int axis);
+int pn_graph_lookup(pn_graph *graph, const pn_lookup *array, int dimension);
 int pn_graph_unary(pn_graph *graph, pn_operation operation, pn_unary_function *function, int a);
 int pn_graph_binary(pn_graph *graph, pn_operation operation, int a, int b);
 

@@ -31,6 +31,10 @@ static double run_at_point(const pn_program *program, const double point[3], dou
         switch (next->operation) {
             PN_VECTOR_OPERATIONS(RUN_AT_POINT)
             PN_LIBRARY_OPERATIONS(RUN_AT_POINT)
+        case PN_OP_LOOKUP:
+            registers[next->result] =
+                pn_lookup_value(next->array, registers[in[0]], registers[in[1]], registers[in[2]]);
+            break;
         default:
             if ((registers[in[0]] != 0) == (next->operation == PN_OP_SKIP_IF)) {
                 next += next->skipped;
@@ -88,6 +92,12 @@ static inline __attribute__((always_inline)) void run_calls(pn_operation operati
     }
 }
 
+static void run_lookups(const pn_lookup *array, block in) {
+    for (int k = 0; k < in.count; k++) {
+        in.result[k] = pn_lookup_value(array, in.a[k], in.b[k], in.c[k]);
+    }
+}
+
 static inline bool all_skip(pn_operation skip, block in) {
     int holding = 0;
     for (int k = 0; k < in.count; k++) {
@@ -116,6 +126,9 @@ PN_VECTORISED static void run_block(const pn_program *program, int count, int64_
         switch (next->operation) {
             PN_VECTOR_OPERATIONS(RUN_VECTORS)
             PN_LIBRARY_OPERATIONS(RUN_CALLS)
+        case PN_OP_LOOKUP:
+            run_lookups(next->array, in);
+            break;
         default:
             if (all_skip(next->operation, in)) {
                 next += next->skipped;

@@ -47,6 +47,7 @@ typedef enum pn_operation {
     PN_OP_CONSTANT,
     PN_OP_SKIP_UNLESS, /* passes over a branch if a is zero */
     PN_OP_SKIP_IF,     /* passes over a branch if a is not zero */
+    PN_OP_LOOKUP,      /* an array at the point (a, b, c) */
     PN_VECTOR_OPERATIONS(PN_OPERATION_NAME) PN_LIBRARY_OPERATIONS(PN_OPERATION_NAME)
 } pn_operation;
 

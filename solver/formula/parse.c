@@ -121,6 +121,11 @@ static bool read_operand(parser *p) {
             pn_stack_value(&p->stack, pn_graph_variable(p->stack.graph, meaning.axis));
             return true;
         }
+        if (meaning.array) {
+            pn_stack_value(&p->stack,
+                           pn_graph_lookup(p->stack.graph, meaning.array, p->scope->dimension));
+            return true;
+        }
         if (!meaning.function) {
             push_constant(p, meaning.value);
             return true;

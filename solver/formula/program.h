@@ -16,6 +16,7 @@ typedef struct pn_instruction {
     uint16_t result;
     int skipped; /* of a skip: the instructions in its branch */
     pn_unary_function *function;
+    const pn_lookup *array;
 } pn_instruction;
 
 typedef struct pn_program {

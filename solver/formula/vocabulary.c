@@ -108,6 +108,12 @@ bool pn_name_look_up(const pn_scope *scope, const pn_token *name, pn_meaning *me
             return true;
         }
     }
+    for (size_t i = 0; scope->variables == PN_OF_POSITION && i < scope->array_count; i++) {
+        if (pn_token_is(name, scope->arrays[i].name)) {
+            *meaning = (pn_meaning){.axis = -1, .array = &scope->arrays[i]};
+            return true;
+        }
+    }
     if (scope->has_time && pn_token_is(name, "t")) {
         *meaning = (pn_meaning){.axis = -1, .value = scope->time, .is_time = true};
         return true;
@@ -156,6 +162,9 @@ static const char *guess_name(const pn_scope *scope, const char *word) {
     for (size_t i = 0; i < scope->parameter_count; i++) {
         pn_guess_offer(&guess, scope->parameters[i].name);
     }
+    for (size_t i = 0; scope->variables == PN_OF_POSITION && i < scope->array_count; i++) {
+        pn_guess_offer(&guess, scope->arrays[i].name);
+    }
     for (size_t i = 0; i < PN_COUNT(reserved); i++) {
         if (look_up_reserved(scope, i, &unused)) {
             pn_guess_offer(&guess, reserved[i]);
@@ -173,6 +182,12 @@ void pn_name_advise(const pn_scope *scope, const pn_token *name, char *advice, s
     if (pn_name_is_reserved(word.text)) {
         snprintf(advice, size, "%s", why_out_of_scope(scope, word.text));
         return;
+    }
+    for (size_t i = 0; i < scope->array_count; i++) {
+        if (pn_token_is(name, scope->arrays[i].name)) {
+            snprintf(advice, size, "an array is a variable only in formulas of position");
+            return;
+        }
     }
     for (size_t i = 0; i < PN_COUNT(foreign_words); i++) {
         if (pn_token_is(name, foreign_words[i].name)) {

@@ -24,6 +24,7 @@ typedef struct pn_meaning {
     int axis;                    /* of a variable; else -1 */
     double value;                /* of a constant */
     bool is_time;
+    const pn_lookup *array; /* NULL for anything else */
 } pn_meaning;
 
 bool pn_name_look_up(const pn_scope *scope, const pn_token *name, pn_meaning *meaning);

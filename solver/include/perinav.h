@@ -49,6 +49,9 @@ PN_PUBLIC void pn_problem_free(pn_problem *problem);
  * "body_force/1", "boundary/0/on", "boundary/0/displacement/1", "cracks/0/points/1/0". A formula
  * takes a number or text. The defaults and the implied scheme are those of a job.
  *
+ * A "file", as in "domain/file", is a path that pn_solve reads. With "grid/spacing" in place of the
+ * cells, or a file's bounds in place of NULL ones, the solution has "grid/cells/0" and the like.
+ *
  * A list grows when its next index is set. A later call replaces an earlier one: a length replaces
  * a ratio, a material constant of another pair replaces both of the old, and a condition's new kind
  * or place replaces the old. A vector's other components start as zero, but those of a condition's

@@ -12,13 +12,17 @@ static double length_of(const pn_expression *expression) {
     return expression->text ? PN_FORMULA_CALL_BYTES + (double)strlen(expression->text) : 0;
 }
 
+static double shape_length(const pn_expression *formula, const pn_shape_file *file) {
+    return file->is_given ? PN_PART_QUERY_BYTES : length_of(formula);
+}
+
 static double building_seconds(const pn_level *level, double nodes) {
     const pn_problem *problem = level->problem;
     int reach[3];
     double bonds = pn_family_size(level, reach);
-    double text = length_of(&problem->domain);
+    double text = shape_length(&problem->domain, &problem->domain_file);
     for (size_t i = 0; i < problem->region_count; i++) {
-        text += length_of(&problem->regions[i].where);
+        text += shape_length(&problem->regions[i].where, &problem->regions[i].where_file);
     }
     for (size_t i = 0; i < problem->condition_count; i++) {
         text += length_of(&problem->conditions[i].where) * PN_SURFACE_SHARE;

@@ -45,6 +45,8 @@ pn_status pn_level_init(pn_level *level, const pn_problem *problem, int refineme
         .is_graded = pn_material_is_graded(&problem->material),
         .parameters = problem->parameters,
         .parameter_count = problem->parameter_count,
+        .arrays = problem->attached.arrays,
+        .array_count = problem->attached.array_count,
     };
     pn_status status = find_horizon(level, error);
     level->scope.delta = level->delta;

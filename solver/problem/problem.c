@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "solver/problem/check/faults.h"
 #include "solver/problem/keys/key.h"
 
 const char *const pn_scheme_names[PN_SCHEME_COUNT] = {"collocation", "quasi_discrete", "meshfree"};
@@ -38,12 +39,20 @@ pn_status pn_problem_create(int dimension, const int64_t *cells, const double *m
         made->grid.min[axis] = min ? min[axis] : unit.min[axis];
         made->grid.max[axis] = max ? max[axis] : unit.max[axis];
     }
+    made->has_cells = true;
+    made->has_min = min;
+    made->has_max = max;
     *problem = made;
     return PN_OK;
 }
 
+const char *pn_problem_blame(const pn_problem *problem, const char *where) {
+    return problem->spacing > 0 && pn_path_within(where, "/grid/cells") ? "/grid/spacing" : where;
+}
+
 void pn_problem_free(pn_problem *problem) {
     if (problem) {
+        pn_attachments_clear(&problem->attached);
         pn_key_reset(&pn_job_key, problem);
         free(problem);
     }

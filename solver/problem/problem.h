@@ -5,7 +5,7 @@
 #define PN_PROBLEM_PROBLEM_H
 
 #include "solver/base/grid.h"
-#include "solver/formula/formula.h"
+#include "solver/problem/attachments.h"
 
 typedef enum pn_scheme_kind {
     PN_SCHEME_COLLOCATION,
@@ -127,10 +127,40 @@ enum {
     PN_PLANAR_MOMENT = 3 /* its place among a condition's values */
 };
 
+/* A shape from a file, whose point x lies at scale * scales * x + shift. */
+typedef struct pn_shape_file {
+    bool is_given;
+    char *file; /* NULL for a region that is a set of the domain's file */
+    char *set;  /* NULL for all of it */
+    double scale;
+    double scales[3];
+    double shift[3];
+} pn_shape_file;
+
+/* Some of the faces of the domain's file. */
+typedef struct pn_pick {
+    bool is_given;
+    char *set;
+    bool has_point;
+    double near[3];
+} pn_pick;
+
+typedef struct pn_array_file {
+    char *name;
+    char *file;
+    bool at_nodes;
+    bool has_min;
+    bool has_max;
+    double min[3];
+    double max[3];
+} pn_array_file;
+
 typedef struct pn_condition {
     pn_condition_kind kind;
     unsigned surfaces; /* bits by pn_surface; zero for a condition at a point */
     unsigned listed_surfaces[PN_SURFACE_ALL + 1]; /* those of each name that a setter gave */
+    bool has_names;
+    pn_pick pick; /* narrows the surfaces, which are PN_SURFACE_DOMAIN's then */
     bool has_point;
     double at[3];
     pn_expression where;
@@ -146,6 +176,7 @@ typedef struct pn_crack {
 
 typedef struct pn_region {
     pn_expression where;
+    pn_shape_file where_file;
     pn_material material;
     bool has_plane; /* the job's plane is repeated here, and must be the same */
     bool plane_stress;
@@ -180,7 +211,11 @@ typedef struct pn_growth {
 
 struct pn_problem {
     char *name; /* NULL or empty without one */
-    pn_grid grid;
+    pn_grid grid; /* what is not given of it follows from the spacing and the domain's file */
+    bool has_cells;
+    bool has_min;
+    bool has_max;
+    double spacing; /* 0 without one */
     pn_horizon horizon;
     pn_kernel kernel;
     pn_material material;
@@ -189,6 +224,9 @@ struct pn_problem {
     bool has_scheme;           /* it was named, rather than implied */
     int64_t quadrature_points; /* 0 chooses at each level */
     pn_expression domain;
+    pn_shape_file domain_file;
+    pn_array_file *arrays;
+    size_t array_count;
     pn_parameter *parameters;
     size_t parameter_count;
 
@@ -221,7 +259,17 @@ struct pn_problem {
     bool has_check;
     int levels;        /* of a study; 0 without one */
     double time_limit; /* seconds; 0 for none */
+
+    pn_attachments attached;
 };
+
+static inline bool pn_problem_has_domain(const pn_problem *problem) {
+    return problem->domain.text || problem->domain_file.is_given;
+}
+
+/* The setting that stands for this one in the job: where a spacing is given, it is at fault for the
+ * cells. */
+const char *pn_problem_blame(const pn_problem *problem, const char *where);
 
 /* True for the analyses that go through many states, and give frames and a history. */
 static inline bool pn_problem_has_history(const pn_problem *problem) {
@@ -236,7 +284,8 @@ pn_status pn_problem_fill_verification(pn_problem *problem, pn_error *error);
  */
 bool pn_is_clamped_by_default(const pn_problem *problem);
 
-/* Adds every fault that can be found without building the system. A problem that passes is safe to
+/* Adds every fault that can be found without building the system. It needs the grid that
+ * pn_files_attach has completed. A problem that passes is safe to
  * estimate and to solve: at every level, its counts of nodes and stencil entries fit 2^40.
  * A setting that has a fault in the list already is taken as unknown, and nothing follows from it.
  */

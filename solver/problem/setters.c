@@ -151,7 +151,7 @@ static pn_status set_surfaces(const call *c, const pn_slot *slot, const char *re
         return status;
     }
     if (!rest) {
-        pn_key_reset_form(slot->form, slot->record);
+        memset(listed, 0, slot->form->listed.size);
     }
     listed[index] = (unsigned)value.number;
     unsigned surfaces = 0;

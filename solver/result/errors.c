@@ -86,6 +86,27 @@ static pn_status add_up(const pn_level *level, const sums *rows, pn_errors *erro
     return PN_OK;
 }
 
+/* A result outlives the job's files, so an error that needs them is worked out now. */
+static pn_status store_error_field(pn_frame *frame, pn_error *error) {
+    pn_box nodes = pn_grid_box(&frame->grid, 0);
+    pn_box held = pn_frame_array_box(frame);
+    double *values = pn_allocate(pn_box_size(&held), nodes.dimension * sizeof *values);
+    if (!values) {
+        return pn_fail_memory(error, "the error field");
+    }
+    int64_t length = pn_box_row_length(&nodes);
+    for (int64_t first = 0; first < pn_box_size(&nodes); first += length) {
+        int64_t index[3];
+        pn_box_index(&nodes, first, index);
+        pn_frame_read(frame, PN_FIELD_ERROR, first, 1, length,
+                      values + pn_box_offset(&held, index) * nodes.dimension);
+    }
+    frame->arrays[PN_FIELD_ERROR] = values;
+    pn_exact_free(frame->exact);
+    frame->exact = NULL;
+    return PN_OK;
+}
+
 pn_status pn_measure_errors(const pn_level *level, pn_frame *frame, pn_errors *errors,
                             pn_context *context) {
     const pn_expression *exact = level->problem->exact;
@@ -107,6 +128,9 @@ pn_status pn_measure_errors(const pn_level *level, pn_frame *frame, pn_errors *e
     }
     if (status == PN_OK) {
         status = pn_exact_create(exact, &level->scope, &frame->exact, &context->error);
+    }
+    if (status == PN_OK && pn_exact_reads_array(frame->exact)) {
+        status = store_error_field(frame, &context->error);
     }
     pn_node_set_clear(&nodes);
     free(work.rows);

@@ -36,6 +36,14 @@ void pn_exact_free(pn_exact *exact) {
     free(exact);
 }
 
+bool pn_exact_reads_array(const pn_exact *exact) {
+    bool reads = false;
+    for (int a = 0; a < 3 && exact->components[a]; a++) {
+        reads |= pn_formula_reads_array(exact->components[a]);
+    }
+    return reads;
+}
+
 /* The nodes first, first + stride, ... of the closed box, as many of `count` as fit. */
 static void gather(pn_batch *batch, const pn_grid *grid, int64_t first, int64_t stride,
                    int64_t count) {

@@ -43,8 +43,8 @@ const char *pn_component_name(pn_field field, int component) {
 }
 
 bool pn_frame_has(const pn_frame *frame, pn_field field) {
-    if (field == PN_FIELD_ERROR) {
-        return frame->exact;
+    if (field == PN_FIELD_ERROR && frame->exact) {
+        return true;
     }
     return field <= PN_FIELD_VON_MISES || (field < PN_FIELD_COUNT && frame->arrays[field]);
 }
@@ -55,7 +55,7 @@ pn_box pn_frame_array_box(const pn_frame *frame) {
 
 static void read_row(const pn_frame *frame, pn_field field, const int64_t index[3], int64_t stride,
                      int64_t count, double *values) {
-    if (frame->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS) {
+    if (frame->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS && field != PN_FIELD_ERROR) {
         pn_expansion_read(frame, field, index, stride, count, values);
         return;
     }
@@ -78,16 +78,17 @@ void pn_frame_read(const pn_frame *frame, pn_field field, int64_t first, int64_t
     pn_box box = pn_grid_box(&frame->grid, 0);
     int last = box.dimension - 1;
     int components = pn_field_components(field, box.dimension);
+    bool subtracts = field == PN_FIELD_ERROR && frame->exact;
     for (int64_t done = 0; done < count;) {
         int64_t index[3];
         pn_box_index(&box, first + done * stride, index);
         int64_t in_row = (box.count[last] - 1 - index[last]) / stride + 1;
         in_row = in_row < count - done ? in_row : count - done;
-        read_row(frame, field == PN_FIELD_ERROR ? PN_FIELD_DISPLACEMENT : field, index, stride,
+        read_row(frame, subtracts ? PN_FIELD_DISPLACEMENT : field, index, stride,
                  in_row, values + done * components);
         done += in_row;
     }
-    if (field == PN_FIELD_ERROR) {
+    if (subtracts) {
         pn_exact_subtract(frame->exact, &frame->grid, first, stride, count, values);
     }
 }

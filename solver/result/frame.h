@@ -39,7 +39,7 @@ typedef struct pn_frame {
     pn_lame lame;
     bool plane_stress;
     /* Over pn_frame_array_box, components last; NULL if derived or absent. Both bases derive
-     * VON_MISES and ERROR. */
+     * VON_MISES, and ERROR unless `exact` named an array: then it is held, by node. */
     double *arrays[PN_FIELD_COUNT];
     pn_exact *exact; /* NULL if there is none */
     /* V_k / Πh over the closed box: the weights of the norms, zero where a node is no unknown. */

@@ -4,24 +4,32 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "solver/base/rates.h"
 #include "solver/problem/sample.h"
+#include "solver/shape/part.h"
 
 /* Handing a point to a formula takes as long as evaluating this many of its characters. */
 static const double CALL_CHARACTERS = 20;
 
 struct pn_shape {
-    pn_formula *formula; /* NULL if it holds everywhere */
+    pn_formula *formula; /* with neither this nor the part's facets, it holds everywhere */
+    pn_part part;
     double cost;
 };
 
 static pn_status open_shape(const pn_level *level, const pn_expression *expression,
-                            pn_shape **shape, pn_error *error) {
+                            const pn_facets *facets, pn_shape **shape, pn_error *error) {
     *shape = NULL;
     pn_shape *made = calloc(1, sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "a shape");
     }
-    if (expression) {
+    if (facets) {
+        /* A region takes at least the domain's slack, so that they agree on a common face. */
+        double slack = fmax(pn_part_slack(facets), level->problem->attached.slack);
+        made->part = pn_part_on(facets, &level->grid, slack);
+        made->cost = 1 + PN_PART_QUERY_BYTES / CALL_CHARACTERS;
+    } else if (expression) {
         made->cost =
             1 + (expression->text ? (double)strlen(expression->text) : 0) / CALL_CHARACTERS;
         pn_status status = pn_formula_compile(expression, &level->scope, &made->formula, error);
@@ -36,12 +44,15 @@ static pn_status open_shape(const pn_level *level, const pn_expression *expressi
 
 pn_status pn_shape_open_domain(const pn_level *level, pn_shape **shape, pn_error *error) {
     const pn_expression *domain = &level->problem->domain;
-    return open_shape(level, domain->text ? domain : NULL, shape, error);
+    return open_shape(level, domain->text ? domain : NULL, level->problem->attached.domain, shape, error);
 }
 
 pn_status pn_shape_open_region(const pn_level *level, size_t region, pn_shape **shape,
                                pn_error *error) {
-    return open_shape(level, &level->problem->regions[region].where, shape, error);
+    const pn_problem *problem = level->problem;
+    const pn_region *own = &problem->regions[region];
+    const pn_facets *facets = own->where_file.is_given ? problem->attached.regions[region] : NULL;
+    return open_shape(level, &own->where, facets, shape, error);
 }
 
 void pn_shape_free(pn_shape *shape) {
@@ -52,7 +63,11 @@ void pn_shape_free(pn_shape *shape) {
 }
 
 bool pn_shape_is_everywhere(const pn_shape *shape) {
-    return !shape->formula;
+    return !shape->formula && !shape->part.facets;
+}
+
+bool pn_shape_is_part(const pn_shape *shape) {
+    return shape->part.facets;
 }
 
 double pn_shape_cost(const pn_shape *shape) {
@@ -67,6 +82,9 @@ static pn_side side_of(double value) {
 }
 
 bool pn_shape_holds(const pn_shape *shape, const double point[3]) {
+    if (shape->part.facets) {
+        return pn_part_holds(&shape->part, point);
+    }
     return !shape->formula || side_of(pn_formula_value(shape->formula, point)) == PN_INSIDE;
 }
 
@@ -87,6 +105,12 @@ static void classify_batch(const pn_shape *shape, const pn_batch *batch, uint8_t
 }
 
 void pn_shape_classify(const pn_shape *shape, int64_t count, double (*points)[3], uint8_t *sides) {
+    if (shape->part.facets) {
+        for (int64_t k = 0; k < count; k++) {
+            sides[k] = pn_part_holds(&shape->part, points[k]) ? PN_INSIDE : PN_OUTSIDE;
+        }
+        return;
+    }
     pn_batch batch;
     for (int64_t first = 0; first < count; first += PN_BATCH_POINTS) {
         batch.count = batch_size(count - first);
@@ -132,6 +156,12 @@ static void bisect(const pn_shape *shape, int64_t count, const pn_segment *segme
 
 void pn_shape_find_exits(const pn_shape *shape, int64_t count, const pn_segment *segments,
                          double tolerance, double *fractions) {
+    if (shape->part.facets) {
+        for (int64_t k = 0; k < count; k++) {
+            fractions[k] = pn_part_exit(&shape->part, segments[k].from, segments[k].to);
+        }
+        return;
+    }
     for (int64_t first = 0; first < count; first += PN_BATCH_POINTS) {
         bisect(shape, batch_size(count - first), segments + first, tolerance, fractions + first);
     }

@@ -24,6 +24,9 @@ void pn_shape_free(pn_shape *shape);
 /* True only for a domain that the job leaves out. */
 bool pn_shape_is_everywhere(const pn_shape *shape);
 
+/* True for one that comes from a file. Its surface may lie in a face of the box. */
+bool pn_shape_is_part(const pn_shape *shape);
+
 /* The time to ask at one of many points, relative to the shortest formula. */
 double pn_shape_cost(const pn_shape *shape);
 

@@ -35,12 +35,12 @@ static void check_outcome(pn_job *job, pn_failure *failure) {
         check_refusal(failure);
         return;
     }
-    pn_job *again = pn_job_read(job->text, strlen(job->text), failure);
+    pn_job *again = pn_job_read(job->text, strlen(job->text), NULL, failure);
     require(again != NULL, "a description is a valid job", failure->detail);
     require(strcmp(again->text, job->text) == 0 &&
                 again->problem->is_verification == job->problem->is_verification,
             "a description describes itself", job->text);
-    pn_job *loaded = pn_job_load(job->text, failure);
+    pn_job *loaded = pn_job_load(job->text, NULL, failure);
     require(loaded && strcmp(loaded->text, job->text) == 0, "a description loads as it is read",
             job->text);
     pn_job_free(loaded);
@@ -50,7 +50,7 @@ static void check_outcome(pn_job *job, pn_failure *failure) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     pn_failure failure = {0};
-    check_outcome(pn_job_read((const char *)data, size, &failure), &failure);
+    check_outcome(pn_job_read((const char *)data, size, NULL, &failure), &failure);
 
     pn_sweep *sweep = pn_sweep_read((const char *)data, size, &failure);
     if (!sweep) {

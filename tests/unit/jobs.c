@@ -17,7 +17,7 @@ test_job job_from(const char *format, ...) {
         *quote = '"';
     }
     pn_failure failure = {0};
-    test_job made = {pn_job_read(text, strlen(text), &failure)};
+    test_job made = {pn_job_read(text, strlen(text), NULL, &failure)};
     if (!made.job) {
         fail_msg("%s was refused: %s", text, failure.detail);
         abort();

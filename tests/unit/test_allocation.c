@@ -152,7 +152,7 @@ static int remove_folder(void **state) {
 typedef char *task(const char *input, pn_failure *failure);
 
 static char *run_in(const char *where, const char *text, pn_failure *failure) {
-    pn_job *job = pn_job_read(text, strlen(text), failure);
+    pn_job *job = pn_job_read(text, strlen(text), NULL, failure);
     if (!job) {
         return NULL;
     }
@@ -208,7 +208,7 @@ static char *download(const char *name, pn_failure *failure) {
 }
 
 static char *find_symbols(const char *text, pn_failure *failure) {
-    return pn_symbol_answer(text, strlen(text), failure);
+    return pn_symbol_answer(text, strlen(text), NULL, failure);
 }
 
 /* Times vary, and with them the lengths of texts. A factorization that is short of memory may

@@ -46,10 +46,9 @@ static void set_leaves(pn_problem *problem, const cJSON *json, const char *path)
 
 static void assert_setters_agree_with_reader(const char *text) {
     pn_failure failure = {0};
-    pn_job *job = pn_job_load(text, &failure);
+    pn_job *job = pn_job_load(text, NULL, &failure);
     cJSON *json = pn_body_parse(text, strlen(text), &failure);
-    const cJSON *cells = pn_body_member(pn_body_member(json, "grid"), "cells");
-    pn_problem *problem = make_problem(cJSON_GetArraySize(cells));
+    pn_problem *problem = make_problem(job ? job->problem->grid.dimension : 3);
     set_leaves(problem, json, "");
     pn_error error;
     assert_ok(pn_problem_fill_verification(problem, &error), &error);
@@ -111,7 +110,8 @@ static void assert_survives(const char *path, const char *sample, int dimension)
         fail_msg("%s is not %s in %s", path, sample, text);
     }
     pn_notes faults = {0};
-    pn_problem *again = pn_read_problem(&(pn_item){.json = json, .faults = &faults});
+    pn_files files = {.find = pn_find_example_file};
+    pn_problem *again = pn_read_problem(&(pn_item){.json = json, .faults = &faults}, &files);
     char *text_again = pn_job_describe(again);
     assert_string_equal(text_again, text);
     free(text_again);
@@ -161,13 +161,13 @@ static void *allocate_or_fail(size_t size) {
 static void a_failed_allocation_in_cjson_loses_no_key(void **state) {
     (void)state;
     pn_failure failure = {0};
-    pn_job *whole = pn_job_load(every_shape_of_value, &failure);
+    pn_job *whole = pn_job_load(every_shape_of_value, NULL, &failure);
     assert_non_null(whole);
     cJSON_InitHooks(&(cJSON_Hooks){allocate_or_fail, free});
     pn_job *job = NULL;
     for (int index = 0; !job; index++) {
         allocations_to_failure = index;
-        job = pn_job_load(every_shape_of_value, &failure);
+        job = pn_job_load(every_shape_of_value, NULL, &failure);
         assert_int_equal(failure.kind, job ? PN_FAILURE_NONE : PN_FAILURE_NO_MEMORY);
         pn_failure_clear(&failure);
     }

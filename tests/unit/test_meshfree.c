@@ -40,7 +40,7 @@ typedef struct fixture {
 
 static void open_fixture(fixture *with, const char *text, int threads) {
     pn_failure failure = {0};
-    *with = (fixture){.job = pn_job_read(text, strlen(text), &failure)};
+    *with = (fixture){.job = pn_job_read(text, strlen(text), NULL, &failure)};
     assert_non_null(with->job);
     pn_context_open(&with->context, threads);
     pn_error *error = &with->context.error;

@@ -62,7 +62,7 @@ static void the_setters_describe_the_same_problem_as_a_job(void **state) {
     pn_failure failure = {0};
     pn_analysis_check(problem, &failure.faults);
     assert_false(pn_notes_any(&failure.faults));
-    pn_job *job = pn_job_read(text, strlen(text), &failure);
+    pn_job *job = pn_job_read(text, strlen(text), NULL, &failure);
     char *description = pn_job_describe(problem);
     assert_string_equal(description, job ? job->text : failure.detail);
     free(description);

@@ -45,7 +45,7 @@ static int remove_folder(void **state) {
 
 static pn_outcome run_with(const char *text, const pn_run_options *options) {
     pn_failure failure = {0};
-    pn_job *job = pn_job_read(text, strlen(text), &failure);
+    pn_job *job = pn_job_read(text, strlen(text), NULL, &failure);
     assert_non_null(job);
     pn_outcome outcome;
     pn_job_run(job, folder, options, &outcome);

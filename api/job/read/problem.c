@@ -4,10 +4,12 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "solver/base/memory.h"
 #include "solver/problem/check/topics.h"
 #include "solver/problem/keys/slot.h"
+#include "solver/shape/files/attach.h"
 
-/* `dimension` is 0 throughout if "cells" does not tell it. The problem is 3D then. */
+/* `dimension` is 0 throughout if the job does not tell it. The problem is 3D then. */
 static void read_slot(const pn_item *item, pn_slot slot, int dimension);
 
 static bool convert(const pn_item *item, const pn_slot *slot, pn_value *value) {
@@ -184,21 +186,64 @@ static void read_slot(const pn_item *item, pn_slot slot, int dimension) {
     }
 }
 
-static int dimension_of(const cJSON *job) {
-    const cJSON *cells = pn_body_member(pn_body_member(job, "grid"), "cells");
-    int axes = cJSON_IsArray(cells) ? cJSON_GetArraySize(cells) : 0;
+static int axes_of(const cJSON *vector) {
+    int axes = cJSON_IsArray(vector) ? cJSON_GetArraySize(vector) : 0;
     return axes == 2 || axes == 3 ? axes : 0;
 }
 
-pn_problem *pn_read_problem(const pn_item *job) {
+static int dimension_of_file(const cJSON *object, pn_files *files) {
+    const char *name = cJSON_GetStringValue(pn_body_member(object, "file"));
+    return name && *name ? pn_files_dimension(files, name) : 0;
+}
+
+/* The cells tell it. With a spacing, the domain's file does, or else the box or an array. */
+static int dimension_of(const cJSON *job, pn_files *files) {
+    const cJSON *grid = pn_body_member(job, "grid");
+    const cJSON *cells = pn_body_member(grid, "cells");
+    if (cells || !pn_body_member(grid, "spacing")) {
+        return axes_of(cells);
+    }
+    const cJSON *arrays = pn_body_member(job, "arrays");
+    int found[] = {
+        dimension_of_file(pn_body_member(job, "domain"), files),
+        axes_of(pn_body_member(grid, "max")),
+        axes_of(pn_body_member(grid, "min")),
+        dimension_of_file(cJSON_IsObject(arrays) ? arrays->child : NULL, files),
+    };
+    for (size_t i = 0; i < PN_COUNT(found); i++) {
+        if (found[i]) {
+            return found[i];
+        }
+    }
+    return 0;
+}
+
+/* If something should have told the dimension, that has a fault of its own. */
+static void refuse_bare_spacing(const pn_problem *problem, pn_notes *faults) {
+    if (!problem->domain_file.is_given && problem->array_count == 0 && !problem->has_min &&
+        !problem->has_max && pn_is_sound(faults, "/grid")) {
+        pn_fault(faults, "/grid/max",
+                 "is missing; with a \"spacing\" and no file, the box tells whether the job is 2D "
+                 "or 3D");
+    }
+    pn_excuse(faults, "/grid/cells");
+}
+
+pn_problem *pn_read_problem(const pn_item *job, pn_files *files) {
     static const int64_t stand_in_cells[] = {2, 2, 2}; /* for those that cannot be read */
-    int dimension = dimension_of(job->json);
+    int dimension = dimension_of(job->json, files);
     pn_problem *problem = NULL;
     if (pn_problem_create(dimension ? dimension : 3, stand_in_cells, NULL, NULL, &problem, NULL) !=
         PN_OK) {
         job->faults->incomplete = true;
-    } else if (pn_item_require(job, pn_job_key.wanted)) {
+        return NULL;
+    }
+    problem->has_cells = false;
+    if (pn_item_require(job, pn_job_key.wanted)) {
         read_slot(job, pn_slot_of_job(problem), dimension);
+    }
+    if (dimension == 0 && problem->spacing > 0) {
+        refuse_bare_spacing(problem, job->faults);
     }
     return problem;
 }

@@ -61,7 +61,7 @@ static const char *find_home(const known_keys *known, const char *key) {
 /* Makes a setting unknown without a word, so that its absence is not a second fault. */
 static void excuse(const pn_item *item) {
     if (!item->json) {
-        pn_fault(item->faults, item->path.text, "%s", "");
+        pn_excuse(item->faults, item->path.text);
     }
 }
 

@@ -192,7 +192,7 @@ pn_exit pn_command_solve(const pn_call *call) {
     }
     pn_failure failure = {0};
     pn_estimate estimate = {0};
-    pn_job *job = pn_job_read(input.data, input.size, &failure);
+    pn_job *job = pn_job_read(input.data, input.size, NULL, &failure);
     if (job && admit(&run, job, &estimate, &failure)) {
         status = pn_save_prepare(options, pn_option_value(options, PN_OPTION_OUTPUT),
                                  &options->values[PN_OPTION_FILE]);

@@ -53,16 +53,22 @@ static void warn_of_override(const pn_rules *rules, int condition, int surface,
     }
 }
 
+static const char *why_no_face(const pn_rule *rule) {
+    if (rule->where) {
+        return "\"where\" holds nowhere on the body's part of that surface. It is tested at the "
+               "centres of small faces, so give it a range, or use \"at\" for a point";
+    }
+    return rule->condition->pick.is_given
+               ? "the faces that it picks lie outside the box, or are too small for the grid"
+               : "the body does not reach that surface";
+}
+
 pn_status pn_audit_rules(const pn_rules *rules, pn_context *context) {
     for (int i = 0; i < rules->count; i++) {
         const pn_rule *rule = &rules->of[i];
         if (rule->condition->surfaces && !memchr(rule->selects, true, sizeof rule->selects)) {
-            return pn_fail(
-                &context->error, PN_INVALID, rule->path, "condition %d selects no face: %s", i,
-                rule->where ? "\"where\" holds nowhere on the body's part of that surface. It is "
-                              "tested at the centres of small faces, so give it a range, or use "
-                              "\"at\" for a point"
-                            : "the body does not reach that surface");
+            return pn_fail(&context->error, PN_INVALID, rule->path,
+                           "condition %d selects no face: %s", i, why_no_face(rule));
         }
         if (!rule->acts) {
             pn_notes_add(&context->warnings, rule->path,

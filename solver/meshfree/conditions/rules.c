@@ -26,7 +26,7 @@ static pn_status compile_values(pn_rule *rule, const pn_scope *scope, pn_error *
 
 pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error) {
     const pn_problem *problem = level->problem;
-    *rules = (pn_rules){.dimension = level->grid.dimension, .scope = level->scope};
+    *rules = (pn_rules){.dimension = level->grid.dimension, .scope = level->scope, .picker = pn_picker_of(level)};
     rules->scope.has_time = problem->dynamics.is_given;
     rules->of = pn_allocate((int64_t)problem->condition_count, sizeof *rules->of);
     if (!rules->of) {
@@ -116,9 +116,12 @@ static void claim(pn_rules *rules, int condition, int surface, int winners[3]) {
     }
 }
 
-static pn_status selects(const pn_rule *rule, unsigned surfaces, const double point[3], bool *holds,
+static pn_status selects(pn_rules *rules, int condition, unsigned surfaces, const double point[3], bool *holds,
                          pn_error *error) {
-    double value = (rule->condition->surfaces & surfaces) != 0;
+    const pn_rule *rule = &rules->of[condition];
+    double value = (rule->condition->surfaces & surfaces) != 0 &&
+                   (!rule->condition->pick.is_given ||
+                    pn_picker_picks(&rules->picker, (size_t)condition, point));
     pn_status status =
         value != 0 && rule->where ? pn_formula_evaluate(rule->where, point, &value, error) : PN_OK;
     *holds = status == PN_OK && value != 0;
@@ -131,7 +134,7 @@ pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[
     pn_status status = PN_OK;
     for (int i = 0; status == PN_OK && i < rules->count; i++) {
         bool holds = false;
-        status = selects(&rules->of[i], surfaces, point, &holds, error);
+        status = selects(rules, i, surfaces, point, &holds, error);
         if (holds) {
             claim(rules, i, __builtin_ctz(rules->of[i].condition->surfaces & surfaces), winners);
         }
@@ -155,7 +158,7 @@ pn_status pn_rules_match_partners(pn_rules *rules, unsigned surfaces, const doub
             bool holds = false;
             if (status == PN_OK && are_partners(&rules->of[winners[c]], rule) &&
                 pn_rule_sets(rule, c)) {
-                status = selects(rule, surfaces, point, &holds, error);
+                status = selects(rules, i, surfaces, point, &holds, error);
             }
             if (holds) {
                 partners[c] = i;

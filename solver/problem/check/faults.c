@@ -62,6 +62,10 @@ void pn_fault(pn_notes *faults, const char *path, const char *format, ...) {
     pn_notes_add(faults, path, "%s", text);
 }
 
+void pn_excuse(pn_notes *faults, const char *path) {
+    pn_fault(faults, path, "%s", "");
+}
+
 void pn_fault_from_error(pn_notes *faults, const pn_error *error) {
     if (error->status == PN_NO_MEMORY) {
         faults->incomplete = true;

@@ -28,6 +28,9 @@ void pn_fault(pn_notes *faults, const char *path, const char *format, ...) PN_PR
 /* The same for an error; one that is not the problem's fault makes the list incomplete. */
 void pn_fault_from_error(pn_notes *faults, const pn_error *error);
 
+/* Makes a setting unknown without a word, because another fault has left it so. */
+void pn_excuse(pn_notes *faults, const char *path);
+
 /* True if the setting, or one that holds it, has a fault. */
 bool pn_is_unknown(const pn_notes *faults, const char *path);
 

@@ -6,19 +6,35 @@
 #include "solver/problem/check/topics.h"
 #include "solver/problem/kernel.h"
 
+static void check_name(const pn_checker *checker, const char *map, const char *kind,
+                       const char *name) {
+    pn_path path = pn_path_member(map, name);
+    pn_token token = pn_token_read(name);
+    if (token.kind != PN_TOKEN_NAME || token.length != strlen(name)) {
+        pn_fault(checker->faults, path.text,
+                 "%s's name consists of letters, digits and _, and does not start with a digit",
+                 kind);
+    } else if (pn_name_is_reserved(name)) {
+        pn_fault(checker->faults, path.text,
+                 "\"%s\" has a meaning in formulas already, as have all of x y z r h delta "
+                 "lambda mu; choose another name",
+                 name);
+    }
+}
+
 void pn_check_parameters(const pn_checker *checker) {
-    for (size_t i = 0; i < checker->problem->parameter_count; i++) {
-        const char *name = checker->problem->parameters[i].name;
-        pn_path path = pn_path_member("/parameters", name);
-        pn_token token = pn_token_read(name);
-        if (token.kind != PN_TOKEN_NAME || token.length != strlen(name)) {
-            pn_fault(checker->faults, path.text,
-                     "a parameter's name consists of letters, digits and _, and does not start "
-                     "with a digit");
-        } else if (pn_name_is_reserved(name)) {
-            pn_fault(checker->faults, path.text,
-                     "\"%s\" has a meaning in formulas already, as have all of x y z r h delta "
-                     "lambda mu; choose another name",
+    const pn_problem *problem = checker->problem;
+    for (size_t i = 0; i < problem->parameter_count; i++) {
+        check_name(checker, "/parameters", "a parameter", problem->parameters[i].name);
+    }
+    const pn_key *parameters = pn_key_named(pn_job_key.keys, "parameters");
+    for (size_t i = 0; i < problem->array_count; i++) {
+        const char *name = problem->arrays[i].name;
+        check_name(checker, "/arrays", "an array", name);
+        if (pn_key_find_entry(parameters, problem, name) ||
+            (problem->dynamics.is_given && strcmp(name, "t") == 0)) {
+            pn_fault(checker->faults, pn_path_member("/arrays", name).text,
+                     "\"%s\" is the name of a parameter or of the time already; choose another",
                      name);
         }
     }
@@ -29,7 +45,7 @@ pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *exp
     pn_formula *formula = NULL;
     pn_error error;
     if (expression->text && !pn_is_unknown(checker->faults, expression->where) &&
-        !pn_is_unknown(checker->faults, "/parameters") &&
+        !pn_is_unknown(checker->faults, "/parameters") && pn_is_sound(checker->faults, "/arrays") &&
         pn_formula_compile(expression, scope, &formula, &error) != PN_OK) {
         pn_fault_from_error(checker->faults, &error);
     }

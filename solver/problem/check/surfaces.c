@@ -13,7 +13,7 @@ static const double most_distance = 1e6;
 
 static void check_selection(const pn_checker *checker, unsigned surfaces, const char *path) {
     const pn_problem *problem = checker->problem;
-    bool has_domain = problem->domain.text || pn_is_unknown(checker->faults, "/domain");
+    bool has_domain = pn_problem_has_domain(problem) || pn_is_unknown(checker->faults, "/domain");
     bool has_cracks = problem->crack_count > 0 || pn_is_unknown(checker->faults, "/cracks");
     unsigned absent = (unsigned)!has_domain << PN_SURFACE_DOMAIN;
     absent |= (unsigned)!has_cracks << PN_SURFACE_CRACKS;
@@ -41,7 +41,7 @@ static void check_condition(const pn_checker *checker, const pn_condition *condi
     if (condition->has_point) {
         pn_check_in_box(checker, condition->at, pn_path_member(path, "at").text);
     }
-    if (condition->surfaces) {
+    if (condition->has_names && condition->surfaces) {
         check_selection(checker, condition->surfaces, pn_path_member(path, "on").text);
     }
     if (condition->surfaces &&

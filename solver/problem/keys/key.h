@@ -73,6 +73,7 @@ struct pn_key {       /* NOLINT(clang-analyzer-optin.performance.Padding) */
     double initial;
     bool has_default;        /* it is described even if it is not given */
     const char *defaults_to; /* a sibling whose value stands in, if that is given */
+    bool defaults_to_part;   /* the domain's file gives the default, which is not described */
     bool is_required;        /* wherever its object is given, and `needs` is met */
     bool is_redundant;       /* it can only repeat another key, and is not described */
 
@@ -84,6 +85,10 @@ struct pn_key {       /* NOLINT(clang-analyzer-optin.performance.Padding) */
 
     unsigned schemes; /* that take it, as bits by pn_scheme_kind; 0 for all */
     bool implies_meshfree;
+    struct {
+        pn_member member;
+        int value;
+    } implies;     /* in the same record */
     int dimension; /* of the grids that take this form; 0 for both */
     struct {
         const char *key;    /* a sibling that must be given */

@@ -5,6 +5,7 @@
 #define PN_KEY_LIMITS(X)                  \
     X(NAME_LENGTH, "name_length", 1000)   \
     X(PARAMETERS, "parameters", 256)      \
+    X(ARRAYS, "arrays", 32)               \
     X(PROBES, "probes", 10000)            \
     X(LEVELS, "levels", 12)               \
     X(CONDITIONS, "conditions", 256)      \

@@ -73,6 +73,7 @@ void pn_slot_select(const pn_slot *slot) {
         }
     }
     pn_member_set(slot->form->flag, slot->record, true);
+    pn_member_set(slot->form->implies.member, slot->record, slot->form->implies.value);
     if (slot->form->implies_meshfree && !slot->problem->has_scheme) {
         slot->problem->scheme = PN_SCHEME_MESHFREE;
     }

@@ -27,14 +27,81 @@ static const pn_range positive = {0, INFINITY, .is_open = true};
 static const pn_range not_negative = {0, INFINITY};
 static const pn_range at_least_one = {1, INFINITY};
 
+static const pn_one_of grid_resolution = {
+    .is_required = true,
+    .if_several = "give one of them, not both",
+};
+
 static const pn_key grid_keys[] = {
-    {"cells", PN_TYPE_WHOLE, JOB(grid.cells), PN_RANK_VECTOR, .is_required = true,
-     .range = &at_least_one, .wanted = "a list of 2 or 3 whole numbers",
+    {"cells", PN_TYPE_WHOLE, JOB(grid.cells), PN_RANK_VECTOR, .flag = JOB(has_cells),
+     .one_of = &grid_resolution, .option = 0, .range = &at_least_one,
+     .wanted = "a list of 2 or 3 whole numbers", .advice = "or give a \"spacing\"",
      .help = "The cells along each of two or three axes."},
-    {"min", PN_TYPE_NUMBER, JOB(grid.min), PN_RANK_VECTOR, DEFAULT(0),
-     .help = "The box's lowest corner."},
-    {"max", PN_TYPE_NUMBER, JOB(grid.max), PN_RANK_VECTOR, DEFAULT(1),
-     .help = "The box's highest corner."},
+    {"spacing", PN_TYPE_NUMBER, JOB(spacing), .one_of = &grid_resolution, .option = 1,
+     .range = &positive,
+     .help = "Instead of cells: each axis gets the nearest whole number of them."},
+    {"min", PN_TYPE_NUMBER, JOB(grid.min), PN_RANK_VECTOR, .flag = JOB(has_min), DEFAULT(0),
+     .defaults_to_part = true,
+     .help = "The box's lowest corner; by default 0, or that of the domain's file."},
+    {"max", PN_TYPE_NUMBER, JOB(grid.max), PN_RANK_VECTOR, .flag = JOB(has_max), DEFAULT(1),
+     .defaults_to_part = true,
+     .help = "The box's highest corner; by default 1, or that of the domain's file."},
+    {0},
+};
+
+#define FILE_NAME(record)                                                         \
+    "file", PN_TYPE_TEXT, IN(record, file), .limit = PN_LIMIT_NAME_LENGTH,        \
+    .wanted = "a file's id or path, in quotes",                                   \
+    .help = "The id of an upload, or example:NAME. The clients also take a path."
+#define SET_NAME(record) "set", PN_TYPE_TEXT, IN(record, set), .limit = PN_LIMIT_NAME_LENGTH
+#define PLACEMENT_KEYS                                                                      \
+    {"scale", PN_TYPE_NUMBER, IN(pn_shape_file, scale), .initial = 1, .needs = {"file"},    \
+     OTHERWISE(PN_TYPE_NUMBER, IN(pn_shape_file, scales), PN_RANK_VECTOR, .initial = 1),    \
+     .help = "The factor on the file's coordinates, or one for each axis; by default 1."},  \
+    {"shift", PN_TYPE_NUMBER, IN(pn_shape_file, shift), PN_RANK_VECTOR, .needs = {"file"},  \
+     .help = "Added to the coordinates after scaling."}
+
+static const pn_key domain_file_keys[] = {
+    {FILE_NAME(pn_shape_file), .is_required = true},
+    {SET_NAME(pn_shape_file), .help = "Takes only this set of the file."},
+    PLACEMENT_KEYS,
+    {0},
+};
+
+static const pn_key region_file_keys[] = {
+    {FILE_NAME(pn_shape_file)},
+    {SET_NAME(pn_shape_file), .help = "A set of that file, or without one of the domain's."},
+    PLACEMENT_KEYS,
+    {0},
+};
+
+static const pn_one_of pick_way = {
+    .is_required = true,
+    .if_none = "faces are picked by {\"set\": NAME} or by {\"near\": POINT}",
+    .if_several = "give one of them, not both",
+};
+
+static const pn_key pick_keys[] = {
+    {SET_NAME(pn_pick), .one_of = &pick_way, .option = 0,
+     .help = "The faces of the domain's file that belong to this set."},
+    {"near", PN_TYPE_NUMBER, IN(pn_pick, near), PN_RANK_VECTOR, .flag = IN(pn_pick, has_point),
+     .one_of = &pick_way, .option = 1,
+     .help = "The smooth patch of the domain's file that is nearest to this point."},
+    {0},
+};
+
+static const char *const array_sites[] = {"cells", "nodes"};
+
+static const pn_key array_keys[] = {
+    {FILE_NAME(pn_array_file), .is_required = true},
+    {"at", PN_TYPE_CHOICE, IN(pn_array_file, at_nodes), NAMES(array_sites), DEFAULT(false),
+     .help = "Whether it is constant in each voxel, or linear between nodes."},
+    {"min", PN_TYPE_NUMBER, IN(pn_array_file, min), PN_RANK_VECTOR,
+     .flag = IN(pn_array_file, has_min),
+     .help = "The lowest corner of the box that it fills; by default the grid's."},
+    {"max", PN_TYPE_NUMBER, IN(pn_array_file, max), PN_RANK_VECTOR,
+     .flag = IN(pn_array_file, has_max),
+     .help = "The highest corner, likewise."},
     {0},
 };
 
@@ -143,7 +210,9 @@ static const pn_key region_material_keys[] = {
 static const pn_key region_keys[] = {
     {"where", PN_TYPE_FORMULA, IN(pn_region, where), .is_selector = true, .is_required = true,
      .wanted = "a condition that holds in the region, such as \"x > 0.5\"",
-     .help = "A condition that holds in the region."},
+     OTHERWISE(PN_TYPE_OBJECT, IN(pn_region, where_file), .keys = region_file_keys,
+               .flag = IN(pn_region, where_file.is_given)),
+     .help = "A condition that holds in the region, a set of the domain's file, or a file."},
     {"material", PN_TYPE_OBJECT, .keys = region_material_keys, .is_required = true,
      .wanted = material_example,
      .help = "The region's own material."},
@@ -170,7 +239,9 @@ static const pn_one_of condition_kind = {
 
 static const pn_key condition_keys[] = {
     {"on", PN_TYPE_SURFACES, CONDITION(surfaces), .listed = CONDITION(listed_surfaces),
-     NAMES(pn_surface_names), .one_of = &condition_place, .option = 0,
+     NAMES(pn_surface_names), .flag = CONDITION(has_names), .one_of = &condition_place, .option = 0,
+     OTHERWISE(PN_TYPE_OBJECT, CONDITION(pick), .keys = pick_keys, .flag = CONDITION(pick.is_given),
+               .implies = {CONDITION(surfaces), 1 << PN_SURFACE_DOMAIN}),
      .advice = "or give a point as \"at\"",
      .help = "The surfaces that it acts on. \"all\" leaves out the cracks."},
     {"at", PN_TYPE_NUMBER, CONDITION(at), PN_RANK_VECTOR, .flag = CONDITION(has_point),
@@ -286,8 +357,16 @@ static const pn_key job_keys[] = {
      .limit = PN_LIMIT_PARAMETERS, .has_default = true,
      .wanted = "an object such as {\"radius\": 0.2}",
      .help = "Named numbers for formulas. Letter case counts."},
+    {"arrays", PN_TYPE_MAP, JOB(arrays), .count = JOB(array_count),
+     ENTRIES(pn_array_file, PN_TYPE_OBJECT, .keys = array_keys,
+             .wanted = "an object such as {\"file\": \"scan.tif\"}"),
+     NAMES(variable_names), .limit = PN_LIMIT_ARRAYS,
+     .wanted = "an object such as {\"phase\": {\"file\": \"scan.tif\"}}",
+     .help = "Scans and fields from files, as variables in formulas of position."},
     {"domain", PN_TYPE_FORMULA, JOB(domain), .is_selector = true,
-     .help = "A condition that holds inside the body, which is the whole box by default."},
+     OTHERWISE(PN_TYPE_OBJECT, JOB(domain_file), .keys = domain_file_keys,
+               .flag = JOB(domain_file.is_given), .schemes = MESHFREE, .implies_meshfree = true),
+     .help = "A condition that holds inside the body, or its file. By default the whole box."},
     {"body_force", PN_TYPE_FORMULA, JOB(body_force), PN_RANK_VECTOR, .has_default = true,
      .may_use_time = true,
      OTHERWISE(PN_TYPE_CHOICE, JOB(force_kind), NAMES(pn_force_names),
@@ -356,6 +435,6 @@ const pn_key pn_job_key = {
     .wanted = "a job: an object with \"grid\", \"horizon\" and \"material\"",
     .help = "A problem to solve. This is the canonical spelling: the server also takes keys and "
             "names in any letter case, and numbers in quotes. Every vector has one entry for each "
-            "entry of grid.cells.",
+            "axis of the grid.",
 };
 /* clang-format on */

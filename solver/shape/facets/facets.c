@@ -225,3 +225,17 @@ void pn_facets_bounds(const pn_facets *facets, double low[3], double high[3]) {
         high[k] = facets->box.high.at[k];
     }
 }
+
+double pn_facets_noise(const pn_facets *facets) {
+    return facets->noise;
+}
+
+double pn_facets_bytes(const pn_facets *facets) {
+    size_t by_facet = sizeof(pn_facet_entry) + sizeof *facets->patches + 3 * sizeof *facets->bends +
+                      sizeof *facets->tree.order + sizeof *facets->gaps + sizeof *facets->exposure;
+    return (double)(facets->entries.count * by_facet + facets->vertices.count * sizeof(pn_vec) +
+                    facets->tree.nodes.count * sizeof(pn_tree_node) +
+                    facets->octree.codes.count * sizeof(uint32_t) +
+                    facets->octree.slabs.count * sizeof(pn_slab) +
+                    facets->pieces.count * sizeof(pn_facet_piece));
+}

@@ -26,6 +26,12 @@ int32_t pn_facets_count(const pn_facets *facets);
 double pn_facets_volume(const pn_facets *facets); /* an area in 2D */
 void pn_facets_bounds(const pn_facets *facets, double low[3], double high[3]);
 
+/* How far the coordinates would have moved, had the file kept them in single precision. */
+double pn_facets_noise(const pn_facets *facets);
+
+/* The memory that they hold. */
+double pn_facets_bytes(const pn_facets *facets);
+
 /* A point within rounding of the surface may go either way. Where bodies touch is solid. */
 bool pn_facets_holds(const pn_facets *facets, const double point[3]);
 
@@ -49,5 +55,9 @@ pn_facets_hit pn_facets_nearest(const pn_facets *facets, const double point[3]);
 pn_status pn_facets_select_set(const pn_facets *facets, const char *name, bool *chosen,
                                pn_error *error);
 void pn_facets_select_patch(const pn_facets *facets, const double point[3], bool *chosen);
+
+/* The box round the chosen facets. */
+void pn_facets_chosen_bounds(const pn_facets *facets, const bool *chosen, double low[3],
+                             double high[3]);
 
 #endif

@@ -1,0 +1,111 @@
+/* The facets that the conditions pick, by a set or by a point. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "solver/base/memory.h"
+#include "solver/shape/files/steps.h"
+#include "solver/shape/part.h"
+
+/* Of the part's size. A point this far from the surface was hardly meant to pick it, unless it lies
+ * amid the part, as the centre of a bore does. */
+static const double FAR = 0.1;
+
+static bool check_point(const pn_attaching *work, const double point[3], const char *path) {
+    pn_attachments *attached = &work->problem->attached;
+    int dimension = work->problem->grid.dimension;
+    double low[3];
+    double high[3];
+    pn_facets_bounds(attached->domain, low, high);
+    double reach = FAR * pn_part_size(attached->domain);
+    bool is_amid = true;
+    for (int axis = 0; axis < dimension; axis++) {
+        if (point[axis] < low[axis] - reach || point[axis] > high[axis] + reach) {
+            pn_fault(work->faults, path,
+                     "the point is far from the surface: the part runs %s. Give a point on the "
+                     "face that is meant, in the job's units",
+                     pn_box_text(dimension, low, high).text);
+            return false;
+        }
+        is_amid &= point[axis] >= low[axis] && point[axis] <= high[axis];
+    }
+    pn_facets_hit hit = pn_facets_nearest(attached->domain, point);
+    double distance = 0;
+    for (int axis = 0; axis < dimension; axis++) {
+        distance = hypot(distance, point[axis] - hit.point[axis]);
+    }
+    pn_text nearest = pn_point_text(dimension, hit.point);
+    if (distance > reach && !is_amid) {
+        pn_fault(work->faults, path,
+                 "the point is far from the surface, whose nearest point is %s. Give a point on "
+                 "the face that is meant, in the job's units",
+                 nearest.text);
+        return false;
+    }
+    if (distance > reach) {
+        pn_notes_add(&attached->warnings, path,
+                     "the point at %s is %.3g from the surface, and picks the face through %s. To "
+                     "be sure of the face, give a point on it",
+                     path, distance, nearest.text);
+    }
+    return true;
+}
+
+static bool choose(const pn_attaching *work, const pn_pick *pick, const char *path, bool *chosen) {
+    const pn_facets *facets = work->problem->attached.domain;
+    pn_error error;
+    if (pick->has_point) {
+        if (!check_point(work, pick->near, pn_path_member(path, "near").text)) {
+            return false;
+        }
+        pn_facets_select_patch(facets, pick->near, chosen);
+    } else if (pn_facets_select_set(facets, pick->set, chosen, &error) != PN_OK) {
+        pn_attach_fault(work, path, "set", &error);
+        return false;
+    }
+    return true;
+}
+
+static void attach_pick(const pn_attaching *work, const pn_pick *pick, const char *path,
+                        pn_facet_set *set) {
+    pn_attachments *attached = &work->problem->attached;
+    int32_t count = pn_facets_count(attached->domain);
+    int64_t words = count / 64 + 1;
+    bool *chosen = pn_allocate(count, sizeof *chosen);
+    set->bits = pn_allocate(words, sizeof *set->bits);
+    attached->bytes += (double)words * sizeof *set->bits;
+    if (!chosen || !set->bits) {
+        work->faults->incomplete = true;
+    } else if (choose(work, pick, path, chosen)) {
+        for (int32_t facet = 0; facet < count; facet++) {
+            set->bits[facet / 64] |= (uint64_t)chosen[facet] << facet % 64;
+        }
+        pn_facets_chosen_bounds(attached->domain, chosen, set->low, set->high);
+    }
+    free(chosen);
+}
+
+void pn_attach_picks(const pn_attaching *work) {
+    pn_problem *problem = work->problem;
+    pn_attachments *attached = &problem->attached;
+    if (attached->domain) {
+        attached->picks = pn_allocate((int64_t)problem->condition_count, sizeof *attached->picks);
+        attached->pick_count = attached->picks ? problem->condition_count : 0;
+        work->faults->incomplete |= !attached->picks;
+    }
+    for (size_t i = 0; i < problem->condition_count; i++) {
+        const pn_pick *pick = &problem->conditions[i].pick;
+        pn_path path = pn_path_of("/boundary/%zu/on", i);
+        if (!(pick->has_point || (pick->set && *pick->set)) ||
+            !pn_is_sound(work->faults, path.text) || !pn_is_sound(work->faults, "/domain")) {
+            continue;
+        }
+        if (attached->picks) {
+            attach_pick(work, pick, path.text, &attached->picks[i]);
+        } else {
+            pn_fault(work->faults, path.text,
+                     "\"%s\" picks faces of a file, and the job's \"domain\" is none; name a "
+                     "surface such as \"domain\", and narrow it by \"where\"",
+                     pick->has_point ? "near" : "set");
+        }
+    }
+}
