@@ -4,7 +4,7 @@
 #ifndef PN_EXPORT_EXPORT_H
 #define PN_EXPORT_EXPORT_H
 
-#include "api/wire/failure.h"
+#include "api/export/system.h"
 
 typedef struct pn_export pn_export;
 
@@ -18,6 +18,10 @@ typedef struct pn_export_request {
     const char *name;   /* such as "fields/stress.npy", "solution.vti" or "matrix.mtx" */
     const pn_argument *arguments; /* the query; one that does not apply is refused */
     size_t argument_count;
+    /* For the downloads of a linear system: the job's files, as for pn_job_read, or else the system
+     * itself, which the export then takes over. Both may be NULL. */
+    pn_files *files;
+    pn_assembled *system;
 } pn_export_request;
 
 typedef struct pn_export_info {

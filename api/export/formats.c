@@ -110,9 +110,19 @@ bool pn_source_open(pn_source *source, const pn_export_request *request, pn_fail
         field = find_field(&stored->frame, name + strlen(FIELDS), failure);
     }
     source->info.content_type = row->content_type;
+    source->files = request->files;
+    source->system = request->system;
     return field < PN_FIELD_COUNT &&
            pn_selection_init(&source->selection, stored, field, request, row->takes, failure) &&
            row->open(source, failure);
+}
+
+bool pn_export_needs_system(const char *name) {
+    const format *row = files;
+    while (row->name && strcmp(row->name, name) != 0) {
+        row++;
+    }
+    return row->open == pn_open_matrix || row->open == pn_open_rhs || row->open == pn_open_unknowns;
 }
 
 void pn_source_close(pn_source *source) {

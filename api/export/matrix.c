@@ -1,108 +1,44 @@
-/* The finest level's linear system in Matrix Market form, assembled again from the stored job. */
-#include <errno.h>
+/* The finest level's linear system in Matrix Market form. */
 #include <inttypes.h>
-#include <math.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "api/export/source.h"
-#include "api/job/job.h"
-#include "api/result/matrix_limits.h"
 
 enum {
-    PIECE_LINES = 8192,
-    ASSEMBLY_SECONDS = 30,
+    PIECE_LINES = 8192
 };
-
-/* By all open downloads of linear systems. */
-static atomic_int_least64_t memory_in_use;
 
 static const char NUMBERING[] =
     "% perinav: A x = b. The unknowns are numbered by node, in C order (the last axis fastest),\n"
     "% and within a node by component. unknowns.csv lists them.\n";
 
 typedef struct linear_system {
-    pn_matrix lower;
-    double *rhs;
+    pn_assembled held;
     int32_t (*nodes)[3];
     int64_t size;
-    int64_t reserved; /* bytes of the budget */
 } linear_system;
-
-static void reserve_only(linear_system *system, int64_t bytes) {
-    memory_in_use += bytes - system->reserved;
-    system->reserved = bytes;
-}
 
 static void linear_system_free(void *state) {
     linear_system *system = state;
-    pn_matrix_clear(&system->lower);
-    free(system->rhs);
+    pn_assembled_clear(&system->held);
     free(system->nodes);
-    reserve_only(system, 0);
     free(system);
-}
-
-static bool admit(const pn_problem *problem, linear_system *system, pn_failure *failure) {
-    pn_system_size estimate;
-    pn_error error;
-    if (pn_linear_system_estimate(problem, &estimate, &error) != PN_OK) {
-        pn_failure_from_error(failure, &error);
-        return false;
-    }
-    if (!pn_matrix_is_within_limits(&estimate)) {
-        pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
-                       "the system has about %.0f unknowns and %.3g entries, and needs %.0f MB; an "
-                       "export is limited to %d unknowns, %.3g entries and %.0f MB. Solve on a "
-                       "coarser grid or with a smaller horizon",
-                       estimate.unknowns, estimate.entries, estimate.bytes / 1e6,
-                       PN_LIMIT_MATRIX_UNKNOWNS, (double)PN_LIMIT_MATRIX_ENTRIES,
-                       (double)PN_LIMIT_MATRIX_BYTES / 1e6);
-        return false;
-    }
-    system->reserved = llround(estimate.bytes);
-    if (atomic_fetch_add(&memory_in_use, system->reserved) + system->reserved >
-        PN_LIMIT_MATRIX_BYTES) {
-        pn_failure_set(failure, PN_FAILURE_BUSY,
-                       "other downloads of linear systems hold the %.0f MB set aside for them; try "
-                       "again when one has ended",
-                       (double)PN_LIMIT_MATRIX_BYTES / 1e6);
-        return false;
-    }
-    return true;
-}
-
-static bool assemble(const pn_problem *problem, linear_system *system, pn_failure *failure) {
-    pn_context context = {.time_limit = ASSEMBLY_SECONDS};
-    pn_context_open(&context, 1);
-    pn_status status = pn_linear_system_assemble(problem, &context, &system->lower, &system->rhs);
-    if (status == PN_CANCELLED) {
-        pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
-                       "assembling the system takes more than the %d s that an export may; solve "
-                       "on a coarser grid or with a smaller horizon",
-                       ASSEMBLY_SECONDS);
-    } else if (status != PN_OK) {
-        pn_failure_from_error(failure, &context.error);
-    }
-    pn_context_close(&context);
-    system->size = system->lower.size;
-    return status == PN_OK;
 }
 
 static linear_system *open_system(pn_source *source, pn_failure *failure) {
     linear_system *system = pn_source_allocate(source, sizeof *system, linear_system_free, failure);
-    errno = 0;
-    cJSON *description = pn_json_parse(source->stored.texts[PN_STORED_TEXT_JOB]);
-    if (!description) {
-        pn_stored_refuse(failure);
+    if (!system) {
         return NULL;
     }
-    pn_job *job = system ? pn_job_from_json(description, "", NULL, failure) : NULL;
-    bool ready =
-        job && admit(job->problem, system, failure) && assemble(job->problem, system, failure);
-    pn_job_free(job);
-    cJSON_Delete(description);
-    return ready ? system : NULL;
+    if (source->system) {
+        system->held = *source->system;
+        *source->system = (pn_assembled){0};
+    } else if (!pn_assembled_make(&system->held, source->stored.texts[PN_STORED_TEXT_JOB],
+                                  source->files, failure)) {
+        return NULL;
+    }
+    system->size = system->held.lower.size;
+    return system;
 }
 
 static int64_t column_of(const pn_matrix *matrix, int64_t entry) {
@@ -119,7 +55,7 @@ static int64_t column_of(const pn_matrix *matrix, int64_t entry) {
 }
 
 static void make_matrix(pn_source *source, int64_t piece, pn_buffer *out) {
-    const pn_matrix *lower = &((linear_system *)source->state)->lower;
+    const pn_matrix *lower = &((linear_system *)source->state)->held.lower;
     int64_t entries = lower->starts[lower->size];
     if (piece == 0) {
         pn_buffer_print(out, "%%%%MatrixMarket matrix coordinate real symmetric\n%s", NUMBERING);
@@ -141,7 +77,7 @@ static void make_matrix(pn_source *source, int64_t piece, pn_buffer *out) {
 bool pn_open_matrix(pn_source *source, pn_failure *failure) {
     const linear_system *system = open_system(source, failure);
     if (system) {
-        source->pieces = system->lower.starts[system->size] / PIECE_LINES + 1;
+        source->pieces = system->held.lower.starts[system->size] / PIECE_LINES + 1;
         source->make = make_matrix;
     }
     return system;
@@ -154,7 +90,7 @@ static void make_rhs(pn_source *source, int64_t piece, pn_buffer *out) {
                         NUMBERING, system->size);
     }
     for (int64_t i = piece * PIECE_LINES; i < system->size && i < (piece + 1) * PIECE_LINES; i++) {
-        pn_buffer_number(out, system->rhs[i], "nan", '\n');
+        pn_buffer_number(out, system->held.rhs[i], "nan", '\n');
     }
 }
 
@@ -162,10 +98,10 @@ static void make_rhs(pn_source *source, int64_t piece, pn_buffer *out) {
 static bool open_lines(pn_source *source, pn_failure *failure) {
     linear_system *system = open_system(source, failure);
     if (system) {
-        system->nodes = system->lower.nodes;
-        system->lower.nodes = NULL;
-        pn_matrix_clear(&system->lower);
-        reserve_only(system, system->size * (int64_t)(sizeof(double) + sizeof *system->nodes));
+        system->nodes = system->held.lower.nodes;
+        system->held.lower.nodes = NULL;
+        pn_matrix_clear(&system->held.lower);
+        pn_assembled_reserve(&system->held, system->size * (int64_t)(sizeof(double) + sizeof *system->nodes), failure);
         source->pieces = system->size / PIECE_LINES + 1;
     }
     return system;

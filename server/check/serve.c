@@ -12,6 +12,7 @@
 #include "server/base/files.h"
 #include "server/base/process.h"
 #include "server/check/jobs.h"
+#include "server/check/system.h"
 #include "server/store/file_paths.h"
 
 static void describe_file(const pn_check_order *order, const char *name, pn_message *yield,
@@ -52,6 +53,9 @@ static void carry_out(const pn_check_order *order, const char *body, pn_message 
         break;
     case PN_CHECK_SYMBOL:
         pn_message_move_text(yield, pn_symbol_answer(body, order->body_size, &files, failure));
+        break;
+    case PN_CHECK_SYSTEM:
+        pn_check_system(body, &files, yield, failure);
         break;
     case PN_CHECK_FILE:
         describe_file(order, body, yield, failure);

@@ -3,8 +3,10 @@
 #include <string.h>
 
 #include "api/export/export.h"
+#include "server/check/system.h"
 #include "server/routes/resource.h"
 #include "server/routes/transfer.h"
+#include "server/store/file_paths.h"
 #include "solver/base/memory.h"
 
 enum {
@@ -18,6 +20,8 @@ typedef struct download {
     uint64_t version;
     pn_job_status status;
     bool stored;
+    char files_folder[PATH_MAX]; /* of the job's owner */
+    char *description; /* NULL unless a check process assembles the job's system */
     pn_export *export;
 } download;
 
@@ -29,7 +33,13 @@ static void open_export(pn_request *request, bool needs_size) {
                                 .name = request->rest,
                                 .arguments = self->arguments,
                                 .argument_count = self->argument_count};
-    self->export = pn_export_open(&wanted, &request->failure);
+    pn_assembled system = {0};
+    wanted.system = self->description ? &system : NULL;
+    if (!wanted.system || pn_checked_system_take(&system, &request->check.yield, &request->failure)) {
+        pn_message_clear(&request->check.yield);
+        self->export = pn_export_open(&wanted, &request->failure);
+    }
+    pn_assembled_clear(&system);
     if (self->export) {
         const pn_export_info *info = pn_export_head(self->export);
         self->transfer.content_type = info->content_type;
@@ -43,6 +53,7 @@ static int64_t read_export(pn_transfer *transfer, int64_t offset, char *buffer, 
 
 static void close_export(pn_transfer *transfer) {
     pn_export_free(((download *)transfer)->export);
+    free(((download *)transfer)->description);
 }
 
 static void add_headers(pn_request *request) {
@@ -79,6 +90,7 @@ static void copy_job_status(void *data, const pn_record *record) {
     const pn_task *task = pn_registry_find(&request->service->scheduler.registry, record->id);
     self->status = task ? task->info.status : record->info.status;
     self->stored = record->downloads != NULL;
+    pn_files_folder(request->service->store.folder, record->owner, self->files_folder);
 }
 
 /* A result never changes, so the tag hashes only the URL and the release. */
@@ -87,6 +99,31 @@ static void set_etag(pn_request *request) {
     self->version = pn_hash_text(pn_hash_text(0, pn_version()), request->path);
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_argument, self);
     snprintf(self->transfer.etag, sizeof self->transfer.etag, "\"%016" PRIx64 "\"", self->version);
+}
+
+/* A job's files are parsed only in other processes. Its description is this program's own JSON, so
+ * one without that text names none. */
+static void start(pn_request *request) {
+    download *self = request->state;
+    pn_db *db = request->service->store.reader;
+    char *description =
+        pn_export_needs_system(request->rest) ? pn_jobs_description(db, request->id) : NULL;
+    if (!pn_db_check(db, &request->failure)) {
+        free(description);
+        pn_reply_failure(request, &request->failure);
+        return;
+    }
+    if (!description || !strstr(description, "\"file\":")) {
+        free(description);
+        pn_transfer_start(request);
+        return;
+    }
+    self->description = description;
+    pn_check check = {.kind = PN_CHECK_SYSTEM,
+                      .path = self->files_folder,
+                      .body = description,
+                      .body_size = strlen(description)};
+    pn_request_check(request, &check, pn_transfer_start);
 }
 
 void pn_get_download(pn_request *request) {
@@ -107,6 +144,6 @@ void pn_get_download(pn_request *request) {
                       : "its result is not there yet: wait for it");
     } else {
         set_etag(request);
-        pn_transfer_start(request);
+        start(request);
     }
 }

@@ -27,6 +27,10 @@ pn_command pn_command_cancel;
 pn_command pn_command_delete;
 pn_command pn_command_estimate;
 pn_command pn_command_info;
+pn_command pn_command_files;
+pn_command pn_command_describe_files;
+pn_command pn_command_upload;
+pn_command pn_command_download;
 
 /* Polls the server, with a progress bar, and replaces the document until its status is final. */
 pn_exit pn_follow(const pn_call *call, cJSON **document);

@@ -5,6 +5,7 @@
 #include "clients/cli/base/table.h"
 #include "clients/cli/base/text.h"
 #include "clients/cli/commands/commands.h"
+#include "clients/cli/remote/upload.h"
 
 typedef void answer_printer(const pn_call *call, const cJSON *answer);
 
@@ -89,6 +90,9 @@ pn_exit pn_command_estimate(const pn_call *call) {
     pn_request request = {.method = "POST", .route = {"estimate"}, .body = &body};
     cJSON *estimate = NULL;
     pn_exit status = pn_input_read(call->operands.items[0], &body);
+    if (status == PN_EXIT_OK) {
+        status = pn_upload_named(call->server, call->operands.items[0], &body);
+    }
     if (status == PN_EXIT_OK) {
         status = pn_server_ask(call->server, &request, &estimate);
     }

@@ -18,6 +18,7 @@ enum {
 typedef struct local_run {
     const pn_options *options;
     int threads;
+    pn_files *files;
     char *scratch; /* where the solution is stored until its files are written; may be NULL */
 } local_run;
 
@@ -124,7 +125,7 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
 static pn_exit export_file(void *data, const char *route, FILE *stream) {
     const local_run *run = data;
     pn_argument arguments[PN_OPTION_COUNT];
-    pn_export_request request = {.folder = run->scratch, .name = route, .arguments = arguments};
+    pn_export_request request = {.folder = run->scratch, .name = route, .arguments = arguments, .files = run->files};
     for (pn_option option = 0; option < PN_OPTION_COUNT; option++) {
         if (PN_FIELD_QUERY & run->options->given & 1U << option) {
             arguments[request.argument_count++] =
@@ -192,7 +193,9 @@ pn_exit pn_command_solve(const pn_call *call) {
     }
     pn_failure failure = {0};
     pn_estimate estimate = {0};
-    pn_job *job = pn_job_read(input.data, input.size, NULL, &failure);
+    pn_files files = {pn_find_local_file, pn_input_folder(call->operands.items[0])};
+    run.files = &files;
+    pn_job *job = pn_job_read(input.data, input.size, &files, &failure);
     if (job && admit(&run, job, &estimate, &failure)) {
         status = pn_save_prepare(options, pn_option_value(options, PN_OPTION_OUTPUT),
                                  &options->values[PN_OPTION_FILE]);
@@ -203,6 +206,8 @@ pn_exit pn_command_solve(const pn_call *call) {
         status = pn_report_failure(options, &failure);
     }
     pn_job_free(job);
+    pn_files_clear(&files);
+    free(files.data);
     free(input.data);
     return status;
 }

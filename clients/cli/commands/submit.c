@@ -8,6 +8,7 @@
 #include "clients/cli/base/text.h"
 #include "clients/cli/commands/commands.h"
 #include "clients/cli/files/save.h"
+#include "clients/cli/remote/upload.h"
 #include "clients/cli/show/problem.h"
 
 /* The idempotency key lets the server recognise a submission repeated after a lost answer. */
@@ -50,7 +51,7 @@ static pn_exit await_result(const pn_call *call, const char *folder, cJSON **doc
     return status;
 }
 
-static pn_exit submit(const pn_call *call, const pn_bytes *body) {
+static pn_exit submit(const pn_call *call, pn_bytes *body) {
     const pn_options *options = call->options;
     const char *folder = pn_option_value(options, PN_OPTION_OUTPUT);
     const char *key = pn_option_value(options, PN_OPTION_KEY);
@@ -63,6 +64,9 @@ static pn_exit submit(const pn_call *call, const pn_bytes *body) {
     }
     cJSON *document = NULL;
     pn_exit status = pn_save_prepare(options, folder, &options->values[PN_OPTION_FILE]);
+    if (status == PN_EXIT_OK) {
+        status = pn_upload_named(call->server, call->operands.items[0], body);
+    }
     if (status == PN_EXIT_OK) {
         status = post(call, body, &document);
     }

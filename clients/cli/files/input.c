@@ -41,3 +41,24 @@ pn_exit pn_input_read(const char *path, pn_bytes *bytes) {
     return pn_fail_with(PN_EXIT_LOCAL, "cannot read %s: %s", piped ? "standard input" : path,
                         strerror(cause));
 }
+
+const char *pn_input_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+char *pn_input_folder(const char *path) {
+    int length = (int)(pn_input_name(path) - path);
+    return pn_format("%.*s", length > 1 ? length - 1 : length, path);
+}
+
+pn_exit pn_input_map(const char *folder, const char *path, pn_file_place *place) {
+    pn_error error;
+    *place = (pn_file_place){0};
+    if (pn_find_local_file((void *)folder, path, place, &error) != PN_OK ||
+        pn_file_map(place, &error) != PN_OK) {
+        return pn_fail_with(PN_EXIT_LOCAL, "%s: %s", place->path[0] ? place->path : path,
+                            error.message);
+    }
+    return PN_EXIT_OK;
+}

@@ -128,11 +128,10 @@ static pn_exit copy(const saving *save, const char *name, FILE *stream) {
     return status;
 }
 
-static pn_exit write_file(const saving *save, const char *name) {
-    char *path = pn_format("%s/%s", save->folder, name);
+pn_exit pn_save_whole(const char *path, pn_file_writer *write_content, void *data) {
     char *partial = pn_format("%s.%d.part", path, (int)getpid());
     FILE *stream = fopen(partial, "wbx");
-    pn_exit status = stream ? copy(save, name, stream) : PN_EXIT_OK;
+    pn_exit status = stream ? write_content(data, stream) : PN_EXIT_OK;
     bool written = stream && !ferror(stream);
     written = stream && fclose(stream) == 0 && written;
     if (!status && (!written || rename(partial, path) != 0)) {
@@ -141,10 +140,26 @@ static pn_exit write_file(const saving *save, const char *name) {
     if (status && stream) {
         unlink(partial);
     }
+    free(partial);
+    return status;
+}
+
+typedef struct named_file {
+    const saving *save;
+    const char *name;
+} named_file;
+
+static pn_exit copy_named(void *data, FILE *stream) {
+    const named_file *file = data;
+    return copy(file->save, file->name, stream);
+}
+
+static pn_exit write_file(const saving *save, const char *name) {
+    char *path = pn_format("%s/%s", save->folder, name);
+    pn_exit status = pn_save_whole(path, copy_named, &(named_file){save, name});
     if (!status && !(save->options->given & PN_WITH(QUIET))) {
         pn_show_line(stderr, "wrote ", path);
     }
-    free(partial);
     free(path);
     return status;
 }

@@ -20,4 +20,8 @@ pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_
 pn_exit pn_save_files(const pn_options *options, const char *folder, const pn_words *names,
                       const cJSON *document, pn_file_source *source, void *data);
 
+/* Writes one file, whole or not at all. The writer need not check for write errors. */
+typedef pn_exit pn_file_writer(void *data, FILE *stream);
+pn_exit pn_save_whole(const char *path, pn_file_writer *write_content, void *data);
+
 #endif

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "api/wire/json.h"
+#include "clients/cli/show/bar.h"
 #include "clients/cli/show/problem.h"
 #include "clients/cli/show/value.h"
 #include "solver/base/context.h"
@@ -165,6 +166,11 @@ static char *url_of(const pn_server *server, const pn_request *request) {
             separator = '&';
         }
     }
+    if (request->upload) {
+        fprintf(url, "%cname=", separator);
+        append_escaped(server->curl, url, request->upload);
+        separator = '&';
+    }
     if (request->wait) {
         fprintf(url, "%cwait=%s", separator, request->wait);
     }
@@ -179,6 +185,22 @@ static void add_header(struct curl_slist **headers, const char *start, const cha
     }
 }
 
+typedef struct upload_bar {
+    pn_bar bar;
+    const char *name;
+} upload_bar;
+
+static int draw_upload(void *data, curl_off_t to_receive, curl_off_t received, curl_off_t to_send,
+                       curl_off_t sent) {
+    (void)to_receive;
+    (void)received;
+    upload_bar *upload = data;
+    char *label = pn_format("%s %s", sent > 0 && sent == to_send ? "reading" : "uploading", upload->name);
+    pn_bar_draw(&upload->bar, to_send > 0 ? (double)sent / (double)to_send : 0, label);
+    free(label);
+    return 0;
+}
+
 static CURLcode perform(pn_server *server, const pn_request *request, exchange *reply) {
     CURL *curl = server->curl;
     struct curl_slist *headers = NULL;
@@ -186,7 +208,7 @@ static CURLcode perform(pn_server *server, const pn_request *request, exchange *
                pn_option_value(server->options, PN_OPTION_TOKEN));
     add_header(&headers, "Idempotency-Key: ", request->key);
     if (request->method && strcmp(request->method, "POST") == 0) {
-        add_header(&headers, "Content-Type: ", "application/json");
+        add_header(&headers, "Content-Type: ", request->upload ? "application/octet-stream" : "application/json");
         curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE,
                          request->body ? (long)request->body->size : 0L);
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, request->body ? request->body->data : "");
@@ -198,7 +220,13 @@ static CURLcode perform(pn_server *server, const pn_request *request, exchange *
     curl_easy_setopt(curl, CURLOPT_URL, url);
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, reply);
+    upload_bar upload = {pn_bar_open(server->options), request->upload};
+    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, draw_upload);
+    curl_easy_setopt(curl, CURLOPT_XFERINFODATA, &upload);
+    curl_easy_setopt(curl, CURLOPT_NOPROGRESS, request->upload ? 0L : 1L);
     CURLcode code = curl_easy_perform(curl);
+    curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 1L);
+    pn_bar_erase(&upload.bar);
     curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &reply->status);
     curl_slist_free_all(headers);
     free(url);
@@ -269,7 +297,8 @@ static pn_exit transact(pn_server *server, const pn_request *request, FILE *stre
     pn_exit status = PN_EXIT_OK; /* a stream's owner sees its write errors */
     if (code == CURLE_OK) {
         server->reached = true;
-        status = read_reply(server, &reply, answer);
+        bool is_missing = request->may_be_missing && reply.status == 404;
+        status = is_missing ? PN_EXIT_MISSING : read_reply(server, &reply, answer);
     } else if (!stream || !ferror(stream)) {
         status = report_transport(server, code);
     }

@@ -1,4 +1,4 @@
-/* Jobs and sweeps have the same commands. A collection holds what differs between them. */
+/* Jobs, sweeps and files have commands in common. A collection holds what differs between them. */
 #ifndef PN_CLI_SHOW_COLLECTION_H
 #define PN_CLI_SHOW_COLLECTION_H
 
@@ -15,6 +15,7 @@ typedef struct pn_collection {
 
 extern const pn_collection pn_jobs;
 extern const pn_collection pn_sweeps;
+extern const pn_collection pn_uploads; /* which have no status, and so no progress to draw */
 
 bool pn_has_ended(const cJSON *document);
 

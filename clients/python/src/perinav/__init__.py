@@ -9,6 +9,7 @@ from .errors import (
     AccessDenied,
     ApiError,
     Fault,
+    InvalidFile,
     InvalidJob,
     JobCancelled,
     JobFailed,
@@ -20,6 +21,7 @@ from .errors import (
     WaitTimeout,
 )
 from .field import Field
+from .file import File
 from .job import Job
 from .sweep import Sweep
 
@@ -31,6 +33,8 @@ __all__ = [
     "Client",
     "Fault",
     "Field",
+    "File",
+    "InvalidFile",
     "InvalidJob",
     "Job",
     "JobCancelled",

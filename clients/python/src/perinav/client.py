@@ -1,22 +1,17 @@
 """The way in: a connection's settings, and everything that starts or finds work."""
 from __future__ import annotations
 
-import json
 import os
 import uuid
-from pathlib import Path
-from typing import Any, Iterable, Iterator, Mapping, Union
+from typing import Any, Iterable, Iterator, Mapping
 
-import numpy as np
-
+from .body import Body, Description
 from .errors import Document
+from .file import Content, File, Source
 from .job import Job
 from .resource import Progress
 from .sweep import Sweep
 from .transport import Transport, route
-
-# A dictionary, which may hold NumPy's numbers and arrays, or the path of a job file.
-Description = Union[Mapping[str, Any], str, "os.PathLike[str]"]
 
 
 class Client:
@@ -47,9 +42,13 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client {self._transport.url}>"
 
-    def submit(self, job: Description, *, key: str | None = None) -> Job:
-        """Queues a job. It runs once, however often it is sent with the same idempotency `key`."""
-        return Job(self._transport, self._create(Job.collection, _encode(job), key))
+    def submit(self, job: Description, *, key: str | None = None, progress: Progress = False) -> Job:
+        """Queues a job. It runs once, however often it is sent with the same idempotency `key`.
+
+        A "file" in it may be a path, an array or a File. `progress` follows the uploads.
+        """
+        body = Body(self._transport, job, progress).alone()
+        return Job(self._transport, self._create(Job.collection, body, key))
 
     def solve(
         self,
@@ -60,7 +59,7 @@ class Client:
         progress: Progress = False,
     ) -> Job:
         """Submits and waits. Returns a job that succeeded, or raises JobFailed or JobCancelled."""
-        ended = self.submit(job, key=key).wait(timeout, progress)
+        ended = self.submit(job, key=key, progress=progress).wait(timeout, progress)
         _ = ended.result
         return ended
 
@@ -79,10 +78,12 @@ class Client:
         *,
         name: str | None = None,
         key: str | None = None,
+        progress: Progress = False,
     ) -> Sweep:
         """Queues a job for each combination of the values, whose keys are JSON pointers."""
-        body = {"job": _decode(job), "vary": vary, **({"name": name} if name else {})}
-        return Sweep(self._transport, self._create(Sweep.collection, _encode(body), key))
+        named = {"name": name} if name else {}
+        body = Body(self._transport, job, progress).beside(vary=vary, **named)
+        return Sweep(self._transport, self._create(Sweep.collection, body, key))
 
     def sweep(self, id: str) -> Sweep:
         return Sweep(self._transport, self._get(Sweep.collection, id))
@@ -92,13 +93,25 @@ class Client:
         for entry in self._list(Sweep.collection):
             yield Sweep(self._transport, entry)
 
+    def upload(self, source: Source, name: str | None = None, *, progress: Progress = False) -> File:
+        """Sends a part or an array: a path, a file's bytes, or a NumPy array."""
+        return Content(source, name).upload(self._transport, progress)
+
+    def file(self, id: str) -> File:
+        return File(self._transport, self._get(File.collection, id))
+
+    def files(self) -> Iterator[File]:
+        """Every upload, newest first."""
+        for entry in self._list(File.collection):
+            yield File(self._transport, entry)
+
     def estimate(self, job: Description) -> Document:
         """Checks a job without running it: unknowns, method, memory_bytes, seconds and fits."""
-        return self._transport.ask("POST", route("estimate"), _encode(job))
+        return self._transport.ask("POST", route("estimate"), Body(self._transport, job).alone())
 
     def symbol(self, job: Description, wavevectors: Iterable[Iterable[float]]) -> Document:
         """The Fourier symbols at the wave vectors, and the stability constant."""
-        body = _encode({"job": _decode(job), "wavevectors": wavevectors})
+        body = Body(self._transport, job).beside(wavevectors=wavevectors)
         return self._transport.ask("POST", route("symbol"), body)
 
     def examples(self) -> dict[str, Document]:
@@ -126,24 +139,3 @@ class Client:
             yield from page[collection]
             if (after := page["next"]) is None:
                 return
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, (np.ndarray, np.generic)):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, Iterable) and not isinstance(value, bytes):
-        return list(value)
-    raise TypeError(f"a job cannot hold {value!r}")
-
-
-def _encode(job: Description) -> bytes:
-    """A file goes as it is, since the server reads more encodings and names the line at fault."""
-    if isinstance(job, Mapping):
-        return json.dumps(job, default=_plain, allow_nan=False).encode()
-    return Path(job).read_bytes()
-
-
-def _decode(job: Description) -> object:
-    return job if isinstance(job, Mapping) else json.loads(_encode(job))

@@ -53,6 +53,10 @@ class InvalidJob(ApiError):
     """The job is not JSON, is wrong, or could never fit the server."""
 
 
+class InvalidFile(InvalidJob):
+    """A part's or an array's file cannot be used."""
+
+
 class AccessDenied(ApiError):
     """The token is missing or wrong, or does not allow this."""
 
@@ -77,6 +81,7 @@ _BY_KIND = {
     "syntax": InvalidJob,
     "too-large": InvalidJob,
     "invalid-job": InvalidJob,
+    "invalid-file": InvalidFile,
     "over-limit": InvalidJob,
     "unauthorized": AccessDenied,
     "forbidden": AccessDenied,

@@ -2,14 +2,11 @@
 from __future__ import annotations
 
 import os
-import uuid
-from http.client import HTTPResponse
 from pathlib import Path
 
 from .errors import Document, JobCancelled, JobFailed, NotReady
 from .field import Field, node_axes, read_values
 from .resource import Resource, flatten
-from .transport import blocks
 
 
 class Job(Resource):
@@ -69,15 +66,4 @@ class Job(Resource):
         """
         segments = name.split("/")
         target = Path(to, segments[-1]) if Path(to).is_dir() else Path(to)
-        partial = target.with_name(f"{target.name}.{uuid.uuid4().hex[:8]}.part")
-
-        def save(response: HTTPResponse) -> None:
-            with partial.open("wb") as file:
-                file.writelines(blocks(response))
-
-        try:
-            self._transport.request("GET", self._route(*segments, **query), save)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
-        return target
+        return self._transport.save(self._route(*segments, **query), target)

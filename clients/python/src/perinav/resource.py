@@ -68,7 +68,7 @@ class Resource:
         `progress` is True for a bar on standard error, or a function that is given the
         `progress` of the document a few times a second, and once more at the end.
         """
-        report = _draw_bar if progress is True else progress
+        report = draw_bar if progress is True else progress
         deadline = math.inf if timeout is None else time.monotonic() + timeout
         step = _WATCHED_POLL_SECONDS if report else _QUIET_POLL_SECONDS
         try:
@@ -105,7 +105,7 @@ def flatten(entry: Mapping[str, Any]) -> Document:
     return row
 
 
-def _draw_bar(progress: Document) -> None:
+def draw_bar(progress: Document) -> None:
     fraction = min(max(progress.get("fraction") or 0.0, 0.0), 1.0)
     filled = "#" * int(fraction * _BAR_WIDTH)
     print(f"\r[{filled:{_BAR_WIDTH}}] {fraction:4.0%}", end="", file=sys.stderr, flush=True)

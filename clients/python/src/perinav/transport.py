@@ -8,8 +8,10 @@ import ssl
 import time
 import urllib.error
 import urllib.request
+import uuid
 from http.client import HTTPException, HTTPResponse, IncompleteRead
-from typing import Any, Callable, Iterator, Mapping, TypeVar
+from pathlib import Path
+from typing import Any, Callable, Iterable, Iterator, Mapping, TypeVar
 from urllib.parse import quote, urlencode, urlsplit
 
 from .errors import Document, PerinavError, ServerBusy, Unreachable, refusal
@@ -102,7 +104,30 @@ class Transport:
         headers = {"Content-Type": "application/json"} if body else {}
         if key is not None:
             headers["Idempotency-Key"] = key
-        document = _parse(self.request(method, path, read_body, body, headers))
+        return self._document(self.request(method, path, read_body, body, headers))
+
+    def send(self, path: str, content: Iterable[bytes], size: int) -> Document:
+        """Posts a file. `content` is iterated anew for each try."""
+        headers = {"Content-Type": "application/octet-stream", "Content-Length": str(size)}
+        return self._document(self.request("POST", path, read_body, content, headers))
+
+    def save(self, path: str, target: Path) -> Path:
+        """Downloads to a file, which appears whole or not at all."""
+        partial = target.with_name(f"{target.name}.{uuid.uuid4().hex[:8]}.part")
+
+        def write(response: HTTPResponse) -> None:
+            with partial.open("wb") as file:
+                file.writelines(blocks(response))
+
+        try:
+            self.request("GET", path, write)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+        return target
+
+    def _document(self, body: bytes) -> Document:
+        document = _parse(body)
         if document is None:
             raise Unreachable(f"{self.url} does not answer as perinavd does")
         return document
@@ -112,7 +137,7 @@ class Transport:
         method: str,
         path: str,
         consume: Callable[[HTTPResponse], T],
-        body: bytes | None = None,
+        body: bytes | Iterable[bytes] | None = None,
         headers: Mapping[str, str] | None = None,
     ) -> T:
         """Returns what `consume` makes of a successful answer. It is called anew for each try."""
