@@ -1,4 +1,4 @@
-/* The limits of the downloads of a linear system, which is assembled inside the server. */
+/* The limits of the downloads of a linear system. */
 #ifndef PN_RESULT_MATRIX_LIMITS_H
 #define PN_RESULT_MATRIX_LIMITS_H
 

@@ -133,7 +133,8 @@ static const double PN_BUILD_CRACK_POINT_SECONDS = 2e-7;
 static const double PN_FORMULA_CALL_BYTES = 20;
 static const double PN_SURFACE_SHARE = 1.0 / 8;
 
-/* Asking a part from a file takes as long as a formula of this many bytes. */
+/* Asking a part from a file at one point, and the length of a formula that takes as long. */
+static const double PN_PART_QUERY_SECONDS = 8e-8;
 static const double PN_PART_QUERY_BYTES = 100;
 
 /* Parsing one byte of a file, and decoding one of an array. Then what building a surface costs for

@@ -57,7 +57,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         check_refusal(&failure);
         return 0;
     }
-    check_outcome(pn_sweep_member(sweep, sweep->count - 1, &failure), &failure);
+    check_outcome(pn_sweep_member(sweep, sweep->count - 1, NULL, &failure), &failure);
     pn_sweep_free(sweep);
     return 0;
 }

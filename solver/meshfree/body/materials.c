@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/problem/check/faults.h"
 #include "solver/shape/nodes.h"
 
 void pn_materials_classify(const pn_materials *materials, int count, double (*points)[3],
@@ -36,7 +37,7 @@ int pn_material_at(const pn_materials *materials, const double place[3]) {
 }
 
 /* Leaves 1 + the region in `of`, at the nodes that it is the first to hold. */
-static pn_status assign_region(pn_materials *materials, int region, const char *path,
+static pn_status assign_region(pn_materials *materials, int region,
                                const uint8_t *inside, uint8_t *sides, pn_context *context) {
     const pn_lattice *lattice = materials->lattice;
     const pn_shape *shape = materials->regions[region];
@@ -61,7 +62,7 @@ static pn_status assign_region(pn_materials *materials, int region, const char *
         is_used = true;
     }
     if (!is_used) {
-        pn_notes_add(&context->warnings, path,
+        pn_notes_add(&context->warnings, pn_path_of("/regions/%d/where", region).text,
                      "region %d holds no node, so its material is not used: it is outside the "
                      "body, too thin for the grid, or covered by an earlier region",
                      region);
@@ -69,7 +70,7 @@ static pn_status assign_region(pn_materials *materials, int region, const char *
     return PN_OK;
 }
 
-pn_status pn_materials_assign(pn_materials *materials, const pn_problem *problem,
+pn_status pn_materials_assign(pn_materials *materials,
                               const uint8_t *inside, pn_context *context) {
     pn_node size = materials->lattice->size;
     materials->of = pn_allocate(size, 1);
@@ -78,7 +79,7 @@ pn_status pn_materials_assign(pn_materials *materials, const pn_problem *problem
         materials->of && sides ? PN_OK : pn_fail_memory(&context->error, "the materials");
     for (int i = 0; status == PN_OK && i < materials->region_count; i++) {
         status =
-            assign_region(materials, i, problem->regions[i].where.where, inside, sides, context);
+            assign_region(materials, i, inside, sides, context);
     }
     for (pn_node node = 0; status == PN_OK && materials->region_count > 0 && node < size; node++) {
         materials->of[node] = materials->numbers[materials->of[node]];

@@ -226,14 +226,14 @@ static void close_nodes(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-static pn_status sample(sampling *work, const pn_problem *problem, pn_context *context) {
+static pn_status sample(sampling *work, pn_context *context) {
     pn_solid *solid = work->solid;
     const pn_lattice *lattice = solid->lattice;
     _Static_assert(PN_INSIDE == true && PN_OUTSIDE == false, "the sides serve as booleans");
     pn_status status = pn_shape_at_nodes(solid->domain, &lattice->grid, &lattice->box,
                                          PN_FINITE_VALUE, solid->inside, context);
     if (status == PN_OK) {
-        status = pn_materials_assign(work->materials, problem, solid->inside, context);
+        status = pn_materials_assign(work->materials, solid->inside, context);
     }
     if (status == PN_OK) {
         status = pn_context_for(context, lattice->size, GRAIN_NODES, screen_cells, work);
@@ -260,7 +260,7 @@ pn_status pn_solid_init(pn_solid *solid, pn_materials *materials, const pn_level
     solid->voxels.cells = pn_allocate(lattice->size, sizeof *solid->voxels.cells);
     sampling work = {solid, materials, .states = pn_allocate(lattice->size, 1)};
     status = solid->inside && solid->voxels.cells && work.states
-                 ? sample(&work, level->problem, context)
+                 ? sample(&work, context)
                  : pn_fail_memory(&context->error, "the solid");
     free(work.states);
     pn_list_clear(&work.listed);

@@ -35,13 +35,26 @@ static int32_t crack_below(const pn_body *body, const int64_t voxel[3], int axis
     return pn_cracks_cut(&body->cracks, from, to);
 }
 
+/* Whether a part from a file has a face of its own there, and is not just cut off by the box. */
+static bool part_ends_at(const pn_body *body, const int64_t upper[3], int axis, int sign) {
+    if (!pn_shape_is_part(body->solid.domain)) {
+        return false;
+    }
+    double place[3];
+    double point[3];
+    pn_voxel_place(&body->lattice, upper, place);
+    place[axis] += sign / (double)PN_TICKS - 0.5 / body->lattice.split;
+    pn_lattice_point(&body->lattice, place, point);
+    return !pn_shape_holds(body->solid.domain, point);
+}
+
 /* For a voxel's face in the box's. Where the domain only touches the box, as a disc does its
  * square, or ends a hair short of it, its surface belongs to both. */
 static unsigned surfaces_at_box(const pn_survey *cell, const int64_t upper[3], int axis, int sign,
                                 const pn_quad *quad) {
     unsigned side = 1U << (2 * axis + (sign > 0));
     if (pn_net_height(cell->net, upper, axis) == 0) {
-        return side;
+        return side | (part_ends_at(cell->body, upper, axis, sign) ? 1U << PN_SURFACE_DOMAIN : 0);
     }
     pn_integrals sums = {0};
     pn_quad_integrate(quad, &sums);

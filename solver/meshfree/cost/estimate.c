@@ -77,15 +77,19 @@ static double state_bytes(const sizing *job) {
            job->count.cut * sizeof *(pn_state){0}.cut_duals;
 }
 
+static double shape_seconds(const pn_expression *formula, const pn_shape_file *file) {
+    return file->is_given ? PN_PART_QUERY_SECONDS : pn_expression_seconds(formula, 1);
+}
+
 static double formula_seconds(const sizing *job) {
     const pn_problem *problem = job->level->problem;
     const pn_census *count = &job->count;
     double samples = count->box * SAMPLES_OF_A_CELL + count->curved * SAMPLES_AT_A_CURVE;
     double voxels = count->box <= PN_SMALL_GRID ? count->box * PN_VOXELS : 0;
-    double seconds =
-        problem->domain.text ? (samples + voxels) * pn_expression_seconds(&problem->domain, 1) : 0;
+    double seconds = pn_problem_has_domain(problem)
+                         ? (samples + voxels) * shape_seconds(&problem->domain, &problem->domain_file) : 0;
     for (size_t i = 0; i < problem->region_count; i++) {
-        seconds += samples * pn_expression_seconds(&problem->regions[i].where, 1);
+        seconds += samples * shape_seconds(&problem->regions[i].where, &problem->regions[i].where_file);
     }
     seconds /= job->speedup;
     for (size_t i = 0; i < problem->condition_count; i++) {

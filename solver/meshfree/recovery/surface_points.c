@@ -153,7 +153,8 @@ pn_surface_lister pn_surface_lister_of(const pn_model *model, double factor, pn_
         .body = &model->body, .rules = model->boundary.rules, .factor = factor, .list = list};
     for (const pn_rule *rule = lister.rules.of; rule < lister.rules.of + lister.rules.count;
          rule++) {
-        lister.varying |= rule->where || !rule->is_uniform ? rule->condition->surfaces : 0;
+        bool varies = rule->where || rule->condition->pick.is_given || !rule->is_uniform;
+        lister.varying |= varies ? rule->condition->surfaces : 0;
     }
     return lister;
 }
