@@ -30,7 +30,8 @@ static pn_status complete(pn_problem *problem, pn_files *files, pn_error *error)
     pn_status status = PN_OK;
     if (first < faults.count) {
         const pn_note *fault = &faults.items[first];
-        status = pn_fail(error, PN_INVALID, pn_problem_blame(problem, fault->where), "%s", fault->text);
+        status =
+            pn_fail(error, PN_INVALID, pn_problem_blame(problem, fault->where), "%s", fault->text);
     } else if (pn_notes_any(&faults)) {
         status = pn_fail_memory(error, "checking the problem");
     }

@@ -101,7 +101,9 @@ static bool open_lines(pn_source *source, pn_failure *failure) {
         system->nodes = system->held.lower.nodes;
         system->held.lower.nodes = NULL;
         pn_matrix_clear(&system->held.lower);
-        pn_assembled_reserve(&system->held, system->size * (int64_t)(sizeof(double) + sizeof *system->nodes), failure);
+        pn_assembled_reserve(&system->held,
+                             system->size * (int64_t)(sizeof(double) + sizeof *system->nodes),
+                             failure);
         source->pieces = system->size / PIECE_LINES + 1;
     }
     return system;

@@ -13,7 +13,7 @@ struct pn_source {
     /* Given to the format. */
     pn_stored stored;
     pn_selection selection; /* of a field; else what the query says of the nodes */
-    pn_files *files; /* these two are the request's, and last only while it opens */
+    pn_files *files;        /* these two are the request's, and last only while it opens */
     pn_assembled *system;
     /* Filled in by it. */
     pn_export_info info;

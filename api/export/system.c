@@ -1,13 +1,11 @@
 #include "api/export/system.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "api/result/matrix_limits.h"
-#include "api/result/stored.h"
 
 enum {
     ASSEMBLY_SECONDS = 30
@@ -87,17 +85,10 @@ static void explain_lost_file(pn_failure *failure) {
 
 bool pn_assembled_make(pn_assembled *system, const char *description, pn_files *files,
                        pn_failure *failure) {
-    errno = 0;
-    cJSON *json = pn_json_parse(description);
-    if (!json) {
-        pn_stored_refuse(failure);
-        return false;
-    }
-    pn_job *job = pn_job_from_json(json, "", files, failure);
+    pn_job *job = pn_job_load(description, files, failure);
     explain_lost_file(failure);
     bool is_made =
         job && admit(job->problem, system, failure) && assemble(job->problem, system, failure);
     pn_job_free(job);
-    cJSON_Delete(json);
     return is_made;
 }

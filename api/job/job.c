@@ -71,8 +71,8 @@ static void point_at_given_keys(const pn_problem *problem, pn_notes *faults) {
 
 typedef void check_function(const pn_problem *problem, pn_notes *faults);
 
-static pn_job *make_job(const cJSON *description, const char *root, pn_files *files, check_function *check,
-                        pn_failure *failure) {
+static pn_job *make_job(const cJSON *description, const char *root, pn_files *files,
+                        check_function *check, pn_failure *failure) {
     pn_job *job = calloc(1, sizeof *job);
     pn_notes faults = {.incomplete = !job};
     if (job) {
@@ -103,7 +103,8 @@ static pn_job *parse_job(const char *bytes, size_t size, pn_files *files, check_
     return job;
 }
 
-pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files, pn_failure *failure) {
+pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files,
+                         pn_failure *failure) {
     return make_job(description, root, files, check_submitted, failure);
 }
 

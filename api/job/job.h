@@ -33,7 +33,7 @@ typedef struct pn_job {
     char *name;        /* UTF-8; empty if none was given */
     double time_limit; /* seconds; 0 for none */
     pn_problem *problem;
-    char *text; /* the description as JSON, with every default filled in */
+    char *text;        /* the description as JSON, with every default filled in */
     pn_files examples; /* stands in where the caller gives no files */
 } pn_job;
 
@@ -47,7 +47,8 @@ const cJSON *pn_body_member(const cJSON *object, const char *name);
 /* Reads and checks a description. `root` is its JSON pointer in the request, such as "" or "/job",
  * and begins the pointer of every fault. The files must outlive the job; with NULL it can name only
  * those of the examples. NULL on failure. */
-pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files, pn_failure *failure);
+pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files,
+                         pn_failure *failure);
 
 /* pn_body_parse, then pn_job_from_json. */
 pn_job *pn_job_read(const char *bytes, size_t size, pn_files *files, pn_failure *failure);

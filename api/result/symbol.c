@@ -36,7 +36,8 @@ static void read_waves(const pn_item *list, const pn_grid *grid, symbol_request 
     }
 }
 
-static void read_body(const pn_item *body, pn_files *files, symbol_request *request, pn_failure *failure) {
+static void read_body(const pn_item *body, pn_files *files, symbol_request *request,
+                      pn_failure *failure) {
     static const char *const keys[] = {"job", "wavevectors"};
     if (!pn_read_object(body, keys, PN_COUNT(keys), "an object with \"job\" and \"wavevectors\"")) {
         return;
@@ -56,7 +57,8 @@ static void read_body(const pn_item *body, pn_files *files, symbol_request *requ
     read_waves(&list, problem ? &problem->grid : NULL, request);
 }
 
-static bool read_request(const cJSON *body, pn_files *files, symbol_request *request, pn_failure *failure) {
+static bool read_request(const cJSON *body, pn_files *files, symbol_request *request,
+                         pn_failure *failure) {
     pn_notes faults = {0};
     read_body(&(pn_item){.json = body, .faults = &faults}, files, request, failure);
     return !pn_publish_faults(&faults, body, "", failure) && request->job;
@@ -109,7 +111,8 @@ static char *analyse(symbol_request *request, pn_failure *failure) {
 char *pn_symbol_answer(const char *bytes, size_t size, pn_files *files, pn_failure *failure) {
     symbol_request request = {0};
     cJSON *body = pn_body_parse(bytes, size, failure);
-    bool admitted = body && read_request(body, files, &request, failure) && admit(&request, failure);
+    bool admitted =
+        body && read_request(body, files, &request, failure) && admit(&request, failure);
     char *text = admitted ? analyse(&request, failure) : NULL;
     free(request.waves.items);
     pn_job_free(request.job);

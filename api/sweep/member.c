@@ -116,6 +116,7 @@ pn_job *pn_sweep_member(const pn_sweep *sweep, size_t index, pn_files *files, pn
     return make_member(sweep, index, files, false, failure);
 }
 
-pn_job *pn_sweep_member_briefly(const pn_sweep *sweep, size_t index, pn_files *files, pn_failure *failure) {
+pn_job *pn_sweep_member_briefly(const pn_sweep *sweep, size_t index, pn_files *files,
+                                pn_failure *failure) {
     return make_member(sweep, index, files, true, failure);
 }

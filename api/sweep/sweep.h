@@ -22,7 +22,8 @@ void pn_sweep_free(pn_sweep *sweep);
 pn_job *pn_sweep_member(const pn_sweep *sweep, size_t index, pn_files *files, pn_failure *failure);
 
 /* The same by pn_job_read_briefly. */
-pn_job *pn_sweep_member_briefly(const pn_sweep *sweep, size_t index, pn_files *files, pn_failure *failure);
+pn_job *pn_sweep_member_briefly(const pn_sweep *sweep, size_t index, pn_files *files,
+                                pn_failure *failure);
 
 /* Makes any other failure about a member, such as one of its estimate, name the combination. Its
  * pointers, which are those of the job alone, become pointers into the sweep's body. */

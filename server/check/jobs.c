@@ -38,7 +38,8 @@ typedef struct sweep_check {
     uint64_t digest;
 } sweep_check;
 
-static pn_job *read_job(const pn_check_order *order, const char *body, pn_files *files, pn_failure *failure) {
+static pn_job *read_job(const pn_check_order *order, const char *body, pn_files *files,
+                        pn_failure *failure) {
     if (!order->is_brief) {
         return pn_job_read(body, order->body_size, files, failure);
     }
@@ -77,8 +78,8 @@ void pn_check_job(const pn_check_order *order, const char *body, pn_files *files
 }
 
 /* A job that exceeds a limit is not an error here: its estimate says that it does not fit. */
-void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
-                       pn_failure *failure) {
+void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files,
+                       pn_message *yield, pn_failure *failure) {
     pn_job *job = read_job(order, body, files, failure);
     pn_sizing sizing = {0};
     if (job) {
@@ -155,8 +156,9 @@ static bool fits_limits(const sweep_check *self, size_t index, const pn_problem 
 }
 
 static bool check_member(sweep_check *self, size_t index) {
-    pn_job *job = self->order->is_brief ? pn_sweep_member_briefly(self->sweep, index, self->files, self->failure)
-                                        : pn_sweep_member(self->sweep, index, self->files, self->failure);
+    pn_job *job = self->order->is_brief
+                      ? pn_sweep_member_briefly(self->sweep, index, self->files, self->failure)
+                      : pn_sweep_member(self->sweep, index, self->files, self->failure);
     bool accepted = job && estimate_member(self, index, job);
     if (accepted) {
         char *values = pn_sweep_values(self->sweep, index);
@@ -192,8 +194,8 @@ static void check_members(sweep_check *self) {
     pn_message_move_text(self->yield, pn_json_print(sweep->vary, false));
 }
 
-void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
-                    pn_failure *failure) {
+void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files,
+                    pn_message *yield, pn_failure *failure) {
     pn_sweep *sweep = pn_sweep_read(body, order->body_size, failure);
     member *members = sweep ? pn_allocate((int64_t)sweep->count, sizeof *members) : NULL;
     yield->broken = !members;

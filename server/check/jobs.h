@@ -15,10 +15,10 @@ enum {
 /* Each adds to the message, or sets the failure. The files are found by pn_job_files_find. */
 void pn_check_job(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                   pn_failure *failure);
-void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
-                    pn_failure *failure);
-void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
-                       pn_failure *failure);
+void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files,
+                    pn_message *yield, pn_failure *failure);
+void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files,
+                       pn_message *yield, pn_failure *failure);
 
 typedef struct pn_checked_job {
     const char *name;

@@ -17,7 +17,7 @@ typedef enum pn_check_kind {
     PN_CHECK_SWEEP,
     PN_CHECK_ESTIMATE, /* these two yield the answer's JSON */
     PN_CHECK_SYMBOL,
-    PN_CHECK_FILE, /* the body is its name; yields its id, and its facts as JSON */
+    PN_CHECK_FILE,   /* the body is its name; yields its id, and its facts as JSON */
     PN_CHECK_SYSTEM, /* the body is a job's description; yields what system.h describes */
 } pn_check_kind;
 

@@ -54,7 +54,8 @@ static void refuse(pn_problem *problem, const pn_estimate *estimate, const pn_jo
     pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
                    "the job, with %.0f unknowns, %s: %s, or ask the operator to raise %s",
                    estimate->unknowns, figures, advice, for_memory ? "--max-memory" : "--max-time");
-    pn_notes_add(&failure->faults, by_method ? "/solver/method" : pn_problem_blame(problem, "/grid/cells"), "%s",
+    pn_notes_add(&failure->faults,
+                 by_method ? "/solver/method" : pn_problem_blame(problem, "/grid/cells"), "%s",
                  failure->detail);
 }
 

@@ -21,7 +21,7 @@ typedef struct download {
     pn_job_status status;
     bool stored;
     char files_folder[PATH_MAX]; /* of the job's owner */
-    char *description; /* NULL unless a check process assembles the job's system */
+    char *description;           /* NULL unless a check process assembles the job's system */
     pn_export *export;
 } download;
 
@@ -35,7 +35,8 @@ static void open_export(pn_request *request, bool needs_size) {
                                 .argument_count = self->argument_count};
     pn_assembled system = {0};
     wanted.system = self->description ? &system : NULL;
-    if (!wanted.system || pn_checked_system_take(&system, &request->check.yield, &request->failure)) {
+    if (!wanted.system ||
+        pn_checked_system_take(&system, &request->check.yield, &request->failure)) {
         pn_message_clear(&request->check.yield);
         self->export = pn_export_open(&wanted, &request->failure);
     }

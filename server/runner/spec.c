@@ -36,7 +36,8 @@ static void on_level(void *data, const char *result) {
     self->listener->on_update(self->listener->data, &update);
 }
 
-static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *listener, pn_run_report *end) {
+static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *listener,
+                  pn_run_report *end) {
     pn_failure failure = {0};
     pn_job *job = spec->needs_check
                       ? pn_job_read(spec->description, strlen(spec->description), files, &failure)

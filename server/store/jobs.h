@@ -26,8 +26,8 @@ typedef struct pn_demand {
     double seconds;
     double uninterruptible;
     bool factorizes;
-    double time_limit; /* its own; 0 for none */
-    bool needs_check;  /* there was time for only a brief one at its submission */
+    double time_limit;  /* its own; 0 for none */
+    bool needs_check;   /* there was time for only a brief one at its submission */
     bool reads_uploads; /* and so may not run in the daemon's process */
 } pn_demand;
 

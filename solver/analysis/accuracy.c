@@ -76,6 +76,11 @@ static phrase name_figure(const pn_change *change) {
     return name;
 }
 
+/* Whether the job gives the spacing of the grid that is judged. */
+static bool has_spacing(const pn_problem *problem) {
+    return problem->spacing > 0 && problem->levels <= 1;
+}
+
 /* Cells of equal spacings, and no fewer than now along any axis. The horizon follows the largest
  * spacing, so long cells waste the short ones. */
 static phrase advise(const pn_problem *problem, const pn_report *report, double excess) {
@@ -91,10 +96,15 @@ static phrase advise(const pn_problem *problem, const pn_report *report, double 
         snprintf(horizon.text, sizeof horizon.text, " and a horizon of %.3g",
                  ratio_of(report) * pn_grid_largest_spacing(&finer));
     } else if (problem->horizon.ratio > ADVISED_RATIO && problem->crack_count == 0) {
-        snprintf(horizon.text, sizeof horizon.text, ", or fewer with a horizon ratio of %g",
-                 ADVISED_RATIO);
+        snprintf(horizon.text, sizeof horizon.text, ", or %s with a horizon ratio of %g",
+                 has_spacing(problem) ? "more" : "fewer", ADVISED_RATIO);
     }
     phrase advice;
+    if (has_spacing(problem)) {
+        snprintf(advice.text, sizeof advice.text, "Use a spacing of %s %.2g%.60s",
+                 refinement < MOST_ADVISED_REFINEMENT ? "about" : "at most", spacing, horizon.text);
+        return advice;
+    }
     snprintf(advice.text, sizeof advice.text, "Use %s %s cells%.60s",
              refinement < MOST_ADVISED_REFINEMENT ? "about" : "at least",
              pn_grid_cells_text(&finer).text, horizon.text);

@@ -34,8 +34,8 @@ static bool has_no_node(const pn_level *level) {
 }
 
 static bool has_sound_shape(const pn_notes *faults) {
-    static const char *const needed[] = {"/grid", "/horizon", "/material", "/parameters",
-                                         "/domain", "/arrays"};
+    static const char *const needed[] = {"/grid",       "/horizon", "/material",
+                                         "/parameters", "/domain",  "/arrays"};
     for (size_t i = 0; i < PN_COUNT(needed); i++) {
         if (!pn_is_sound(faults, needed[i])) {
             return false;

@@ -72,7 +72,8 @@ static void place_inputs(assembler *work) {
 static pn_instruction assemble(assembler *work, int i) {
     const pn_term *term = &work->graph->terms[i];
     pn_program *program = work->program;
-    pn_instruction instruction = {term->operation, .function = term->function, .array = term->array};
+    pn_instruction instruction = {term->operation, .function = term->function,
+                                  .array = term->array};
     for (int k = 0; k < PN_OPERAND_COUNT; k++) {
         placement *operand = &work->places[term->operands[k]];
         instruction.operands[k] = (uint16_t)operand->location;

@@ -210,7 +210,7 @@ typedef struct pn_growth {
 } pn_growth;
 
 struct pn_problem {
-    char *name; /* NULL or empty without one */
+    char *name;   /* NULL or empty without one */
     pn_grid grid; /* what is not given of it follows from the spacing and the domain's file */
     bool has_cells;
     bool has_min;

@@ -55,7 +55,8 @@ pn_box pn_frame_array_box(const pn_frame *frame) {
 
 static void read_row(const pn_frame *frame, pn_field field, const int64_t index[3], int64_t stride,
                      int64_t count, double *values) {
-    if (frame->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS && field != PN_FIELD_ERROR) {
+    if (frame->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS &&
+        field != PN_FIELD_ERROR) {
         pn_expansion_read(frame, field, index, stride, count, values);
         return;
     }
@@ -84,8 +85,8 @@ void pn_frame_read(const pn_frame *frame, pn_field field, int64_t first, int64_t
         pn_box_index(&box, first + done * stride, index);
         int64_t in_row = (box.count[last] - 1 - index[last]) / stride + 1;
         in_row = in_row < count - done ? in_row : count - done;
-        read_row(frame, subtracts ? PN_FIELD_DISPLACEMENT : field, index, stride,
-                 in_row, values + done * components);
+        read_row(frame, subtracts ? PN_FIELD_DISPLACEMENT : field, index, stride, in_row,
+                 values + done * components);
         done += in_row;
     }
     if (subtracts) {

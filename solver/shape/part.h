@@ -24,7 +24,8 @@ double pn_part_slack(const pn_facets *facets);
 pn_part pn_part_on(const pn_facets *facets, const pn_grid *grid, double slack);
 bool pn_part_holds(const pn_part *part, const double point[3]);
 
-/* Where the segment first leaves it, as a fraction: 0 if it starts outside, and 1 if it stays in. */
+/* Where the segment first leaves it, as a fraction: 0 if it starts outside, and 1 if it stays in.
+ */
 double pn_part_exit(const pn_part *part, const double from[3], const double to[3]);
 
 #endif

@@ -44,7 +44,8 @@ static pn_status open_shape(const pn_level *level, const pn_expression *expressi
 
 pn_status pn_shape_open_domain(const pn_level *level, pn_shape **shape, pn_error *error) {
     const pn_expression *domain = &level->problem->domain;
-    return open_shape(level, domain->text ? domain : NULL, level->problem->attached.domain, shape, error);
+    return open_shape(level, domain->text ? domain : NULL, level->problem->attached.domain, shape,
+                      error);
 }
 
 pn_status pn_shape_open_region(const pn_level *level, size_t region, pn_shape **shape,

@@ -20,6 +20,7 @@ from support.operating import (
     result_folders,
     tokens_flag,
 )
+from support.shapes import block, stl
 
 pytestmark = pytest.mark.skipif(not is_installed(), reason="Slurm and MUNGE are not installed")
 
@@ -326,3 +327,13 @@ def test_the_cluster_and_the_memory_of_slurm_args_are_honoured(cluster, tmp_path
 def test_options_that_would_lose_jobs_are_refused_at_the_start(cluster, tmp_path, words):
     said = refusal(tmp_path, "--runner", "slurm", "--slurm-args", words, env=cluster.env)
     assert "--slurm-args" in said or "one cluster" in said
+
+
+def test_a_job_reads_its_owners_file_on_the_node(cluster, tmp_path):
+    with serve(cluster, tmp_path, *tokens_flag(tmp_path)) as daemon:
+        file = daemon.upload(stl(block((2, 1, 1))), **ADA)
+        squeezed = [{"on": "all", "pressure": 1}]
+        job = make_job(grid={"spacing": 0.25}, domain={"file": file["id"]}, boundary=squeezed)
+        document = daemon.solve(job, **ADA)
+        assert document["usage"]["peak_memory_bytes"] > 0
+        assert document["result"]["strain_energy"] == pytest.approx(3 * (1 - 2 * 0.3))

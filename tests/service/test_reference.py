@@ -6,11 +6,12 @@ import pytest
 from support.daemon import ROOT
 
 
-def load(name):
-    cases = json.loads((ROOT / "tests/reference" / f"{name}.json").read_text())
+def load(*names, refused=False):
     return [
         pytest.param(case, method, id=f"{name}: {case['name']}" + (f", {method}" if method else ""))
-        for case in cases
+        for name in names
+        for case in json.loads((ROOT / "tests/reference" / f"{name}.json").read_text())
+        if ("refused" in case) == refused
         for method in case.get("methods", [None])
     ]
 
@@ -33,8 +34,21 @@ def check(got, want, path):
         assert want.get("min", -np.inf) <= got <= want.get("max", np.inf), path
 
 
-@pytest.mark.parametrize("case, method", load("solve") + load("study") + load("surfaces"))
+def uploaded(server, value):
+    """With ids in place of the paths of files."""
+    if isinstance(value, list):
+        return [uploaded(server, item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    value = {key: uploaded(server, item) for key, item in value.items()}
+    if "file" in value:
+        value["file"] = server.upload((ROOT / "tests/reference" / value["file"]).read_bytes())["id"]
+    return value
+
+
+@pytest.mark.parametrize("case, method", load("solve", "study", "surfaces", "parts"))
 def test_the_answer_matches_the_reference(server, case, method):
+    case = uploaded(server, case)
     if "route" in case:
         answer = server.post(case["route"], case["body"])
         assert answer.status == 200, answer.body
@@ -48,9 +62,9 @@ def test_the_answer_matches_the_reference(server, case, method):
         check(pick(document, path), want, path)
 
 
-@pytest.mark.parametrize("case, _", load("invalid"))
+@pytest.mark.parametrize("case, _", load("invalid", "parts", refused=True))
 def test_a_wrong_job_is_refused_at_its_fault_alone(server, case, _):
-    answer = server.post("/v1/jobs", case["job"])
+    answer = server.post("/v1/jobs", uploaded(server, case["job"]))
     assert answer.status == 422, answer.body
     pointers = [error["pointer"] for error in answer.json["errors"]]
     assert pointers and all(pointer.startswith(case["refused"]) for pointer in pointers), pointers

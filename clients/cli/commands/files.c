@@ -93,7 +93,8 @@ static pn_exit copy_content(void *data, FILE *stream) {
  * replace what is there. */
 static pn_exit choose_path(const char *folder, const cJSON *document, char **path) {
     const char *name = pn_input_name(pn_string_at(document, "name"));
-    *path = pn_format("%s/%s", folder, *name && *name != '.' ? name : pn_input_name(pn_string_at(document, "id")));
+    *path = pn_format("%s/%s", folder,
+                      *name && *name != '.' ? name : pn_input_name(pn_string_at(document, "id")));
     struct stat status;
     if (lstat(*path, &status) == 0) {
         return pn_fail_with(PN_EXIT_LOCAL,

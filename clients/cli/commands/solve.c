@@ -125,7 +125,8 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
 static pn_exit export_file(void *data, const char *route, FILE *stream) {
     const local_run *run = data;
     pn_argument arguments[PN_OPTION_COUNT];
-    pn_export_request request = {.folder = run->scratch, .name = route, .arguments = arguments, .files = run->files};
+    pn_export_request request = {
+        .folder = run->scratch, .name = route, .arguments = arguments, .files = run->files};
     for (pn_option option = 0; option < PN_OPTION_COUNT; option++) {
         if (PN_FIELD_QUERY & run->options->given & 1U << option) {
             arguments[request.argument_count++] =

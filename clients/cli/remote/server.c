@@ -195,7 +195,8 @@ static int draw_upload(void *data, curl_off_t to_receive, curl_off_t received, c
     (void)to_receive;
     (void)received;
     upload_bar *upload = data;
-    char *label = pn_format("%s %s", sent > 0 && sent == to_send ? "reading" : "uploading", upload->name);
+    char *label =
+        pn_format("%s %s", sent > 0 && sent == to_send ? "reading" : "uploading", upload->name);
     pn_bar_draw(&upload->bar, to_send > 0 ? (double)sent / (double)to_send : 0, label);
     free(label);
     return 0;
@@ -208,7 +209,8 @@ static CURLcode perform(pn_server *server, const pn_request *request, exchange *
                pn_option_value(server->options, PN_OPTION_TOKEN));
     add_header(&headers, "Idempotency-Key: ", request->key);
     if (request->method && strcmp(request->method, "POST") == 0) {
-        add_header(&headers, "Content-Type: ", request->upload ? "application/octet-stream" : "application/json");
+        add_header(&headers, "Content-Type: ",
+                   request->upload ? "application/octet-stream" : "application/json");
         curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE,
                          request->body ? (long)request->body->size : 0L);
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, request->body ? request->body->data : "");

@@ -15,7 +15,8 @@ static const struct {
 } refusals[] = {
     {401, PN_EXIT_DENIED, "set PERINAV_TOKEN to the token that the server's operator gave you"},
     {403, PN_EXIT_DENIED, NULL},
-    {404, PN_EXIT_MISSING, "`perinav list`, `perinav sweep list` and `perinav files` show what the server has"},
+    {404, PN_EXIT_MISSING,
+     "`perinav list`, `perinav sweep list` and `perinav files` show what the server has"},
     {409, PN_EXIT_MISSING, "`perinav status ID --wait` waits for a job, and shows how it ended"},
     {429, PN_EXIT_UNAVAILABLE, "try again when some jobs have ended"},
 };

@@ -136,7 +136,8 @@ pn_status pn_body_build(pn_body *body, const pn_level *level, pn_context *contex
         status = connect(body, context);
     }
     if (status == PN_OK && body->count == 0) {
-        return pn_fail(error, PN_INVALID, pn_problem_has_domain(level->problem) ? "/domain" : "/grid/cells",
+        return pn_fail(error, PN_INVALID,
+                       pn_problem_has_domain(level->problem) ? "/domain" : "/grid/cells",
                        "the body is empty, or everywhere too thin for the grid: no part of it is a "
                        "cell thick. Check the domain, or use more cells");
     }

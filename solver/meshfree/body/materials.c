@@ -37,8 +37,8 @@ int pn_material_at(const pn_materials *materials, const double place[3]) {
 }
 
 /* Leaves 1 + the region in `of`, at the nodes that it is the first to hold. */
-static pn_status assign_region(pn_materials *materials, int region,
-                               const uint8_t *inside, uint8_t *sides, pn_context *context) {
+static pn_status assign_region(pn_materials *materials, int region, const uint8_t *inside,
+                               uint8_t *sides, pn_context *context) {
     const pn_lattice *lattice = materials->lattice;
     const pn_shape *shape = materials->regions[region];
     pn_status status =
@@ -70,16 +70,14 @@ static pn_status assign_region(pn_materials *materials, int region,
     return PN_OK;
 }
 
-pn_status pn_materials_assign(pn_materials *materials,
-                              const uint8_t *inside, pn_context *context) {
+pn_status pn_materials_assign(pn_materials *materials, const uint8_t *inside, pn_context *context) {
     pn_node size = materials->lattice->size;
     materials->of = pn_allocate(size, 1);
     uint8_t *sides = pn_allocate(size, 1);
     pn_status status =
         materials->of && sides ? PN_OK : pn_fail_memory(&context->error, "the materials");
     for (int i = 0; status == PN_OK && i < materials->region_count; i++) {
-        status =
-            assign_region(materials, i, inside, sides, context);
+        status = assign_region(materials, i, inside, sides, context);
     }
     for (pn_node node = 0; status == PN_OK && materials->region_count > 0 && node < size; node++) {
         materials->of[node] = materials->numbers[materials->of[node]];

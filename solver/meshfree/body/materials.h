@@ -26,8 +26,7 @@ void pn_materials_clear(pn_materials *materials);
 
 /* Gives each node the material of the first region that holds it. Fails if a region is undefined at
  * a node that is `inside`, and warns of one that holds no such node. */
-pn_status pn_materials_assign(pn_materials *materials,
-                              const uint8_t *inside, pn_context *context);
+pn_status pn_materials_assign(pn_materials *materials, const uint8_t *inside, pn_context *context);
 
 /* The materials exactly at up to PN_POINTS_AT_ONCE points. */
 void pn_materials_classify(const pn_materials *materials, int count, double (*points)[3],

@@ -26,7 +26,8 @@ static pn_status compile_values(pn_rule *rule, const pn_scope *scope, pn_error *
 
 pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error) {
     const pn_problem *problem = level->problem;
-    *rules = (pn_rules){.dimension = level->grid.dimension, .scope = level->scope, .picker = pn_picker_of(level)};
+    *rules = (pn_rules){
+        .dimension = level->grid.dimension, .scope = level->scope, .picker = pn_picker_of(level)};
     rules->scope.has_time = problem->dynamics.is_given;
     rules->of = pn_allocate((int64_t)problem->condition_count, sizeof *rules->of);
     if (!rules->of) {
@@ -116,8 +117,8 @@ static void claim(pn_rules *rules, int condition, int surface, int winners[3]) {
     }
 }
 
-static pn_status selects(pn_rules *rules, int condition, unsigned surfaces, const double point[3], bool *holds,
-                         pn_error *error) {
+static pn_status selects(pn_rules *rules, int condition, unsigned surfaces, const double point[3],
+                         bool *holds, pn_error *error) {
     const pn_rule *rule = &rules->of[condition];
     double value = (rule->condition->surfaces & surfaces) != 0 &&
                    (!rule->condition->pick.is_given ||

@@ -86,10 +86,13 @@ static double formula_seconds(const sizing *job) {
     const pn_census *count = &job->count;
     double samples = count->box * SAMPLES_OF_A_CELL + count->curved * SAMPLES_AT_A_CURVE;
     double voxels = count->box <= PN_SMALL_GRID ? count->box * PN_VOXELS : 0;
-    double seconds = pn_problem_has_domain(problem)
-                         ? (samples + voxels) * shape_seconds(&problem->domain, &problem->domain_file) : 0;
+    double seconds =
+        pn_problem_has_domain(problem)
+            ? (samples + voxels) * shape_seconds(&problem->domain, &problem->domain_file)
+            : 0;
     for (size_t i = 0; i < problem->region_count; i++) {
-        seconds += samples * shape_seconds(&problem->regions[i].where, &problem->regions[i].where_file);
+        seconds +=
+            samples * shape_seconds(&problem->regions[i].where, &problem->regions[i].where_file);
     }
     seconds /= job->speedup;
     for (size_t i = 0; i < problem->condition_count; i++) {

@@ -6,7 +6,8 @@ static const double relative_slack = 1e-9;
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path) {
     const pn_grid *grid = &checker->problem->grid;
     for (int axis = 0; axis < grid->dimension; axis++) {
-        double slack = relative_slack * (grid->max[axis] - grid->min[axis]) + checker->problem->attached.slack;
+        double slack =
+            relative_slack * (grid->max[axis] - grid->min[axis]) + checker->problem->attached.slack;
         bool inside =
             point[axis] >= grid->min[axis] - slack && point[axis] <= grid->max[axis] + slack;
         if (!inside && pn_grid_is_sound(checker) && pn_is_sound(checker->faults, path)) {

@@ -124,7 +124,7 @@ static void use_stand_in(pn_checker *checker) {
         .lame = {1, 1},
         .scope = {PN_OF_POSITION, problem->grid.dimension, 0.125, 0.375, 1, 1, problem->parameters,
                   problem->parameter_count, .arrays = problem->attached.arrays,
- .array_count = problem->attached.array_count},
+                  .array_count = problem->attached.array_count},
     };
 }
 

@@ -11,7 +11,8 @@
 
 pn_status pn_find_by_path(void *data, const char *name, pn_file_place *place, pn_error *error) {
     const char *folder = data && *name != '/' ? data : "";
-    int length = snprintf(place->path, sizeof place->path, "%s%s%s", folder, *folder ? "/" : "", name);
+    int length =
+        snprintf(place->path, sizeof place->path, "%s%s%s", folder, *folder ? "/" : "", name);
     if (length >= (int)sizeof place->path) {
         return pn_fail(error, PN_INVALID, "", "the path is too long");
     }

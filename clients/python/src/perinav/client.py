@@ -42,7 +42,9 @@ class Client:
     def __repr__(self) -> str:
         return f"<Client {self._transport.url}>"
 
-    def submit(self, job: Description, *, key: str | None = None, progress: Progress = False) -> Job:
+    def submit(
+        self, job: Description, *, key: str | None = None, progress: Progress = False
+    ) -> Job:
         """Queues a job. It runs once, however often it is sent with the same idempotency `key`.
 
         A "file" in it may be a path, an array or a File. `progress` follows the uploads.
@@ -93,7 +95,9 @@ class Client:
         for entry in self._list(Sweep.collection):
             yield Sweep(self._transport, entry)
 
-    def upload(self, source: Source, name: str | None = None, *, progress: Progress = False) -> File:
+    def upload(
+        self, source: Source, name: str | None = None, *, progress: Progress = False
+    ) -> File:
         """Sends a part or an array: a path, a file's bytes, or a NumPy array."""
         return Content(source, name).upload(self._transport, progress)
 

@@ -68,8 +68,9 @@ function entryList(collection, refresh) {
 /** @param {Api.Example[]} examples */
 function welcome(examples) {
   const links = examples.map(({ id, name, job }) => {
-    const { cells } = /** @type {{cells: number[]}} */ (job.grid);
-    const size = job.study ? `Study from ${cells.join(" × ")} cells` : `${cells.join(" × ")} cells`;
+    const { cells, spacing } = /** @type {{cells?: number[], spacing?: number}} */ (job.grid);
+    const grid = cells ? `${cells.join(" × ")} cells` : `Spacing ${spacing}`;
+    const size = job.study ? `Study from ${grid}` : grid;
     const href = `#/new?${new URLSearchParams({ example: id })}`;
     return h("li", {}, h("a", { href }, name), h("small", {}, size));
   });
