@@ -74,7 +74,7 @@ static double face_energy(const support *held, int normal, bool is_max) {
         int64_t index[3];
         pn_box_index(&face, node, index);
         bool is_held = is_selected(held, index, 0, 0);
-        for (int axis = 0; is_held && axis < grid->dimension; axis++) {
+        for (int axis = 0; is_held && axis < (grid->dimension == 3 ? 3 : 2); axis++) {
             if (axis != normal) {
                 rates += release_rate(held, index, axis, -1) + release_rate(held, index, axis, 1);
             }

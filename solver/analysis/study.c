@@ -94,7 +94,7 @@ static pn_status add_level(const pn_problem *problem, const pn_frame *coarse, pn
         pn_report_clear(&level.report);
         return status;
     }
-    if (study->count > 0) {
+    if (coarse->volumes) {
         compare(coarse, frame, &level);
     }
     study->levels[study->count++] = level;

@@ -108,29 +108,29 @@ UNCHECKED void *malloc(size_t size) {
     return FAILS() ? NULL : next_malloc(size);
 }
 
-UNCHECKED void *calloc(size_t count, size_t size) {
+UNCHECKED void *calloc(size_t nmemb, size_t size) {
     if (FAILS()) {
         return NULL;
     }
-    return __interceptor_calloc ? __interceptor_calloc(count, size) : __libc_calloc(count, size);
+    return __interceptor_calloc ? __interceptor_calloc(nmemb, size) : __libc_calloc(nmemb, size);
 }
 
-UNCHECKED void *realloc(void *block, size_t size) {
+UNCHECKED void *realloc(void *ptr, size_t size) {
     if (FAILS()) {
         return NULL;
     }
-    return __interceptor_realloc ? __interceptor_realloc(block, size) : __libc_realloc(block, size);
+    return __interceptor_realloc ? __interceptor_realloc(ptr, size) : __libc_realloc(ptr, size);
 }
 
 /* A sanitizer's own versions of these two would not come through the three above. */
-void *reallocarray(void *block, size_t count, size_t size) {
-    return realloc(block, count * size);
+void *reallocarray(void *ptr, size_t nmemb, size_t size) {
+    return realloc(ptr, nmemb * size);
 }
 
-UNCHECKED char *strdup(const char *text) {
-    size_t size = strlen(text) + 1;
+UNCHECKED char *strdup(const char *s) {
+    size_t size = strlen(s) + 1;
     char *copy = FAILS() ? NULL : next_malloc(size);
-    return copy ? memcpy(copy, text, size) : NULL;
+    return copy ? memcpy(copy, s, size) : NULL;
 }
 
 static char folder[] = "/tmp/perinav-test-XXXXXX";
