@@ -141,3 +141,8 @@ def test_the_estimate_counts_long_formulas(server, key):
         return server.post("/v1/estimate", plate(**{key: settings[key]})).json["seconds"]
 
     assert seconds(1500) > 2 * seconds(0)
+
+
+def test_a_poissons_ratio_near_minus_one_is_warned_of(server):
+    job = make_job(material={"young": 1, "poisson": -0.9, "plane": "stress"}, boundary=[CLAMP])
+    assert any("near -1" in warning for warning in server.solve(job)["result"]["warnings"])

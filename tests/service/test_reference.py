@@ -46,7 +46,9 @@ def uploaded(server, value):
     return value
 
 
-@pytest.mark.parametrize("case, method", load("solve", "study", "surfaces", "parts"))
+@pytest.mark.parametrize(
+    "case, method", load("solve", "study", "surfaces", "trust", "parts", "fracture")
+)
 def test_the_answer_matches_the_reference(server, case, method):
     case = uploaded(server, case)
     if "route" in case:
@@ -58,11 +60,15 @@ def test_the_answer_matches_the_reference(server, case, method):
         assert document["result"]["solver"]["method"] == method
     else:
         document = server.solve(case["job"])
+    if case.get("warned") == "unless right" and document["result"]["warnings"]:
+        return
+    if isinstance(case.get("warned"), bool):
+        assert bool(document["result"]["warnings"]) == case["warned"]
     for path, want in case["expect"].items():
         check(pick(document, path), want, path)
 
 
-@pytest.mark.parametrize("case, _", load("invalid", "parts", refused=True))
+@pytest.mark.parametrize("case, _", load("invalid", "parts", "fracture", refused=True))
 def test_a_wrong_job_is_refused_at_its_fault_alone(server, case, _):
     answer = server.post("/v1/jobs", uploaded(server, case["job"]))
     assert answer.status == 422, answer.body
