@@ -15,6 +15,7 @@ typedef struct pn_cost {
 typedef struct pn_level_estimate {
     double unknowns;
     double matrix_entries;            /* of A, in both triangles */
+    double steps;                     /* of dynamics, or the solves of growth; else 0 */
     double solution_bytes;            /* what stays when the solve is over */
     pn_cost methods[PN_METHOD_COUNT]; /* PN_METHOD_AUTO is left alone */
 } pn_level_estimate;

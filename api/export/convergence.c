@@ -60,7 +60,7 @@ static void make_table(pn_source *source, int64_t piece, pn_buffer *out) {
 static void make_plot(pn_source *source, int64_t piece, pn_buffer *out) {
     (void)piece;
     const cJSON *levels = source->state;
-    const char *name = source->stored.texts[PN_STORED_TEXT_NAME];
+    const char *name = source->index.texts[PN_STORED_TEXT_NAME];
     double spacings[PN_LIMIT_LEVELS];
     double values[PN_COUNT(quantities)][PN_LIMIT_LEVELS];
     pn_series series[PN_COUNT(quantities)];
@@ -90,7 +90,7 @@ static void delete_levels(void *levels) {
 static bool open_levels(pn_source *source, pn_failure *failure) {
     source->pieces = 1;
     errno = 0;
-    source->state = pn_json_parse(source->stored.texts[PN_STORED_TEXT_LEVELS]);
+    source->state = pn_json_parse(source->index.texts[PN_STORED_TEXT_LEVELS]);
     source->free_state = delete_levels;
     if (!source->state) {
         pn_stored_refuse(failure);

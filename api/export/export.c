@@ -1,6 +1,7 @@
 /* Turns a source's pieces into a stream of bytes that can be read from any offset. */
 #include "api/export/export.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,11 +16,16 @@ struct pn_export {
     pn_buffer buffer;
 };
 
+static bool is_whole(const pn_export *export) {
+    return pn_mapping_is_whole(&export->source.selection.stored->mapping);
+}
+
 static bool hold(pn_export *export, int64_t piece) {
     if (export->held != piece) {
         export->held = piece;
         export->buffer.size = 0;
         export->source.make(&export->source, piece, &export->buffer);
+        export->buffer.failed |= !is_whole(export);
     }
     return !export->buffer.failed;
 }
@@ -72,12 +78,17 @@ pn_export *pn_export_open(const pn_export_request *request, pn_failure *failure)
         pn_export_free(export);
         return NULL;
     }
-    if (!export || !begin(export)) {
-        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the download");
-        pn_export_free(export);
-        return NULL;
+    if (export && begin(export) && is_whole(export)) {
+        return export;
     }
-    return export;
+    if (export && !is_whole(export)) {
+        errno = 0;
+        pn_stored_refuse(failure);
+    } else {
+        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the download");
+    }
+    pn_export_free(export);
+    return NULL;
 }
 
 void pn_export_free(pn_export *export) {

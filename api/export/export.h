@@ -1,6 +1,6 @@
 /* The downloads of a result, each streamed from the stored solution. The same request always yields
- * the same bytes. Every call but pn_export_head may be slow, so a server makes them off its loop;
- * an export may move between threads, but serves one at a time. */
+ * the same bytes, at the same revision. Every call but pn_export_head may be slow, so a server
+ * makes them off its loop; an export may move between threads, but serves one at a time. */
 #ifndef PN_EXPORT_EXPORT_H
 #define PN_EXPORT_EXPORT_H
 
@@ -28,6 +28,7 @@ typedef struct pn_export_info {
     const char *content_type;
     int64_t size;           /* -1 if only pn_export_measure can tell */
     pn_argument headers[4]; /* such as X-Shape; unused ones have a null name */
+    uint64_t revision;      /* changes with the bytes, as while a job adds frames */
 } pn_export_info;
 
 pn_export *pn_export_open(const pn_export_request *request, pn_failure *failure);

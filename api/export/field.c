@@ -112,7 +112,7 @@ static void write_csv_heading(const pn_selection *selection, pn_buffer *out) {
 
 static void make_csv(pn_source *source, int64_t piece, pn_buffer *out) {
     const pn_selection *selection = &source->selection;
-    const pn_grid *grid = &source->stored.frame.grid;
+    const pn_grid *grid = &source->selection.stored->frame.grid;
     if (piece == 0) {
         write_csv_heading(selection, out);
     }

@@ -33,7 +33,7 @@ static linear_system *open_system(pn_source *source, pn_failure *failure) {
     if (source->system) {
         system->held = *source->system;
         *source->system = (pn_assembled){0};
-    } else if (!pn_assembled_make(&system->held, source->stored.texts[PN_STORED_TEXT_JOB],
+    } else if (!pn_assembled_make(&system->held, source->index.texts[PN_STORED_TEXT_JOB],
                                   source->files, failure)) {
         return NULL;
     }
@@ -116,7 +116,7 @@ bool pn_open_rhs(pn_source *source, pn_failure *failure) {
 
 static void make_unknowns(pn_source *source, int64_t piece, pn_buffer *out) {
     const linear_system *system = source->state;
-    int d = source->stored.frame.grid.dimension;
+    int d = source->selection.stored->frame.grid.dimension;
     if (piece == 0) {
         pn_buffer_print(out, d == 3 ? "i,j,k,component\n" : "i,j,component\n");
     }

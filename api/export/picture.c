@@ -179,7 +179,7 @@ static void set_headers(pn_source *source, const picture *image) {
 
 bool pn_open_png(pn_source *source, pn_failure *failure) {
     pn_selection *selection = &source->selection;
-    const pn_grid *grid = &source->stored.frame.grid;
+    const pn_grid *grid = &source->selection.stored->frame.grid;
     picture *image = pn_source_allocate(source, sizeof *image, picture_free, failure);
     if (!image) {
         return false;

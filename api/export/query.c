@@ -18,17 +18,25 @@ enum {
 /* Returns false, having written what the value must be. */
 typedef bool argument_reader(pn_selection *selection, const char *value, char *wanted);
 
-/* -1 if the text is anything else. */
-static int64_t whole_number(const char *text) {
+int64_t pn_whole_number(const char *text) {
     char *end = NULL;
     errno = 0;
     int64_t value = strtoll(text, &end, 10);
     return isdigit((unsigned char)text[0]) && !*end && !errno ? value : -1;
 }
 
+const char *pn_request_argument(const pn_export_request *request, const char *name) {
+    for (size_t i = 0; i < request->argument_count; i++) {
+        if (strcmp(request->arguments[i].name, name) == 0) {
+            return request->arguments[i].value;
+        }
+    }
+    return NULL;
+}
+
 static bool read_stride(pn_selection *selection, const char *value, char *wanted) {
     snprintf(wanted, WANTED_SIZE, "a whole number, at least 1");
-    selection->stride = whole_number(value);
+    selection->stride = pn_whole_number(value);
     return selection->stride >= 1;
 }
 
@@ -46,7 +54,7 @@ static bool read_slice(pn_selection *selection, const char *value, char *wanted)
     snprintf(wanted, WANTED_SIZE, "from %c:0 to %c:%" PRId64, value[0], value[0],
              grid->cells[axis]);
     selection->slice_axis = axis;
-    selection->slice_index = whole_number(value + 2);
+    selection->slice_index = pn_whole_number(value + 2);
     return selection->slice_index >= 0 && selection->slice_index <= grid->cells[axis];
 }
 
@@ -55,7 +63,7 @@ static bool read_component(pn_selection *selection, const char *value, char *wan
     int length = 0;
     for (int i = 0; i < count; i++) {
         const char *name = pn_component_name(selection->field, i);
-        if (strcasecmp(value, name) == 0 || whole_number(value) == i) {
+        if (strcasecmp(value, name) == 0 || pn_whole_number(value) == i) {
             selection->component = i;
             return true;
         }
@@ -85,13 +93,14 @@ static bool read_max(pn_selection *selection, const char *value, char *wanted) {
 static const struct {
     const char *name;
     unsigned kind;
-    argument_reader *read;
+    argument_reader *read; /* NULL if the caller has read it */
 } arguments[] = {
     {"stride", PN_TAKES_STRIDE, read_stride},
     {"slice", PN_TAKES_PART, read_slice},
     {"component", PN_TAKES_PART, read_component},
     {"min", PN_TAKES_RANGE, read_min},
     {"max", PN_TAKES_RANGE, read_max},
+    {"frame", PN_TAKES_FRAME, NULL},
 };
 
 static void refuse_name(const char *name, unsigned takes, pn_failure *failure) {
@@ -115,7 +124,8 @@ static bool read_argument(pn_selection *selection, const pn_argument *given, uns
         }
         const char *value = given->value ? given->value : "";
         char wanted[WANTED_SIZE] = "given only once";
-        if ((*seen & 1U << i) || !arguments[i].read(selection, value, wanted)) {
+        if ((*seen & 1U << i) ||
+            (arguments[i].read && !arguments[i].read(selection, value, wanted))) {
             pn_failure_set(failure, PN_FAILURE_BAD_REQUEST, "`%s` is \"%.100s\", but must be %s",
                            given->name, value, wanted);
             return false;
@@ -127,7 +137,7 @@ static bool read_argument(pn_selection *selection, const pn_argument *given, uns
     return false;
 }
 
-bool pn_selection_init(pn_selection *selection, const pn_stored *stored, pn_field field,
+bool pn_selection_init(pn_selection *selection, pn_stored *stored, pn_field field,
                        const pn_export_request *request, unsigned takes, pn_failure *failure) {
     *selection = (pn_selection){
         .stored = stored,

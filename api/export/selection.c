@@ -81,6 +81,7 @@ static void read_line(pn_selection *selection, int64_t node, int along, int64_t 
     int all = pn_field_components(selection->field, box.dimension);
     int width = pn_selection_components(selection);
     int skip = selection->component > 0 ? selection->component : 0;
+    pn_mapping_enter(&selection->stored->mapping);
     for (int64_t done = 0; done < count; done += RUN) {
         double run[6 * RUN];
         int64_t size = smaller(RUN, count - done);
@@ -94,10 +95,11 @@ static void read_line(pn_selection *selection, int64_t node, int along, int64_t 
             }
         }
     }
+    pn_mapping_leave();
     selection->nodes_since_release += count;
     if (selection->nodes_since_release >= RELEASE_NODES) {
         selection->nodes_since_release = 0;
-        pn_stored_release(selection->stored);
+        pn_mapping_release(&selection->stored->mapping);
     }
 }
 

@@ -10,6 +10,7 @@ enum {
     PN_TAKES_STRIDE = 1,
     PN_TAKES_PART = 2,  /* slice and component */
     PN_TAKES_RANGE = 4, /* min and max */
+    PN_TAKES_FRAME = 8,
 };
 
 enum {
@@ -32,7 +33,7 @@ typedef struct pn_band {
 } pn_band;
 
 typedef struct pn_selection {
-    const pn_stored *stored;
+    pn_stored *stored;
     pn_field field;
     int component; /* an index, or one of the two names above */
     int64_t stride;
@@ -47,8 +48,14 @@ typedef struct pn_selection {
     int64_t nodes_since_release;
 } pn_selection;
 
-/* Reads the query. The nodes come in C order. */
-bool pn_selection_init(pn_selection *selection, const pn_stored *stored, pn_field field,
+/* -1 if the text is anything else. */
+int64_t pn_whole_number(const char *text);
+
+/* The value of an argument of the query, or NULL. */
+const char *pn_request_argument(const pn_export_request *request, const char *name);
+
+/* Reads the query, whose `frame` the caller has chosen already. The nodes come in C order. */
+bool pn_selection_init(pn_selection *selection, pn_stored *stored, pn_field field,
                        const pn_export_request *request, unsigned takes, pn_failure *failure);
 void pn_selection_clear(pn_selection *selection);
 
@@ -65,7 +72,8 @@ int64_t pn_selection_piece_nodes(const pn_selection *selection, int64_t piece);
 /* The grid index of a selected node. */
 void pn_selection_index(const pn_selection *selection, int64_t node, int64_t index[3]);
 
-/* Writes pn_selection_components numbers for each of these selected nodes. */
+/* Writes pn_selection_components numbers for each of these selected nodes. They are zeros if the
+ * file has been lost, which pn_mapping_is_whole tells. */
 void pn_selection_read(pn_selection *selection, int64_t first, int64_t count, double *values);
 
 #endif

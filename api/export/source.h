@@ -6,12 +6,19 @@
 #include "api/export/export.h"
 #include "api/export/selection.h"
 #include "api/wire/buffer.h"
+#include "api/wire/json.h"
 
 typedef struct pn_source pn_source;
 
 struct pn_source {
     /* Given to the format. */
-    pn_stored stored;
+    const char *folder;   /* only while it opens */
+    pn_stored index;      /* a static job's one file, or the index of a series */
+    bool may_grow;        /* the series has not ended */
+    int64_t frame;        /* that the download shows, if it shows one */
+    pn_stored frame_file; /* of that frame, in a series */
+    char frame_header[24];
+    cJSON *result;          /* NULL until it is read */
     pn_selection selection; /* of a field; else what the query says of the nodes */
     pn_files *files;        /* these two are the request's, and last only while it opens */
     pn_assembled *system;
@@ -34,10 +41,14 @@ void pn_source_close(pn_source *source);
 typedef bool pn_source_opener(pn_source *source, pn_failure *failure);
 
 pn_source_opener pn_open_json, pn_open_npy, pn_open_bin, pn_open_csv, pn_open_png, pn_open_vti,
-    pn_open_matrix, pn_open_rhs, pn_open_unknowns, pn_open_convergence_csv, pn_open_convergence_svg;
+    pn_open_matrix, pn_open_rhs, pn_open_unknowns, pn_open_convergence_csv, pn_open_convergence_svg,
+    pn_open_history, pn_open_collection;
 
 /* Gives the source zeroed state that it frees; NULL, with a failure, if memory runs out. */
 void *pn_source_allocate(pn_source *source, size_t size, void (*free_state)(void *),
                          pn_failure *failure);
+
+/* Parses the stored result into `result`. Call it at most once. */
+bool pn_source_read_result(pn_source *source, pn_failure *failure);
 
 #endif

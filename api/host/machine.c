@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 /* The number with this index in a control file; infinite for "max", -1 or a missing file. */
@@ -89,4 +90,12 @@ int pn_machine_cores(void) {
 double pn_machine_memory(void) {
     double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     return fmin(physical, cgroup_limit("memory", memory_of));
+}
+
+double pn_machine_free_disk(const char *folder) {
+    struct statvfs disk;
+    if (statvfs(folder, &disk) != 0 || disk.f_blocks == 0) {
+        return INFINITY;
+    }
+    return (double)disk.f_bavail * (double)disk.f_frsize;
 }

@@ -5,4 +5,7 @@
 int pn_machine_cores(void);
 double pn_machine_memory(void); /* bytes */
 
+/* The bytes that this user may still write in a folder; infinite if that cannot be told. */
+double pn_machine_free_disk(const char *folder);
+
 #endif

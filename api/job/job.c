@@ -54,7 +54,6 @@ static bool complete(pn_job *job) {
     }
     job->problem->clamped_by_default = pn_is_clamped_by_default(job->problem);
     job->name = strdup(job->problem->name ? job->problem->name : "");
-    job->time_limit = job->problem->time_limit;
     job->text = pn_job_describe(job->problem);
     return job->name && job->text;
 }
@@ -137,5 +136,8 @@ char *pn_estimate_json(const pn_estimate *estimate) {
     pn_add_text(&builder, answer, "method", pn_method_names[estimate->method]);
     pn_add_number(&builder, answer, "memory_bytes", ceil(estimate->memory_bytes));
     pn_add_number(&builder, answer, "seconds", estimate->seconds);
+    pn_add_number(&builder, answer, "steps", estimate->steps);
+    pn_add_number(&builder, answer, "frames", estimate->frames);
+    pn_add_number(&builder, answer, "disk_bytes", ceil(estimate->disk_bytes));
     return pn_builder_finish(&builder, answer, false);
 }

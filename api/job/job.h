@@ -30,8 +30,7 @@ enum {
 #define PN_JOB_LIMITS(X) PN_REQUEST_LIMITS(X) PN_KEY_LIMITS(X)
 
 typedef struct pn_job {
-    char *name;        /* UTF-8; empty if none was given */
-    double time_limit; /* seconds; 0 for none */
+    char *name; /* UTF-8; empty if none was given */
     pn_problem *problem;
     char *text;        /* the description as JSON, with every default filled in */
     pn_files examples; /* stands in where the caller gives no files */

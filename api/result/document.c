@@ -8,15 +8,23 @@ enum {
     SURELY_SMALL = 2500
 };
 
-static void add_fields(pn_document *out, const pn_frame *frame) {
+unsigned pn_fields_of(const pn_frame *frame) {
+    unsigned fields = 0;
+    for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
+        fields |= (unsigned)pn_frame_has(frame, field) << field;
+    }
+    return fields;
+}
+
+static void add_fields(pn_document *out, unsigned fields, int dimension) {
     pn_document_object(out, "fields");
-    for (pn_field field = 0; frame && field < PN_FIELD_COUNT; field++) {
-        if (!pn_frame_has(frame, field)) {
+    for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
+        if (!(fields & 1U << field)) {
             continue;
         }
         pn_document_object(out, pn_field_names[field]);
         pn_document_list(out, "components");
-        for (int i = 0; i < pn_field_components(field, frame->grid.dimension); i++) {
+        for (int i = 0; i < pn_field_components(field, dimension); i++) {
             pn_document_text(out, NULL, pn_component_name(field, i));
         }
         pn_document_end(out);
@@ -45,10 +53,15 @@ char *pn_result_json(const pn_problem *problem, const pn_result *result, pn_down
     pn_document document = {0};
     pn_document_object(&document, NULL);
     pn_result_describe(result, &document);
-    add_fields(&document, downloads.frame);
+    add_fields(&document, downloads.fields, problem->grid.dimension);
     pn_document_list(&document, "files");
-    if (downloads.frame) {
+    if (downloads.fields) {
         pn_document_text(&document, NULL, "solution.vti");
+    }
+    if (downloads.has_series) {
+        pn_document_text(&document, NULL, "solution.pvd");
+        pn_document_text(&document, NULL, "history.csv");
+    } else if (downloads.fields) {
         add_linear_system(&document, problem, pn_result_report(result)->unknowns);
     }
     if (downloads.has_levels) {

@@ -6,9 +6,12 @@
 
 /* What is stored of a result, and so can be downloaded. */
 typedef struct pn_downloads {
-    const pn_frame *frame; /* NULL if there are no fields */
-    bool has_levels;       /* the table and the plot of a study */
+    unsigned fields; /* a bit for each pn_field */
+    bool has_levels; /* the table and the plot of a study */
+    bool has_series; /* frames and a history */
 } pn_downloads;
+
+unsigned pn_fields_of(const pn_frame *frame);
 
 /* For free(); NULL if memory runs out. */
 char *pn_result_json(const pn_problem *problem, const pn_result *result, pn_downloads downloads);

@@ -1,7 +1,6 @@
 #include "api/result/run.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "api/result/document.h"
 #include "api/result/stored.h"
@@ -38,17 +37,7 @@ static pn_ending solve(job_run *run) {
     if (status == PN_OK) {
         status = pn_context_stage(context, "store", STORING_BEGINS_AT);
     }
-    if (status == PN_OK) {
-        return PN_ENDING_SUCCEEDED;
-    }
-    if (status != PN_CANCELLED) {
-        pn_failure_from_error(&run->failure, &context->error);
-    } else if (context->out_of_time) {
-        pn_failure_set(&run->failure, PN_FAILURE_TIME_LIMIT, "%s", context->error.message);
-    } else {
-        return PN_ENDING_CANCELLED;
-    }
-    return PN_ENDING_FAILED;
+    return pn_ending_of(status, context, &run->failure);
 }
 
 /* False, with a failure, if memory ran out for a text that the outcome should have. */
@@ -58,8 +47,9 @@ static bool describe(job_run *run, pn_ending ending, bool stored, pn_outcome *ou
     bool whole = true;
     pn_outcome_clear(outcome);
     outcome->ending = ending;
-    if (succeeded || has_levels) {
-        pn_downloads downloads = {stored && succeeded ? &run->frame : NULL, stored && has_levels};
+    if (succeeded || has_levels || run->result.history.frame_count > 0) {
+        pn_downloads downloads = {stored && succeeded ? pn_fields_of(&run->frame) : 0,
+                                  stored && has_levels};
         outcome->result = pn_result_json(run->job->problem, &run->result, downloads);
         whole = outcome->result;
     }
@@ -102,6 +92,14 @@ static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
     return stored;
 }
 
+static void solve_and_store(job_run *run, const char *folder, pn_outcome *outcome) {
+    pn_ending ending = solve(run);
+    bool stores = folder && ending != PN_ENDING_CANCELLED;
+    if (!describe(run, ending, stores, outcome) || (stores && !store(run, folder, outcome))) {
+        describe(run, PN_ENDING_FAILED, false, outcome);
+    }
+}
+
 void pn_job_run(const pn_job *job, const char *folder, const pn_run_options *options,
                 pn_outcome *outcome) {
     job_run run = {.job = job, .options = options};
@@ -109,42 +107,14 @@ void pn_job_run(const pn_job *job, const char *folder, const pn_run_options *opt
     pn_context_open(&run.context, options->threads);
     *outcome = (pn_outcome){0};
 
-    pn_ending ending = solve(&run);
-    bool stores = folder && ending != PN_ENDING_CANCELLED;
-    if (!describe(&run, ending, stores, outcome) || (stores && !store(&run, folder, outcome))) {
-        describe(&run, PN_ENDING_FAILED, false, outcome);
+    if (folder && pn_has_history(job->problem)) {
+        pn_record_job(job, folder, &options->recording, options->data, &run.context, outcome);
+    } else {
+        solve_and_store(&run, folder, outcome);
     }
 
     pn_failure_clear(&run.failure);
     pn_frame_clear(&run.frame);
     pn_result_clear(&run.result);
     pn_context_close(&run.context);
-}
-
-static bool copy_text(const char *text, char **copy) {
-    *copy = text ? strdup(text) : NULL;
-    return *copy || !text;
-}
-
-bool pn_outcome_load(const char *folder, pn_outcome *outcome) {
-    pn_stored stored;
-    pn_failure failure = {0};
-    *outcome = (pn_outcome){0};
-    bool loaded = pn_stored_open(&stored, folder, &failure) &&
-                  copy_text(stored.texts[PN_STORED_TEXT_RESULT], &outcome->result) &&
-                  copy_text(stored.texts[PN_STORED_TEXT_ERROR], &outcome->error);
-    if (loaded) {
-        outcome->ending = outcome->error ? PN_ENDING_FAILED : PN_ENDING_SUCCEEDED;
-    } else {
-        pn_outcome_clear(outcome);
-    }
-    pn_stored_close(&stored);
-    pn_failure_clear(&failure);
-    return loaded;
-}
-
-void pn_outcome_clear(pn_outcome *outcome) {
-    free(outcome->result);
-    free(outcome->error);
-    outcome->result = outcome->error = NULL;
 }

@@ -1,7 +1,9 @@
-/* The one file that holds a job's outcome and solution. docs/results.md gives its format. */
+/* The file that holds a job's outcome and solution. In a series (series.h), the index and each
+ * frame are such files. docs/results.md gives the format. */
 #ifndef PN_RESULT_STORED_H
 #define PN_RESULT_STORED_H
 
+#include "api/result/mapping.h"
 #include "api/wire/failure.h"
 #include "solver/result/frame.h"
 
@@ -9,7 +11,7 @@
 #define PN_STORED_MAGIC "PNRESULT"
 
 enum {
-    PN_STORED_VERSION = 1,
+    PN_STORED_VERSION = 2,
     PN_STORED_ALIGNMENT = 64, /* of the data, and of each part in it */
 };
 
@@ -28,7 +30,8 @@ typedef struct pn_stored_preamble {
     X(ERROR, "error")      \
     X(JOB, "job")          \
     X(NAME, "name")        \
-    X(LEVELS, "levels")
+    X(LEVELS, "levels")    \
+    X(HEADING, "heading")
 
 typedef enum pn_stored_text {
 #define X(name, key) PN_STORED_TEXT_##name,
@@ -40,33 +43,46 @@ typedef enum pn_stored_text {
 extern const char *const pn_stored_text_names[PN_STORED_TEXT_COUNT];
 extern const char *const pn_basis_names[2];
 
+/* What an index lists. */
+typedef struct pn_series_extent {
+    int64_t frames;
+    int64_t rows;
+    int64_t columns;
+    int64_t origin; /* CRC-32 of the build that ran the job, and of the job */
+} pn_series_extent;
+
 typedef struct pn_stored_contents {
     const char *texts[PN_STORED_TEXT_COUNT]; /* each may be NULL */
-    const pn_frame *frame;                   /* NULL unless the job succeeded */
-    const pn_level *level;                   /* the solution's */
+    const pn_frame *frame;                   /* may be NULL */
+    const pn_level *level;                   /* of a frame that has an exact solution */
+    const pn_series_extent *series;          /* NULL unless it is an index */
 } pn_stored_contents;
 
-/* On success the file is on the disk. On failure nothing is left, not even a folder made here. */
+/* Writes PN_STORED_NAME. On success the file is on the disk. On failure nothing is left, not even a
+ * folder made here. */
 bool pn_stored_write(const char *folder, const pn_stored_contents *contents, pn_failure *failure);
 
-/* A mapped file. It stays readable if the folder is removed. */
+/* Writes a file as draft.h does, in an open folder. Returns 0 or an errno value. */
+int pn_stored_put(int folder, const char *name, const pn_stored_contents *contents);
+
 typedef struct pn_stored {
-    char *bytes;
-    size_t size;
-    const char *texts[PN_STORED_TEXT_COUNT];
+    char *texts[PN_STORED_TEXT_COUNT];
+    bool is_series;
+    pn_series_extent series;
     bool has_solution;
-    pn_frame frame; /* all that pn_frame_read needs */
+    pn_frame frame;     /* all that pn_frame_read needs; enter the mapping to read it */
+    pn_mapping mapping; /* of a file with a solution */
 } pn_stored;
 
 /* Refuses a file that is missing, cut short, damaged or of a newer version. Close it either way. */
-bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure);
+bool pn_stored_open(pn_stored *stored, const char *folder, const char *name, pn_failure *failure);
 void pn_stored_close(pn_stored *stored);
+
+/* Hands a text over, for free(). NULL if the file has none. */
+char *pn_stored_take(pn_stored *stored, pn_stored_text text);
 
 /* The failure for a part of the file that could not be parsed. cJSON gives no reason, so the caller
  * zeroes errno beforehand, and that tells lack of memory from damage. */
 void pn_stored_refuse(pn_failure *failure);
-
-/* Takes the pages read so far out of the process's resident memory. They stay readable. */
-void pn_stored_release(const pn_stored *stored);
 
 #endif

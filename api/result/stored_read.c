@@ -5,13 +5,25 @@
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "api/job/job.h"
+#include "api/result/draft.h"
 #include "api/result/stored.h"
+
+/* Bounds on an index's counts, which keep their products in range. */
+static const double MOST_ROWS = 0x1p32;
+static const double MOST_COLUMNS = 0x1p24;
+
+typedef struct reader {
+    pn_stored *stored;
+    int file;
+    size_t size;
+    pn_stored_preamble preamble;
+} reader;
 
 static const cJSON *member(const cJSON *object, const char *name) {
     return cJSON_GetObjectItemCaseSensitive(object, name);
@@ -26,31 +38,57 @@ static double number_at(const cJSON *object, const char *name, int index) {
     return cJSON_GetNumberValue(cJSON_GetArrayItem(member(object, name), index));
 }
 
-/* The bytes that an entry of the header points to, or NULL if they are not in the file. */
-static char *find_part(const pn_stored *stored, const cJSON *entry, size_t *size) {
-    const pn_stored_preamble *preamble = (const pn_stored_preamble *)stored->bytes;
+/* Where an entry of the header points to, or 0 if that is not in the file. */
+static size_t find_part(const reader *self, const cJSON *entry, size_t *size) {
     double offset = number(entry, "offset");
     double length = number(entry, "size");
-    double room = (double)(stored->size - preamble->data_offset);
+    double room = (double)(self->size - self->preamble.data_offset);
     if (!(offset >= 0 && length >= 1 && offset + length <= room) ||
         fmod(offset, PN_STORED_ALIGNMENT) != 0) {
-        return NULL;
+        return 0;
     }
     *size = (size_t)length;
-    return stored->bytes + preamble->data_offset + (size_t)offset;
+    return self->preamble.data_offset + (size_t)offset;
 }
 
-static bool read_texts(pn_stored *stored, const cJSON *table) {
+/* For free(); NULL unless the bytes can be read, and end in a zero. */
+static char *read_text(const reader *self, size_t offset, size_t size) {
+    char *text = malloc(size);
+    if (text && (pn_read_at(self->file, text, size, offset) != 0 || text[size - 1] != 0)) {
+        free(text);
+        return NULL;
+    }
+    return text;
+}
+
+static bool read_texts(const reader *self, const cJSON *table) {
+    char **texts = self->stored->texts;
     for (int i = 0; i < PN_STORED_TEXT_COUNT; i++) {
         const cJSON *entry = member(table, pn_stored_text_names[i]);
         size_t size = 0;
-        stored->texts[i] = find_part(stored, entry, &size);
-        if (entry && (!stored->texts[i] || stored->texts[i][size - 1] != 0)) {
+        size_t offset = find_part(self, entry, &size);
+        texts[i] = offset ? read_text(self, offset, size) : NULL;
+        if (entry && !texts[i]) {
             return false;
         }
     }
-    return stored->texts[PN_STORED_TEXT_JOB] && stored->texts[PN_STORED_TEXT_NAME] &&
-           (stored->texts[PN_STORED_TEXT_RESULT] || stored->texts[PN_STORED_TEXT_ERROR]);
+    return table;
+}
+
+static bool read_count(const cJSON *object, const char *name, double most, int64_t *count) {
+    double value = number(object, name);
+    bool is_count = value >= 0 && value <= most;
+    *count = is_count ? (int64_t)value : 0;
+    return is_count;
+}
+
+static bool read_series(pn_stored *stored, const cJSON *object) {
+    pn_series_extent *series = &stored->series;
+    return read_count(object, "frames", PN_LIMIT_FRAMES, &series->frames) &&
+           read_count(object, "rows", MOST_ROWS, &series->rows) &&
+           read_count(object, "columns", MOST_COLUMNS, &series->columns) &&
+           read_count(object, "origin", UINT32_MAX, &series->origin) &&
+           stored->texts[PN_STORED_TEXT_HEADING];
 }
 
 static bool read_grid(const cJSON *object, size_t most_nodes, pn_grid *grid) {
@@ -72,7 +110,7 @@ static bool read_grid(const cJSON *object, size_t most_nodes, pn_grid *grid) {
     return true;
 }
 
-static bool read_arrays(pn_stored *stored, const cJSON *table) {
+static bool read_arrays(const reader *self, const cJSON *table) {
     static const bool required[][PN_FIELD_COUNT] = {
         [PN_BASIS_SPLINE] = {[PN_FIELD_COEFFICIENTS] = true, [PN_FIELD_DILATATION] = true},
         [PN_BASIS_NODAL] = {[PN_FIELD_DISPLACEMENT] = true,
@@ -80,7 +118,7 @@ static bool read_arrays(pn_stored *stored, const cJSON *table) {
                             [PN_FIELD_STRAIN] = true,
                             [PN_FIELD_STRESS] = true},
     };
-    pn_frame *frame = &stored->frame;
+    pn_frame *frame = &self->stored->frame;
     for (pn_field field = 0; field < PN_FIELD_COUNT; field++) {
         const cJSON *entry = member(table, pn_field_names[field]);
         if (!entry && !required[frame->basis][field]) {
@@ -89,7 +127,8 @@ static bool read_arrays(pn_stored *stored, const cJSON *table) {
         pn_box box = pn_frame_array_box(frame);
         size_t values = (size_t)pn_box_size(&box) * pn_field_components(field, box.dimension);
         size_t size = 0;
-        frame->arrays[field] = (double *)find_part(stored, entry, &size);
+        frame->arrays[field] =
+            (double *)(self->stored->mapping.bytes + find_part(self, entry, &size));
         if (size != values * sizeof(double)) {
             return false;
         }
@@ -125,10 +164,10 @@ static bool read_exact(pn_frame *frame, const cJSON *exact) {
     return pn_exact_create(formulas, &scope, &frame->exact, &error) == PN_OK;
 }
 
-static bool read_solution(pn_stored *stored, const cJSON *header) {
-    pn_frame *frame = &stored->frame;
+static bool read_solution(const reader *self, const cJSON *header) {
+    pn_frame *frame = &self->stored->frame;
     const char *basis = cJSON_GetStringValue(member(header, "basis"));
-    if (!basis) {
+    if (!basis || pn_mapping_open(&self->stored->mapping, self->file, self->size) != 0) {
         return false;
     }
     bool is_nodal = strcmp(basis, pn_basis_names[PN_BASIS_NODAL]) == 0;
@@ -136,49 +175,44 @@ static bool read_solution(pn_stored *stored, const cJSON *header) {
     frame->lame = (pn_lame){number(header, "lambda"), number(header, "mu")};
     frame->plane_stress = cJSON_IsTrue(member(header, "plane_stress"));
     const cJSON *exact = member(header, "exact");
-    return read_grid(member(header, "grid"), stored->size, &frame->grid) &&
-           read_arrays(stored, member(header, "arrays")) && (!exact || read_exact(frame, exact));
+    return read_grid(member(header, "grid"), self->size, &frame->grid) &&
+           read_arrays(self, member(header, "arrays")) && (!exact || read_exact(frame, exact));
 }
 
-static bool read_header(pn_stored *stored) {
-    const pn_stored_preamble *preamble = (const pn_stored_preamble *)stored->bytes;
-    if (preamble->file_size != stored->size || preamble->data_offset > stored->size ||
-        preamble->data_offset <= sizeof *preamble ||
-        preamble->data_offset % PN_STORED_ALIGNMENT != 0 ||
-        stored->bytes[preamble->data_offset - 1] != 0) {
+/* A file is an index, a static job's outcome, or a frame of a series, which has no texts. */
+static bool read_contents(const reader *self, const cJSON *header) {
+    pn_stored *stored = self->stored;
+    const cJSON *table = member(header, "texts");
+    const cJSON *series = member(header, "series");
+    if (!read_texts(self, table)) {
         return false;
     }
-    cJSON *header = pn_json_parse(stored->bytes + sizeof *preamble);
-    bool whole = read_texts(stored, member(header, "texts"));
-    stored->has_solution = !stored->texts[PN_STORED_TEXT_ERROR];
-    whole = whole && (!stored->has_solution || read_solution(stored, header));
-    cJSON_Delete(header);
-    return whole;
+    stored->is_series = series;
+    if (series) {
+        return read_series(stored, series);
+    }
+    char *const *texts = stored->texts;
+    if (table->child && !(texts[PN_STORED_TEXT_JOB] && texts[PN_STORED_TEXT_NAME] &&
+                          (texts[PN_STORED_TEXT_RESULT] || texts[PN_STORED_TEXT_ERROR]))) {
+        return false;
+    }
+    stored->has_solution = !texts[PN_STORED_TEXT_ERROR];
+    return !stored->has_solution || read_solution(self, header);
 }
 
-/* Returns 0 or an errno value. A file too short for a preamble is not mapped. */
-static int map_file(pn_stored *stored, const char *folder) {
-    char path[PATH_MAX];
-    if (snprintf(path, sizeof path, "%s/" PN_STORED_NAME, folder) >= (int)sizeof path) {
-        return ENAMETOOLONG;
+static bool read_header(const reader *self) {
+    const pn_stored_preamble *preamble = &self->preamble;
+    if (preamble->file_size != self->size || preamble->data_offset > self->size ||
+        preamble->data_offset <= sizeof *preamble ||
+        preamble->data_offset % PN_STORED_ALIGNMENT != 0) {
+        return false;
     }
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) {
-        return errno;
-    }
-    struct stat status;
-    int fault = fstat(file, &status) == 0 ? 0 : errno;
-    if (!fault && status.st_size >= (off_t)sizeof(pn_stored_preamble)) {
-        char *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_SHARED, file, 0);
-        if (bytes == MAP_FAILED) {
-            fault = errno;
-        } else {
-            stored->bytes = bytes;
-            stored->size = (size_t)status.st_size;
-        }
-    }
-    close(file);
-    return fault;
+    char *text = read_text(self, sizeof *preamble, preamble->data_offset - sizeof *preamble);
+    cJSON *header = pn_json_parse(text);
+    bool whole = read_contents(self, header);
+    cJSON_Delete(header);
+    free(text);
+    return whole;
 }
 
 void pn_stored_refuse(pn_failure *failure) {
@@ -190,19 +224,12 @@ void pn_stored_refuse(pn_failure *failure) {
     }
 }
 
-bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure) {
-    *stored = (pn_stored){0};
-    int fault = map_file(stored, folder);
-    if (fault) {
-        char reason[128];
-        pn_failure_set(failure, fault == ENOENT ? PN_FAILURE_NOT_FOUND : PN_FAILURE_UNAVAILABLE,
-                       "the job's stored result cannot be opened: %s",
-                       strerror_r(fault, reason, sizeof reason));
-        return false;
-    }
-    const pn_stored_preamble *preamble = (const pn_stored_preamble *)stored->bytes;
-    bool is_ours =
-        preamble && memcmp(preamble->magic, PN_STORED_MAGIC, sizeof preamble->magic) == 0;
+static bool read_file(reader *self, pn_failure *failure) {
+    pn_stored_preamble *preamble = &self->preamble;
+    struct stat status = {0};
+    bool is_ours = fstat(self->file, &status) == 0 &&
+                   pn_read_at(self->file, preamble, sizeof *preamble, 0) == 0 &&
+                   memcmp(preamble->magic, PN_STORED_MAGIC, sizeof preamble->magic) == 0;
     if (is_ours && preamble->version > PN_STORED_VERSION) {
         pn_failure_set(failure, PN_FAILURE_INTERNAL,
                        "the stored result has format %" PRIu64 ", from a newer perinav; this one "
@@ -210,22 +237,46 @@ bool pn_stored_open(pn_stored *stored, const char *folder, pn_failure *failure) 
                        preamble->version, PN_STORED_VERSION);
         return false;
     }
+    self->size = (size_t)status.st_size;
     errno = 0;
-    if (!is_ours || !read_header(stored)) {
+    if (!is_ours || !read_header(self)) {
         pn_stored_refuse(failure);
         return false;
     }
     return true;
 }
 
-void pn_stored_close(pn_stored *stored) {
-    pn_exact_free(stored->frame.exact);
-    if (stored->bytes) {
-        munmap(stored->bytes, stored->size);
+bool pn_stored_open(pn_stored *stored, const char *folder, const char *name, pn_failure *failure) {
+    *stored = (pn_stored){0};
+    char path[PATH_MAX];
+    bool fits = snprintf(path, sizeof path, "%s/%s", folder, name) < (int)sizeof path;
+    reader self = {.stored = stored, .file = fits ? open(path, O_RDONLY | O_CLOEXEC) : -1};
+    if (self.file < 0) {
+        int fault = fits ? errno : ENAMETOOLONG;
+        char reason[128];
+        pn_failure_set(failure, fault == ENOENT ? PN_FAILURE_NOT_FOUND : PN_FAILURE_UNAVAILABLE,
+                       "the job's stored result cannot be opened: %s",
+                       strerror_r(fault, reason, sizeof reason));
+        return false;
     }
+    bool whole = read_file(&self, failure);
+    if (!stored->mapping.bytes) {
+        close(self.file);
+    }
+    return whole;
+}
+
+void pn_stored_close(pn_stored *stored) {
+    for (int i = 0; i < PN_STORED_TEXT_COUNT; i++) {
+        free(stored->texts[i]);
+    }
+    pn_exact_free(stored->frame.exact);
+    pn_mapping_close(&stored->mapping);
     *stored = (pn_stored){0};
 }
 
-void pn_stored_release(const pn_stored *stored) {
-    madvise(stored->bytes, stored->size, MADV_DONTNEED);
+char *pn_stored_take(pn_stored *stored, pn_stored_text text) {
+    char *taken = stored->texts[text];
+    stored->texts[text] = NULL;
+    return taken;
 }

@@ -1,4 +1,3 @@
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -7,16 +6,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "api/result/draft.h"
 #include "api/result/stored.h"
 #include "api/wire/json.h"
 #include "solver/analysis/result.h"
-
-#define DRAFT_PREFIX PN_STORED_NAME ".draft-"
-
-enum {
-    /* The disk is set to work on each slice while the next is copied. */
-    WRITE_BACK_SLICE = 2 << 20
-};
 
 const char *const pn_stored_text_names[PN_STORED_TEXT_COUNT] = {
 #define X(name, key) key,
@@ -102,6 +95,15 @@ static void describe_frame(layout *plan, pn_document *header, const pn_stored_co
     pn_document_end(header);
 }
 
+static void describe_series(pn_document *header, const pn_series_extent *series) {
+    pn_document_object(header, "series");
+    pn_document_number(header, "frames", (double)series->frames);
+    pn_document_number(header, "rows", (double)series->rows);
+    pn_document_number(header, "columns", (double)series->columns);
+    pn_document_number(header, "origin", (double)series->origin);
+    pn_document_end(header);
+}
+
 static layout lay_out(const pn_stored_contents *contents) {
     layout plan = {0};
     pn_document header = {0};
@@ -116,6 +118,9 @@ static layout lay_out(const pn_stored_contents *contents) {
         }
     }
     pn_document_end(&header);
+    if (contents->series) {
+        describe_series(&header, contents->series);
+    }
     if (contents->frame) {
         describe_frame(&plan, &header, contents);
     }
@@ -125,23 +130,6 @@ static layout lay_out(const pn_stored_contents *contents) {
 }
 
 /* From here on, functions return 0 or an errno value. */
-static int write_at(int file, const void *bytes, size_t size, size_t offset) {
-    for (size_t done = 0; done < size;) {
-        size_t at = offset + done;
-        size_t room = WRITE_BACK_SLICE - at % WRITE_BACK_SLICE;
-        size_t count = size - done < room ? size - done : room;
-        ssize_t written = pwrite(file, (const char *)bytes + done, count, (off_t)at);
-        if (written < 0 && errno != EINTR) {
-            return errno;
-        }
-        if (written == (ssize_t)room) {
-            off_t slice = (off_t)(at + room - WRITE_BACK_SLICE);
-            sync_file_range(file, slice, WRITE_BACK_SLICE, SYNC_FILE_RANGE_WRITE);
-        }
-        done += written > 0 ? (size_t)written : 0;
-    }
-    return 0;
-}
 
 /* The gaps between the parts read as zeros. */
 static int write_file(int file, const layout *plan) {
@@ -149,48 +137,39 @@ static int write_file(int file, const layout *plan) {
     pn_stored_preamble preamble = {.magic = PN_STORED_MAGIC, .version = PN_STORED_VERSION};
     preamble.data_offset = aligned(sizeof preamble + header_size);
     preamble.file_size = preamble.data_offset + plan->data_size;
-    int fault = write_at(file, &preamble, sizeof preamble, 0);
+    int fault = pn_write_at(file, &preamble, sizeof preamble, 0);
     if (!fault) {
-        fault = write_at(file, plan->header, header_size, sizeof preamble);
+        fault = pn_write_at(file, plan->header, header_size, sizeof preamble);
     }
     for (int i = 0; i < plan->count && !fault; i++) {
         const part *next = &plan->parts[i];
-        fault = write_at(file, next->bytes, next->size, preamble.data_offset + next->offset);
+        fault = pn_write_at(file, next->bytes, next->size, preamble.data_offset + next->offset);
     }
-    return fault || fdatasync(file) == 0 ? fault : errno;
+    return fault;
 }
 
-static int sync_folder(int base, const char *path) {
-    int folder = openat(base, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0) {
-        return errno == EACCES ? 0 : errno; /* a parent that can be entered but not read */
-    }
-    int fault = fsync(folder) == 0 || errno == EINVAL ? 0 : errno;
-    close(folder);
+static int put(int folder, const char *name, const layout *plan) {
+    pn_draft draft;
+    int fault = plan->header ? pn_draft_open(&draft, folder) : ENOMEM;
+    return fault ? fault : pn_draft_close(&draft, name, write_file(draft.file, plan));
+}
+
+int pn_stored_put(int folder, const char *name, const pn_stored_contents *contents) {
+    layout plan = lay_out(contents);
+    int fault = put(folder, name, &plan);
+    free(plan.header);
     return fault;
 }
 
 static int publish(int folder, const layout *plan) {
-    char draft[64];
-    snprintf(draft, sizeof draft, DRAFT_PREFIX "%ld", (long)gettid());
-    int file = openat(folder, draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (file < 0) {
-        return errno;
-    }
-    int fault = write_file(file, plan);
-    if (close(file) != 0 && !fault) {
-        fault = errno;
-    }
-    if (!fault && renameat(folder, draft, folder, PN_STORED_NAME) != 0) {
-        fault = errno;
-    }
+    pn_drafts_remove(folder);
+    int fault = put(folder, PN_STORED_NAME, plan);
     if (fault) {
-        unlinkat(folder, draft, 0);
         return fault;
     }
-    fault = sync_folder(folder, ".");
+    fault = pn_sync_folder(folder, ".");
     if (!fault) {
-        fault = sync_folder(folder, "..");
+        fault = pn_sync_folder(folder, "..");
     }
     if (fault) {
         unlinkat(folder, PN_STORED_NAME, 0);
@@ -198,26 +177,16 @@ static int publish(int folder, const layout *plan) {
     return fault;
 }
 
-/* A run that was killed may have left one. */
-static void remove_drafts(DIR *folder) {
-    for (struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
-        if (strncmp(entry->d_name, DRAFT_PREFIX, strlen(DRAFT_PREFIX)) == 0) {
-            unlinkat(dirfd(folder), entry->d_name, 0);
-        }
-    }
-}
-
 static int store(const char *path, const layout *plan) {
     bool made = mkdir(path, 0777) == 0;
     if (!made && errno != EEXIST) {
         return errno;
     }
-    DIR *folder = opendir(path);
+    int folder = pn_open_folder(path);
     int fault = errno;
-    if (folder) {
-        remove_drafts(folder);
-        fault = publish(dirfd(folder), plan);
-        closedir(folder);
+    if (folder >= 0) {
+        fault = publish(folder, plan);
+        close(folder);
     }
     if (fault && made) {
         rmdir(path);
@@ -227,17 +196,12 @@ static int store(const char *path, const layout *plan) {
 
 bool pn_stored_write(const char *folder, const pn_stored_contents *contents, pn_failure *failure) {
     layout plan = lay_out(contents);
-    int fault = plan.header ? store(folder, &plan) : ENOMEM;
+    int fault = store(folder, &plan);
     free(plan.header);
-    if (fault == ENOMEM) {
-        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for storing the result");
-    } else if (fault) {
-        char reason[128];
-        bool full = fault == ENOSPC || fault == EDQUOT;
-        pn_failure_set(
-            failure, PN_FAILURE_STORAGE, "the result (%.3g MB) could not be stored: %s%s",
-            (double)plan.data_size / 1e6, strerror_r(fault, reason, sizeof reason),
-            full ? ". The disk is full: delete old jobs, and submit this one again" : "");
+    if (fault) {
+        char what[64];
+        snprintf(what, sizeof what, "the result (%.3g MB)", (double)plan.data_size / 1e6);
+        pn_refuse_storage(failure, what, fault);
     }
     return !fault;
 }

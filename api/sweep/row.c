@@ -10,11 +10,24 @@ static const struct {
     const char *parent;
     const char *source;
 } findings[] = {
-    {"errors", NULL, "errors"},      {"probes", NULL, "probes"},
-    {"peak", NULL, "peak"},          {"strain_energy", NULL, "strain_energy"},
-    {"boundary", NULL, "boundary"},  {"cracks", NULL, "cracks"},
-    {"unknowns", NULL, "unknowns"},  {"iterations", "solver", "iterations"},
-    {"seconds", "seconds", "total"}, {"warnings", NULL, "warnings"},
+    {"errors", NULL, "errors"},
+    {"probes", NULL, "probes"},
+    {"peak", NULL, "peak"},
+    {"strain_energy", NULL, "strain_energy"},
+    {"boundary", NULL, "boundary"},
+    {"cracks", NULL, "cracks"},
+    {"unknowns", NULL, "unknowns"},
+    {"iterations", "solver", "iterations"},
+    {"seconds", "seconds", "total"},
+    {"warnings", NULL, "warnings"},
+    {"volume", NULL, "volume"},
+    {"body_force", NULL, "body_force"},
+    {"max_displacement", NULL, "max_displacement"},
+    {"accuracy", NULL, "accuracy"},
+    {"energy", NULL, "energy"},
+    {"dynamics", NULL, "dynamics"},
+    {"growth", NULL, "growth"},
+    {"fracture", NULL, "fracture"},
 };
 
 static void add_findings(pn_builder *builder, cJSON *row, const char *result_text) {
@@ -28,6 +41,10 @@ static void add_findings(pn_builder *builder, cJSON *row, const char *result_tex
             pn_add_item(builder, row, findings[i].key, finding);
         }
     }
+    const cJSON *frames = cJSON_GetObjectItem(result, "frames");
+    if (frames) {
+        pn_add_number(builder, row, "frames", cJSON_GetArraySize(frames));
+    }
     cJSON_Delete(result);
 }
 
@@ -40,7 +57,8 @@ char *pn_sweep_row(const pn_sweep_state *state) {
     if (state->error) {
         pn_add_item(&builder, row, "error", cJSON_CreateRaw(state->error));
     }
-    /* A study that stopped early has the result of a coarser grid, which would mislead here. */
+    /* A job that stopped early has the result of a coarser grid or an earlier frame, which would
+     * mislead here. */
     if (state->result && strcmp(state->status, "succeeded") == 0) {
         add_findings(&builder, row, state->result);
     }

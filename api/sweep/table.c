@@ -10,9 +10,10 @@
 #include "solver/base/memory.h"
 #include "solver/problem/check/faults.h"
 
-static const char *const findings[] = {"unknowns", "iterations",    "seconds",
-                                       "errors",   "strain_energy", "peak",
-                                       "probes",   "boundary",      "cracks"};
+static const char *const findings[] = {
+    "unknowns",   "iterations", "seconds", "errors",           "strain_energy", "peak",
+    "probes",     "boundary",   "cracks",  "max_displacement", "accuracy",      "volume",
+    "body_force", "frames",     "energy",  "dynamics",         "growth",        "fracture"};
 
 /* Quotes keep separators in. An apostrophe keeps a spreadsheet from taking the text for a formula,
  * a number or a date. */
@@ -73,6 +74,11 @@ static bool widen(cJSON *shape, const cJSON *value) {
             if (!cJSON_AddItemToArray(shape, part)) { /* a copy keeps its key */
                 return false;
             }
+        } else if (cJSON_IsNull(part) && !cJSON_IsNull(child)) {
+            part->type = child->type;
+            if (!widen(part, child)) {
+                return false;
+            }
         } else if (part->type == child->type && !widen(part, child)) {
             return false;
         }
@@ -98,6 +104,10 @@ static void write_cells(FILE *out, const cJSON *shape, const cJSON *value) {
         fputc(',', out);
         if (cJSON_IsNumber(value)) {
             write_number(out, value->valuedouble);
+        } else if (cJSON_IsString(value)) {
+            write_text(out, value->valuestring);
+        } else if (cJSON_IsBool(value)) {
+            fputs(cJSON_IsTrue(value) ? "true" : "false", out);
         }
     }
     const cJSON *child = NULL;
@@ -122,7 +132,7 @@ static void write_header(FILE *out, const cJSON *shape) {
     fputs(",status,error,warnings", out);
     for (size_t i = 0; i < PN_COUNT(findings); i++) {
         const cJSON *part = cJSON_GetObjectItem(shape, findings[i]);
-        if (part) {
+        if (part && !cJSON_IsNull(part)) {
             write_heads(out, part, findings[i]);
         }
     }
@@ -146,7 +156,7 @@ static bool write_row(FILE *out, const cJSON *shape, const cJSON *row) {
     }
     for (size_t i = 0; i < PN_COUNT(findings); i++) {
         const cJSON *part = cJSON_GetObjectItem(shape, findings[i]);
-        if (part) {
+        if (part && !cJSON_IsNull(part)) {
             write_cells(out, part, cJSON_GetObjectItem(row, findings[i]));
         }
     }

@@ -33,7 +33,7 @@ static const command commands[] = {
     {"examples", "[ID]", 0, 1, PN_WITH(JSON), NULL, pn_command_examples,
      "List the example jobs, or print one"},
     {"estimate", "JOB.json", 1, 1, ASKING | PN_WITH(QUIET), &pn_jobs, pn_command_estimate,
-     "Have the server check a job, and tell its memory and time"},
+     "Have the server check a job, and tell its memory, time and disk"},
     {"submit", "JOB.json", 1, 1, STARTING | SAVING | PN_WITH(FILE), &pn_jobs, pn_command_submit,
      "Run a job on the server, and wait for its result"},
     {"status", "ID", 1, 1, ASKING | WAITING, &pn_jobs, pn_command_status,

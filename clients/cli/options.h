@@ -15,10 +15,11 @@
     X(KEY, "key", 0, "TEXT", NULL, "an idempotency key, so that repeating the command is safe")   \
     X(VARY, "vary", 0, "POINTER=A,B", NULL, "values for one setting of the job; may be repeated") \
     X(THREADS, "threads", 0, "N", "PERINAV_THREADS", "threads to use; by default every core")     \
-    X(FORCE, "force", 0, NULL, NULL, "solve even if the estimate exceeds the memory")             \
+    X(FORCE, "force", 0, NULL, NULL, "solve even if the estimate exceeds the memory or the disk") \
     X(OUTPUT, "output", 'o', "FOLDER", NULL, "write the result's files there")                    \
     X(FILE, "file", 0, "NAME", NULL, "write only this file, such as stress.csv; may be repeated") \
     X(FORMAT, "format", 0, "KIND", NULL, "of the fields: npy (default), csv, json, bin or png")   \
+    X(FRAME, "frame", 0, "K", NULL, "the fields of this frame, from 0; by default the last")      \
     X(COMPONENT, "component", 0, "NAME", NULL, "one component of a field, or `magnitude`")        \
     X(SLICE, "slice", 0, "AXIS:INDEX", NULL, "one plane of a 3D field, such as z:12")             \
     X(STRIDE, "stride", 0, "N", NULL, "every Nth node of a field")                                \
@@ -43,8 +44,9 @@ typedef enum pn_option {
 
 /* Sets of options are bit masks. */
 #define PN_WITH(name) (1U << PN_OPTION_##name)
-#define PN_FIELD_QUERY \
-    (PN_WITH(COMPONENT) | PN_WITH(SLICE) | PN_WITH(STRIDE) | PN_WITH(MIN) | PN_WITH(MAX))
+#define PN_FIELD_QUERY                                                                       \
+    (PN_WITH(FRAME) | PN_WITH(COMPONENT) | PN_WITH(SLICE) | PN_WITH(STRIDE) | PN_WITH(MIN) | \
+     PN_WITH(MAX))
 #define PN_LIST_QUERY (PN_WITH(STATUS) | PN_WITH(SWEEP) | PN_WITH(LIMIT) | PN_WITH(AFTER))
 
 typedef struct pn_words {

@@ -95,7 +95,7 @@ declare namespace Api {
     scheme: string;
     grid: Grid;
     horizon: number;
-    solver: { method: string; iterations: number; relative_residual: number; history: number[] };
+    solver?: { method: string; iterations: number; relative_residual: number; history: number[] };
     study?: Study;
     seconds: { total: number };
     warnings: string[];

@@ -4,6 +4,7 @@
  *
  * The check of a job or a sweep that passes thorough_seconds begins again as a brief one. */
 #include "server/check/checker.h"
+#include "server/base/files.h"
 
 #include <errno.h>
 #include <math.h>
@@ -123,6 +124,7 @@ static void launch(pn_checker *self, pn_check *check) {
                             .limits = {settings->threads, settings->max_memory, settings->max_time},
                             .memory_limit = settings->check_memory,
                             .body_size = check->body_size};
+    pn_path_join(order.limits.results, settings->data_dir, "results");
     snprintf(order.path, sizeof order.path, "%s", check->path);
     pn_check_process *process = find_process(self);
     if (!process || !pn_check_process_send(process, &order, check->body)) {

@@ -182,10 +182,15 @@ static void check_members(sweep_check *self) {
             return;
         }
     }
+    double disk = 0;
     for (size_t i = 0; i < sweep->count; i++) {
         const member *own = &self->members[i];
-        put_sizing(self->yield, &(own->sizing.estimate ? own : largest_like(self, own))->sizing,
-                   self->order->is_brief);
+        const pn_sizing *sizing = &(own->sizing.estimate ? own : largest_like(self, own))->sizing;
+        put_sizing(self->yield, sizing, self->order->is_brief);
+        disk += sizing->demand.disk;
+    }
+    if (!pn_sizing_fits_disk(disk, "sweep", "/vary", &self->order->limits, self->failure)) {
+        return;
     }
     self->digest = pn_hash_text(self->digest, sweep->name);
     pn_message_put(self->yield, &self->digest, sizeof self->digest);

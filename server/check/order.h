@@ -26,6 +26,7 @@ typedef struct pn_job_limits {
     int threads;
     double max_memory;
     double max_time;
+    char results[PATH_MAX]; /* the folder whose disk must hold its frames */
 } pn_job_limits;
 
 typedef struct pn_check_order {

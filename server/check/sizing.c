@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "api/host/machine.h"
+
 static const double time_uncertainty = 3; /* estimated times are good to this factor */
 
 static bool fits(const pn_estimate *estimate, const pn_job_limits *limits) {
@@ -43,6 +45,9 @@ static void refuse(pn_problem *problem, const pn_estimate *estimate, const pn_jo
     if (by_method) {
         snprintf(advice, sizeof advice, "use the method \"iterative\", which needs %s and %.2g s",
                  pn_size_format(other.memory_bytes, need), other.seconds);
+    } else if (problem->dynamics.is_given && !for_memory) {
+        snprintf(advice, sizeof advice,
+                 "it takes %.0f steps, so use fewer cells or a shorter duration", estimate->steps);
     } else if (problem->spacing > 0) {
         snprintf(advice, sizeof advice,
                  "use a larger spacing than %g, in the units of a box that is %g along x",
@@ -57,6 +62,22 @@ static void refuse(pn_problem *problem, const pn_estimate *estimate, const pn_jo
     pn_notes_add(&failure->faults,
                  by_method ? "/solver/method" : pn_problem_blame(problem, "/grid/cells"), "%s",
                  failure->detail);
+}
+
+bool pn_sizing_fits_disk(double bytes, const char *subject, const char *where,
+                         const pn_job_limits *limits, pn_failure *failure) {
+    double room = bytes > 0 ? pn_machine_free_disk(limits->results) : 0;
+    if (bytes <= room) {
+        return true;
+    }
+    char need[PN_SIZE_TEXT];
+    char limit[PN_SIZE_TEXT];
+    pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
+                   "the %s needs %s of disk for its frames, and %s is free: keep fewer frames, use "
+                   "fewer cells, or delete old jobs",
+                   subject, pn_size_format(bytes, need), pn_size_format(room, limit));
+    pn_notes_add(&failure->faults, where, "%s", failure->detail);
+    return false;
 }
 
 static char *print_estimate(const pn_estimate *estimate, const pn_failure *refusal) {
@@ -80,20 +101,26 @@ bool pn_sizing_estimate(pn_job *job, const pn_job_limits *limits, pn_sizing *siz
         pn_failure_from_error(failure, &error);
         return false;
     }
+    double disk = pn_has_history(job->problem) ? estimate.disk_bytes : 0;
     if (!fits(&estimate, limits)) {
         refuse(job->problem, &estimate, limits, failure);
-    } else if (job->time_limit > limits->max_time) {
+    } else if (job->problem->time_limit > limits->max_time) {
         pn_failure_set(failure, PN_FAILURE_OVER_LIMIT,
                        "the job asks for %g s, and the limit is %g s: lower time_limit, or ask the "
                        "operator to raise --max-time",
-                       job->time_limit, limits->max_time);
+                       job->problem->time_limit, limits->max_time);
         pn_notes_add(&failure->faults, "/time_limit", "%s", failure->detail);
+    } else {
+        pn_sizing_fits_disk(disk, "job",
+                            job->problem->growth.is_given ? "/growth/frames" : "/dynamics/frames",
+                            limits, failure);
     }
     sizing->demand = (pn_demand){.memory = estimate.memory_bytes,
                                  .seconds = estimate.seconds,
                                  .uninterruptible = estimate.uninterruptible_seconds,
+                                 .disk = disk,
                                  .factorizes = estimate.method != PN_METHOD_ITERATIVE,
-                                 .time_limit = job->time_limit};
+                                 .time_limit = job->problem->time_limit};
     sizing->estimate = print_estimate(&estimate, failure);
     if (!sizing->estimate) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the estimate");

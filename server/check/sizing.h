@@ -16,4 +16,9 @@ typedef struct pn_sizing {
 bool pn_sizing_estimate(pn_job *job, const pn_job_limits *limits, pn_sizing *sizing,
                         pn_failure *failure);
 
+/* False, with a failure at the pointer `where`, unless so many bytes of frames fit the disk as it
+ * is now. `subject` is "job" or "sweep". */
+bool pn_sizing_fits_disk(double bytes, const char *subject, const char *where,
+                         const pn_job_limits *limits, pn_failure *failure);
+
 #endif

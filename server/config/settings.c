@@ -51,6 +51,8 @@ static const setting table[] = {
     {"max-time", "TIME", TIME, AT(max_time), 0.001, 1e8, "24h", "the longest that a job may run"},
     {"pool-seconds", "TIME", TIME, AT(pool_seconds), 0, 1e8, "0.25",
      "longer jobs run in their own process, or on Slurm"},
+    {"checkpoint-interval", "TIME", TIME, AT(checkpoint_interval), 0, 1e8, "5",
+     "the least time between a job's checkpoints; 0 keeps none"},
     {"check-time", "TIME", TIME, AT(check_time), 0.1, 3600, "60",
      "processor time for checking one request"},
     {"check-memory", "SIZE", SIZE, AT(check_memory), 1, 1e18, NULL,
@@ -324,7 +326,7 @@ void pn_settings_print_help(FILE *out) {
     fputs("usage: perinavd [FLAG]...\n\nServes peridynamic solves over HTTP.\n\n", out);
     for (size_t i = 0; i < PN_COUNT(table); i++) {
         const setting *row = &table[i];
-        fprintf(out, "  --%s %-*s %s", row->name, 22 - (int)strlen(row->name), row->argument,
+        fprintf(out, "  --%s %-*s %s", row->name, 23 - (int)strlen(row->name), row->argument,
                 row->help);
         if (row->fallback) {
             fprintf(out, " (%s)", row->fallback);

@@ -18,6 +18,7 @@ typedef struct pn_settings {
     double max_memory;
     double max_time;
     double pool_seconds;
+    double checkpoint_interval;
     double check_time;
     double check_memory;
 

@@ -117,6 +117,6 @@ void pn_access_add_headers(pn_request *request) {
     } else {
         pn_reply_header(request, "Access-Control-Expose-Headers",
                         "Location, Retry-After, ETag, Accept-Ranges, Content-Range, "
-                        "Content-Disposition, X-Shape, X-Range");
+                        "Content-Disposition, X-Shape, X-Range, X-Frame");
     }
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "api/result/series.h"
 #include "server/base/log.h"
 
 enum {
@@ -29,10 +30,14 @@ static void await_retry(pn_task *task) {
     }
 }
 
+/* A run that was being stopped may have written more since its frames were salvaged. */
 static void remove_folder(void *data) {
     const pn_task *task = data;
     char folder[PATH_MAX];
-    pn_folder_remove(pn_store_folder(task->scheduler->store, task->id, folder));
+    pn_store_folder(task->scheduler->store, task->id, folder);
+    if (!task->is_salvaged || !pn_series_tidy(folder)) {
+        pn_folder_remove(folder);
+    }
 }
 
 static void on_folder_removed(void *data) {
@@ -92,12 +97,13 @@ static void write_final_status(pn_db *db, void *data) {
     char folder[PATH_MAX];
     pn_store_folder(task->scheduler->store, task->id, folder);
     pn_jobs_finish(db, task->id, &task->final_info, task->report.outcome.result,
-                   task->report.stored ? pn_folder_size(folder) : 0);
+                   task->report.stored || task->is_salvaged ? pn_folder_size(folder) : 0);
 }
 
 /* A result that the store does not know of would be lost at a restart, so it is never shown. The
  * job fails instead, and its files are removed to make room. */
 static void discard_result(pn_task *task, const pn_failure *failure) {
+    task->is_salvaged = false;
     if (task->report.outcome.result) {
         free(task->report.outcome.result);
         task->report.outcome.result = NULL;
@@ -135,6 +141,22 @@ static void store_final_status(pn_task *task) {
     pn_store_change(task->scheduler->store, &task->change);
 }
 
+static void salvage(void *data) {
+    pn_task *task = data;
+    char folder[PATH_MAX];
+    task->is_salvaged = pn_series_stop(pn_store_folder(task->scheduler->store, task->id, folder),
+                                       &task->salvaged_result);
+}
+
+static void on_salvaged(void *data) {
+    pn_task *task = data;
+    if (task->is_salvaged) {
+        free(task->report.outcome.result);
+        task->report.outcome.result = task->salvaged_result;
+    }
+    store_final_status(task);
+}
+
 void pn_task_complete(pn_task *task) {
     static const pn_job_status statuses[] = {
         [PN_ENDING_SUCCEEDED] = PN_JOB_SUCCEEDED,
@@ -151,5 +173,11 @@ void pn_task_complete(pn_task *task) {
         .peak_memory = report->peak_memory,
         .error = status == PN_JOB_FAILED ? report->outcome.error : NULL,
     };
-    store_final_status(task);
+    if (task->has_folder && !report->stored) {
+        task->state = PN_TASK_SALVAGING;
+        task->work_item = (pn_work_item){.work = salvage, .done = on_salvaged, .data = task};
+        pn_lane_run(&task->scheduler->lanes[PN_LANE_QUERY], &task->work_item);
+    } else {
+        store_final_status(task);
+    }
 }

@@ -36,5 +36,6 @@ void pn_demand_fill_spec(const pn_demand *demand, const pn_settings *settings, p
     spec->time_limit =
         demand->time_limit > 0 ? fmin(demand->time_limit, settings->max_time) : settings->max_time;
     spec->needs_check = demand->needs_check;
+    spec->checkpoint_interval = settings->checkpoint_interval;
     spec->report_interval = report_seconds;
 }

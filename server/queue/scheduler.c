@@ -1,11 +1,12 @@
 /* The scheduler. It runs on the loop only, and holds a task for every unfinished job. A task's
- * `state` changes as follows; completion.c makes the steps from STORING on.
+ * `state` changes as follows; completion.c makes the steps from SALVAGING on.
  *
  *   SUBMITTED     -> QUEUED        the store has the job, or had it when the daemon started
  *                 -> (freed)       the store refused it
  *   QUEUED        -> LAUNCHED      it is next in the fair queue, and there is room for it
  *   LAUNCHED      -> INTERRUPTED   the daemon is stopping; the next one queues the job again
  *   any of these  -> STORING       the job ended, was cancelled, or could not be started
+ *                 -> SALVAGING     the same, with a folder but no stored outcome; STORING follows
  *   STORING       -> STORED        the write succeeded
  *                 -> STORE_FAILED  the write failed, as on a full disk
  *   STORE_FAILED  -> STORING       the retry timer fires, a second later
@@ -24,6 +25,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/result/series.h"
 #include "server/base/log.h"
 #include "server/queue/completion.h"
 #include "server/queue/demand.h"
@@ -54,7 +56,7 @@ static bool may_share_process(const pn_task *task) {
 }
 
 static bool has_outcome(const pn_task *task) {
-    return task->state >= PN_TASK_STORING;
+    return task->state >= PN_TASK_SALVAGING;
 }
 
 /* Updates the totals in use. `sign` is 1 when a runner takes the task, and -1 at its release. */
@@ -251,6 +253,11 @@ static void recover(void *data, const pn_record *record) {
     }
     task->needs_process = self->scheduler->store->crashed;
     task->has_folder = true;
+    char folder[PATH_MAX];
+    pn_series_extent series = {0};
+    pn_store_folder(self->scheduler->store, task->id, folder);
+    task->report.has_series = pn_series_read(folder, &series, NULL);
+    task->report.frames = series.frames;
     pn_scheduler_admit(task);
     self->count++;
 }

@@ -25,6 +25,7 @@ pn_task_view pn_task_view_of(const pn_task *task) {
     }
     pn_task_view view = {.info = task->info,
                          .progress = task->report.progress,
+                         .frames = task->report.frames,
                          .position = queued ? task->position : 0,
                          .reason = queued && task->run.reason[0] ? task->run.reason : NULL};
     memcpy(view.id, task->id, PN_ID_SIZE);

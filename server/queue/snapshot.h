@@ -8,6 +8,7 @@ typedef struct pn_task_view {
     char id[PN_ID_SIZE]; /* the search key, so it must be the first member */
     pn_job_info info;
     pn_progress progress;
+    int64_t frames;     /* that can be downloaded */
     size_t position;    /* 0 unless it is queued */
     const char *reason; /* why Slurm has not started it, or NULL */
 } pn_task_view;

@@ -8,17 +8,18 @@
 
 typedef struct pn_task pn_task;
 
-/* The head of scheduler.c lists the transitions. From STORING on, the job's outcome is fixed. */
+/* The head of scheduler.c lists the transitions. From SALVAGING on, the job's outcome is fixed. */
 typedef enum pn_task_state {
     PN_TASK_SUBMITTED,    /* its job is being written to the store */
     PN_TASK_QUEUED,       /* it waits in the fair queue */
     PN_TASK_LAUNCHED,     /* a runner has it; it may still be pending in Slurm */
     PN_TASK_INTERRUPTED,  /* its runner let go of it because the daemon is stopping */
+    PN_TASK_SALVAGING,    /* it stored no outcome; any frames that it has are being secured */
     PN_TASK_STORING,      /* its final status is being written to the store */
     PN_TASK_STORE_FAILED, /* that write failed, and will be tried again */
     PN_TASK_MAKING_ROOM,  /* its folder is being removed before the next try */
     PN_TASK_STORED,       /* its runner has yet to release it */
-    PN_TASK_CLEANING,     /* its folder, which holds no solution, is being removed */
+    PN_TASK_CLEANING,     /* its folder is being rid of all but such frames */
 } pn_task_state;
 
 /* The tasks of one user, or of one sweep. */
@@ -38,8 +39,10 @@ struct pn_task {
     pn_group *owner;
     pn_group *sweep; /* may be NULL */
     pn_demand demand;
-    bool needs_process; /* it was unfinished when a daemon died, and may have been the cause */
-    bool has_folder;    /* its result folder may exist */
+    bool needs_process;    /* it was unfinished when a daemon died, and may have been the cause */
+    bool has_folder;       /* its result folder may exist */
+    bool is_salvaged;      /* that holds frames or a history, though no outcome */
+    char *salvaged_result; /* belongs to the thread that salvages */
 
     pn_job_info info;       /* what clients see */
     pn_job_info final_info; /* is written to the store first, and then replaces `info` */

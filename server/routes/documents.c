@@ -1,6 +1,7 @@
 #include "server/routes/documents.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 #include "server/base/log.h"
 
@@ -14,12 +15,24 @@ static void add_running(cJSON *progress, const pn_progress *now) {
     } else {
         cJSON_AddNullToObject(progress, "residual");
     }
+    if (now->time > 0 || (now->stage && strcmp(now->stage, "step") == 0)) {
+        cJSON_AddNumberToObject(progress, "time", now->time);
+    }
+    if (now->factor > 0) {
+        cJSON_AddNumberToObject(progress, "factor", now->factor);
+    }
+    if (now->remaining_seconds > 0) {
+        cJSON_AddNumberToObject(progress, "remaining_seconds", now->remaining_seconds);
+    }
 }
 
 void pn_document_add_progress(cJSON *document, const pn_task_view *now) {
     pn_job_status status = now->info.status;
     cJSON_AddStringToObject(document, "status", pn_job_status_names[status]);
     cJSON *progress = cJSON_AddObjectToObject(document, "progress");
+    if (now->frames > 0 && !pn_job_status_is_final(status)) {
+        cJSON_AddNumberToObject(progress, "frames", (double)now->frames);
+    }
     if (status == PN_JOB_RUNNING) {
         add_running(progress, &now->progress);
         return;

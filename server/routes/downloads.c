@@ -20,6 +20,7 @@ typedef struct download {
     uint64_t version;
     pn_job_status status;
     bool stored;
+    bool is_static;              /* only then has it a linear system */
     char files_folder[PATH_MAX]; /* of the job's owner */
     char *description;           /* NULL unless a check process assembles the job's system */
     pn_export *export;
@@ -43,6 +44,8 @@ static void open_export(pn_request *request, bool needs_size) {
     pn_assembled_clear(&system);
     if (self->export) {
         const pn_export_info *info = pn_export_head(self->export);
+        snprintf(self->transfer.etag, sizeof self->transfer.etag, "\"%016" PRIx64 "\"",
+                 self->version ^ info->revision);
         self->transfer.content_type = info->content_type;
         self->transfer.size = needs_size ? pn_export_measure(self->export) : info->size;
     }
@@ -90,16 +93,17 @@ static void copy_job_status(void *data, const pn_record *record) {
     download *self = request->state;
     const pn_task *task = pn_registry_find(&request->service->scheduler.registry, record->id);
     self->status = task ? task->info.status : record->info.status;
-    self->stored = record->downloads != NULL;
+    self->stored = record->downloads ||
+                   (task && task->report.has_series && !pn_job_status_is_final(self->status));
+    self->is_static = record->downloads && !strstr(record->downloads, "\"history.csv\"");
     pn_files_folder(request->service->store.folder, record->owner, self->files_folder);
 }
 
-/* A result never changes, so the tag hashes only the URL and the release. */
-static void set_etag(pn_request *request) {
+/* The tag is made of the URL, the release and the export's revision. */
+static void read_url(pn_request *request) {
     download *self = request->state;
     self->version = pn_hash_text(pn_hash_text(0, pn_version()), request->path);
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_argument, self);
-    snprintf(self->transfer.etag, sizeof self->transfer.etag, "\"%016" PRIx64 "\"", self->version);
 }
 
 /* A job's files are parsed only in other processes. Its description is this program's own JSON, so
@@ -107,8 +111,9 @@ static void set_etag(pn_request *request) {
 static void start(pn_request *request) {
     download *self = request->state;
     pn_db *db = request->service->store.reader;
-    char *description =
-        pn_export_needs_system(request->rest) ? pn_jobs_description(db, request->id) : NULL;
+    char *description = self->is_static && pn_export_needs_system(request->rest)
+                            ? pn_jobs_description(db, request->id)
+                            : NULL;
     if (!pn_db_check(db, &request->failure)) {
         free(description);
         pn_reply_failure(request, &request->failure);
@@ -144,7 +149,7 @@ void pn_get_download(pn_request *request) {
                       ? "it has no result to download"
                       : "its result is not there yet: wait for it");
     } else {
-        set_etag(request);
+        read_url(request);
         start(request);
     }
 }

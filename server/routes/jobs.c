@@ -1,5 +1,7 @@
 #include <string.h>
 
+#include "api/result/series.h"
+#include "api/wire/builder.h"
 #include "server/routes/documents.h"
 #include "server/routes/page.h"
 #include "server/routes/resource.h"
@@ -13,6 +15,8 @@ typedef struct job_query {
     pn_request *request;
     pn_db *db;
     bool is_live;
+    bool has_series; /* its folder then has the result so far */
+    char *downloads; /* of that result */
     pn_task_view view;
     char *error; /* these three are copies of the task's */
     char *reason;
@@ -24,15 +28,18 @@ static void free_job_query(void *state) {
     free(self->error);
     free(self->reason);
     free(self->partial_result);
+    free(self->downloads);
     free(self);
 }
 
 static void print_job(void *data, const pn_record *record) {
     const job_query *self = data;
     pn_request *request = self->request;
-    cJSON *document = pn_document_summary(record, self->is_live ? &self->view : NULL);
-    char *description = pn_jobs_description(self->db, record->id);
     bool is_final = pn_job_status_is_final(record->info.status);
+    pn_record shown = *record;
+    shown.downloads = is_final ? record->downloads : self->downloads;
+    cJSON *document = pn_document_summary(&shown, self->is_live ? &self->view : NULL);
+    char *description = pn_jobs_description(self->db, record->id);
     char *stored = is_final ? pn_jobs_result(self->db, record->id) : NULL;
     const char *result = is_final ? stored : self->partial_result;
     if (cJSON_AddRawToObject(document, "job", description) &&
@@ -53,7 +60,35 @@ static void find_job(pn_request *request, pn_db *db) {
     pn_jobs_find(db, request->id, print_job, self);
 }
 
+/* As a record has them. */
+static char *print_downloads(const char *result_text) {
+    if (!result_text) {
+        return strdup(PN_HISTORY_ALONE);
+    }
+    cJSON *result = pn_json_parse(result_text);
+    pn_builder builder = {0};
+    cJSON *downloads = cJSON_CreateArray();
+    pn_add_item(&builder, downloads, NULL, cJSON_DetachItemFromObject(result, "fields"));
+    pn_add_item(&builder, downloads, NULL, cJSON_DetachItemFromObject(result, "files"));
+    cJSON_Delete(result);
+    return pn_builder_finish(&builder, downloads, false);
+}
+
+static void read_series(job_query *self) {
+    char folder[PATH_MAX];
+    pn_store_folder(&self->request->service->store, self->request->id, folder);
+    pn_series_extent series;
+    if (pn_series_read(folder, &series, &self->partial_result)) {
+        self->view.frames = series.frames;
+        self->downloads = print_downloads(self->partial_result);
+    }
+}
+
 static void read_job(pn_request *request) {
+    job_query *self = request->state;
+    if (self->has_series) {
+        read_series(self);
+    }
     pn_read_store(request, find_job);
 }
 
@@ -66,6 +101,7 @@ void pn_show_job(pn_request *request) {
     const pn_task *task = pn_registry_find(&request->service->scheduler.registry, request->id);
     if (task) {
         self->is_live = true;
+        self->has_series = task->report.has_series && !pn_job_status_is_final(task->info.status);
         self->view = pn_task_view_of(task);
         self->error = task->info.error ? strdup(task->info.error) : NULL;
         self->view.info.error = self->error;
@@ -76,7 +112,7 @@ void pn_show_job(pn_request *request) {
     pn_db *db = request->service->store.reader;
     size_t bytes = pn_jobs_text_bytes(db, request->id) +
                    (self->partial_result ? strlen(self->partial_result) : 0);
-    if (bytes > LOOP_TEXT_BYTES) {
+    if (bytes > LOOP_TEXT_BYTES || self->has_series) {
         pn_request_offload(request, PN_LANE_QUERY, read_job, pn_resource_reply);
         return;
     }

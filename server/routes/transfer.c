@@ -106,6 +106,8 @@ static void reply_with_bytes(pn_request *request) {
 
 static void on_opened(pn_request *request) {
     pn_transfer *self = request->state;
+    const char *condition = pn_request_header(request, "If-Range");
+    self->is_partial = self->is_partial && (!condition || strcmp(condition, self->etag) == 0);
     if (request->failure.kind) {
         pn_reply_failure(request, &request->failure);
     } else if (pn_conditions_hold(request, self->etag, self->size)) {
@@ -120,9 +122,7 @@ static void on_opened(pn_request *request) {
 
 void pn_transfer_start(pn_request *request) {
     pn_transfer *self = request->state;
-    const char *condition = pn_request_header(request, "If-Range");
     self->is_partial = strcmp(request->method, MHD_HTTP_METHOD_GET) == 0 &&
-                       pn_range_parse(pn_request_header(request, "Range"), &self->range) &&
-                       (!condition || strcmp(condition, self->etag) == 0);
+                       pn_range_parse(pn_request_header(request, "Range"), &self->range);
     pn_request_offload(request, PN_LANE_DOWNLOAD, open_source, on_opened);
 }

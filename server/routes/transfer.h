@@ -1,6 +1,6 @@
-/* Sends content that never changes, with its ranges and conditions. Each piece is made off the loop
- * when the client has taken the last, so a transfer holds a thread only while it reads, and a fixed
- * amount of memory. */
+/* Sends content that is fixed once it is open, with its ranges and conditions. Each piece is made
+ * off the loop when the client has taken the last, so a transfer holds a thread only while it
+ * reads, and a fixed amount of memory. */
 #ifndef PN_SERVER_TRANSFER_H
 #define PN_SERVER_TRANSFER_H
 
@@ -41,7 +41,7 @@ struct pn_transfer {
 /* Makes the request's state, as pn_request_state does. */
 void *pn_transfer_create(pn_request *request, size_t state_size, const pn_transfer_source *source);
 
-/* Call this once the ETag is set. */
+/* The ETag is set before this call, or when the source opens. */
 void pn_transfer_start(pn_request *request);
 
 #endif

@@ -4,19 +4,20 @@
  * process has exited. */
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "api/result/checkpoint.h"
 #include "server/base/log.h"
 #include "server/base/process.h"
 #include "server/runner/runner.h"
 #include "server/runner/worker.h"
 
 enum {
-    MOST_TRIES = 3,
     WATCHDOG_MILLISECONDS = 1000,
 };
 
@@ -29,6 +30,7 @@ typedef struct child {
     struct child_runner *parent;
     pn_run *run;
     int try;
+    double checkpoint; /* the seconds of the one that it started from, if that is known */
     pid_t pid;
     int output;
     uv_poll_t watch;
@@ -99,14 +101,15 @@ static pid_t spawn_worker(const pn_run_spec *spec, int output) {
 
 static void on_watchdog(uv_timer_t *watchdog);
 
-static bool attempt(child_runner *parent, pn_run *run, int try) {
+static bool attempt(child_runner *parent, pn_run *run, int try, double checkpoint) {
     child *self = calloc(1, sizeof *self);
     int ends[2];
     if (!self || pipe2(ends, O_CLOEXEC) != 0) {
         free(self);
         return false;
     }
-    *self = (child){.parent = parent, .run = run, .try = try, .output = ends[0]};
+    *self = (child){
+        .parent = parent, .run = run, .try = try, .checkpoint = checkpoint, .output = ends[0]};
     if (uv_poll_init(parent->exits.loop, &self->watch, self->output) != 0) {
         close(ends[0]);
         close(ends[1]);
@@ -159,7 +162,10 @@ static bool on_crash(child *self, int status) {
         snprintf(cause, sizeof cause, "exited with status %d", WEXITSTATUS(status));
     }
     pn_log("crash id=%s try=%d: its process %s", self->run->id, self->try, cause);
-    if (self->try < MOST_TRIES && attempt(self->parent, self->run, self->try + 1)) {
+    double checkpoint = pn_checkpoint_seconds(self->run->spec.folder);
+    int next_try = checkpoint > self->checkpoint ? 1 : self->try + 1;
+    if (next_try <= PN_MOST_TRIES &&
+        attempt(self->parent, self->run, next_try, fmax(checkpoint, self->checkpoint))) {
         return true;
     }
     pn_run_report update = {0};
@@ -194,7 +200,7 @@ static void on_exits(uv_signal_t *exits, int signal) {
 }
 
 static bool start(pn_runner *runner, pn_run *run) {
-    return attempt((child_runner *)runner, run, 1);
+    return attempt((child_runner *)runner, run, 1, 0);
 }
 
 static void stop(pn_runner *runner, pn_run *run) {

@@ -9,7 +9,7 @@
 #include "server/base/files.h"
 #include "solver/base/memory.h"
 
-static const char *const stages[] = {"assemble", "factorize", "evaluate", "store", "solve"};
+static const char *const stages[] = {"assemble", "factorize", "evaluate", "store", "solve", "step"};
 static const char *const endings[] = {
     [PN_ENDING_SUCCEEDED] = "succeeded",
     [PN_ENDING_CANCELLED] = "cancelled",
@@ -29,6 +29,10 @@ void pn_run_report_merge(pn_run_report *report, pn_run_report *update) {
     }
     if (update->progress.stage) {
         report->progress = update->progress;
+    }
+    if (update->has_series) {
+        report->has_series = true;
+        report->frames = update->frames;
     }
     replace(&report->outcome.result, update->outcome.result);
     replace(&report->outcome.error, update->outcome.error);
@@ -92,8 +96,12 @@ bool pn_run_report_write(const pn_run_report *update, int descriptor) {
         fprintf(out, "started %" PRId64 "\n", update->started);
     }
     if (progress->stage) {
-        fprintf(out, "progress %s %.6g %d %" PRId64 " %.17g\n", progress->stage, progress->fraction,
-                progress->level, progress->iteration, progress->residual);
+        fprintf(out, "progress %s %.6g %d %" PRId64 " %.17g %.17g %.17g %.6g\n", progress->stage,
+                progress->fraction, progress->level, progress->iteration, progress->residual,
+                progress->time, progress->factor, progress->remaining_seconds);
+    }
+    if (update->has_series) {
+        fprintf(out, "frames %" PRId64 "\n", update->frames);
     }
     print_document(out, "result", update->outcome.result);
     print_document(out, "error", update->outcome.error);
@@ -134,6 +142,12 @@ static bool read_line(char *rest, pn_run_report *report) {
         update.progress.level = (int)strtol(rest, &rest, 10);
         update.progress.iteration = strtoll(rest, &rest, 10);
         update.progress.residual = strtod(rest, &rest);
+        update.progress.time = strtod(rest, &rest);
+        update.progress.factor = strtod(rest, &rest);
+        update.progress.remaining_seconds = strtod(rest, &rest);
+    } else if (strcmp(tag, "frames") == 0) {
+        update.has_series = true;
+        update.frames = strtoll(rest, NULL, 10);
     } else if (strcmp(tag, "result") == 0) {
         whole = (update.outcome.result = strdup(rest)) != NULL;
     } else if (strcmp(tag, "error") == 0) {

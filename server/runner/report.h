@@ -11,6 +11,8 @@ typedef struct pn_run_report {
     int64_t started;
     pn_progress progress; /* `stage` is in static storage */
     pn_outcome outcome;   /* before the end, `result` holds a study's finished levels */
+    bool has_series;      /* the folder lists frames, or rows of a history */
+    int64_t frames;       /* that it lists */
     bool ended;
     bool stored; /* the folder holds a solution */
     double peak_memory;

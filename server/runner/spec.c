@@ -36,6 +36,12 @@ static void on_level(void *data, const char *result) {
     self->listener->on_update(self->listener->data, &update);
 }
 
+static void on_frames(void *data, int64_t count) {
+    const relay *self = data;
+    pn_run_report update = {.has_series = true, .frames = count};
+    self->listener->on_update(self->listener->data, &update);
+}
+
 static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *listener,
                   pn_run_report *end) {
     pn_failure failure = {0};
@@ -47,14 +53,17 @@ static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *l
         pn_failure_clear(&failure);
         return;
     }
-    job->time_limit = spec->time_limit;
+    job->problem->time_limit = spec->time_limit;
     relay self = {.spec = spec, .listener = listener};
-    pn_run_options options = {
-        .threads = spec->threads, .monitor = on_progress, .on_level = on_level, .data = &self};
+    pn_run_options options = {.threads = spec->threads,
+                              .monitor = on_progress,
+                              .on_level = on_level,
+                              .data = &self,
+                              .recording = {spec->checkpoint_interval, on_frames}};
     pn_job_run(job, spec->folder, &options, &end->outcome);
     pn_job_free(job);
 
-    /* A study that failed keeps its finished levels, unless storing them is what failed. */
+    /* A job that failed keeps its finished levels or frames, unless storing them is what failed. */
     pn_run_report kept = {0};
     end->stored = end->outcome.ending == PN_ENDING_SUCCEEDED ||
                   (pn_run_report_load(spec->folder, &kept) && kept.stored);
@@ -76,10 +85,10 @@ void pn_run_spec_execute(const pn_run_spec *spec, const pn_listener *listener) {
 
 char *pn_run_spec_print(const pn_run_spec *spec) {
     char *text = NULL;
-    int size = asprintf(&text, "%s %d %d %.0f %.17g %g %d %zu:%s\n%s", format_mark, spec->threads,
-                        spec->blas_threads, spec->memory_limit, spec->time_limit,
-                        spec->report_interval, spec->needs_check, strlen(spec->files_folder),
-                        spec->files_folder, spec->description);
+    int size = asprintf(&text, "%s %d %d %.0f %.17g %g %d %g %zu:%s\n%s", format_mark,
+                        spec->threads, spec->blas_threads, spec->memory_limit, spec->time_limit,
+                        spec->report_interval, spec->needs_check, spec->checkpoint_interval,
+                        strlen(spec->files_folder), spec->files_folder, spec->description);
     return size < 0 ? NULL : text;
 }
 
@@ -95,6 +104,7 @@ bool pn_run_spec_parse(char *text, pn_run_spec *spec) {
     spec->report_interval = strtod(rest, &rest);
     /* Release 1.0.0, whose jobs may still be waiting in Slurm, ends the line here. */
     spec->needs_check = *rest == ' ' && strtol(rest, &rest, 10) != 0;
+    spec->checkpoint_interval = *rest == ' ' ? strtod(rest, &rest) : 0;
     size_t length = *rest == ' ' ? strtoul(rest, &rest, 10) : 0;
     rest += *rest == ':';
     if (strnlen(rest, length) < length || rest[length] != '\n') {

@@ -15,6 +15,7 @@ typedef struct pn_run_spec {
     int blas_threads;    /* applies only in a process of its own */
     double memory_limit; /* applies only in a process of its own */
     double time_limit;
+    double checkpoint_interval;
     double report_interval; /* seconds between two reports of progress within a stage */
 } pn_run_spec;
 

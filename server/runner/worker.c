@@ -9,6 +9,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "api/result/series.h"
 #include "server/base/files.h"
 #include "server/base/process.h"
 #include "server/base/text.h"
@@ -52,7 +53,7 @@ static void on_update(void *data, pn_run_report *update) {
     if (!written) {
         perror("perinavd: cannot write the job's report");
     }
-    if (update->ended && is_cancelled(self)) {
+    if (update->ended && is_cancelled(self) && !pn_series_tidy(self->spec.folder)) {
         pn_folder_remove(self->spec.folder);
     }
     if (update->ended || !written) {

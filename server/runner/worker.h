@@ -12,6 +12,11 @@
 #define PN_SPEC_FILE "order"
 #define PN_REPORT_FILE "report"
 
+/* A job whose process dies gets so many tries from each of its checkpoints, and from its start. */
+enum {
+    PN_MOST_TRIES = 3
+};
+
 /* Both return an exit status, and only if the job could not be begun. */
 int pn_worker_as_child(char *folder, const char *parent);
 int pn_worker_as_batch_job(char *folder);

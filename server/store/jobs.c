@@ -133,9 +133,10 @@ void pn_jobs_finish(pn_db *db, const char *id, const pn_job_info *info, const ch
                     int64_t folder_bytes) {
     pn_db_run(db,
               "UPDATE jobs SET status = ?2, started = nullif(?3, 0), finished = ?4, fraction = ?5,"
-              " peak_memory = nullif(?6, 0), error = ?7, file_bytes = ?8 WHERE id = ?1",
-              "ttiiddti", id, pn_job_status_names[info->status], info->started, info->finished,
-              info->fraction, info->peak_memory, info->error, folder_bytes);
+              " peak_memory = nullif(?6, 0), error = ?7, file_bytes = ?8,"
+              " downloads = iif(?8 > 0, ?9, NULL) WHERE id = ?1",
+              "ttiiddtit", id, pn_job_status_names[info->status], info->started, info->finished,
+              info->fraction, info->peak_memory, info->error, folder_bytes, PN_HISTORY_ALONE);
     if (!result) {
         return;
     }

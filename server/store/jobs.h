@@ -25,6 +25,7 @@ typedef struct pn_demand {
     double memory;
     double seconds;
     double uninterruptible;
+    double disk; /* for frames; it counts only at the submission, and is not stored */
     bool factorizes;
     double time_limit;  /* its own; 0 for none */
     bool needs_check;   /* there was time for only a brief one at its submission */
@@ -40,6 +41,9 @@ typedef struct pn_job_info {
     double peak_memory; /* 0 unless it had a process of its own */
     const char *error;  /* a problem document, or NULL */
 } pn_job_info;
+
+/* The `downloads` of a job that has stored rows of its history, but no frame and so no result. */
+#define PN_HISTORY_ALONE "[{},[\"history.csv\"]]"
 
 /* A job's row, without its description and its result. */
 typedef struct pn_record {

@@ -1,6 +1,7 @@
 #include "solver/analysis/estimate.h"
 
 #include "solver/analysis/accuracy.h"
+#include "solver/analysis/disk.h"
 #include "solver/base/rates.h"
 #include "solver/scheme.h"
 
@@ -84,7 +85,10 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         estimate->seconds += (1 + pn_check_share(problem)) * cost.seconds;
         estimate->uninterruptible_seconds =
             fmax(estimate->uninterruptible_seconds, direct ? cost.seconds : 0);
+        estimate->steps = ceil(level.steps);
         previous_solution = level.solution_bytes;
     }
+    estimate->frames = pn_most_frames(problem);
+    estimate->disk_bytes = pn_disk_bytes(problem, estimate->steps);
     return PN_OK;
 }

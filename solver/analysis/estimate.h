@@ -11,6 +11,9 @@ typedef struct pn_estimate {
     double seconds;
     /* Of the longest direct solve, which cancelling has to wait for. */
     double uninterruptible_seconds;
+    double steps;      /* of dynamics, or the solves of growth; else 0 */
+    double frames;     /* at most */
+    double disk_bytes; /* at the peak: the frames, the history and two checkpoints */
 } pn_estimate;
 
 /* Covers every level of a study. Takes at most a few tenths of a second. */

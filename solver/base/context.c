@@ -5,6 +5,7 @@
 #include <time.h>
 
 static const double POLL_SECONDS = 0.02;
+static const double LEAST_PACED_SECONDS = 0.1;
 
 void pn_context_open(pn_context *context, int threads) {
     context->team = pn_team_create(threads);
@@ -19,10 +20,26 @@ void pn_context_close(pn_context *context) {
     pn_notes_clear(&context->warnings);
 }
 
+static void find_remaining(pn_context *context) {
+    pn_progress *progress = &context->progress;
+    if (context->paced_since == 0) {
+        context->paced_since = pn_now();
+        context->paced_fraction = progress->fraction;
+    }
+    double seconds = pn_now() - context->paced_since;
+    double done = progress->fraction - context->paced_fraction;
+    if (done > 0 && seconds > LEAST_PACED_SECONDS) {
+        progress->remaining_seconds = seconds * (1 - progress->fraction) / done;
+    }
+}
+
 pn_status pn_context_stage(pn_context *context, const char *stage, double fraction) {
     double overall = context->level_start + context->level_share * fraction;
     context->progress.stage = stage;
     context->progress.fraction = fmin(1, fmax(context->progress.fraction, overall));
+    if (context->progress.time > 0 || context->progress.factor > 0) {
+        find_remaining(context);
+    }
     return pn_context_poll(context);
 }
 

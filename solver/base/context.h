@@ -19,6 +19,8 @@ typedef struct pn_context {
     pn_progress progress;
     double level_start; /* this level's part of the job's fraction: [start, start + share] */
     double level_share;
+    double paced_since; /* when the time or the factor was first set, and the fraction then */
+    double paced_fraction;
     double time_limit; /* seconds since `opened`; 0 for none */
     double opened;
     bool out_of_time; /* that limit cancelled the solve */

@@ -71,13 +71,14 @@ PN_PUBLIC void pn_solution_free(pn_solution *solution);
 
 /* Only the library makes one, and later versions may add members at its end. */
 typedef struct pn_progress {
-    const char *stage; /* such as "assemble", "factorize", "solve", "step" or "evaluate" */
-    double fraction;   /* of the whole job, from 0 to 1; it never falls */
-    int level;         /* of a study, from 0 */
-    int64_t iteration; /* 0 outside an iterative solve */
-    double residual;   /* relative; meaningful when iteration > 0 */
-    double time;       /* in dynamics; else 0 */
-    double factor;     /* in growth; else 0 */
+    const char *stage;        /* such as "assemble", "factorize", "solve", "step" or "evaluate" */
+    double fraction;          /* of the whole job, from 0 to 1; it never falls */
+    int level;                /* of a study, from 0 */
+    int64_t iteration;        /* 0 outside an iterative solve */
+    double residual;          /* relative; meaningful when iteration > 0 */
+    double time;              /* in dynamics; else 0 */
+    double factor;            /* in growth; else 0 */
+    double remaining_seconds; /* of those two, at the pace so far; else 0 */
 } pn_progress;
 
 /* pn_solve, which calls `watch` on the caller's thread many times a second, though not during a

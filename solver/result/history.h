@@ -39,6 +39,10 @@ typedef struct pn_history {
     } fracture;
 } pn_history;
 
+static inline bool pn_has_history(const pn_problem *problem) {
+    return problem->dynamics.is_given || problem->growth.is_given;
+}
+
 /* Adds its keys to the result being written. */
 void pn_history_describe(const pn_history *history, pn_document *out);
 

@@ -20,6 +20,7 @@ from support.operating import (
     result_folders,
     tokens_flag,
 )
+from support.series import await_checkpoint, await_frames, files_of, moving_job, series_of
 from support.shapes import block, stl
 
 pytestmark = pytest.mark.skipif(not is_installed(), reason="Slurm and MUNGE are not installed")
@@ -165,6 +166,40 @@ def test_a_job_that_is_killed_fails_with_that_reason(cluster, tmp_path):
         os.kill(worker_of(cluster, shot), signal.SIGKILL)
         assert "cancelled it in Slurm" in daemon.finish(cancelled)["error"]["detail"]
         assert "killed by a signal" in daemon.finish(shot)["error"]["detail"]
+
+
+def test_a_job_with_a_checkpoint_goes_on_in_another_slurm_job(cluster, server, tmp_path):
+    job = moving_job((64, 64), duration=60, frames=20)
+    truth = series_of(server, server.solve(job)["links"]["self"])
+    with serve(cluster, tmp_path, "--checkpoint-interval", 0.05) as daemon:
+        document = daemon.submit(job)
+        await_checkpoint(daemon, document)
+        os.kill(worker_of(cluster, document), signal.SIGKILL)
+        wait_until(lambda: len(cluster.jobs(document["id"])) == 2, "a second Slurm job")
+        daemon.kill()
+        daemon.start()
+        assert daemon.finish(document)["status"] == "succeeded"
+        assert series_of(daemon, document["links"]["self"]) == truth
+        assert len(cluster.jobs(document["id"])) == 2
+        assert "checkpoint" not in files_of(daemon, document)
+
+
+@pytest.mark.parametrize("status", ["cancelled", "failed"])
+def test_a_job_that_is_stopped_on_purpose_keeps_its_frames(cluster, tmp_path, status):
+    with serve(cluster, tmp_path, "--checkpoint-interval", 0.05) as daemon:
+        job = daemon.submit(moving_job(duration=1e5, frames=2000))
+        await_frames(daemon, job, 2)
+        await_checkpoint(daemon, job)
+        worker = worker_of(cluster, job)
+        if status == "cancelled":
+            daemon.cancel(job)
+        else:
+            cluster.call("scancel", f"--name=perinav-{job['id']}")
+        assert daemon.finish(job)["status"] == status
+        kept = series_of(daemon, job["links"]["self"])
+        wait_until(lambda: not is_alive(worker), "the worker to end")
+        assert len(kept[2]) >= 2 and series_of(daemon, job["links"]["self"]) == kept
+        assert len(cluster.jobs(job["id"])) == 1
 
 
 def test_a_job_that_runs_out_of_memory_or_time_says_so(cluster, tmp_path):

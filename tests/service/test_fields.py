@@ -241,7 +241,7 @@ def test_the_stored_file_can_be_read_from_its_description_alone(server, varied):
     (path,) = server.data.rglob(f"{varied['id']}/result.pnr")
     stored = path.read_bytes()
     magic, version, start, size = struct.unpack_from("<8sQQQ", stored)
-    assert (magic, version, size) == (b"PNRESULT", 1, len(stored))
+    assert (magic, version, size) == (b"PNRESULT", 2, len(stored))
     header = json.loads(stored[32:start].rstrip(b"\0"))
 
     def part(entry):

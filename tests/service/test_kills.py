@@ -7,12 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 from support.daemon import Daemon, make_job
 from support.operating import result_folders, stored_files
+from support.series import moving_job, series_of
 from support.uploads import array_file
 
 SEED = 20240607
 KILLS = 50
 SHAPES = [(8, 8), (16, 16), (24, 40), (6, 6, 6), (96, 96)]
 FIELD = "/fields/displacement.npy"
+LONG = moving_job((64, 64), duration=20, frames=40)
 
 
 class Client:
@@ -73,6 +75,25 @@ class Client:
                 del self.accepted[path]
 
 
+def watch_long_jobs(client, truth):
+    """Whatever a running job shows is right, and is never taken back. Returns the jobs' paths."""
+    _, history, frames = truth
+    homes = []
+    while not client.done.is_set():
+        key = {"Idempotency-Key": f"long-{len(homes)}"}
+        homes.append(client.insist("POST", "/v1/jobs", LONG, key).headers["Location"])
+        count, status = 0, "queued"
+        while status != "succeeded" and not client.done.is_set():
+            document = client.insist("GET", f"{homes[-1]}?wait=0.05").json
+            status, listed = document["status"], len(document.get("result", {}).get("frames", []))
+            assert status in ("queued", "running", "succeeded") and listed >= count
+            if count := listed:
+                k = client.random.choice([count - 1, client.random.randrange(count)])
+                assert client.insist("GET", f"{homes[-1]}/frames/{k}.vti").body == frames[k]
+                assert history.startswith(client.insist("GET", f"{homes[-1]}/history.csv").body)
+    return homes
+
+
 def stored_paths(daemon):
     paths, after = set(), ""
     while after is not None:
@@ -86,17 +107,22 @@ def test_fifty_kills_lose_nothing(tmp_path):
     with Daemon(tmp_path / "undisturbed") as daemon:
         homes = {shape: daemon.solve(make_job(shape))["links"]["self"] for shape in SHAPES}
         truth = {shape: daemon.get(home + FIELD).body for shape, home in homes.items()}
+        series = series_of(daemon, daemon.solve(LONG)["links"]["self"])
 
     moments = random.Random(SEED)
     done = threading.Event()
-    with Daemon(tmp_path / "killed") as daemon, ThreadPoolExecutor(4) as threads:
+    flags = ("--checkpoint-interval", 0.01, "--workers", 3)
+    with Daemon(tmp_path / "killed", *flags) as daemon, ThreadPoolExecutor(5) as threads:
         clients = [Client(daemon, number, done) for number in range(4)]
         working = [threads.submit(client.work, truth) for client in clients]
+        watching = threads.submit(watch_long_jobs, Client(daemon, 4, done), series)
+        checkpoints = 0
         try:
             for _ in range(KILLS):
                 daemon.post("/v1/estimate", make_job())  # it takes a while to have a check process
                 time.sleep(moments.uniform(0, 0.3))
                 daemon.kill()
+                checkpoints += any(daemon.data.glob("results/*/checkpoint"))
                 daemon.start()
         finally:
             done.set()
@@ -110,6 +136,11 @@ def test_fifty_kills_lose_nothing(tmp_path):
                 assert path not in client.seen or daemon.get(path).body == client.seen[path]
         accepted = {path for client in clients for path in client.accepted}
         assert len(accepted) >= 20
+        for home in watching.result():
+            assert daemon.finish(daemon.get(home).json)["status"] == "succeeded"
+            assert series_of(daemon, home) == series
+            accepted.add(home)
+        assert checkpoints > 0 and not any(daemon.data.glob("results/*/checkpoint"))
         assert stored_paths(daemon) == accepted
         assert {f"/v1/jobs/{name}" for name in result_folders(daemon)} == accepted
 

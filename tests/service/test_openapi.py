@@ -6,6 +6,7 @@ import re
 import pytest
 from jsonschema import Draft202012Validator
 from support.daemon import ROOT, make_job
+from support.series import breaking_job, moving_job
 from support.uploads import array_file, box_file
 
 STUDY = make_job((4, 4), scheme="quasi_discrete", probes=[[0.5, 0.5]], study={"levels": 3})
@@ -126,6 +127,15 @@ def call_job_routes(contract):
     contract.call("GET", f"/v1/jobs?after={page['next']}")
 
 
+def call_series_routes(contract):
+    for job in (moving_job(), breaking_job()):
+        sweep = contract.run("sweeps", {"job": job, "vary": {"/name": ["a"]}})
+        path = f"/v1/jobs/{sweep['rows'][0]['id']}"
+        download_everything(contract, contract.call("GET", path).json)
+        for name in ("frames/0.vti", "solution.vti?frame=1", "fields/damage.npy?frame=0"):
+            contract.call("GET", f"{path}/{name}")
+
+
 def call_sweep_routes(contract):
     vary = {"/solver": [{}, {"method": "iterative", "max_iterations": 1}]}
     sweep = contract.run("sweeps", {"name": "s", "job": CRACKED, "vary": vary})
@@ -148,6 +158,7 @@ def call_file_routes(contract):
 
 def test_every_route_answers_as_described(contract):
     call_job_routes(contract)
+    call_series_routes(contract)
     call_sweep_routes(contract)
     call_file_routes(contract)
     contract.call("POST", "/v1/symbol", 200, {"job": STUDY, "wavevectors": [[1, 2]]})

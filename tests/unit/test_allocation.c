@@ -13,7 +13,7 @@
 
 #include "api/export/export.h"
 #include "api/result/run.h"
-#include "api/result/stored.h"
+#include "api/result/series.h"
 #include "api/result/symbol.h"
 #include "solver/base/memory.h"
 #include "tests/unit/check.h"
@@ -140,11 +140,19 @@ static int make_folder(void **state) {
     return !mkdtemp(folder);
 }
 
+static void empty_folder(void) {
+    static const char *const names[] = {PN_STORED_NAME, PN_PARTIAL_NAME, PN_HISTORY_NAME,
+                                        "frame-0.pnr", "frame-1.pnr"};
+    for (size_t i = 0; i < PN_COUNT(names); i++) {
+        char file[2 * sizeof folder];
+        snprintf(file, sizeof file, "%s/%s", folder, names[i]);
+        unlink(file);
+    }
+}
+
 static int remove_folder(void **state) {
     (void)state;
-    char file[sizeof folder + sizeof PN_STORED_NAME];
-    snprintf(file, sizeof file, "%s/" PN_STORED_NAME, folder);
-    unlink(file);
+    empty_folder();
     return rmdir(folder);
 }
 
@@ -175,6 +183,11 @@ static char *run_job(const char *text, pn_failure *failure) {
     return run_in(NULL, text, failure);
 }
 
+static char *record_job(const char *text, pn_failure *failure) {
+    empty_folder();
+    return run_in(folder, text, failure);
+}
+
 /* Yields the stored file's header. */
 static char *store_job(const char *text, pn_failure *failure) {
     char *result = run_in(folder, text, failure);
@@ -184,8 +197,8 @@ static char *store_job(const char *text, pn_failure *failure) {
     free(result);
     plan.is_counting = false;
     pn_stored stored;
-    assert_true(pn_stored_open(&stored, folder, failure));
-    char *header = strdup(stored.bytes + sizeof(pn_stored_preamble));
+    assert_true(pn_stored_open(&stored, folder, PN_STORED_NAME, failure));
+    char *header = strdup(stored.mapping.bytes + sizeof(pn_stored_preamble));
     pn_stored_close(&stored);
     return header;
 }
@@ -332,6 +345,19 @@ static void a_stored_study_and_its_downloads_survive(void **state) {
     }
 }
 
+static void a_stored_series_and_its_downloads_survive(void **state) {
+    (void)state;
+    static const char *const names[] = {"fields/velocity.json", "frames/0.vti", "history.csv",
+                                        "solution.pvd"};
+    assert_survives(record_job,
+                    "{'grid': {'cells': [3, 3]}, 'horizon': {'ratio': 1.5}, 'material': {'young': "
+                    "1, 'poisson': 0.3, 'density': 1}, 'dynamics': {'duration': 0.1, 'frames': 2, "
+                    "'initial_velocity': ['x', 0]}}");
+    for (size_t i = 0; i < PN_COUNT(names); i++) {
+        assert_survives(download, names[i]);
+    }
+}
+
 static void the_symbols_survive(void **state) {
     (void)state;
     assert_survives(find_symbols, "{'wavevectors': [[1, 2]], 'job': {" BODY("[4, 4]", "0") "}}");
@@ -342,6 +368,7 @@ int main(void) {
         cmocka_unit_test(the_collocation_schemes_survive),
         cmocka_unit_test(the_meshfree_scheme_survives),
         cmocka_unit_test(a_stored_study_and_its_downloads_survive),
+        cmocka_unit_test(a_stored_series_and_its_downloads_survive),
         cmocka_unit_test(the_symbols_survive),
     };
     pn_set_blas_threads(1);

@@ -80,11 +80,10 @@ pn_exit pn_command_delete(const pn_call *call) {
 
 pn_exit pn_command_estimate(const pn_call *call) {
     static const pn_column lines[] = {
-        {"unknowns", "unknowns", pn_format_plain},
-        {"solver", "method", pn_format_plain},
-        {"memory", "memory_bytes", pn_format_bytes},
-        {"time", "seconds", pn_format_seconds},
-        {0},
+        {"unknowns", "unknowns", pn_format_plain},   {"solver", "method", pn_format_plain},
+        {"memory", "memory_bytes", pn_format_bytes}, {"time", "seconds", pn_format_seconds},
+        {"steps", "steps", pn_format_plain},         {"frames", "frames", pn_format_plain},
+        {"disk", "disk_bytes", pn_format_bytes},     {0},
     };
     pn_bytes body;
     pn_request request = {.method = "POST", .route = {"estimate"}, .body = &body};

@@ -60,7 +60,7 @@ pn_exit pn_download(const pn_call *call, const char *folder, const pn_words *nam
 }
 
 static pn_exit check_has_result(const cJSON *document) {
-    if (pn_value_at(document, "result")) {
+    if (pn_value_at(document, "result") || pn_value_at(document, "links/files")) {
         return PN_EXIT_OK;
     }
     return pn_fail_with(PN_EXIT_MISSING, "the job has no result, since its status is %s; %s",

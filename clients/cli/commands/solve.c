@@ -1,4 +1,7 @@
 /* `perinav solve`: the daemon's own job function, run in this process. */
+#include <dirent.h>
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -6,7 +9,6 @@
 #include "api/export/export.h"
 #include "api/host/machine.h"
 #include "api/result/run.h"
-#include "api/result/stored.h"
 #include "clients/cli/commands/commands.h"
 #include "clients/cli/files/save.h"
 #include "clients/cli/show/problem.h"
@@ -14,6 +16,12 @@
 enum {
     BLOCK_BYTES = 1 << 20,
 };
+
+/* The frames are stored, and then written again as .vti files, which in 2D are half as large again.
+ */
+static const double disk_per_stored_byte = 2.5;
+
+static atomic_bool is_interrupted;
 
 typedef struct local_run {
     const pn_options *options;
@@ -63,9 +71,43 @@ static bool admit(const local_run *run, const pn_job *job, pn_estimate *estimate
     return false;
 }
 
+static pn_exit check_disk(const local_run *run, const pn_job *job, const pn_estimate *estimate) {
+    const char *folder = pn_option_value(run->options, PN_OPTION_OUTPUT);
+    if (!folder || !pn_has_history(job->problem) || run->options->given & PN_WITH(FORCE)) {
+        return PN_EXIT_OK;
+    }
+    double bytes = disk_per_stored_byte * estimate->disk_bytes;
+    double room = pn_machine_free_disk(folder);
+    if (bytes <= room) {
+        return PN_EXIT_OK;
+    }
+    char *needed = pn_bytes_text(bytes);
+    char *present = pn_bytes_text(room);
+    pn_failure failure = {0};
+    pn_failure_set(&failure, PN_FAILURE_OVER_LIMIT,
+                   "the job's frames need up to %s of disk, and %s is free; keep fewer frames, use "
+                   "fewer cells, or try it anyway with --force",
+                   needed, present);
+    free(needed);
+    free(present);
+    return pn_report_failure(run->options, &failure);
+}
+
+static void on_interrupt(int signal) {
+    (void)signal;
+    atomic_store(&is_interrupted, true);
+}
+
+/* The first such signal ends the solve, and what it has is saved. A second ends the program. */
+static void catch_interrupts(void) {
+    struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESETHAND | SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
 static bool draw_progress(void *bar, const pn_progress *progress) {
     pn_bar_draw_progress(bar, progress);
-    return true;
+    return !atomic_load(&is_interrupted);
 }
 
 static void add_parsed(cJSON *document, const char *name, const char *text) {
@@ -153,16 +195,24 @@ static pn_exit export_file(void *data, const char *route, FILE *stream) {
 }
 
 static void remove_scratch(const char *scratch) {
-    char *stored = pn_format("%s/%s", scratch, PN_STORED_NAME);
-    unlink(stored);
+    DIR *folder = opendir(scratch);
+    if (!folder) {
+        return;
+    }
+    for (const struct dirent *entry = readdir(folder); entry; entry = readdir(folder)) {
+        unlinkat(dirfd(folder), entry->d_name, 0);
+    }
+    closedir(folder);
     rmdir(scratch);
-    free(stored);
 }
 
 static pn_exit solve(local_run *run, const pn_job *job, const pn_estimate *estimate) {
     const char *folder = pn_option_value(run->options, PN_OPTION_OUTPUT);
     if (folder) {
         run->scratch = pn_format("%s/solution.%d.part", folder, (int)getpid());
+    }
+    if (pn_has_history(job->problem)) {
+        catch_interrupts();
     }
     cJSON *document = run_job(run, job, estimate);
     pn_exit status = pn_report_document(run->options, &pn_jobs, document);
@@ -200,6 +250,9 @@ pn_exit pn_command_solve(const pn_call *call) {
     if (job && admit(&run, job, &estimate, &failure)) {
         status = pn_save_prepare(options, pn_option_value(options, PN_OPTION_OUTPUT),
                                  &options->values[PN_OPTION_FILE]);
+        if (status == PN_EXIT_OK) {
+            status = check_disk(&run, job, &estimate);
+        }
         if (status == PN_EXIT_OK) {
             status = solve(&run, job, &estimate);
         }

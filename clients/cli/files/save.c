@@ -13,7 +13,10 @@
 
 static const char *const formats[] = {"npy", "csv", "json", "bin", "png"};
 static const char document_name[] = "document.json";
+static const char history_name[] = "history.csv";
 static const char fields_route[] = "fields/";
+static const char frames_route[] = "frames/";
+static const char series_name[] = "solution.pvd";
 
 typedef struct saving {
     const pn_options *options;
@@ -21,7 +24,8 @@ typedef struct saving {
     const cJSON *document;
     pn_file_source *source;
     void *data;
-    pn_exit status; /* the first failure */
+    const char *series; /* the text of solution.pvd, while that is being saved */
+    pn_exit status;     /* the first failure */
 } saving;
 
 static bool is_standard_output(const char *folder) {
@@ -43,10 +47,16 @@ static const char *file_name(const char *name) {
     return strncmp(name, fields_route, length) == 0 ? name + length : name;
 }
 
-/* Accepts only a plain file name, which can escape neither the folder nor the job's routes. */
+static bool is_frame(const char *name) {
+    return strncmp(name, frames_route, strlen(frames_route)) == 0;
+}
+
+/* Accepts only a plain file name, perhaps in frames/, which can escape neither the folder nor the
+ * job's routes. */
 static pn_exit check_name(const char *name) {
-    size_t plain = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_.-");
-    if (name[plain] || name[0] == '.' || !strchr(name, '.')) {
+    const char *last = is_frame(name) ? name + strlen(frames_route) : name;
+    size_t plain = strspn(last, "abcdefghijklmnopqrstuvwxyz0123456789_.-");
+    if (last[plain] || last[0] == '.' || !strchr(last, '.')) {
         return pn_fail_with(
             PN_EXIT_USAGE, "\"%s\" names no file; try displacement.npy, stress.csv or solution.vti",
             name);
@@ -106,6 +116,9 @@ pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_
 /* A name is a field's if it has a field's format and is not among the result's other files. */
 static bool is_field(const saving *save, const char *name) {
     const cJSON *files = pn_value_at(save->document, "result/files");
+    if (strcmp(name, history_name) == 0) {
+        return false;
+    }
     const cJSON *file = NULL;
     cJSON_ArrayForEach(file, files) {
         if (strcmp(pn_string_at(file, ""), name) == 0) {
@@ -120,6 +133,10 @@ static pn_exit copy(const saving *save, const char *name, FILE *stream) {
         char *text = pn_need(pn_json_print(save->document, true));
         fprintf(stream, "%s\n", text);
         free(text);
+        return PN_EXIT_OK;
+    }
+    if (save->series && strcmp(name, series_name) == 0) {
+        fputs(save->series, stream);
         return PN_EXIT_OK;
     }
     char *route = pn_format("%s%s", is_field(save, name) ? fields_route : "", name);
@@ -157,18 +174,57 @@ static pn_exit copy_named(void *data, FILE *stream) {
 static pn_exit write_file(const saving *save, const char *name) {
     char *path = pn_format("%s/%s", save->folder, name);
     pn_exit status = pn_save_whole(path, copy_named, &(named_file){save, name});
-    if (!status && !(save->options->given & PN_WITH(QUIET))) {
+    bool is_one_of_many = save->series && is_frame(name);
+    if (!status && !is_one_of_many && !(save->options->given & PN_WITH(QUIET))) {
         pn_show_line(stderr, "wrote ", path);
     }
     free(path);
     return status;
 }
 
+static pn_exit write_frame(const saving *save, const char *name) {
+    char *folder = pn_format("%s/%s", save->folder, frames_route);
+    pn_exit status = make_folder(folder);
+    free(folder);
+    return status ? status : write_file(save, name);
+}
+
+/* The list is fetched first, since a running job adds to it, and is written last, so that it names
+ * only frames that are there. */
+static pn_exit write_series(saving *save) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = pn_need(open_memstream(&text, &size));
+    pn_exit status = save->source(save->data, series_name, stream);
+    save->series = pn_need(fclose(stream) == 0 ? text : NULL);
+    int index = 0;
+    for (const char *at = text; !status && (at = strstr(at, frames_route)); at++) {
+        char *name = pn_format("%s%d.vti", frames_route, index++);
+        status = write_frame(save, name);
+        free(name);
+    }
+    if (status == PN_EXIT_OK) {
+        status = write_file(save, series_name);
+    }
+    save->series = NULL;
+    free(text);
+    return status;
+}
+
+static pn_exit write_named(saving *save, const char *name) {
+    if (is_standard_output(save->folder)) {
+        return copy(save, name, stdout);
+    }
+    if (strcmp(name, series_name) == 0) {
+        return write_series(save);
+    }
+    return is_frame(name) ? write_frame(save, name) : write_file(save, name);
+}
+
 static void save_file(saving *save, const char *name) {
     pn_exit status = check_name(name);
-    if (!status) {
-        status =
-            is_standard_output(save->folder) ? copy(save, name, stdout) : write_file(save, name);
+    if (status == PN_EXIT_OK) {
+        status = write_named(save, name);
     }
     if (save->status == PN_EXIT_OK) {
         save->status = status;
@@ -192,7 +248,8 @@ static void save_usual_files(saving *save) {
     }
     cJSON_ArrayForEach(item, files) {
         const char *name = pn_string_at(item, "");
-        if (strstr(name, "solution.") || strstr(name, "convergence.")) {
+        if (strstr(name, "solution.") || strstr(name, "convergence.") ||
+            strcmp(name, history_name) == 0) {
             save_file(save, name);
         }
     }
@@ -200,7 +257,7 @@ static void save_usual_files(saving *save) {
 
 pn_exit pn_save_files(const pn_options *options, const char *folder, const pn_words *names,
                       const cJSON *document, pn_file_source *source, void *data) {
-    saving save = {options, folder, document, source, data, PN_EXIT_OK};
+    saving save = {options, folder, document, source, data};
     fflush(stdout);
     if (names->count == 0) {
         save_usual_files(&save);

@@ -16,7 +16,8 @@ typedef pn_exit pn_file_source(void *data, const char *route, FILE *stream);
 pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_words *names);
 
 /* Writes the named files, or with no names the usual ones. Each appears whole or not at all, and
- * one that fails does not stop the rest. The folder "-" stands for standard output. */
+ * one that fails does not stop the rest. With solution.pvd come the frames that it lists. The
+ * folder "-" stands for standard output. */
 pn_exit pn_save_files(const pn_options *options, const char *folder, const pn_words *names,
                       const cJSON *document, pn_file_source *source, void *data);
 

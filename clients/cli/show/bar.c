@@ -51,7 +51,18 @@ void pn_bar_draw_progress(pn_bar *bar, const pn_progress *progress) {
         snprintf(iteration, sizeof iteration, ", iteration %" PRId64 ", residual %.1e",
                  progress->iteration, progress->residual);
     }
-    char *label = pn_format("%s%s%s", level, progress->stage ? progress->stage : "", iteration);
+    char mark[32] = "";
+    char remaining[48] = "";
+    if (progress->time > 0) {
+        snprintf(mark, sizeof mark, ", time %.4g", progress->time);
+    } else if (progress->factor > 0) {
+        snprintf(mark, sizeof mark, ", factor %.4g", progress->factor);
+    }
+    if (progress->remaining_seconds > 0) {
+        snprintf(remaining, sizeof remaining, ", %.0f s left", ceil(progress->remaining_seconds));
+    }
+    char *label = pn_format("%s%s%s%s%s", level, progress->stage ? progress->stage : "", mark,
+                            remaining, iteration);
     pn_bar_draw(bar, progress->fraction, label);
     free(label);
 }

@@ -35,6 +35,16 @@ static const pn_column summary[] = {
     {"strain energy", "result/strain_energy", pn_format_plain},
     {"peak von Mises", "result/peak/von_mises", pn_format_plain},
     {"peak at", "result/peak/at", pn_format_plain},
+    {"largest displacement", "result/max_displacement/value", pn_format_plain},
+    {"change from half the cells", "result/accuracy/change", pn_format_rough},
+    {"frames", "result/frames", pn_format_count},
+    {"steps", "result/dynamics/steps", pn_format_plain},
+    {"step", "result/dynamics/step", pn_format_plain},
+    {"first factor", "result/growth/first_factor", pn_format_plain},
+    {"peak factor", "result/growth/peak_factor", pn_format_plain},
+    {"ended by", "result/growth/ended", pn_format_plain},
+    {"new crack area", "result/fracture/area", pn_format_plain},
+    {"pieces", "result/fracture/pieces", pn_format_plain},
     {"time", "result/seconds/total", pn_format_seconds},
     {0},
 };
@@ -42,8 +52,21 @@ static const pn_column summary[] = {
 static const pn_column progress_lines[] = {
     {"stage", "stage", pn_format_plain},
     {"done", "fraction", pn_format_percent},
+    {"simulated time", "time", pn_format_plain},
+    {"factor", "factor", pn_format_plain},
+    {"remaining", "remaining_seconds", pn_format_seconds},
     {"iteration", "iteration", pn_format_plain},
     {"residual", "residual", pn_format_rough},
+    {0},
+};
+
+static const pn_column energy_lines[] = {
+    {"  initial", "initial", pn_format_plain},
+    {"  work", "work", pn_format_plain},
+    {"  strain", "strain", pn_format_plain},
+    {"  kinetic", "kinetic", pn_format_plain},
+    {"  fracture", "fracture", pn_format_plain},
+    {"  damping", "damping", pn_format_plain},
     {0},
 };
 
@@ -100,6 +123,11 @@ static void show(const cJSON *document) {
         putchar('\n');
         pn_show_record(pn_value_at(document, "progress"), progress_lines);
     }
+    const cJSON *energy = pn_value_at(document, "result/energy");
+    if (energy) {
+        puts("\nEnergy");
+        pn_show_record(energy, energy_lines);
+    }
     for (size_t i = 0; sections[i].title; i++) {
         show_section(sections[i].title, pn_value_at(document, sections[i].path),
                      sections[i].columns);
@@ -132,6 +160,9 @@ static void draw(pn_bar *bar, const cJSON *document) {
         .level = (int)pn_number_at(progress, "level"),
         .iteration = (int64_t)pn_number_at(progress, "iteration"),
         .residual = pn_number_at(progress, "residual"),
+        .time = pn_number_at(progress, "time"),
+        .factor = pn_number_at(progress, "factor"),
+        .remaining_seconds = pn_number_at(progress, "remaining_seconds"),
     };
     pn_bar_draw_progress(bar, &running);
 }

@@ -75,6 +75,11 @@ char *pn_format_cells(const cJSON *value) {
     return cJSON_IsArray(value) ? join(value, "", " x ", "") : pn_format_plain(value);
 }
 
+char *pn_format_count(const cJSON *value) {
+    return cJSON_IsArray(value) ? pn_format("%d", cJSON_GetArraySize(value))
+                                : pn_format_plain(value);
+}
+
 char *pn_format_seconds(const cJSON *value) {
     if (!cJSON_IsNumber(value)) {
         return pn_format_plain(value);

@@ -20,6 +20,7 @@ typedef char *pn_formatter(const cJSON *value);
 pn_formatter pn_format_plain;
 pn_formatter pn_format_rough; /* a number to three digits */
 pn_formatter pn_format_cells;
+pn_formatter pn_format_count; /* the length of a list */
 pn_formatter pn_format_seconds;
 pn_formatter pn_format_bytes;
 pn_formatter pn_format_percent;

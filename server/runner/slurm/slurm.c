@@ -8,6 +8,7 @@
 
 #include "server/base/log.h"
 #include "server/runner/runner.h"
+#include "server/runner/slurm/restart.h"
 #include "server/runner/slurm/spool.h"
 #include "server/runner/slurm/tracker.h"
 
@@ -34,6 +35,7 @@ typedef struct batch_job {
     /* Each part belongs to its round's thread while the job is in that round. */
     pn_spool spool;
     bool is_last_poll;
+    bool restarts; /* that poll has made the folder ready for another Slurm job */
     bool in_files;
     struct batch_job *next_in_files;
 
@@ -132,6 +134,20 @@ static void start_calls(cluster *self) {
     }
 }
 
+static void end_or_restart(batch_job *job) {
+    pn_spool *spool = &job->spool;
+    const pn_slurm_tracker *tracker = &job->tracker;
+    job->restarts =
+        tracker->may_restart && pn_slurm_prepare_restart(spool->folder, tracker->number);
+    if (job->restarts) {
+        pn_log("slurm id=%s goes on from its checkpoint", tracker->request.id);
+        pn_run_report_reader_clear(&spool->reader);
+        spool->offset = 0;
+    } else {
+        pn_run_report_fail(&spool->update, tracker->failure.kind, "%s", tracker->failure.detail);
+    }
+}
+
 static void poll_files(void *data) {
     const cluster *self = data;
     for (batch_job *job = self->files.first; job; job = job->next_in_files) {
@@ -139,8 +155,7 @@ static void poll_files(void *data) {
         pn_spool_poll(spool);
         if (job->is_last_poll && !spool->update.ended &&
             !pn_run_report_load(spool->folder, &spool->update)) {
-            pn_run_report_fail(&spool->update, job->tracker.failure.kind, "%s",
-                               job->tracker.failure.detail);
+            end_or_restart(job);
         }
     }
 }
@@ -152,6 +167,11 @@ static void after_files(void *data) {
         job->in_files = false;
         if (!job->spooled) {
             job->spooled = true;
+            hurry_calls(self);
+        }
+        if (job->restarts) {
+            job->tracker = (pn_slurm_tracker){.request = job->tracker.request};
+            job->restarts = job->closed = false;
             hurry_calls(self);
         }
         bool ended = job->spool.update.ended;
@@ -227,7 +247,7 @@ static bool start(pn_runner *runner, pn_run *run) {
     return true;
 }
 
-/* The release has the folder removed, which stops the worker even if scancel cannot get through. */
+/* The job's end has its spec removed, which stops the worker even if scancel cannot get through. */
 static void stop(pn_runner *runner, pn_run *run) {
     ((batch_job *)run->state)->stopped = true;
     hurry_calls((cluster *)runner);

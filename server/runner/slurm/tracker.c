@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "server/base/log.h"
+#include "server/runner/slurm/restart.h"
 #include "server/runner/worker.h"
 #include "solver/base/memory.h"
 
@@ -15,18 +16,19 @@ typedef struct final_state {
     const char *name;
     pn_failure_kind kind;
     const char *cause;
+    bool may_restart;
 } final_state;
 
 /* The final states of squeue(1), the most informative first. In any other, the job is alive. */
 static const final_state final_states[] = {
     {"OUT_OF_MEMORY", PN_FAILURE_NO_MEMORY, "ran out of memory"},
-    {"TIMEOUT", PN_FAILURE_TIME_LIMIT, "ran out of time"},
+    {"TIMEOUT", PN_FAILURE_TIME_LIMIT, "ran out of time", true},
     {"DEADLINE", PN_FAILURE_TIME_LIMIT, "missed its deadline"},
     {"CANCELLED", PN_FAILURE_CRASHED, "was killed: someone cancelled it in Slurm"},
-    {"PREEMPTED", PN_FAILURE_CRASHED, "was preempted"},
-    {"NODE_FAIL", PN_FAILURE_CRASHED, "lost its node"},
-    {"BOOT_FAIL", PN_FAILURE_CRASHED, "had a node that did not boot"},
-    {"FAILED", PN_FAILURE_CRASHED, "was killed by a signal, or could not run"},
+    {"PREEMPTED", PN_FAILURE_CRASHED, "was preempted", true},
+    {"NODE_FAIL", PN_FAILURE_CRASHED, "lost its node", true},
+    {"BOOT_FAIL", PN_FAILURE_CRASHED, "had a node that did not boot", true},
+    {"FAILED", PN_FAILURE_CRASHED, "was killed by a signal, or could not run", true},
     {"COMPLETED", PN_FAILURE_CRASHED, "left no report; the nodes must share the data folder"},
 };
 
@@ -78,9 +80,9 @@ pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing) {
 
 /* Slurm can have two jobs of one name, if it accepted an sbatch that timed out. A live one is
  * preferred, and then the most informative final state. */
-static queue_entry look_up(const char *listing, const char *id) {
+static queue_entry look_up(const char *listing, const pn_slurm_request *request) {
     char name[64];
-    snprintf(name, sizeof name, PN_SLURM_NAME_PREFIX "%s ", id);
+    snprintf(name, sizeof name, PN_SLURM_NAME_PREFIX "%s ", request->id);
     queue_entry best = {0};
     for (const char *at = listing; (at = strstr(at, name)) && !best.alive; at++) {
         queue_entry row = {0};
@@ -90,6 +92,9 @@ static queue_entry look_up(const char *listing, const char *id) {
             continue;
         }
         row.final = final_state_named(state);
+        if (row.final && pn_slurm_is_replaced(request->folder, row.number)) {
+            continue;
+        }
         row.pending = strcmp(state, "PENDING") == 0;
         row.alive = !row.final;
         if (row.alive || !best.final || row.final < best.final) {
@@ -115,6 +120,8 @@ static void close_as_ended(pn_slurm_tracker *tracker, const queue_entry *found) 
                    found->number, meaning->cause, found->final->name,
                    length > 0 ? "; its last output: " : "", length > 0 ? last_line : "");
     free(log);
+    memcpy(tracker->number, found->number, sizeof tracker->number);
+    tracker->may_restart = meaning->may_restart;
     tracker->closed = true;
 }
 
@@ -192,7 +199,8 @@ static void submit(pn_slurm_tracker *tracker, pn_slurm_round *round, int receipt
 static void check_absent(pn_slurm_tracker *tracker, pn_slurm_round *round) {
     char path[PATH_MAX];
     const char *folder = tracker->request.folder;
-    int receipt = open(pn_path_join(path, folder, "receipt"), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    int receipt =
+        open(pn_path_join(path, folder, PN_SLURM_RECEIPT_FILE), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     char first = 0;
     if (receipt < 0) {
         pn_failure_set(&tracker->failure, PN_FAILURE_STORAGE, "cannot write the job's receipt: %s",
@@ -207,6 +215,7 @@ static void check_absent(pn_slurm_tracker *tracker, pn_slurm_round *round) {
         pn_failure_set(&tracker->failure, PN_FAILURE_CRASHED,
                        "the job vanished from Slurm's queue, and left no result");
         tracker->closed = ++tracker->failed_checks >= FAILED_CHECKS_TO_CLOSE;
+        tracker->may_restart = tracker->closed;
     } else {
         submit(tracker, round, receipt);
     }
@@ -225,7 +234,7 @@ static void note_alive(pn_slurm_tracker *tracker, const queue_entry *found) {
 }
 
 void pn_slurm_tracker_check(pn_slurm_tracker *tracker, pn_slurm_round *round) {
-    queue_entry found = look_up(round->listing, tracker->request.id);
+    queue_entry found = look_up(round->listing, &tracker->request);
     if (tracker->cancelling) {
         tracker->closed = !found.alive || pn_slurm_cancel(round->slurm, tracker->request.id);
     } else if (found.final) {

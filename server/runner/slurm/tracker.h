@@ -1,9 +1,10 @@
 /* Tracks one job in Slurm's queue, off the loop.
  *
- * A job is submitted only once, even if the daemon dies meanwhile. Its name in Slurm holds its id,
- * so a later daemon finds it in the queue. sbatch writes the job's number to the file "receipt" in
- * the job's folder, and holds a lock on that file while it runs. From the file, a later daemon also
- * learns of a job that has left the queue or is still being submitted. */
+ * A job is submitted only once, even if the daemon dies meanwhile; restart.h has the exception. Its
+ * name in Slurm holds its id, so a later daemon finds it in the queue. sbatch writes the job's
+ * number to the file "receipt" in the job's folder, and holds a lock on that file while it runs.
+ * From the file, a later daemon also learns of a job that has left the queue or is still being
+ * submitted. */
 #ifndef PN_SERVER_SLURM_TRACKER_H
 #define PN_SERVER_SLURM_TRACKER_H
 
@@ -20,6 +21,8 @@ typedef struct pn_slurm_tracker {
     /* Slurm is done with it. Unless its report turns out to have ended, it fails with `failure`. */
     bool closed;
     pn_failure failure;
+    bool may_restart; /* it died of a cause that need not recur */
+    char number[32];  /* of the job that died, if Slurm still lists it */
 } pn_slurm_tracker;
 
 /* What the trackers share within one round of calls. */

@@ -4,9 +4,14 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .errors import Document, JobCancelled, JobFailed, NotReady
 from .field import Field, node_axes, read_values
 from .resource import Resource, flatten
+from .series import frame_files, parse_history
+from .transport import read_body
 
 
 class Job(Resource):
@@ -27,6 +32,21 @@ class Job(Resource):
         result: Document = document["result"]
         return result
 
+    @property
+    def result_so_far(self) -> Document | None:
+        """The result as far as there is one, also while the job runs or after it has stopped."""
+        return self._whole().get("result")
+
+    @property
+    def frames(self) -> list[Document]:
+        """The `time` or the `factor` of each frame so far."""
+        return list((self.result_so_far or {}).get("frames", []))
+
+    def history(self) -> dict[str, NDArray[np.float64]]:
+        """The columns of history.csv so far, such as "time" and "energy.kinetic"."""
+        table = self._transport.request("GET", self._route("history.csv"), read_body)
+        return parse_history(table.decode())
+
     def study_rows(self) -> list[Document]:
         """A row for each level of a study that has finished, also if a later one failed."""
         document = self._whole()
@@ -39,18 +59,26 @@ class Job(Resource):
         self,
         name: str = "displacement",
         *,
+        frame: int | None = None,
         component: str | int | None = None,
         stride: int = 1,
         slice: tuple[str, int] | None = None,
     ) -> Field:
         """Downloads a field, or a part of it.
 
+        `frame` counts from 0, or if negative from the end; frames can be read while the job runs.
         `component` is a name, an index or "magnitude"; `stride` takes every Nth node on each axis;
         `slice`, such as ("z", 12), takes one plane of a 3D field.
         """
-        result = self.result
+        result = self.result_so_far
+        if not result or not result["fields"]:
+            result = self.result
+        if frame is not None and frame < 0:
+            frame = range(len(result.get("frames", [None])))[frame]
         plane = f"{slice[0]}:{slice[1]}" if slice else None
-        path = self._route("fields", f"{name}.bin", component=component, stride=stride, slice=plane)
+        path = self._route(
+            "fields", f"{name}.bin", frame=frame, component=component, stride=stride, slice=plane
+        )
         values = self._transport.request("GET", path, read_values)
         components = tuple(result["fields"][name]["components"])
         if component is not None:
@@ -62,8 +90,14 @@ class Job(Resource):
     def download(self, name: str, to: str | os.PathLike[str] = ".", **query: object) -> Path:
         """Saves a file, such as "solution.vti" or "fields/stress.png", and returns its path.
 
-        `to` is that path, or a folder that exists. The file appears whole or not at all.
+        `to` is that path, or a folder that exists. The file appears whole or not at all. With
+        "solution.pvd" come the frames that it lists, in a folder "frames" beside it.
         """
         segments = name.split("/")
         target = Path(to, segments[-1]) if Path(to).is_dir() else Path(to)
-        return self._transport.save(self._route(*segments, **query), target)
+        self._transport.save(self._route(*segments, **query), target)
+        if name == "solution.pvd":
+            (target.parent / "frames").mkdir(exist_ok=True)
+            for frame in frame_files(target.read_bytes()):
+                self.download(frame, target.parent / frame)
+        return target

@@ -15,6 +15,7 @@ Progress = Union[bool, Callable[[Document], object]]
 _QUIET_POLL_SECONDS = 30.0
 _WATCHED_POLL_SECONDS = 0.25
 _BAR_WIDTH = 24
+_LABEL_WIDTH = 32
 
 
 class Resource:
@@ -108,4 +109,8 @@ def flatten(entry: Mapping[str, Any]) -> Document:
 def draw_bar(progress: Document) -> None:
     fraction = min(max(progress.get("fraction") or 0.0, 0.0), 1.0)
     filled = "#" * int(fraction * _BAR_WIDTH)
-    print(f"\r[{filled:{_BAR_WIDTH}}] {fraction:4.0%}", end="", file=sys.stderr, flush=True)
+    notes = [f"{key} {progress[key]:.4g}" for key in ("time", "factor") if key in progress]
+    if "remaining_seconds" in progress:
+        notes.append(f"{math.ceil(progress['remaining_seconds'])} s left")
+    label = f" {', '.join(notes):{_LABEL_WIDTH}}"
+    print(f"\r[{filled:{_BAR_WIDTH}}] {fraction:4.0%}{label}", end="", file=sys.stderr, flush=True)

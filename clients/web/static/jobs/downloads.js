@@ -10,6 +10,8 @@ const BLOB_LIFE_MS = 60_000;
 /** @type {Record<string, string>} */
 const PURPOSES = {
   "solution.vti": "every field, for ParaView",
+  "solution.pvd": "the list of frames; `perinav fetch` saves them with it",
+  "history.csv": "the energies, forces and probes at each step",
   "convergence.csv": "the study's table",
   "convergence.svg": "the study's plot",
   "matrix.mtx": "the matrix, as Matrix Market",

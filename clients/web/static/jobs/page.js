@@ -15,10 +15,10 @@ const RECONNECT_MS = 500;
 
 /** @param {Api.Job} job @param {Api.Result} result @param {AbortSignal} signal */
 function resultView(job, result, signal) {
-  const { warnings, study, fields = {} } = result;
+  const { warnings, study, solver, fields = {} } = result;
   const items = warnings.map((text) => h("li", {}, text));
   const stored = !isActive(job) && Object.keys(fields).length > 0;
-  const beside = [residualCard(result.solver), stored && downloadsCard(job.id, result)];
+  const beside = [solver && residualCard(solver), stored && downloadsCard(job.id, result)];
   return [
     items.length > 0 && notice("warning", "Warnings", h("ul", {}, items)),
     summaryTiles(result),

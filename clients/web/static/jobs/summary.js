@@ -12,20 +12,21 @@ function errorTile({ l2, relative_l2: relative, max }) {
 
 /** @param {Api.Result} result */
 export function summaryTiles(result) {
-  const { grid, peak, errors } = result;
+  const { grid, peak, errors, solver } = result;
+  const means = solver ? `${formatName(solver.method)} solver` : "explicit steps";
   return h(
     "dl",
     { class: "tiles" },
     tile("Unknowns", formatCount(result.unknowns), `${grid.cells.join(" × ")} cells`),
     tile("Scheme", formatName(result.scheme), `horizon ${formatNumber(result.horizon, 4)}`),
-    tile("Time", formatSeconds(result.seconds.total), `${formatName(result.solver.method)} solver`),
+    tile("Time", formatSeconds(result.seconds.total), means),
     peak && tile("Peak von Mises", formatNumber(peak.von_mises), `at ${formatPoint(peak.at)}`),
     tile("Strain energy", formatNumber(result.strain_energy)),
     errors && errorTile(errors),
   );
 }
 
-/** @param {Api.Result["solver"]} solver */
+/** @param {NonNullable<Api.Result["solver"]>} solver */
 export function residualCard({ method, iterations, relative_residual: residual, history }) {
   const count = `${formatCount(iterations)} iteration${iterations === 1 ? "" : "s"}`;
   const means = method === "iterative" ? `after ${count}` : "by a direct solve";
