@@ -4,6 +4,7 @@
 
 #include "solver/analysis/analysis.h"
 #include "solver/analysis/check.h"
+#include "solver/base/memory.h"
 #include "solver/shape/files/attach.h"
 
 struct pn_solution {
@@ -39,38 +40,100 @@ static pn_status complete(pn_problem *problem, pn_files *files, pn_error *error)
     return status;
 }
 
-static pn_status run(const pn_problem *problem, pn_context *context, pn_solution *solution) {
-    pn_sink sink = {.frame = pn_keep_last_frame, .data = &solution->frame};
-    pn_result result;
-    pn_status status = pn_analysis_run(problem, context, &sink, &result);
-    if (status == PN_OK) {
-        pn_document_object(&solution->result, NULL);
-        pn_result_describe(&result, &solution->result);
-        pn_document_end(&solution->result);
-    }
-    pn_result_clear(&result);
-    return solution->result.incomplete ? pn_fail_memory(&context->error, "the result") : status;
-}
+/* Passes what an analysis finds on to the caller's observer. */
+typedef struct relay {
+    const pn_observer *observer;
+    pn_solution *solution;
+    pn_text *columns; /* of the history, if the observer wants it */
+    const char **names;
+    int count;
+    bool is_cancelled;
+} relay;
 
-typedef struct watcher {
-    int (*watch)(void *data, const pn_progress *progress);
-    void *data;
-} watcher;
+static bool must_stop(const relay *self) {
+    return self->is_cancelled || self->solution->result.incomplete;
+}
 
 static bool may_go_on(void *data, const pn_progress *progress) {
-    const watcher *caller = data;
-    return !caller->watch || caller->watch(caller->data, progress) == 0;
+    const relay *self = data;
+    const pn_observer *observer = self->observer;
+    return !must_stop(self) && (!observer->watch || observer->watch(observer->data, progress) == 0);
 }
 
-static pn_status solve_checked(const pn_problem *problem, int threads, watcher caller,
+static pn_status cancel(pn_error *error) {
+    return pn_fail(error, PN_CANCELLED, "", "the solve was cancelled");
+}
+
+static pn_status keep_frame(void *data, pn_frame *frame, pn_error *error) {
+    return pn_keep_last_frame(&((relay *)data)->solution->frame, frame, error);
+}
+
+static void describe(pn_solution *solution, const pn_result *result) {
+    pn_document_clear(&solution->result);
+    pn_document_object(&solution->result, NULL);
+    pn_result_describe(result, &solution->result);
+    pn_document_end(&solution->result);
+}
+
+static void show_frame(void *data, const pn_result *result) {
+    relay *self = data;
+    describe(self->solution, result);
+    if (!must_stop(self)) {
+        self->is_cancelled = self->observer->frame(self->observer->data, self->solution) != 0;
+    }
+}
+
+static pn_status show_row(void *data, int64_t index, const double *values, pn_error *error) {
+    (void)index;
+    const relay *self = data;
+    const pn_observer *observer = self->observer;
+    return observer->row(observer->data, self->count, self->names, values) ? cancel(error) : PN_OK;
+}
+
+static bool name_columns(relay *self, const pn_problem *problem) {
+    self->count = (int)pn_history_columns(problem);
+    self->columns = pn_allocate(self->count, sizeof *self->columns);
+    self->names = pn_allocate(self->count, sizeof *self->names);
+    for (int i = 0; self->columns && self->names && i < self->count; i++) {
+        self->columns[i] = pn_history_column_name(problem, (size_t)i);
+        self->names[i] = self->columns[i].text;
+    }
+    return self->columns && self->names;
+}
+
+static pn_status run(const pn_problem *problem, pn_context *context, relay *self) {
+    pn_sink sink = {.frame = keep_frame, .data = self};
+    if (pn_has_history(problem)) {
+        sink.interim = self->observer->frame ? show_frame : NULL;
+        sink.row = self->observer->row ? show_row : NULL;
+    }
+    if (sink.row && !name_columns(self, problem)) {
+        return pn_fail_memory(&context->error, "the history");
+    }
+    pn_result result;
+    pn_status status = pn_analysis_run(problem, context, &sink, &result);
+    if (status == PN_OK && !must_stop(self)) {
+        describe(self->solution, &result);
+    }
+    pn_result_clear(&result);
+    if (self->solution->result.incomplete) {
+        return pn_fail_memory(&context->error, "the result");
+    }
+    return self->is_cancelled ? cancel(&context->error) : status;
+}
+
+static pn_status solve_checked(const pn_problem *problem, int threads, const pn_observer *observer,
                                pn_solution **solution, pn_error *error) {
     pn_solution *made = calloc(1, sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "the solution");
     }
-    pn_context context = {.monitor = may_go_on, .monitor_data = &caller};
+    relay self = {observer, made};
+    pn_context context = {.monitor = may_go_on, .monitor_data = &self};
     pn_context_open(&context, threads);
-    pn_status status = run(problem, &context, made);
+    pn_status status = run(problem, &context, &self);
+    free(self.names);
+    free(self.columns);
     pn_context_close(&context);
     if (status == PN_OK) {
         *solution = made;
@@ -91,6 +154,12 @@ pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solutio
 pn_status pn_solve_with(const pn_problem *problem, int threads,
                         int (*watch)(void *data, const pn_progress *progress), void *data,
                         pn_solution **solution, pn_error *error) {
+    return pn_solve_observed(problem, threads, &(pn_observer){.watch = watch, .data = data},
+                             solution, error);
+}
+
+pn_status pn_solve_observed(const pn_problem *problem, int threads, const pn_observer *observer,
+                            pn_solution **solution, pn_error *error) {
     *solution = NULL;
     if (threads < 1 || threads > PN_MAX_THREADS) {
         return pn_fail(error, PN_INVALID, "", "threads must be from 1 to %d, not %d",
@@ -105,7 +174,7 @@ pn_status pn_solve_with(const pn_problem *problem, int threads,
         status = pn_problem_fill_verification(&filled, error);
     }
     if (status == PN_OK) {
-        status = solve_checked(&filled, threads, (watcher){watch, data}, solution, error);
+        status = solve_checked(&filled, threads, observer, solution, error);
     }
     for (int a = 0; a < 3; a++) {
         free(problem->body_force[a].text ? NULL : filled.body_force[a].text);

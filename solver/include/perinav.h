@@ -87,6 +87,21 @@ PN_PUBLIC pn_status pn_solve_with(const pn_problem *problem, int threads,
                                   int (*watch)(void *data, const pn_progress *progress), void *data,
                                   pn_solution **solution, pn_error *error);
 
+/* Any of the functions may be NULL. Each is called on the caller's thread, may use its arguments
+ * only until it returns, and cancels the solve by returning anything but 0. */
+typedef struct pn_observer {
+    int (*watch)(void *data, const pn_progress *progress); /* as for pn_solve_with */
+    /* Each frame of dynamics or growth, as the solution so far. Its number "frames" counts them. */
+    int (*frame)(void *data, const pn_solution *so_far);
+    /* Each row of their history. The names are such as "time" and "probes.0.displacement.1". */
+    int (*row)(void *data, int count, const char *const *names, const double *values);
+    void *data;
+} pn_observer;
+
+PN_PUBLIC pn_status pn_solve_observed(const pn_problem *problem, int threads,
+                                      const pn_observer *observer, pn_solution **solution,
+                                      pn_error *error);
+
 /* The numbers per node of a field such as "displacement" or "stress"; 0 if there is none. */
 PN_PUBLIC int pn_solution_components(const pn_solution *solution, const char *field);
 

@@ -156,11 +156,70 @@ static void a_time_limit_cancels_and_says_so(void **state) {
     pn_problem_free(problem);
 }
 
+/* It falls freely, so u = -t² exactly. */
+static pn_problem *falling_square(void) {
+    static const char *const settings[][2] = {
+        {"horizon/ratio", "3"},      {"material/young", "1"},
+        {"material/poisson", "0.3"}, {"material/density", "1"},
+        {"body_force/1", "-2"},      {"probes/0/0", "0.5"},
+        {"probes/0/1", "0.5"},       {"dynamics/duration", "3"},
+        {"dynamics/frames", "4"},    {NULL},
+    };
+    return make_problem((int64_t[]){8, 8}, (double[]){1, 1}, settings);
+}
+
+typedef struct tally {
+    int frames;
+    int rows;
+    int stop_at_frame;
+    int stop_at_row;
+} tally;
+
+static int check_frame(void *data, const pn_solution *so_far) {
+    tally *seen = data;
+    double displacement[9 * 9 * 2];
+    assert_int_equal(pn_solution_field(so_far, "displacement", displacement, NULL), PN_OK);
+    assert_near(displacement[1], -seen->frames * seen->frames, 1e-9);
+    assert_int_equal(number(so_far, "frames"), ++seen->frames);
+    return seen->frames == seen->stop_at_frame;
+}
+
+static int check_row(void *data, int count, const char *const *names, const double *values) {
+    tally *seen = data;
+    assert_string_equal(names[0], "time");
+    assert_string_equal(names[count - 1], "probes.0.displacement.1");
+    assert_near(values[count - 1], -values[0] * values[0], 1e-9);
+    return ++seen->rows == seen->stop_at_row;
+}
+
+static void an_observer_gets_each_frame_and_row_and_can_cancel(void **state) {
+    (void)state;
+    pn_problem *problem = falling_square();
+    pn_solution *solution = NULL;
+    pn_error error;
+    tally seen = {0};
+    pn_observer observer = {.frame = check_frame, .row = check_row, .data = &seen};
+    assert_ok(pn_solve_observed(problem, 1, &observer, &solution, &error), &error);
+    assert_int_equal(seen.frames, 4);
+    assert_int_equal(seen.rows, number(solution, "dynamics/steps") + 1);
+    pn_solution_free(solution);
+    for (int frame = 2; frame <= 4; frame += 2) {
+        seen = (tally){.stop_at_frame = frame};
+        assert_int_equal(pn_solve_observed(problem, 1, &observer, &solution, &error), PN_CANCELLED);
+        assert_int_equal(seen.frames, frame);
+    }
+    seen = (tally){.stop_at_row = 3};
+    assert_int_equal(pn_solve_observed(problem, 1, &observer, &solution, &error), PN_CANCELLED);
+    assert_int_equal(seen.rows, 3);
+    pn_problem_free(problem);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_study_of_a_part_gives_every_number_by_its_path),
         cmocka_unit_test(a_crack_gives_its_stress_intensity),
         cmocka_unit_test(a_solve_shows_progress_and_can_be_cancelled),
+        cmocka_unit_test(an_observer_gets_each_frame_and_row_and_can_cancel),
         cmocka_unit_test(a_time_limit_cancels_and_says_so),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
