@@ -129,6 +129,10 @@ void pn_get_job(pn_request *request) {
 
 static void list_job(void *data, const pn_record *record) {
     pn_page *page = data;
+    if (page->filter.folds && record->sweep) {
+        pn_page_add_sweep(page, record);
+        return;
+    }
     const pn_task_view *live = pn_snapshot_find(&page->snapshot, record->id);
     pn_page_add(page, record->seq, pn_document_summary(record, live));
 }

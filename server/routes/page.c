@@ -32,11 +32,16 @@ static bool read_filter(pn_request *request, pn_job_filter *filter) {
     *filter = (pn_job_filter){.owner = pn_request_scope(request),
                               .sweep = pn_request_parameter(request, "sweep"),
                               .status = pn_request_parameter(request, "status"),
+                              .search = pn_request_parameter(request, "search"),
                               .before = INT64_MAX,
                               .limit = DEFAULT_PAGE};
     const char *limit = pn_request_parameter(request, "limit");
     const char *after = pn_request_parameter(request, "after");
-    if (filter->status && pn_job_status_named(filter->status) == PN_JOB_STATUS_COUNT) {
+    const char *fold = pn_request_parameter(request, "fold");
+    filter->folds = fold != NULL;
+    if (fold && strcmp(fold, "sweeps") != 0) {
+        pn_refuse(request, PN_FAILURE_BAD_REQUEST, "fold must be sweeps, and not \"%.100s\"", fold);
+    } else if (filter->status && pn_job_status_named(filter->status) == PN_JOB_STATUS_COUNT) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST,
                   "status must be queued, running, succeeded, failed or cancelled, and not "
                   "\"%.100s\"",
@@ -67,6 +72,7 @@ static void print_page(pn_request *request, pn_db *db) {
     pn_page *page = request->state;
     cJSON *document = cJSON_CreateObject();
     page->entries = cJSON_AddArrayToObject(document, page->name);
+    page->db = db;
     page->read(db, page);
     if (page->has_more) {
         char next[32];

@@ -21,6 +21,7 @@ struct pn_page {
 
     const char *name;
     pn_page_reader *read;
+    pn_db *db;
     cJSON *entries;
     int64_t count;
     size_t bytes;
@@ -33,5 +34,8 @@ void pn_page_serve(pn_request *request, const char *name, pn_page_reader *read);
 
 /* Takes over the entry. */
 void pn_page_add(pn_page *page, int64_t seq, cJSON *entry);
+
+/* Adds the entry of a member's sweep in its place. */
+void pn_page_add_sweep(pn_page *page, const pn_record *member);
 
 #endif

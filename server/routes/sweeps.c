@@ -111,6 +111,16 @@ static void list_sweep(void *data, const pn_sweep_record *record) {
     pn_page_add(data, record->seq, summarise(record));
 }
 
+static void keep_summary(void *data, const pn_sweep_record *record) {
+    *(cJSON **)data = summarise(record);
+}
+
+void pn_page_add_sweep(pn_page *page, const pn_record *member) {
+    cJSON *entry = NULL;
+    pn_sweeps_find(page->db, member->sweep, page->filter.running, keep_summary, &entry);
+    pn_page_add(page, member->seq, entry);
+}
+
 static void read_page(pn_db *db, pn_page *page) {
     pn_sweeps_list(db, &page->filter, list_sweep, page);
 }

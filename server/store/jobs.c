@@ -58,11 +58,20 @@ void pn_jobs_find(pn_db *db, const char *id, pn_record_visitor *visit, void *dat
     visit_rows(db, pn_db_query(db, SELECT_RECORDS "WHERE id = ?", "t", id), visit, data);
 }
 
-#define LISTING(index, condition)                                                                 \
-    SELECT_RECORDS index                                                                          \
-        " WHERE " condition " AND seq < ?5 AND (?1 IS NULL OR owner = ?1)"                        \
-        " AND (?2 IS NULL OR sweep = ?2) AND (?3 IS NULL OR ?3 ="                                 \
-        "   iif(status = 'queued' AND id IN (SELECT key FROM json_each(?4)), 'running', status))" \
+/* Its columns are those of the innermost table of jobs. */
+#define SELECTED                                                                              \
+    " (?3 IS NULL OR ?3 ="                                                                    \
+    "   iif(status = 'queued' AND id IN (SELECT key FROM json_each(?4)), 'running', status))" \
+    " AND (?7 IS NULL OR " PN_SQL_FINDS(                                                      \
+        "?7") "   OR sweep IN (SELECT id FROM sweeps WHERE " PN_SQL_FINDS("?7") "))"
+
+#define LISTING(index, condition)                                                              \
+    SELECT_RECORDS index                                                                       \
+        " WHERE " condition " AND seq < ?5 AND (?1 IS NULL OR owner = ?1)"                     \
+        " AND (?2 IS NULL OR sweep = ?2) AND" SELECTED                                         \
+        " AND (NOT ?8 OR sweep IS NULL OR NOT EXISTS (SELECT 1 FROM jobs AS later"             \
+        "   INDEXED BY jobs_by_sweep WHERE sweep = jobs.sweep AND seq > jobs.seq AND" SELECTED \
+        "))"                                                                                   \
         " ORDER BY seq DESC LIMIT ?6"
 
 /* Every statement applies the whole filter. They differ in the index that leads to the rows. */
@@ -81,9 +90,9 @@ static const char *listing_for(const pn_job_filter *filter) {
 }
 
 void pn_jobs_list(pn_db *db, const pn_job_filter *filter, pn_record_visitor *visit, void *data) {
-    sqlite3_stmt *rows =
-        pn_db_query(db, listing_for(filter), "ttttii", filter->owner, filter->sweep, filter->status,
-                    filter->running, filter->before, filter->limit);
+    sqlite3_stmt *rows = pn_db_query(db, listing_for(filter), "ttttiiti", filter->owner,
+                                     filter->sweep, filter->status, filter->running, filter->before,
+                                     filter->limit, filter->search, (int64_t)filter->folds);
     visit_rows(db, rows, visit, data);
 }
 

@@ -59,11 +59,16 @@ typedef struct pn_record {
     const char *downloads; /* [result.fields, result.files], if its folder holds a solution */
 } pn_record;
 
+/* The SQL for `search`, on a table with a name and an id. */
+#define PN_SQL_FINDS(text) "(instr(lower(name), lower(" text ")) OR instr(id, " text ") = 1)"
+
 /* Members that are NULL select everything. */
 typedef struct pn_job_filter {
     const char *owner;
     const char *sweep;
     const char *status;
+    const char *search;  /* in a name, or at the start of an id; also those of a job's sweep */
+    bool folds;          /* only the newest selected member of each sweep is listed */
     const char *running; /* with `status`: a JSON object whose keys are the running jobs */
     int64_t before;      /* seq */
     int64_t limit;

@@ -74,8 +74,9 @@ void pn_sweeps_list(pn_db *db, const pn_job_filter *filter, pn_sweep_visitor *vi
     sqlite3_stmt *rows =
         pn_db_query(db,
                     "SELECT seq, id, owner, name, created, cancelled, NULL, vary FROM sweeps"
-                    " WHERE owner = ifnull(?, owner) AND seq < ? ORDER BY seq DESC",
-                    "ti", filter->owner, filter->before);
+                    " WHERE owner = ifnull(?1, owner) AND seq < ?2"
+                    " AND (?3 IS NULL OR " PN_SQL_FINDS("?3") ") ORDER BY seq DESC",
+                    "tit", filter->owner, filter->before, filter->search);
     visit_rows(db, rows, filter, visit, data);
 }
 

@@ -30,7 +30,7 @@ void pn_sweeps_find(pn_db *db, const char *id, const char *running, pn_sweep_vis
 void pn_sweeps_members(pn_db *db, const char *id, const char *running, pn_member_visitor *visit,
                        void *data);
 
-/* Newest first. The filter's `sweep` is not used. */
+/* Newest first. The filter's `sweep` and `folds` are not used. */
 void pn_sweeps_list(pn_db *db, const pn_job_filter *filter, pn_sweep_visitor *visit, void *data);
 
 void pn_sweeps_insert(pn_db *db, const char *id, const char *owner, const char *name,
