@@ -46,6 +46,7 @@ static const format field_formats[] = {
 
 static const format files[] = {
     {"solution.vti", BINARY, pn_open_vti, PN_TAKES_STRIDE | PN_TAKES_FRAME, A_FRAME},
+    {"surface.vtp", BINARY, pn_open_vtp, PN_TAKES_STRIDE | PN_TAKES_FRAME, A_FRAME},
     {"solution.pvd", "application/xml", pn_open_collection, 0, A_SERIES_WITH_FRAMES},
     {"history.csv", CSV, pn_open_history, 0, A_SERIES},
     {"matrix.mtx", TEXT, pn_open_matrix, 0, A_STATIC_SOLUTION},
@@ -137,7 +138,7 @@ static pn_field find_field(const pn_frame *frame, const char *file, pn_failure *
     char name[128];
     snprintf(name, sizeof name, "%.*s", (int)(strrchr(file, '.') - file), file);
     pn_field field = pn_field_by_name(name);
-    if (field < PN_FIELD_COUNT && pn_frame_has(frame, field)) {
+    if (field == PN_FIELD_DEPTH || pn_frame_has(frame, field)) {
         return field;
     }
     pn_buffer known = {0};

@@ -41,8 +41,8 @@ void pn_source_close(pn_source *source);
 typedef bool pn_source_opener(pn_source *source, pn_failure *failure);
 
 pn_source_opener pn_open_json, pn_open_npy, pn_open_bin, pn_open_csv, pn_open_png, pn_open_vti,
-    pn_open_matrix, pn_open_rhs, pn_open_unknowns, pn_open_convergence_csv, pn_open_convergence_svg,
-    pn_open_history, pn_open_collection;
+    pn_open_vtp, pn_open_matrix, pn_open_rhs, pn_open_unknowns, pn_open_convergence_csv,
+    pn_open_convergence_svg, pn_open_history, pn_open_collection;
 
 /* Gives the source zeroed state that it frees; NULL, with a failure, if memory runs out. */
 void *pn_source_allocate(pn_source *source, size_t size, void (*free_state)(void *),

@@ -1,17 +1,16 @@
 /* Every field in one VTK image file: an XML head, and then raw arrays with x running fastest, each
  * after its size in bytes. Fields have their 3D components, which is what ParaView expects.
  *
- * A node outside a meshfree body is marked as hidden, and so is each cell that touches it. Its
- * values are zero, since a NaN would spoil a warp or a range. */
+ * A node outside the body is marked as hidden, and so is each cell that touches it. In the meshfree
+ * scheme its values are zero, since a NaN would spoil a warp or a range. */
 #include <inttypes.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "api/export/source.h"
+#include "api/export/vtk.h"
 #include "solver/base/memory.h"
-
-static const char TAIL[] = "\n  </AppendedData>\n</VTKFile>\n";
 
 /* VTK's flags in the array vtkGhostType. */
 enum {
@@ -86,13 +85,7 @@ static void write_mark(const pn_source *source, pn_buffer *out) {
 
 static void write_declaration(const image_array *array, int64_t offset, pn_buffer *out) {
     if (array->kind == FIELD) {
-        int components = pn_field_components(array->field, 3);
-        pn_buffer_print(out,
-                        "        <DataArray type=\"Float64\" Name=\"%s\" NumberOfComponents=\"%d\"",
-                        pn_field_names[array->field], components);
-        for (int i = 0; components > 1 && i < components; i++) {
-            pn_buffer_print(out, " ComponentName%d=\"%s\"", i, pn_component_name(array->field, i));
-        }
+        pn_vtk_name_field(array->field, out);
     } else {
         pn_buffer_print(out, "        <DataArray type=\"UInt8\" Name=\"vtkGhostType\"");
     }
@@ -120,9 +113,7 @@ static void write_head(const pn_source *source, image_file *file) {
         write_declaration(array, offset, out);
         offset += (int64_t)sizeof(uint64_t) + array->items * array->item_bytes;
     }
-    pn_buffer_print(out,
-                    "      </%s>\n    </Piece>\n  </ImageData>\n"
-                    "  <AppendedData encoding=\"raw\">\n   _",
+    pn_buffer_print(out, "      </%s>\n    </Piece>\n  </ImageData>\n" PN_VTK_DATA,
                     file->outside ? "CellData" : "PointData");
 }
 
@@ -144,19 +135,18 @@ static int64_t size_vti(const pn_source *source, int64_t piece) {
     const image_array *array = array_of(file, piece);
     size_t framing = (piece == 0 ? file->head.size : 0) +
                      (piece == array->first_piece ? sizeof(uint64_t) : 0) +
-                     (piece == source->pieces - 1 ? sizeof TAIL - 1 : 0);
+                     (piece == source->pieces - 1 ? sizeof PN_VTK_TAIL - 1 : 0);
     return (int64_t)framing + piece_items(array, piece) * array->item_bytes;
 }
 
 static void find_outside(pn_selection *selection, image_file *file) {
-    selection->field = PN_FIELD_DILATATION;
+    selection->field = PN_FIELD_DEPTH;
     for (int64_t piece = 0; piece < pn_selection_pieces(selection); piece++) {
         int64_t first = piece * PN_PIECE_NODES;
         int64_t count = pn_selection_piece_nodes(selection, piece);
         pn_selection_read(selection, first, count, file->values);
         for (int64_t node = first; node < first + count; node++) {
-            file->outside[node / CHAR_BIT] |= !!isnan(file->values[node - first])
-                                              << node % CHAR_BIT;
+            file->outside[node / CHAR_BIT] |= (file->values[node - first] < 0) << node % CHAR_BIT;
         }
     }
     file->knows_outside = true;
@@ -200,9 +190,10 @@ static void write_values(pn_selection *selection, image_file *file, int64_t firs
                          pn_buffer *out) {
     int given = pn_selection_components(selection);
     int wanted = pn_field_components(selection->field, 3);
+    bool lacks_values = selection->stored->frame.basis == PN_BASIS_NODAL;
     pn_selection_read(selection, first, count, file->values);
     for (int64_t node = 0; node < count; node++) {
-        int known = is_outside(file, first + node) ? 0 : given;
+        int known = lacks_values && is_outside(file, first + node) ? 0 : given;
         for (int i = 0; i < wanted; i++) {
             file->padded[node * wanted + i] = i < known ? file->values[node * given + i] : 0;
         }
@@ -232,7 +223,7 @@ static void make_vti(pn_source *source, int64_t piece, pn_buffer *out) {
         write_flags(file, array->kind, first, piece_items(array, piece), out);
     }
     if (piece == source->pieces - 1) {
-        pn_buffer_append(out, TAIL, sizeof TAIL - 1);
+        pn_buffer_append(out, PN_VTK_TAIL, sizeof PN_VTK_TAIL - 1);
     }
 }
 
@@ -257,7 +248,7 @@ static bool add_arrays(pn_source *source, image_file *file) {
             add_array(source, (image_array){FIELD, field, nodes, bytes});
         }
     }
-    if (frame->basis != PN_BASIS_NODAL) {
+    if (frame->basis != PN_BASIS_NODAL && !frame->arrays[PN_FIELD_DEPTH]) {
         return true;
     }
     int64_t cells = file->cells[0] * file->cells[1] * file->cells[2];

@@ -57,6 +57,7 @@ char *pn_result_json(const pn_problem *problem, const pn_result *result, pn_down
     pn_document_list(&document, "files");
     if (downloads.fields) {
         pn_document_text(&document, NULL, "solution.vti");
+        pn_document_text(&document, NULL, "surface.vtp");
     }
     if (downloads.has_series) {
         pn_document_text(&document, NULL, "solution.pvd");

@@ -7,6 +7,7 @@
 #include "api/result/checkpoint.h"
 #include "api/result/document.h"
 #include "api/result/series_writer.h"
+#include "solver/result/depth.h"
 
 /* After a checkpoint or an index has been written, this many times as long passes until the next.
  * An index costs several syncs, and grows with the number of frames. */
@@ -23,6 +24,7 @@ typedef struct recording {
     pn_series_writer writer;
     pn_result result;
     unsigned fields;
+    double *depth; /* the same in every frame; NULL until the first, and without a `domain` */
     int64_t rows;
     int64_t described_frames; /* by `result`; 0 until this run has had a frame */
     char *text;               /* the result that describes `text_frames` */
@@ -104,12 +106,26 @@ static int list_if_due(recording *self) {
     return pn_now() >= due ? list_all(self) : 0;
 }
 
+static pn_status write_frame(recording *self, const pn_frame *frame, pn_error *error) {
+    pn_frame whole = *frame;
+    whole.arrays[PN_FIELD_DEPTH] = self->depth;
+    pn_level level;
+    pn_status status = pn_level_init(&level, self->writer.job->problem, 0, error);
+    if (status == PN_OK && !self->depth) {
+        status = pn_frame_find_depth(&whole, &level, error);
+        self->depth = whole.arrays[PN_FIELD_DEPTH];
+    }
+    if (status != PN_OK) {
+        return status;
+    }
+    return check(self, "a frame", pn_series_write_frame(&self->writer, &whole));
+}
+
 static pn_status on_frame(void *data, pn_frame *frame, pn_error *error) {
-    (void)error;
     recording *self = data;
     self->fields = pn_fields_of(frame);
     bool is_listed = frame->index < self->writer.listed.frames;
-    return check(self, "a frame", is_listed ? 0 : pn_series_write_frame(&self->writer, frame));
+    return is_listed ? PN_OK : write_frame(self, frame, error);
 }
 
 /* If the index cannot be written, the next row tries again, and fails the job. */
@@ -269,5 +285,6 @@ void pn_record_job(const pn_job *job, const char *folder, const pn_recording_opt
     pn_failure_clear(&self.failure);
     pn_checkpoint_close(&self.resumed);
     pn_result_clear(&self.result);
+    free(self.depth);
     pn_series_writer_close(&self.writer);
 }

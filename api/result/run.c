@@ -4,6 +4,7 @@
 
 #include "api/result/document.h"
 #include "api/result/stored.h"
+#include "solver/result/depth.h"
 
 /* Storing takes the progress from here to the end. */
 static const double STORING_BEGINS_AT = 0.98;
@@ -70,7 +71,8 @@ static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
     pn_level level;
     if (outcome->ending == PN_ENDING_SUCCEEDED) {
         int finest = study->count > 0 ? study->count - 1 : 0;
-        if (pn_level_init(&level, run->job->problem, finest, &run->context.error) != PN_OK) {
+        if (pn_level_init(&level, run->job->problem, finest, &run->context.error) != PN_OK ||
+            pn_frame_find_depth(&run->frame, &level, &run->context.error) != PN_OK) {
             pn_failure_from_error(&run->failure, &run->context.error);
             return false;
         }

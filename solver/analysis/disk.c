@@ -34,13 +34,15 @@ static double count_nodes(const pn_problem *problem) {
     return nodes;
 }
 
-/* The numbers per node of the arrays that pn_basis lists. */
+/* The numbers per node of the arrays that pn_basis lists, and of the depth. */
 static int count_components(const pn_problem *problem) {
     int d = problem->grid.dimension;
+    int depth = pn_problem_has_domain(problem);
     if (problem->scheme != PN_SCHEME_MESHFREE) {
-        return d + 1;
+        return depth + d + 1;
     }
-    return d + 2 + 2 * pn_field_components(PN_FIELD_STRESS, d) + d * problem->dynamics.is_given;
+    return depth + d + 2 + 2 * pn_field_components(PN_FIELD_STRESS, d) +
+           d * problem->dynamics.is_given;
 }
 
 double pn_disk_bytes(const pn_problem *problem, double steps) {

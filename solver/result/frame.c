@@ -7,7 +7,7 @@
 
 const char *const pn_field_names[PN_FIELD_COUNT] = {
     "displacement", "dilatation", "strain", "stress",   "von_mises",
-    "coefficients", "error",      "damage", "velocity",
+    "coefficients", "error",      "damage", "velocity", "depth",
 };
 
 pn_field pn_field_by_name(const char *name) {
@@ -46,17 +46,32 @@ bool pn_frame_has(const pn_frame *frame, pn_field field) {
     if (field == PN_FIELD_ERROR && frame->exact) {
         return true;
     }
-    return field <= PN_FIELD_VON_MISES || (field < PN_FIELD_COUNT && frame->arrays[field]);
+    return field <= PN_FIELD_VON_MISES || (field < PN_FIELD_DEPTH && frame->arrays[field]);
 }
 
 pn_box pn_frame_array_box(const pn_frame *frame) {
     return pn_grid_box(&frame->grid, frame->basis == PN_BASIS_SPLINE);
 }
 
+/* A frame with no stored depth has no `domain`, or is of release 1.0.0. Its surface is taken to lie
+ * half way between the nodes with values and those without. */
+static void guess_depth(const pn_frame *frame, const int64_t index[3], int64_t stride,
+                        int64_t count, double *values) {
+    pn_box box = pn_frame_array_box(frame);
+    const double *dilatation = frame->arrays[PN_FIELD_DILATATION] + pn_box_offset(&box, index);
+    for (int64_t k = 0; k < count; k++) {
+        values[k] = isnan(dilatation[k * stride]) ? -0.5 : 0.5;
+    }
+}
+
 static void read_row(const pn_frame *frame, pn_field field, const int64_t index[3], int64_t stride,
                      int64_t count, double *values) {
+    if (field == PN_FIELD_DEPTH && !frame->arrays[field]) {
+        guess_depth(frame, index, stride, count, values);
+        return;
+    }
     if (frame->basis == PN_BASIS_SPLINE && field != PN_FIELD_COEFFICIENTS &&
-        field != PN_FIELD_ERROR) {
+        field != PN_FIELD_ERROR && field != PN_FIELD_DEPTH) {
         pn_expansion_read(frame, field, index, stride, count, values);
         return;
     }

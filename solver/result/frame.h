@@ -18,6 +18,7 @@ typedef enum pn_field {
     PN_FIELD_ERROR, /* displacement - exact, a vector; NaN where `exact` is not finite */
     PN_FIELD_DAMAGE,
     PN_FIELD_VELOCITY,
+    PN_FIELD_DEPTH, /* see depth.c. No frame counts it among its fields, but any can read it */
     PN_FIELD_COUNT,
 } pn_field;
 

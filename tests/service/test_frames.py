@@ -118,11 +118,11 @@ def test_a_refusal_names_what_this_job_has(server):
     static = server.solve(make_job())["links"]["self"]
     for name in ("nothing.csv", "matrix.mtx", "convergence.csv", "frames/5.vti", "frames/-1.vti"):
         detail = problem(server.get(f"{moving}/{name}"), 404)["detail"]
-        has = "solution.vti, solution.pvd, history.csv, frames/0.vti to frames/4.vti"
+        has = "solution.vti, surface.vtp, solution.pvd, history.csv, frames/0.vti to frames/4.vti"
         assert detail.endswith(f"it has {has}")
     for name in ("nothing.csv", "history.csv", "solution.pvd", "frames/0.vti"):
         detail = problem(server.get(f"{static}/{name}"), 404)["detail"]
-        assert detail.endswith("it has solution.vti, matrix.mtx, rhs.mtx, unknowns.csv")
+        assert detail.endswith("it has solution.vti, surface.vtp, matrix.mtx, rhs.mtx, unknowns.csv")
     for value in ("5", "-1", "1.5", "last", "9" * 30):
         detail = problem(server.get(f"{moving}/fields/stress.npy?frame={value}"), 400)["detail"]
         assert "from 0 to 4" in detail
