@@ -64,12 +64,28 @@ declare namespace Api {
     j: number;
   }
 
+  interface Peak {
+    von_mises: number;
+    at: number[];
+    singular?: boolean;
+    regular?: { von_mises: number; at: number[] };
+  }
+
+  interface Frame {
+    time?: number;
+    factor?: number;
+  }
+
   /** What a result, a level of a study and a row of a sweep have in common. */
   interface Figures {
     unknowns?: number;
     errors?: Errors | null;
     probes?: Probe[];
-    peak?: { von_mises: number; at: number[] };
+    peak?: Peak;
+    max_displacement?: { value: number; at: number[] };
+    accuracy?: { change: number; cells: number[] } | null;
+    growth?: { first_factor: number | null; peak_factor: number | null; ended: string | null };
+    fracture?: { area: number; pieces: number };
     strain_energy?: number;
     boundary?: { force: number[] }[];
     cracks?: { tips: Tip[] }[];
@@ -88,7 +104,13 @@ declare namespace Api {
   interface Study {
     levels: Level[];
     error_estimate?: number | null;
-    extrapolated?: { probes?: Probe[] } | null;
+    figures?: {
+      path: string;
+      change: number | null;
+      order: number | null;
+      extrapolated: boolean;
+    }[];
+    extrapolated?: Figures | null;
   }
 
   interface Result extends Figures {
@@ -97,6 +119,8 @@ declare namespace Api {
     horizon: number;
     solver?: { method: string; iterations: number; relative_residual: number; history: number[] };
     study?: Study;
+    frames?: Frame[];
+    dynamics?: { step: number; steps: number };
     seconds: { total: number };
     warnings: string[];
     fields?: Record<string, { components: string[] }>;
@@ -111,6 +135,10 @@ declare namespace Api {
     iteration?: number;
     residual?: number | null;
     total?: number;
+    time?: number;
+    factor?: number;
+    frames?: number;
+    remaining_seconds?: number;
   }
 
   /** A job or a sweep, as it is listed. */
@@ -124,6 +152,7 @@ declare namespace Api {
     finished: string | null;
     progress: Progress;
     sweep?: string | null;
+    estimate?: Estimate;
     error?: Problem;
   }
 

@@ -22,7 +22,7 @@ def show(page, server, job):
 
 
 def canvas(page):
-    page.find(".picture[aria-busy=false] .colour-bar")
+    page.find(".screen[aria-busy=false] .picture .tick")
     return page.find("canvas")
 
 
@@ -39,7 +39,7 @@ def reading(page):
 
 def field_requests(page):
     entries = page.script("return performance.getEntriesByType('resource').map((e) => e.toJSON())")
-    return [entry for entry in entries if "/fields/" in entry["name"]]
+    return [entry for entry in entries if "/fields/displacement" in entry["name"]]
 
 
 def linear_job(cells=(20, 10)):
@@ -92,11 +92,12 @@ def test_the_deformed_shape_follows_its_scale(page, server):
 def test_a_solid_is_sliced_across_each_axis(page, server, axis, point):
     grid = {"cells": [8, 6, 4], "max": [2, 1, 2]}
     show(page, server, make_job(grid=grid, exact=["0", "0", "1 + x + 10*y + 100*z"]))
-    page.choose("Slice across", axis)
+    page.choose("View", "Slice")
+    page.choose("Across", axis)
     page.control("Position").send_keys(Keys.HOME)
     canvas(page).send_keys(Keys.RIGHT, Keys.LEFT)
     assert reading(page) == (pytest.approx(1 + np.dot(point, [1, 10, 100])), point)
-    assert all("slice=" in entry["name"] for entry in field_requests(page))
+    assert f"slice={axis}%3A0" in field_requests(page)[-1]["name"]
 
 
 def test_a_large_field_is_thinned_unless_every_node_is_asked_for(page, server):
@@ -114,12 +115,31 @@ def pulled_plate(**settings):
     return make_job((48, 48), boundary=boundary, **settings)
 
 
-def test_a_hole_is_left_empty(page, server):
-    show(page, server, pulled_plate(domain="(x-0.6)^2 + (y-0.4)^2 > 0.2^2"))
+@pytest.mark.parametrize("job", [pulled_plate(), make_job((48, 48))], ids=["meshfree", "splines"])
+def test_a_hole_is_left_empty_up_to_its_true_outline(page, server, job):
+    show(page, server, job | {"domain": "(x-0.6)^2 + (y-0.4)^2 > 0.2^2"})
     empty = pixels(page)[..., 3] == 0
-    centre = np.argwhere(empty).mean(axis=0) / empty.shape
-    assert centre == pytest.approx([0.4, 0.6], abs=0.01)
-    assert np.sqrt(empty.mean() / np.pi) == pytest.approx(0.2, abs=1 / 48)
+    y, x = np.indices(empty.shape) / (len(empty) - 1)
+    outside = np.hypot(x - 0.6, y - 0.4) - 0.2
+    assert not empty[outside > 0.1 / 48].any() and empty[outside < -0.1 / 48].all()
+
+
+def test_the_peak_is_marked_and_called_singular_at_a_tip(page, server):
+    document = server.solve(pulled_plate(cracks=[{"points": [[0, 0.31], [0.5, 0.31]]}]))
+    result = document["result"]
+    page.open(server, f"jobs/{document['id']}")
+    frame, mark = canvas(page).rect, page.find(".mark")
+    across = (mark.rect["x"] + mark.rect["width"] / 2 - frame["x"]) / frame["width"]
+    down = (mark.rect["y"] + mark.rect["height"] / 2 - frame["y"]) / frame["height"]
+    assert [across, 1 - down] == pytest.approx([0.5, 0.31], abs=2 / 48)
+    value = re.fullmatch("Peak (.+), singular", mark.text)[1]
+    assert float(value) == pytest.approx(result["peak"]["von_mises"], rel=1e-4)
+    tiles = {t.text.split("\n")[0]: t.text.split("\n")[1] for t in page.all(".tiles > div")}
+    assert tiles["Peak von Mises singular"] == value
+    largest = result["max_displacement"]["value"]
+    assert float(tiles["Largest displacement"]) == pytest.approx(largest, rel=1e-4)
+    (change,) = (text for name, text in tiles.items() if name.startswith("Accuracy check"))
+    assert float(change[:-1]) == pytest.approx(100 * result["accuracy"]["change"], rel=0.05)
 
 
 def test_a_crack_opens_in_the_deformed_shape(page, server):

@@ -65,6 +65,29 @@ def test_the_list_has_pages_and_a_filter(page, tmp_path):
         page.see(failed["error"]["detail"])
 
 
+def test_the_list_folds_a_sweep_and_is_searched(page, tmp_path):
+    def names():
+        return [link.text for link in page.all(".entries .title a")]
+
+    with Daemon(tmp_path) as server:
+        server.solve(make_job((4, 4), name="Bracket & 100% <b>"))
+        vary = {"/material/poisson": [0.1, 0.2, 0.3]}
+        body = {"name": "ratios", "job": make_job((4, 4)), "vary": vary}
+        sweep = server.finish(server.post("/v1/sweeps", body).json)
+        page.open(server)
+        assert names() == ["ratios", "Bracket & 100% <b>"]
+        page.visible(row("ratios") + '[contains(., "3 of 3 succeeded")]')
+        page.type("Search", "bracket & 100%")
+        page.until(lambda: names() == ["Bracket & 100% <b>"], "the one match")
+        page.driver.refresh()
+        assert page.value("Search") == "bracket & 100%" and len(names()) == 1
+        page.type("Search", "nothing")
+        page.see("No job matches")
+        page.type("Search", "RAT")
+        page.press("ratios")
+        assert page.opened_id("sweeps") == sweep["id"]
+
+
 def test_a_name_stays_text_in_the_page_and_in_the_curl_command(page, server, tmp_path):
     first = server.solve(make_job(name=HOSTILE))
     for route, name in (("jobs", ".entries a"), (f"jobs/{first['id']}", "h1")):
@@ -78,7 +101,9 @@ def test_a_name_stays_text_in_the_page_and_in_the_curl_command(page, server, tmp
 
 
 def test_a_study_shows_its_table_plots_warnings_and_files(page, server):
-    job = make_job((8, 8), study={"levels": 3}, solver={"method": "iterative"})
+    job = make_job(
+        (8, 8), study={"levels": 3}, solver={"method": "iterative"}, probes=[[0.25, 0.5]]
+    )
     document = server.solve(job)
     result = document["result"]
     page.open(server, f"jobs/{document['id']}")
@@ -92,6 +117,13 @@ def test_a_study_shows_its_table_plots_warnings_and_files(page, server):
     def curve(card):
         return page.find(f'[aria-label="{card}"] .drawing polyline').get_attribute("points").split()
 
+    figures = {each.pop("Cells"): each for each in page.table("Figures of each level")}
+    for name, read in (
+        ("Peak von Mises", lambda level: level["peak"]["von_mises"]),
+        ("Probe 1 uy", lambda level: level["probes"][0]["displacement"][1]),
+    ):
+        shown = [float(figures[name][f"{n} × {n}"]) for n in (8, 16, 32)]
+        assert shown == pytest.approx([read(level) for level in levels], rel=1e-4)
     assert len(curve("Convergence study")) == 3
     assert len(curve("Residual history")) == len(result["solver"]["history"])
     page.choose("Field to download", "Stress")

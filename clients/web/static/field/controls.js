@@ -1,38 +1,10 @@
 /** The choices of what the colour map shows. */
 import { h } from "../ui/dom.js";
-import { AXES, formatName, formatNumber } from "../ui/format.js";
+import { formatName, formatNumber } from "../ui/format.js";
 import { checkbox, labelled, setOptions } from "../ui/widgets.js";
-import { coordinate } from "./plane.js";
+import { sectionControls } from "./section.js";
 
-/** @param {Api.Grid} grid @param {() => void} onchange */
-function sliceControls(grid, onchange) {
-  const axis = h("select", { onchange: () => (centre(), onchange()) });
-  const index = h("input", { type: "range", min: 0, oninput: onchange });
-  const slider = labelled("Position", index);
-  const place = h("output");
-
-  function centre() {
-    const cells = grid.cells[axis.selectedIndex];
-    index.max = String(cells);
-    index.valueAsNumber = Math.floor(cells / 2);
-  }
-
-  setOptions(
-    axis,
-    AXES.map((name) => [name, name]),
-  ).value = "z";
-  centre();
-  slider.classList.add("grow");
-  return {
-    element: h("div", { class: "controls" }, labelled("Slice across", axis), slider, place),
-    read() {
-      const slice = { axis: axis.selectedIndex, index: index.valueAsNumber };
-      place.value = `${axis.value} = ${formatNumber(coordinate(grid, slice.axis, slice.index))}`;
-      index.setAttribute("aria-valuetext", place.value);
-      return slice;
-    },
-  };
-}
+/** @typedef {ReturnType<typeof fieldControls>} Controls */
 
 /**
  * A number that is chosen automatically, and shown as such, until the user types one.
@@ -45,14 +17,27 @@ function override(label, onchange) {
     element: labelled(label, input),
     /** @param {number} automatic */
     or(automatic) {
-      input.placeholder = formatNumber(automatic, 4);
+      input.placeholder = formatNumber(automatic);
       return Number.isFinite(input.valueAsNumber) ? input.valueAsNumber : automatic;
     },
   };
 }
 
-/** @param {Api.Result} result @param {() => void} onchange */
-export function fieldControls({ grid, scheme, fields = {} }, onchange) {
+/**
+ * What a user most likely wants to see first.
+ * @param {Api.Result} result
+ */
+function firstField({ scheme, fracture }) {
+  if (fracture) return "damage";
+  return scheme === "meshfree" ? "von_mises" : "displacement";
+}
+
+/**
+ * @param {Api.Result} result @param {boolean} cracked whether the body has cracks, or may get some
+ * @param {() => void} onchange
+ */
+export function fieldControls(result, cracked, onchange) {
+  const { grid, fields = {} } = result;
   const field = h("select", { onchange: () => (offerComponents(), resetRange(), onchange()) });
   const component = h("select", { onchange: () => (resetRange(), onchange()) });
   const componentBox = labelled("Component", component);
@@ -61,7 +46,9 @@ export function fieldControls({ grid, scheme, fields = {} }, onchange) {
   const scale = override("Scale", onchange);
   const deformed = checkbox("Deformed", onchange);
   const everyNode = checkbox("Every node", onchange);
-  const slices = grid.cells.length === 3 ? sliceControls(grid, onchange) : null;
+  const seeThrough = checkbox("See through", onchange);
+  const damage = override("Damage above", onchange);
+  const section = grid.cells.length === 3 ? sectionControls(result, onchange) : null;
 
   function offerComponents() {
     const { components } = fields[field.value];
@@ -81,21 +68,42 @@ export function fieldControls({ grid, scheme, fields = {} }, onchange) {
   setOptions(
     field,
     Object.keys(fields).map((name) => [name, formatName(name)]),
-  ).value = scheme === "meshfree" ? "von_mises" : "displacement";
+  ).value = firstField(result);
   offerComponents();
-  const shape = h("div", { class: "controls" }, deformed.element, scale.element);
-  const choices = [labelled("Field", field), componentBox, low.element, high.element];
+  seeThrough.input.checked = cracked;
+  const optional = [scale, everyNode, seeThrough, damage];
+  for (const { element } of optional) element.hidden = true;
+  const shape = [deformed, scale, seeThrough, damage].map(({ element }) => element);
+  const range = h("div", { class: "controls" }, low.element, high.element);
+  const choices = [labelled("Field", field), componentBox, range];
+  const view = section && labelled("View", section.view);
   return {
-    elements: [h("div", { class: "controls" }, choices, shape), slices?.element],
+    elements: [
+      h("div", { class: "controls" }, choices, h("div", { class: "controls" }, view, shape)),
+      section?.element,
+    ],
     low,
     high,
     scale,
+    damage,
     everyNode,
-    read: () => ({
-      field: field.value,
-      component: component.value,
-      deformed: deformed.input.checked,
-      slice: slices?.read() ?? null,
-    }),
+    section,
+    /** Also hides the controls that do not apply. */
+    read() {
+      const { solid = false, slice = null, keepsAbove = false } = section?.read() ?? {};
+      scale.element.hidden = !deformed.input.checked;
+      seeThrough.element.hidden = !solid;
+      damage.element.hidden = !(solid && cracked);
+      return {
+        field: field.value,
+        component: component.value,
+        deformed: deformed.input.checked,
+        seeThrough: seeThrough.input.checked,
+        everyNode: everyNode.input.checked,
+        solid,
+        slice,
+        keepsAbove,
+      };
+    },
   };
 }

@@ -1,9 +1,9 @@
-/** The colour map of a field in true aspect, with axes, a colour bar, a cursor, zoom and pan. */
+/** The colour map of a field in true aspect, with axes, a cursor, zoom and pan. */
 import { axes, BOTTOM_MARGIN, leftMargin } from "../plot/axes.js";
 import { linearMap, linearTicks } from "../plot/scale.js";
 import { fill, h, onWidth, svg } from "../ui/dom.js";
 import { formatNumber } from "../ui/format.js";
-import { colourBar } from "./colours.js";
+import { markElement } from "./marks.js";
 import { Raster } from "./raster.js";
 
 /**
@@ -11,15 +11,15 @@ import { Raster } from "./raster.js";
  * @property {import("./mesh.js").Mesh} mesh
  * @property {Float64Array} values
  * @property {number[]} range of the colours
- * @property {string} label of the colour bar
+ * @property {string} label
  * @property {string[]} axisLabels
  * @property {number[][][]} lines polylines to draw over the field
+ * @property {import("./marks.js").Mark[]} marks each at a place across and up
  */
 
 const TALLEST = 440;
 const MOST_ZOOM = 64;
 const GAP = 6;
-const BAR = { width: 420, height: 12 };
 
 /** @type {Record<string, number[] | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -46,6 +46,7 @@ export class Picture {
     this.extents = [1, 1];
     this.cursor = -1;
     this.marker = h("div", { class: "marker", hidden: true });
+    this.marks = h("div");
     this.frame = svg("svg", { height: TALLEST });
     this.canvas = h("canvas", {
       tabindex: 0,
@@ -55,7 +56,14 @@ export class Picture {
       onkeydown: (/** @type {KeyboardEvent} */ event) => this.onKey(event),
       ondblclick: () => this.zoomBy(2),
     });
-    this.element = h("div", { class: "drawing picture" }, this.canvas, this.frame, this.marker);
+    this.element = h(
+      "div",
+      { class: "drawing picture" },
+      this.canvas,
+      this.frame,
+      this.marks,
+      this.marker,
+    );
     onWidth(this.element, () => this.draw());
   }
 
@@ -133,17 +141,14 @@ export class Picture {
    * @param {import("../plot/axes.js").Area} area
    * @param {number[][]} view
    */
-  drawFrame({ range, label, axisLabels, lines }, area, view) {
+  drawFrame({ axisLabels, lines, marks }, area, view) {
     const { left, top, width, height } = area;
     const across = linearMap(view[0], [left, left + width]);
     const up = linearMap(view[1], [top + height, top]);
     const strokes = lines.map((line) =>
       svg("polyline", { points: line.map(([x, y]) => [across(x) - left, up(y) - top]).join(" ") }),
     );
-    const barWidth = Math.min(BAR.width, this.element.clientWidth - 48);
-    const barTop = top + height + GAP + BOTTOM_MARGIN + 8;
-    const barLeft = (this.element.clientWidth - barWidth) / 2;
-    this.frame.setAttribute("height", String(barTop + BAR.height + BOTTOM_MARGIN));
+    this.frame.setAttribute("height", String(top + height + GAP + BOTTOM_MARGIN));
     fill(
       this.frame,
       axes(
@@ -152,8 +157,16 @@ export class Picture {
         { label: axisLabels[1], ticks: linearTicks(view[1], height / 44), place: up },
       ),
       svg("svg", { class: "cracks", x: left, y: top, width, height }, strokes),
-      colourBar({ left: barLeft, top: barTop, width: barWidth, height: BAR.height }, range, label),
     );
+    const pins = marks.map((mark) => {
+      const [x, y] = [across(mark.at[0]), up(mark.at[1])];
+      const element = markElement(mark);
+      element.hidden = Math.max(left - x, x - left - width, top - y, y - top - height) > GAP;
+      element.classList.toggle("leftward", x > this.element.clientWidth / 2);
+      Object.assign(element.style, { left: `${x}px`, top: `${y}px` });
+      return element;
+    });
+    fill(this.marks, pins);
   }
 
   /**
@@ -168,7 +181,7 @@ export class Picture {
     const [x, y] = [raster.x[node] / (canvas.width - 1), raster.y[node] / (canvas.height - 1)];
     const visible = Math.max(Math.abs(x - 0.5), Math.abs(y - 0.5)) < 0.501;
     marker.hidden = !visible;
-    marker.dataset.value = formatNumber(this.scene?.values[node], 4);
+    marker.dataset.value = formatNumber(this.scene?.values[node]);
     marker.style.left = `${canvas.offsetLeft + x * canvas.clientWidth}px`;
     marker.style.top = `${canvas.offsetTop + y * canvas.clientHeight}px`;
     return visible;

@@ -1,6 +1,5 @@
-/** Fetches a field on one plane of the grid: all of a 2D result, or a slice of a 3D one. */
-import { request } from "../api/client.js";
-import { AXES } from "../ui/format.js";
+/** One plane of the grid: all of a 2D result, or a slice of a 3D one. */
+import { chooseStride } from "./reader.js";
 
 /**
  * Node (i, j) has the index i * counts[1] + j.
@@ -15,7 +14,6 @@ import { AXES } from "../ui/format.js";
 
 /** About as many as the picture has pixels. */
 const MOST_NODES = 400_000;
-const CACHED_ARRAYS = 8;
 
 /** @param {Api.Grid} grid @param {number} axis @param {number} index */
 export function coordinate({ cells, min, max }, axis, index) {
@@ -23,15 +21,11 @@ export function coordinate({ cells, min, max }, axis, index) {
 }
 
 /**
- * Prefers a stride that divides the cells, as it reaches the far edges.
- * @param {number[]} cells
+ * The inverse of `coordinate`, which need not be whole.
+ * @param {Api.Grid} grid @param {number} axis @param {number} place
  */
-function chooseStride(cells) {
-  const least = Math.ceil(Math.sqrt(((cells[0] + 1) * (cells[1] + 1)) / MOST_NODES));
-  for (let stride = least; stride < 2 * least; stride++) {
-    if (cells.every((count) => count % stride === 0)) return stride;
-  }
-  return Math.min(least, ...cells);
+export function indexAt({ cells, min, max }, axis, place) {
+  return (cells[axis] * (place - min[axis])) / (max[axis] - min[axis]);
 }
 
 /**
@@ -39,7 +33,12 @@ function chooseStride(cells) {
  */
 export function planeOf(grid, slice, everyNode) {
   const axes = [...grid.cells.keys()].filter((axis) => axis !== slice?.axis);
-  const stride = everyNode ? 1 : chooseStride(axes.map((axis) => grid.cells[axis]));
+  const stride = everyNode
+    ? 1
+    : chooseStride(
+        axes.map((axis) => grid.cells[axis]),
+        MOST_NODES,
+      );
   return {
     axes,
     slice,
@@ -63,24 +62,22 @@ export function nodePoint(grid, { axes, slice, stride, counts }, node) {
 }
 
 /**
- * Reads the fields of one job, and keeps the last few.
- * @param {string} id @param {AbortSignal} signal
+ * Gives each node just outside the body the mean of its neighbours inside, so that the cells which
+ * the outline cuts can be painted.
+ * @param {Float64Array} values @param {number[]} counts
  */
-export function fieldReader(id, signal) {
-  /** @type {Map<string, Float64Array>} */
-  const cache = new Map();
-
-  /** @param {Plane} plane @param {string} field @param {string} component all of them if empty */
-  return async ({ slice, stride }, field, component) => {
-    const query = new URLSearchParams({ stride: String(stride) });
-    if (slice) query.set("slice", `${AXES[slice.axis]}:${slice.index}`);
-    if (component) query.set("component", component);
-    const path = `v1/jobs/${id}/fields/${field}.bin?${query}`;
-    const values =
-      cache.get(path) ?? new Float64Array(await (await request(path, { signal })).arrayBuffer());
-    cache.delete(path);
-    cache.set(path, values);
-    if (cache.size > CACHED_ARRAYS) cache.delete([...cache.keys()][0]);
-    return values;
-  };
+export function spread(values, [across, up]) {
+  return values.map((value, node) => {
+    if (!Number.isNaN(value)) return value;
+    const [i, j] = [Math.floor(node / up), node % up];
+    let [sum, count] = [0, 0];
+    for (let a = Math.max(i - 1, 0); a <= Math.min(i + 1, across - 1); a++) {
+      for (let b = Math.max(j - 1, 0); b <= Math.min(j + 1, up - 1); b++) {
+        if (Number.isNaN(values[a * up + b])) continue;
+        sum += values[a * up + b];
+        count++;
+      }
+    }
+    return sum / count;
+  });
 }

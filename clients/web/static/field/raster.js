@@ -1,6 +1,7 @@
 /** Paints a mesh as shaded triangles, and notes which node is nearest to each pixel. */
 import { linearMap } from "../plot/scale.js";
-import { PALETTE } from "./colours.js";
+import { PALETTE } from "../plot/colours.js";
+import { spread } from "./plane.js";
 
 /** Closes the seams that rounding would leave between triangles. */
 const OVERLAP = 1e-6;
@@ -11,23 +12,24 @@ export class Raster {
    * @param {{size: number[], view: number[][], range: number[]}} target
    *   its size in pixels, what it shows across and up, and the range of its colours
    */
-  constructor({ counts, places, torn }, values, { size: [width, height], view, range }) {
+  constructor({ counts, places, depth, torn }, values, { size: [width, height], view, range }) {
     this.image = new ImageData(width, height);
     this.pixels = new Uint32Array(this.image.data.buffer);
     this.nodes = new Int32Array(width * height).fill(-1);
     this.covered = new Uint8Array(values.length);
     this.x = places[0].map(linearMap(view[0], [0, width - 1]));
     this.y = places[1].map(linearMap(view[1], [height - 1, 0]));
-    this.shades = values.map(linearMap(range, [0, PALETTE.length - 1]));
+    this.depth = depth;
+    this.shades = spread(values, counts).map(linearMap(range, [0, PALETTE.length - 1]));
 
     for (let i = 0; i + 1 < counts[0]; i++) {
       for (let node = i * counts[1]; node + 1 < (i + 1) * counts[1]; node++) {
         if (!torn[node]) this.cell(node, node + counts[1], node + counts[1] + 1, node + 1);
       }
     }
-    // A feature one node thick has no triangle, so its nodes are painted by themselves.
+    // A node between two cracks has no triangle, so it is painted by itself.
     for (let node = 0; node < values.length; node++) {
-      if (this.covered[node] || !this.inBody(node)) continue;
+      if (this.covered[node] || !(depth[node] > 0 && this.hasValue(node))) continue;
       const [x, y] = [Math.round(this.x[node]), Math.round(this.y[node])];
       const visible = x >= 0 && x < width && y >= 0 && y < height;
       if (visible) this.paint(y * width + x, this.shades[node], node);
@@ -43,7 +45,7 @@ export class Raster {
   }
 
   /** @private @param {number} node */
-  inBody(node) {
+  hasValue(node) {
     return Number.isFinite(this.shades[node] + this.x[node]);
   }
 
@@ -54,22 +56,22 @@ export class Raster {
   }
 
   /**
-   * Splits along the diagonal that is in the body, so that three corners still give a triangle.
+   * Splits along the diagonal that has values, so that three corners still give a triangle.
    * @private @param {number} a @param {number} b @param {number} c @param {number} d
    */
   cell(a, b, c, d) {
-    if (this.inBody(a) && this.inBody(c)) {
-      if (this.inBody(b)) this.triangle(a, b, c);
-      if (this.inBody(d)) this.triangle(a, c, d);
-    } else if (this.inBody(b) && this.inBody(d)) {
-      if (this.inBody(a)) this.triangle(a, b, d);
-      if (this.inBody(c)) this.triangle(b, c, d);
+    if (this.hasValue(a) && this.hasValue(c)) {
+      if (this.hasValue(b)) this.triangle(a, b, c);
+      if (this.hasValue(d)) this.triangle(a, c, d);
+    } else if (this.hasValue(b) && this.hasValue(d)) {
+      if (this.hasValue(a)) this.triangle(a, b, d);
+      if (this.hasValue(c)) this.triangle(b, c, d);
     }
   }
 
   /** @private @param {number} a @param {number} b @param {number} c */
   triangle(a, b, c) {
-    const { x, y, shades } = this;
+    const { x, y, shades, depth } = this;
     const { width, height } = this.image;
     this.covered[a] = this.covered[b] = this.covered[c] = 1;
     const left = Math.max(Math.ceil(Math.min(x[a], x[b], x[c]) - OVERLAP), 0);
@@ -84,7 +86,12 @@ export class Raster {
         const wc = ((x[b] - x[a]) * (row - y[a]) - (column - x[a]) * (y[b] - y[a])) / area;
         const wa = 1 - wb - wc;
         if (!(Math.min(wa, wb, wc) >= -OVERLAP)) continue;
-        const nearest = wa >= wb && wa >= wc ? a : wb >= wc ? b : c;
+        if (wa * depth[a] + wb * depth[b] + wc * depth[c] < -OVERLAP) continue;
+        // The nearest of the corners that are in the body.
+        const pa = wa + Math.sign(depth[a]);
+        const pb = wb + Math.sign(depth[b]);
+        const pc = wc + Math.sign(depth[c]);
+        const nearest = pa >= pb && pa >= pc ? a : pb >= pc ? b : c;
         this.paint(row * width + column, wa * shades[a] + wb * shades[b] + wc * shades[c], nearest);
       }
     }

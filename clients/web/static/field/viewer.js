@@ -1,28 +1,55 @@
 /** The card that shows a result's fields: from the choices to the data to the picture. */
 import { ApiError } from "../api/client.js";
+import { colourBar } from "../plot/colours.js";
 import { extent, widen } from "../plot/scale.js";
 import { fill, h } from "../ui/dom.js";
-import { AXES, formatName, formatNumber, formatPoint } from "../ui/format.js";
-import { card, problemNotice } from "../ui/widgets.js";
+import { formatName, formatNumber, formatPoint } from "../ui/format.js";
+import { card, notice, problemNotice } from "../ui/widgets.js";
 import { fieldControls } from "./controls.js";
-import { automaticScale, meshOf } from "./mesh.js";
-import { Picture } from "./picture.js";
-import { fieldReader, nodePoint, planeOf } from "./plane.js";
+import { flatDisplay } from "./flat.js";
+import { marksOf } from "./marks.js";
+import { automaticScale } from "./mesh.js";
+import { framePlayer } from "./player.js";
+import { fieldReader, masked } from "./reader.js";
+import { openSolid } from "./solid.js";
 
-const HINT = "Point at the body, or use the arrow keys, to read a value.";
+/** @import {Nodes, Slice} from "./reader.js" */
 
-/** @param {Picture} picture */
-function zoomButtons(picture) {
-  /** @type {[string, string, number][]} */
-  const buttons = [
-    ["−", "Zoom out", 0.5],
-    ["+", "Zoom in", 2],
-    ["Fit", "Fit the whole body", 0],
-  ];
-  return buttons.map(([text, label, factor]) =>
-    h("button", { "aria-label": label, title: label, onclick: () => picture.zoomBy(factor) }, text),
-  );
-}
+/** @typedef {ReturnType<import("./controls.js").Controls["read"]>} Choices */
+/** @typedef {(reading: {value: number, at: number[]} | null) => void} OnPoint */
+
+/**
+ * What a picture shows, at the nodes that it asked for. Outside the body the values are NaN.
+ * @typedef {object} Content
+ * @property {Float64Array} values
+ * @property {Float64Array} depth
+ * @property {{values: Float64Array, level: number} | null} damage
+ * @property {import("./mesh.js").Deformation | null} deformation
+ * @property {number[]} range of the colours
+ * @property {string} label
+ * @property {import("./marks.js").Mark[]} marks
+ */
+
+/**
+ * @typedef {object} Display
+ * @property {HTMLElement} element
+ * @property {string} hint
+ * @property {(slice: Slice | null, everyNode: boolean) => Nodes} nodes
+ * @property {(choices: Choices, content: Content) => void} show
+ * @property {(factor: number) => void} zoomBy
+ */
+
+/** A node beside a crack has lost about 0.4 of its bonds, and the next one half of that. */
+const CRACK_DAMAGE = 0.25;
+/** Before any crack has formed, the level is this share of the largest damage. */
+const SOFTENED_SHARE = 0.6;
+
+/** @type {[string, string, number][]} */
+const ZOOMS = [
+  ["−", "Zoom out", 0.5],
+  ["+", "Zoom in", 2],
+  ["Fit", "Fit the whole body", 0],
+];
 
 /**
  * Runs one load at a time. Of the requests made meanwhile, as by a slider, only the last is served.
@@ -30,88 +57,175 @@ function zoomButtons(picture) {
  */
 function oneAtATime(busy, load) {
   let wanted = false;
-  return async () => {
-    wanted = true;
-    if (busy.getAttribute("aria-busy") === "true") return;
+  /** @type {Promise<void> | null} */
+  let running = null;
+
+  async function run() {
     busy.setAttribute("aria-busy", "true");
     while (wanted) {
       wanted = false;
       await load();
     }
     busy.setAttribute("aria-busy", "false");
+    running = null;
+  }
+
+  return () => {
+    wanted = true;
+    return (running ??= run());
   };
 }
 
-/**
- * The colours' range, where the user may have set either end.
- * @param {number[]} range
- */
-function ordered([low, high]) {
-  return widen(low <= high ? [low, high] : [high, low]);
-}
-
-/** @param {Api.Job} job @param {Api.Result} result @param {AbortSignal} signal */
-export function fieldCard(job, result, signal) {
-  const { grid } = result;
-  const cracks = /** @type {{points: number[][]}[]} */ (job.job.cracks ?? []);
-  const readField = fieldReader(job.id, signal);
-  const readout = h("output", { class: "readout" }, HINT);
-  const remark = h("small");
-  const failure = h("div", { class: "slot" });
-  /** @type {(node: number) => string} */
-  let describe = () => HINT;
-  const picture = new Picture((node) => (readout.value = node < 0 ? HINT : describe(node)));
-  const controls = fieldControls(result, () => update());
-
-  async function load() {
-    const { field, component, deformed, slice } = controls.read();
-    const plane = planeOf(grid, slice, controls.everyNode.input.checked);
-    const [values, displacement] = await Promise.all([
-      readField(plane, field, component),
-      deformed ? readField(plane, "displacement", "") : null,
-    ]);
-    const deformation = displacement && {
-      displacement,
-      scale: controls.scale.or(automaticScale(grid, displacement)),
-      cracked: cracks.length > 0,
-    };
-    const [least, greatest] = extent(values);
-    const label = formatName(field) + (component && `, ${component}`);
-    describe = (node) => {
-      const value = Number.isNaN(values[node]) ? "no value" : formatNumber(values[node], 6);
-      return `${label}: ${value} at ${formatPoint(nodePoint(grid, plane, node))}`;
-    };
-    const empty = least > greatest;
-    const remarks = [
-      empty && "This slice misses the body.",
-      plane.stride > 1 && `Showing one node in ${plane.stride} along each axis.`,
+export class FieldViewer {
+  /**
+   * @param {Api.Job} job @param {Api.Result} result
+   * @param {{signal: AbortSignal, onFrame: (frame: number) => void}} options
+   */
+  constructor(job, result, { signal, onFrame }) {
+    const cracks = /** @type {{points?: number[][]}[]} */ (job.job.cracks ?? []);
+    const changed = () => this.update();
+    this.result = result;
+    this.signal = signal;
+    this.onFrame = onFrame;
+    this.cracked = cracks.length > 0 || Boolean(result.fracture);
+    this.read = fieldReader(job.id, signal);
+    this.controls = fieldControls(result, this.cracked, changed);
+    this.player = result.frames ? framePlayer(changed, signal) : null;
+    /** The extent of each field over the frames seen so far. @type {Map<string, number[]>} */
+    this.extents = new Map();
+    this.label = "";
+    this.readout = h("output", { class: "readout" });
+    this.remark = h("small");
+    this.failure = h("div", { class: "slot" });
+    this.shortfall = h("div", { class: "slot" });
+    this.bar = colourBar();
+    const lines = cracks.map(({ points = [] }) => points);
+    this.flat = flatDisplay(result.grid, lines, (reading) => this.tell(reading));
+    /** @type {Awaited<ReturnType<typeof openSolid>> | null} */
+    this.solid = null;
+    /** @type {Display} */
+    this.display = this.flat;
+    this.screen = h("div", { class: "screen" });
+    this.update = oneAtATime(this.screen, () =>
+      this.load().then(
+        () => void fill(this.failure),
+        (error) => void fill(this.failure, problemNotice(ApiError.from(error).problem)),
+      ),
+    );
+    const remarks = h("div", { class: "row" }, this.remark, this.controls.everyNode.element);
+    const zooms = ZOOMS.map(([text, title, factor]) =>
+      h("button", { "aria-label": title, title, onclick: () => this.display.zoomBy(factor) }, text),
+    );
+    const parts = [
+      [this.controls.elements, this.shortfall, this.failure],
+      [this.screen, this.bar.element, this.player?.element],
+      h("div", { class: "row spread" }, this.readout, remarks),
     ];
-    fill(remark, remarks.filter(Boolean).join(" "));
-    controls.scale.element.hidden = !deformed;
-    controls.everyNode.element.hidden = planeOf(grid, slice, false).stride === 1;
-    picture.show({
-      mesh: meshOf(plane, deformation),
-      values,
-      range: ordered([controls.low.or(empty ? 0 : least), controls.high.or(empty ? 0 : greatest)]),
-      label,
-      axisLabels: plane.axes.map((axis) => AXES[axis]),
-      lines: deformed || slice ? [] : cracks.map(({ points }) => points),
-    });
+    this.element = card("Fields", parts, zooms);
+    this.follow(result);
   }
 
-  const update = oneAtATime(picture.element, () =>
-    load().then(
-      () => void fill(failure),
-      (error) => void fill(failure, problemNotice(ApiError.from(error).problem)),
-    ),
-  );
-  controls.scale.element.hidden = controls.everyNode.element.hidden = true;
-  update();
-  const foot = h(
-    "div",
-    { class: "row spread" },
-    readout,
-    h("div", { class: "row" }, remark, controls.everyNode.element),
-  );
-  return card("Fields", [controls.elements, failure, picture.element, foot], zoomButtons(picture));
+  /** @param {Api.Result} result which may have more frames than before */
+  follow(result) {
+    this.result = result;
+    if (result.frames) this.player?.setFrames(result.frames);
+    this.update();
+  }
+
+  /** @private @param {Parameters<OnPoint>[0]} reading */
+  tell(reading) {
+    if (!reading) return void (this.readout.value = this.display.hint);
+    const value = Number.isNaN(reading.value) ? "no value" : formatNumber(reading.value);
+    return void (this.readout.value = `${this.label}: ${value} at ${formatPoint(reading.at)}`);
+  }
+
+  /**
+   * A body with a cavity opens cut. Without three.js or WebGL, only slices are offered.
+   * @private @param {HTMLSelectElement} view
+   */
+  async prepareSolid(view) {
+    const { result, signal } = this;
+    const solid = await openSolid(result.grid, (reading) => this.tell(reading), signal).catch(
+      (error) => {
+        const { title, detail } = ApiError.from(error).problem;
+        fill(this.shortfall, notice("warning", title, h("p", {}, `${detail} Slices still work.`)));
+        view.value = "slice";
+        view.disabled = true;
+        return null;
+      },
+    );
+    this.solid = solid;
+    if (solid?.hasCavity(await this.read(solid.nodes(null, false), "depth"))) view.value = "cut";
+  }
+
+  /**
+   * Colours and the scale of deformation span the frames seen so far, so that they hold still.
+   * @private @param {string} name @param {Float64Array} values
+   */
+  extentOf(name, values) {
+    const range = extent([...extent(values), ...(this.extents.get(name) ?? [])]);
+    if (this.player) this.extents.set(name, range);
+    return range;
+  }
+
+  /**
+   * @private @param {Choices} choices @param {Nodes} nodes @param {number | undefined} frame
+   * @returns {Promise<Content>}
+   */
+  async gather({ field, component, deformed, solid }, nodes, frame) {
+    const { controls, result } = this;
+    const [depth, unmasked, motion, damage] = await Promise.all([
+      this.read(nodes, "depth"),
+      this.read(nodes, field, { component, frame }),
+      deformed ? this.read(nodes, "displacement", { frame }) : null,
+      this.cracked && (deformed || solid) ? this.read(nodes, "damage", { frame }) : null,
+    ]);
+    const values = masked(unmasked, depth);
+    const label = formatName(field) + (component && `, ${component}`);
+    const [least, greatest] = this.extentOf(label, values).map((x) => (Number.isFinite(x) ? x : 0));
+    const ends = [controls.low.or(least), controls.high.or(greatest)].sort((a, b) => a - b);
+    const displacement = motion && masked(motion, depth);
+    const reach = displacement ? Math.max(...this.extentOf("", displacement).map(Math.abs)) : 0;
+    const scale = controls.scale.or(automaticScale(result.grid, reach));
+    const softest = damage ? SOFTENED_SHARE * extent(damage)[1] : 0;
+    const level = controls.damage.or(Math.min(softest || CRACK_DAMAGE, CRACK_DAMAGE));
+    const isLast = !result.frames || frame === result.frames.length - 1;
+    return {
+      values,
+      depth,
+      damage: damage && { values: damage, level },
+      deformation: displacement && { displacement, scale, damage },
+      range: field === "damage" && ends[1] === 0 ? [0, 1] : widen(ends),
+      label,
+      marks: isLast ? marksOf(result, field) : [],
+    };
+  }
+
+  /** @private @returns {Promise<void>} */
+  async load() {
+    const { controls } = this;
+    const { section } = controls;
+    if (section && controls.read().solid && !this.solid) await this.prepareSolid(section.view);
+    const choices = controls.read();
+    const display = (choices.solid && this.solid) || this.flat;
+    const nodes = display.nodes(choices.slice, choices.everyNode);
+    const frame = this.player?.frame();
+    const content = await this.gather(choices, nodes, frame);
+    const empty = !content.depth.some((depth) => depth > 0);
+    if (empty && nodes.slice && section?.tryOtherPlane()) return this.load();
+
+    const remarks = [
+      empty && "This slice misses the body.",
+      nodes.stride > 1 && `Showing one node in ${nodes.stride} along each axis.`,
+    ];
+    fill(this.remark, remarks.filter(Boolean).join(" "));
+    controls.everyNode.element.hidden = display.nodes(choices.slice, false).stride === 1;
+    this.display = display;
+    this.label = content.label;
+    this.tell(null);
+    if (!display.element.parentNode) fill(this.screen, display.element);
+    display.show(choices, content);
+    this.bar.show(content.range, content.label);
+    return this.onFrame(frame ?? 0);
+  }
 }

@@ -12,6 +12,7 @@ const PURPOSES = {
   "solution.vti": "every field, for ParaView",
   "solution.pvd": "the list of frames; `perinav fetch` saves them with it",
   "history.csv": "the energies, forces and probes at each step",
+  "surface.vtp": "the body's surface, for ParaView",
   "convergence.csv": "the study's table",
   "convergence.svg": "the study's plot",
   "matrix.mtx": "the matrix, as Matrix Market",
@@ -50,7 +51,11 @@ export function downloadsCard(id, { fields = {}, files = [] }) {
     Object.keys(fields).map((name) => [name, formatName(name)]),
   );
   offer();
-  const items = files.map((name) =>
+  // A result of release 1.0.0 has a surface too, but does not list it.
+  const names = new Set(
+    files.flatMap((name) => (name === "solution.vti" ? [name, "surface.vtp"] : name)),
+  );
+  const items = [...names].map((name) =>
     h("li", {}, downloadLink(`${path}/${name}`, name), h("small", {}, PURPOSES[name])),
   );
   return card("Downloads", [

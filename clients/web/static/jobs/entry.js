@@ -4,6 +4,7 @@ import { storedToken } from "../api/token.js";
 import { h, slot } from "../ui/dom.js";
 import { formatName, formatNumber, formatSeconds, formatTime } from "../ui/format.js";
 import { action, askFirst } from "../ui/widgets.js";
+import { remainingTime } from "./pace.js";
 
 export const NOUNS = { jobs: "job", sweeps: "sweep" };
 
@@ -25,19 +26,10 @@ export function statusBadge(status) {
   return h("span", { class: `badge ${status}` }, formatName(status));
 }
 
-/** @param {Api.Entry} entry */
-function progressText({ status, progress, started, finished, error }) {
-  const { total, position, stage, level, iteration, residual } = progress;
-  if (total !== undefined) {
-    const ends = /** @type {const} */ (["failed", "cancelled", "running"]);
-    const others = ends.filter((end) => progress[end]).map((end) => `${progress[end]} ${end}`);
-    return [`${progress.succeeded} of ${total} succeeded`, ...others].join(" · ");
-  }
-  if (status === "queued") return position ? `Number ${position} in the queue` : "";
-  if (status === "succeeded" && started && finished) {
-    return `in ${formatSeconds((Date.parse(finished) - Date.parse(started)) / 1000)}`;
-  }
-  if (status !== "running") return error?.title;
+/** @param {Api.Progress} progress */
+function stageText({ stage, level, iteration, residual, time, factor }) {
+  if (time !== undefined) return `t = ${formatNumber(time, 3)}`;
+  if (factor !== undefined) return `Load factor ${formatNumber(factor, 3)}`;
   return [
     stage && formatName(stage),
     level && `level ${level + 1}`,
@@ -49,14 +41,34 @@ function progressText({ status, progress, started, finished, error }) {
 }
 
 /** @param {Api.Entry} entry */
-export function progressView(entry) {
-  const value = entry.progress.fraction ?? 0;
-  return h(
-    "div",
-    { class: "progress" },
-    isActive(entry) && h("progress", { max: 1, value, "aria-label": "Progress" }),
-    h("small", {}, progressText(entry)),
-  );
+function progressText({ status, progress, started, finished, error }) {
+  const { total, position } = progress;
+  if (total !== undefined) {
+    const ends = /** @type {const} */ (["failed", "cancelled", "running"]);
+    const others = ends.filter((end) => progress[end]).map((end) => `${progress[end]} ${end}`);
+    return [`${progress.succeeded} of ${total} succeeded`, ...others].join(" · ");
+  }
+  if (status === "queued") return position ? `Number ${position} in the queue` : "";
+  if (status === "succeeded" && started && finished) {
+    return `in ${formatSeconds((Date.parse(finished) - Date.parse(started)) / 1000)}`;
+  }
+  return status === "running" ? stageText(progress) : error?.title;
+}
+
+/** Returns what builds the view of one job's or one sweep's progress, as time goes by. */
+export function progressViewer() {
+  const remaining = remainingTime();
+  return (/** @type {Api.Entry} */ entry) => {
+    const value = entry.progress.fraction ?? 0;
+    const seconds = remaining(entry);
+    const left = seconds >= 1 && `about ${formatSeconds(seconds, 2)} left`;
+    return h(
+      "div",
+      { class: "progress" },
+      isActive(entry) && h("progress", { max: 1, value, "aria-label": "Progress" }),
+      h("small", {}, [progressText(entry), left].filter(Boolean).join(" · ")),
+    );
+  };
 }
 
 /**
@@ -95,6 +107,7 @@ export function entryHeader(collection, first, refresh) {
   const status = slot(h("span", { role: "status" }));
   const actions = slot(h("div", { class: "row" }));
   const progress = slot();
+  const progressView = progressViewer();
   const reactions = {
     onCancelled: refresh,
     onDeleted: async () => location.replace(`#/${collection}`),

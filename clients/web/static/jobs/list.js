@@ -1,24 +1,37 @@
 /** The list of jobs, or of sweeps. One request keeps a whole page of them up to date. */
-import { getExamples, getJson, isActive } from "../api/client.js";
+import { ApiError, getExamples, getJson, isActive } from "../api/client.js";
 import { repeat } from "../api/live.js";
 import { h, slot } from "../ui/dom.js";
-import { formatName } from "../ui/format.js";
+import { formatCounted, formatName } from "../ui/format.js";
 import { card, problemNotice, setOptions } from "../ui/widgets.js";
-import { entryActions, entryName, entryOrigin, NOUNS, progressView, statusBadge } from "./entry.js";
+import {
+  entryActions,
+  entryName,
+  entryOrigin,
+  NOUNS,
+  progressViewer,
+  statusBadge,
+} from "./entry.js";
 
 const PAGE_SIZE = 25;
 const BUSY_MS = 700;
 const IDLE_MS = 3000;
+const TYPING_MS = 200;
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 
-/**
- * @param {Api.Collection} collection @param {Api.Entry} first @param {() => Promise<void>} refresh
- */
-function entryRow(collection, first, refresh) {
+/** @param {Api.Entry} first a job or a sweep @param {() => Promise<void>} refresh */
+function entryRow(first, refresh) {
+  const { total } = first.progress;
+  const collection = total === undefined ? "jobs" : "sweeps";
+  const progressView = progressViewer();
   const state = slot(h("div", { class: "state" }));
   const actions = slot(h("div", { class: "row actions" }));
   const reactions = { onCancelled: refresh, onDeleted: refresh };
-  const facts = [entryOrigin(first), first.sweep && "part of a sweep"];
+  const facts = [
+    entryOrigin(first),
+    total && `a sweep of ${formatCounted(total, "job")}`,
+    first.sweep && "part of a sweep",
+  ];
   const title = h(
     "div",
     { class: "title" },
@@ -38,9 +51,9 @@ function entryRow(collection, first, refresh) {
 
 /**
  * Rows are kept by id, so that they keep the focus.
- * @param {Api.Collection} collection @param {() => Promise<void>} refresh
+ * @param {() => Promise<void>} refresh
  */
-function entryList(collection, refresh) {
+function entryList(refresh) {
   const element = h("ul", { class: "card entries" });
   /** @type {Map<string, ReturnType<typeof entryRow>>} */
   const rows = new Map();
@@ -54,7 +67,7 @@ function entryList(collection, refresh) {
         rows.delete(id);
       }
       for (const [index, entry] of entries.entries()) {
-        const row = rows.get(entry.id) ?? entryRow(collection, entry, refresh);
+        const row = rows.get(entry.id) ?? entryRow(entry, refresh);
         const occupant = element.children.item(index);
         if (occupant !== row.element) element.insertBefore(row.element, occupant);
         rows.set(entry.id, row);
@@ -77,11 +90,30 @@ function welcome(examples) {
   return card("No jobs yet. Start from an example:", h("ul", { class: "gallery" }, links));
 }
 
-/** @param {Api.Collection} collection @param {URLSearchParams} query */
-function listHead(collection, query) {
+/**
+ * The filters change the query and the address in place, so that typing keeps the focus.
+ * @param {Api.Collection} collection @param {URLSearchParams} query @param {() => void} onchange
+ */
+function listHead(collection, query, onchange) {
+  /** @param {string} name @param {string} value */
+  function narrow(name, value) {
+    query.delete("after");
+    if (value) query.set(name, value);
+    else query.delete(name);
+    history.replaceState(null, "", `#/${collection}${String(query) && "?"}${query}`);
+    onchange();
+  }
+
+  const search = h("input", {
+    type: "search",
+    "aria-label": "Search",
+    placeholder: "Search by name or id",
+    value: query.get("search"),
+    oninput: () => narrow("search", search.value.trim()),
+  });
   const filter = h("select", {
     "aria-label": "Status",
-    onchange: () => (location.hash = filter.value ? `#/jobs?status=${filter.value}` : "#/jobs"),
+    onchange: () => narrow("status", filter.value),
   });
   setOptions(filter, [["", "Any status"], ...STATUSES.map((name) => [name, formatName(name)])]);
   filter.value = query.get("status") ?? "";
@@ -91,7 +123,7 @@ function listHead(collection, query) {
     "header",
     { class: "page-head" },
     h("h1", {}, formatName(collection)),
-    h("div", { class: "row" }, collection === "jobs" && filter, create),
+    h("div", { class: "row" }, search, filter, create),
   );
 }
 
@@ -108,10 +140,11 @@ function pager(collection, query, next) {
 
 /** @param {Api.Collection} collection @param {import("../app.js").Visit} visit */
 export async function listPage(collection, { query, signal }) {
-  const search = new URLSearchParams([...query, ["limit", String(PAGE_SIZE)]]);
-  const list = entryList(collection, async () => void (await refresh()));
+  const list = entryList(async () => void (await refresh()));
   const message = slot();
   const pages = slot(h("div", { class: "row" }));
+  /** Why the list is empty, if it is. @type {string | false} */
+  let shownReason = false;
 
   async function emptyMessage() {
     if (String(query)) return h("p", { class: "card muted" }, `No ${NOUNS[collection]} matches.`);
@@ -122,22 +155,36 @@ export async function listPage(collection, { query, signal }) {
 
   /** Resolves to the time until the next one is due. */
   async function refresh() {
+    const asked = String(query);
+    const search = new URLSearchParams([...query, ["limit", String(PAGE_SIZE)]]);
+    if (collection === "jobs" && !query.has("sweep")) search.set("fold", "sweeps");
     /** @type {Api.Page} */
     const page = await getJson(`v1/${collection}?${search}`, signal);
     const entries = page[collection];
-    const empty = entries.length === 0;
-    const text = empty && !message.element.hasChildNodes() && (await emptyMessage());
+    const reason = entries.length === 0 && (asked ? "no match" : "none yet");
+    const text = reason && reason !== shownReason && (await emptyMessage());
+    if (asked !== String(query)) return BUSY_MS;
+    shownReason = reason;
     list.update(entries);
-    message.update([empty], () => text);
-    pages.update([page.next], () => pager(collection, query, page.next));
+    message.update([reason], () => text);
+    pages.update([page.next, asked], () => pager(collection, query, page.next));
     return entries.some(isActive) ? BUSY_MS : IDLE_MS;
   }
 
-  repeat(refresh, {
-    delay: await refresh(),
-    signal,
-    onFailure: (problem) => message.update([problem], () => problemNotice(problem)),
+  /** @param {Api.Problem} problem */
+  function onFailure(problem) {
+    shownReason = false;
+    message.update([problem], () => problemNotice(problem));
+  }
+
+  repeat(refresh, { delay: await refresh(), signal, onFailure });
+  let typing = 0;
+  const head = listHead(collection, query, () => {
+    clearTimeout(typing);
+    typing = setTimeout(
+      () => refresh().catch((error) => onFailure(ApiError.from(error).problem)),
+      TYPING_MS,
+    );
   });
-  const head = listHead(collection, query);
   return h("div", { class: "stack" }, head, message.element, list.element, pages.element);
 }

@@ -1,39 +1,86 @@
 /** A job's own page: its progress while it runs, and its result as far as there is one. */
 import { getJson, isActive } from "../api/client.js";
 import { readEvents, repeat } from "../api/live.js";
-import { fieldCard } from "../field/viewer.js";
-import { h, slot } from "../ui/dom.js";
+import { FieldViewer } from "../field/viewer.js";
+import { fill, h, slot } from "../ui/dom.js";
 import { notice, problemNotice } from "../ui/widgets.js";
 import { curlCard } from "./curl.js";
 import { downloadsCard } from "./downloads.js";
 import { entryHeader } from "./entry.js";
+import { historyCards } from "./history.js";
+import { levelsCard, studyCard } from "./study.js";
 import { residualCard, summaryTiles } from "./summary.js";
-import { studyCard } from "./study.js";
 import { probesCard, reactionsCard, tipsCard } from "./tables.js";
 
 const RECONNECT_MS = 500;
+/** New frames are fetched no more often than this. */
+const FRAMES_MS = 500;
 
-/** @param {Api.Job} job @param {Api.Result} result @param {AbortSignal} signal */
-function resultView(job, result, signal) {
-  const { warnings, study, solver, fields = {} } = result;
-  const items = warnings.map((text) => h("li", {}, text));
-  const stored = !isActive(job) && Object.keys(fields).length > 0;
-  const beside = [solver && residualCard(solver), stored && downloadsCard(job.id, result)];
-  return [
-    items.length > 0 && notice("warning", "Warnings", h("ul", {}, items)),
-    summaryTiles(result),
-    stored &&
-      h(
-        "div",
-        { class: "columns wide-first" },
-        fieldCard(job, result, signal),
-        h("div", { class: "stack" }, beside),
-      ),
-    study && studyCard(study),
-    probesCard("Probes", result.probes),
-    probesCard("Probes, extrapolated to h = 0", study?.extrapolated?.probes),
-    h("div", { class: "columns" }, reactionsCard(result, job.job), tipsCard(result)),
+/**
+ * The fields and what stands beside them. They are built once, and then follow new frames.
+ * @param {Api.Job} job @param {Api.Result} first @param {AbortSignal} signal
+ */
+function pictures(job, first, signal) {
+  const curves = first.frames && historyCards(job.id, signal);
+  const viewer = new FieldViewer(job, first, { signal, onFrame: (k) => curves?.showFrame(k) });
+  const beside = curves?.elements ?? [
+    first.solver && residualCard(first.solver),
+    downloadsCard(job.id, first),
   ];
+  curves?.follow(first.frames ?? []);
+  return {
+    element: h(
+      "div",
+      { class: "columns wide-first" },
+      viewer.element,
+      h("div", { class: "stack" }, beside),
+    ),
+    /** @param {Api.Result} result */
+    follow(result) {
+      viewer.follow(result);
+      curves?.follow(result.frames ?? []);
+    },
+  };
+}
+
+/** @param {Api.Job} job @param {Api.Result} result */
+function tables(job, result) {
+  const { study, frames } = result;
+  const downloads = frames && !isActive(job) && downloadsCard(job.id, result);
+  return [
+    study && [studyCard(study), levelsCard(study)],
+    probesCard(result),
+    h("div", { class: "columns" }, reactionsCard(result, job.job), tipsCard(result), downloads),
+  ];
+}
+
+/** @param {AbortSignal} signal */
+function outcomeView(signal) {
+  const [above, below] = [slot(), slot()];
+  const middle = h("div", { class: "slot" });
+  /** @type {ReturnType<typeof pictures> | undefined} */
+  let shown;
+  return {
+    elements: [above.element, middle, below.element],
+    /** @param {Api.Problem} problem */
+    fail: (problem) => above.update([problem], () => problemNotice(problem)),
+    /** @param {Api.Job} job */
+    update(job) {
+      const { error, result } = job;
+      const key = [isActive(job), result?.study?.levels.length, result?.frames?.length];
+      const items = result?.warnings.map((text) => h("li", {}, text)) ?? [];
+      above.update(key, () => [
+        error && problemNotice(error),
+        items.length > 0 && notice("warning", "Warnings", h("ul", {}, items)),
+        result && summaryTiles(result),
+      ]);
+      below.update(key, () => result && tables(job, result));
+      const stored = Object.keys(result?.fields ?? {}).length > 0;
+      if (!result || !stored || (isActive(job) && !result.frames)) return;
+      if (shown) shown.follow(result);
+      else fill(middle, (shown = pictures(job, result, signal)).element);
+    },
+  };
 }
 
 /** @param {import("../app.js").Visit} visit */
@@ -42,15 +89,13 @@ export async function jobPage({ id, signal }) {
   /** @type {Api.Job} */
   let job = await getJson(path, signal);
   const header = entryHeader("jobs", job, refresh);
-  const outcome = slot();
+  const outcome = outcomeView(signal);
+  let shownAt = 0;
 
   function show() {
-    const { error, result } = job;
+    shownAt = performance.now();
     header.update(job);
-    outcome.update([isActive(job), result?.study?.levels.length], () => [
-      error && problemNotice(error),
-      result && resultView(job, result, signal),
-    ]);
+    outcome.update(job);
   }
 
   async function refresh() {
@@ -63,7 +108,9 @@ export async function jobPage({ id, signal }) {
 
   /** @param {Pick<Api.Job, "status" | "progress">} event */
   async function onEvent({ status, progress }) {
-    if (status !== job.status || progress.level !== job.progress.level) await refresh();
+    const grown = (progress.frames ?? 0) > (job.result?.frames?.length ?? 0);
+    const due = grown && performance.now() - shownAt > FRAMES_MS;
+    if (due || status !== job.status || progress.level !== job.progress.level) await refresh();
     else header.update({ ...job, progress });
   }
 
@@ -74,12 +121,6 @@ export async function jobPage({ id, signal }) {
   }
 
   show();
-  if (isActive(job)) {
-    repeat(follow, {
-      delay: 0,
-      signal,
-      onFailure: (problem) => outcome.update([problem], () => problemNotice(problem)),
-    });
-  }
-  return h("div", { class: "stack" }, header.elements, outcome.element, curlCard("jobs", job.job));
+  if (isActive(job)) repeat(follow, { delay: 0, signal, onFailure: outcome.fail });
+  return h("div", { class: "stack" }, header.elements, outcome.elements, curlCard("jobs", job.job));
 }

@@ -1,9 +1,16 @@
-/** The table and the log-log plot of a convergence study. */
+/** A convergence study: its errors, their log-log plot, and each level's figures. */
 import { chart } from "../plot/chart.js";
 import { h } from "../ui/dom.js";
-import { formatCount, formatNumber, formatSeconds } from "../ui/format.js";
+import {
+  formatCount,
+  formatNumber,
+  formatOrder,
+  formatPercent,
+  formatSeconds,
+} from "../ui/format.js";
 import { table } from "../ui/table.js";
 import { card } from "../ui/widgets.js";
+import { probeMeasures, tipMeasures, TOTALS } from "./measures.js";
 
 /** @import {Series} from "../plot/chart.js" */
 
@@ -42,16 +49,16 @@ export function studyCard({ levels, error_estimate: estimate }) {
   /** @type {import("../ui/table.js").Column<Api.Level>[]} */
   const columns = [
     { title: "Cells", cell: (level) => level.cells.join(" × "), text: true },
-    { title: "Horizon", cell: (level) => formatNumber(level.horizon, 3) },
+    { title: "Horizon", cell: (level) => formatNumber(level.horizon) },
     ...measures.map(([title, read]) => ({
       title,
-      cell: (/** @type {Api.Level} */ level) => read(level)?.toExponential(2) ?? "–",
+      cell: (/** @type {Api.Level} */ level) => formatNumber(read(level)),
     })),
-    { title: "Order", cell: (level) => level.order?.toFixed(2) ?? "–" },
+    { title: "Order", cell: (level) => formatOrder(level.order) },
     { title: "Iterations", cell: (level) => formatCount(level.iterations) },
     { title: "Time", cell: (level) => formatSeconds(level.seconds) },
   ];
-  const note = `Estimated L2 error of the finest level: ${formatNumber(estimate, 3)}.`;
+  const note = `Estimated L2 error of the finest level: ${formatNumber(estimate)}.`;
   const figures = h(
     "div",
     { class: "stack" },
@@ -59,4 +66,42 @@ export function studyCard({ levels, error_estimate: estimate }) {
     estimate != null && h("p", { class: "muted" }, note),
   );
   return card("Convergence study", h("div", { class: "columns wide-first" }, figures, plot));
+}
+
+/** @param {Api.Study} study */
+export function levelsCard({ levels, figures, extrapolated }) {
+  const last = levels.at(-1);
+  if (!last) return null;
+  const measures = [...TOTALS, ...tipMeasures(last, Infinity), ...probeMeasures(last, Infinity)];
+  const rows = measures
+    .filter(({ read }) => read(last) != null)
+    .map((measure) => ({ ...measure, figure: figures?.find(({ path }) => path === measure.path) }));
+  const singular = last.peak?.singular && [" ", h("span", { class: "badge warning" }, "singular")];
+  /** @type {import("../ui/table.js").Column<(typeof rows)[number]>[]} */
+  const columns = [
+    {
+      title: "Cells",
+      cell: (row) => [row.label, row.path === "peak/von_mises" && singular],
+      text: true,
+    },
+    ...levels.map((level) => ({
+      title: level.cells.join(" × "),
+      cell: (/** @type {(typeof rows)[number]} */ row) => formatNumber(row.read(level)),
+    })),
+    {
+      title: "Extrapolated",
+      // Release 1.0.0 has no `figures`, and extrapolates all that it lists.
+      cell: ({ read, figure }) =>
+        formatNumber(
+          extrapolated && (!figures || figure?.extrapolated) ? read(extrapolated) : null,
+        ),
+    },
+  ];
+  if (figures) {
+    columns.push(
+      { title: "Last change", cell: ({ figure }) => formatPercent(figure?.change) },
+      { title: "Order", cell: ({ figure }) => formatOrder(figure?.order) },
+    );
+  }
+  return card("Figures of each level", table("Figures", columns, rows));
 }

@@ -1,6 +1,6 @@
 /** Probes, reactions and crack tips. Each card is left out if the result has none. */
 import { h } from "../ui/dom.js";
-import { AXES, formatJson, formatNumber, formatPoint } from "../ui/format.js";
+import { AXES, denoised, formatJson, formatNumber, formatPoint } from "../ui/format.js";
 import { table } from "../ui/table.js";
 import { card } from "../ui/widgets.js";
 
@@ -23,10 +23,18 @@ export function probeReadings(sample) {
   const axes = AXES.slice(0, sample.at.length);
   const pairs = axes.length === 2 ? ["xx", "yy", "xy"] : ["xx", "yy", "zz", "xy", "yz", "xz"];
   /** @type {Reading[]} */
-  const readings = axes.map((index, i) => ({ name: "u", index, read: (p) => p.displacement[i] }));
+  const readings = axes.map((index, i) => ({
+    name: "u",
+    index,
+    read: (p) => denoised(p.displacement[i], p.displacement),
+  }));
   for (const index of pairs) {
     const [i, j] = [...index].map((axis) => AXES.indexOf(axis));
-    readings.push({ name: "σ", index, read: (probe) => probe.stress?.[i][j] });
+    readings.push({
+      name: "σ",
+      index,
+      read: ({ stress }) => stress && denoised(stress[i][j], stress.flat()),
+    });
   }
   readings.push(
     { name: "von Mises", index: "", read: (probe) => probe.von_mises },
@@ -35,15 +43,15 @@ export function probeReadings(sample) {
   return readings.filter(({ read }) => read(sample) !== undefined);
 }
 
-/** @param {string} title @param {Api.Probe[] | undefined} probes */
-export function probesCard(title, probes) {
+/** @param {Api.Result} result */
+export function probesCard({ probes }) {
   if (!probes?.length) return null;
   /** @type {Column<Api.Probe>[]} */
   const columns = [{ title: "At", cell: (probe) => formatPoint(probe.at), text: true }];
   for (const { name, index, read } of probeReadings(probes[0])) {
     columns.push({ title: symbol(name, index), cell: (probe) => formatNumber(read(probe)) });
   }
-  return card(title, table(title, columns, probes));
+  return card("Probes", table("Probes", columns, probes));
 }
 
 /**
@@ -51,8 +59,11 @@ export function probesCard(title, probes) {
  * @param {Api.JsonObject} condition
  */
 function describeCondition({ on, at, where, ...load }) {
-  const place = on ? `on ${[on].flat().join(", ")}` : `at ${formatJson(at, " ")}`;
-  return [`${Object.keys(load).join(", ")} ${place}`, where && h("small", {}, `where ${where}`)];
+  const place = on ? `on ${[on].flat().join(", ")}` : at && `at ${formatJson(at, " ")}`;
+  return [
+    `${Object.keys(load).join(", ")} ${place ?? ""}`,
+    where && h("small", {}, `where ${where}`),
+  ];
 }
 
 /** @param {Api.Result} result @param {Api.JsonObject} description */
@@ -63,8 +74,12 @@ export function reactionsCard({ boundary }, description) {
   const columns = [
     { title: "Condition", cell: (_, i) => describeCondition(conditions[i]), text: true },
   ];
+  const forces = boundary.flatMap(({ force }) => force);
   for (const i of boundary[0].force.keys()) {
-    columns.push({ title: symbol("F", AXES[i]), cell: ({ force }) => formatNumber(force[i]) });
+    columns.push({
+      title: symbol("F", AXES[i]),
+      cell: ({ force }) => formatNumber(denoised(force[i], forces)),
+    });
   }
   return card("Reactions and loads", table("Total force of each condition", columns, boundary));
 }

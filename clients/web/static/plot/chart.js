@@ -65,13 +65,14 @@ function draw({ x, y, series, height }, width) {
     const line = svg("polyline", { points: places.join(" ") });
     return svg("g", { class: seriesClass(series, index) }, line, markers);
   });
-  return svg(
+  const drawing = svg(
     "svg",
     { width, height, role: "img", "aria-label": `${y.label} against ${x.label}` },
     svg("path", { class: "grid", d: grid }),
     axes(area, across, up),
     lines,
   );
+  return { drawing, across, up };
 }
 
 /** @param {Series[]} series */
@@ -85,10 +86,11 @@ function legend(series) {
 }
 
 /**
- * Points that an axis cannot show, such as zero on a logarithmic one, are left out.
+ * A chart on which one point of each series can be ringed. Points that an axis cannot show, such as
+ * zero on a logarithmic one, are left out.
  * @param {Chart} options
  */
-export function chart(options) {
+export function ringedChart(options) {
   const shows = (/** @type {AxisOptions} */ axis, /** @type {number} */ value) =>
     Number.isFinite(value) && (!axis.log || value > 0);
   const series = options.series
@@ -97,9 +99,38 @@ export function chart(options) {
       points: each.points.filter(([x, y]) => shows(options.x, x) && shows(options.y, y)),
     }))
     .filter(({ points }) => points.length > 0);
-  if (series.length === 0) return h("p", { class: "muted" }, "There is nothing to plot.");
   const canvas = h("div", { class: "drawing" });
+  const rings = svg("g", { class: "rings" });
+  /** @type {ReturnType<typeof draw> | undefined} */
+  let drawn;
+  let ringed = -1;
+
+  /** @param {number} index among each series' points */
+  function ring(index) {
+    ringed = index;
+    const circles = options.series.map(({ points }) => {
+      const [x, y] = points[index] ?? [];
+      if (!drawn || !shows(options.x, x) || !shows(options.y, y)) return null;
+      return svg("circle", { cx: drawn.across.place(x), cy: drawn.up.place(y), r: 4.5 });
+    });
+    fill(rings, circles);
+  }
+
+  if (series.length === 0) {
+    return { element: h("p", { class: "muted" }, "There is nothing to plot."), ring };
+  }
   canvas.style.height = `${options.height}px`;
-  onWidth(canvas, () => fill(canvas, draw({ ...options, series }, canvas.clientWidth)));
-  return h("figure", { class: "chart" }, canvas, options.series.length > 1 && legend(series));
+  onWidth(canvas, () => {
+    drawn = draw({ ...options, series }, canvas.clientWidth);
+    fill(canvas, drawn.drawing);
+    drawn.drawing.append(rings);
+    ring(ringed);
+  });
+  const key = options.series.length > 1 && legend(series);
+  return { element: h("figure", { class: "chart" }, canvas, key), ring };
+}
+
+/** @param {Chart} options */
+export function chart(options) {
+  return ringedChart(options).element;
 }

@@ -44,9 +44,10 @@ export function linearTicks([low, high], count, leastStep = 0) {
   const step = Math.max(roundUp((high - low) / Math.max(count, 2)), leastStep);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
+  const largest = step * Math.max(Math.abs(first), Math.abs(first + length - 1));
   return Array.from({ length }, (_, i) => {
     const value = (first + i) * step;
-    return { value, text: formatNumber(value, 12) };
+    return { value, text: formatNumber(value, 12, largest) };
   });
 }
 
@@ -60,15 +61,9 @@ export function logTicks([low, high], count) {
   for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
     if (power % every === 0) values.push(...factors.map((factor) => factor * 10 ** power));
   }
-  return values
-    .filter((value) => value >= low && value <= high)
-    .map((value) => ({
-      value,
-      text:
-        decades > 3 && value !== 1
-          ? value.toExponential(0).replace("e+", "e")
-          : formatNumber(value),
-    }));
+  const shown = values.filter((value) => value >= low && value <= high);
+  const like = low < 1e-3 ? low : high;
+  return shown.map((value) => ({ value, text: value === 1 ? "1" : formatNumber(value, 1, like) }));
 }
 
 /**

@@ -1,5 +1,5 @@
 /** Turns plain arrays into the objects that three.js draws. */
-import { PALETTE } from "../field/colours.js";
+import { PALETTE } from "../plot/colours.js";
 
 /** @import {Three} from "./library.js" */
 
@@ -28,7 +28,7 @@ export function colourMap(three) {
  * The card works in single precision, so places are taken from a point near the body.
  * @param {Three} three @param {Layer} layer @param {number[]} origin
  */
-export function geometryOf(three, { positions, indices, shades, colours }, origin) {
+function geometryOf(three, { positions, indices, shades, colours }, origin) {
   const geometry = new three.BufferGeometry();
   const places = new Float32Array(positions.length);
   for (let i = 0; i < places.length; i++) places[i] = positions[i] - origin[i % 3];
@@ -45,7 +45,7 @@ export function geometryOf(three, { positions, indices, shades, colours }, origi
 }
 
 /** @param {Three} three @param {Layer} layer @param {import("three").Texture} map */
-export function materialOf(three, { lines, shades, colours, opacity = 1, onTop = false }, map) {
+function materialOf(three, { lines, shades, colours, opacity = 1, onTop = false }, map) {
   const common = {
     opacity,
     transparent: opacity < 1 || onTop,
@@ -65,4 +65,23 @@ export function materialOf(three, { lines, shades, colours, opacity = 1, onTop =
     polygonOffsetFactor: 1,
     polygonOffsetUnits: 1,
   });
+}
+
+/**
+ * @param {Three} three @param {Layer} layer @param {number[]} origin
+ * @param {import("three").Texture} map
+ */
+export function objectOf(three, layer, origin, map) {
+  const Kind = layer.lines ? three.LineSegments : three.Mesh;
+  const object = new Kind(geometryOf(three, layer, origin), materialOf(three, layer, map));
+  object.renderOrder = layer.onTop ? 1 : 0;
+  return object;
+}
+
+/** @param {Layer} layer @param {number[]} vertices @param {number[]} point */
+export function nearestVertex({ positions }, vertices, point) {
+  const distances = vertices.map((vertex) =>
+    Math.hypot(...point.map((value, axis) => value - positions[3 * vertex + axis])),
+  );
+  return vertices[distances.indexOf(Math.min(...distances))];
 }

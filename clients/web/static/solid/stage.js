@@ -2,14 +2,14 @@
  * A stage for triangle meshes, in parallel projection with z up. It turns, pans and zooms, follows
  * the theme and its width, and finds the face under the pointer. It draws only after a change.
  */
-import { fill, h, onWidth, svg } from "../ui/dom.js";
-import { AXES } from "../ui/format.js";
-import { colourMap, geometryOf, materialOf } from "./layer.js";
+import { h, onWidth } from "../ui/dom.js";
+import { colourMap, nearestVertex, objectOf } from "./layer.js";
 import { loadThree, makeRenderer } from "./library.js";
+import { triad } from "./triad.js";
 
 /** @import {Layer} from "./layer.js" */
 /** @import {Controls, Three} from "./library.js" */
-/** @import {LineSegments, Mesh, MeshPhongMaterial} from "three" */
+/** @import {BufferGeometry, LineSegments, Mesh, MeshPhongMaterial} from "three" */
 
 /**
  * @typedef {object} Hit
@@ -33,7 +33,6 @@ const MARGIN = 1.15;
 const DRAG_PIXELS = 5;
 const KEY_TURN = Math.PI / 12;
 const LIGHT = { ambient: 0.55, lamp: 0.5, from: [-0.35, 0.6, 1] };
-const TRIAD = { size: 72, arm: 22, label: 30 };
 const HELP = "Drag or use the arrow keys to turn it; plus and minus zoom.";
 
 /** @type {Record<string, number[] | undefined>} */
@@ -54,8 +53,8 @@ export class Stage {
   constructor(three, { OrbitControls }, options) {
     this.three = three;
     this.canvas = h("canvas", { tabindex: 0, role: "application", "aria-label": HELP });
-    this.triad = svg("svg", { class: "triad", width: TRIAD.size, height: TRIAD.size });
-    this.element = h("div", { class: "drawing stage" }, this.canvas, this.triad);
+    this.triad = triad();
+    this.element = h("div", { class: "drawing stage" }, this.canvas, this.triad.element);
     this.renderer = makeRenderer(three, this.canvas);
     this.map = colourMap(three);
     /** @type {Map<string, {layer: Layer, object: Mesh | LineSegments}>} */
@@ -64,6 +63,7 @@ export class Stage {
     this.pins = new Map();
     this.origin = [0, 0, 0];
     this.requested = false;
+    this.wantsFit = false;
 
     // The body is scaled to fit a ball of radius 1, so that the camera suits any units.
     this.body = new three.Group();
@@ -103,13 +103,7 @@ export class Stage {
     const old = this.layers.get(name)?.object;
     this.layers.delete(name);
     if (layer) {
-      const geometry = geometryOf(this.three, layer, this.origin);
-      const material = materialOf(this.three, layer, this.map);
-      const object = new (layer.lines ? this.three.LineSegments : this.three.Mesh)(
-        geometry,
-        material,
-      );
-      object.renderOrder = layer.onTop ? 1 : 0;
+      const object = objectOf(this.three, layer, this.origin, this.map);
       this.body.add(object);
       this.layers.set(name, { layer, object });
     }
@@ -146,13 +140,11 @@ export class Stage {
   /** @param {number} factor 0 shows the whole body */
   zoomBy(factor) {
     const { camera, controls } = this;
-    const zoom = factor === 0 ? 1 : camera.zoom * factor;
-    camera.zoom = Math.min(Math.max(zoom, controls.minZoom), controls.maxZoom);
-    if (factor === 0) {
-      camera.position.sub(controls.target);
-      controls.target.set(0, 0, 0);
-    }
-    controls.update();
+    this.wantsFit = factor === 0;
+    camera.zoom = Math.min(
+      Math.max(camera.zoom * (factor || 1), controls.minZoom),
+      controls.maxZoom,
+    );
     this.redraw();
   }
 
@@ -172,9 +164,7 @@ export class Stage {
     const [name, { layer }] = found;
     const local = this.body.worldToLocal(hit.point).toArray();
     const point = local.map((value, axis) => value + this.origin[axis]);
-    const distance = (/** @type {number} */ vertex) =>
-      Math.hypot(...point.map((value, axis) => value - layer.positions[3 * vertex + axis]));
-    const [vertex] = [hit.face.a, hit.face.b, hit.face.c].sort((a, b) => distance(a) - distance(b));
+    const vertex = nearestVertex(layer, [hit.face.a, hit.face.b, hit.face.c], point);
     const normal = hit.face.normal.toArray();
     return { layer: name, face: hit.faceIndex ?? 0, vertex, point, normal };
   }
@@ -241,7 +231,10 @@ export class Stage {
   draw() {
     const { clientWidth: width, clientHeight: height } = this.element;
     const [right, top] = [width, height].map((size) => (MARGIN * size) / Math.min(width, height));
-    Object.assign(this.camera, { left: -right, right, top, bottom: -top }).updateProjectionMatrix();
+    Object.assign(this.camera, { left: -right, right, top, bottom: -top });
+    if (this.wantsFit) this.fit();
+    this.wantsFit = false;
+    this.camera.updateProjectionMatrix();
     const size = [width, height].map((length) => Math.floor(length * devicePixelRatio));
     if (String(size) !== String([this.canvas.width, this.canvas.height])) {
       this.renderer.setSize(size[0], size[1], false);
@@ -255,7 +248,7 @@ export class Stage {
     }
     this.renderer.render(this.scene, this.camera);
     this.placePins();
-    this.drawTriad();
+    this.triad.turn(this.camera.matrixWorldInverse.elements);
     this.element.setAttribute("aria-busy", "false");
   }
 
@@ -266,23 +259,36 @@ export class Stage {
       const point = this.body.localToWorld(new this.three.Vector3().fromArray(local));
       const { x, y } = point.project(this.camera);
       element.hidden = !(Math.max(Math.abs(x), Math.abs(y)) <= 1);
+      element.classList.toggle("leftward", x > 0);
       element.style.left = `${50 + 50 * x}%`;
       element.style.top = `${50 - 50 * y}%`;
     }
   }
 
-  /** @private */
-  drawTriad() {
-    const middle = TRIAD.size / 2;
-    const arms = AXES.map((name, axis) => {
-      const direction = new this.three.Vector3().setComponent(axis, 1);
-      const { x, y } = direction.transformDirection(this.camera.matrixWorldInverse);
-      const [x2, y2] = [middle + TRIAD.arm * x, middle - TRIAD.arm * y];
-      return [
-        svg("line", { class: "tick", x1: middle, y1: middle, x2, y2 }),
-        svg("text", { x: middle + TRIAD.label * x, y: middle - TRIAD.label * y }, name),
-      ];
-    });
-    fill(this.triad, arms);
+  /**
+   * Centres what is shown, as it is seen now, and zooms until it fills the view.
+   * @private
+   */
+  fit() {
+    const { camera, controls } = this;
+    const seen = new this.three.Box3();
+    const point = new this.three.Vector3();
+    this.scene.updateMatrixWorld();
+    const view = camera.matrixWorldInverse.clone().multiply(this.body.matrixWorld);
+    for (const { object } of this.layers.values()) {
+      const { array } = /** @type {BufferGeometry} */ (object.geometry).attributes.position;
+      for (let i = 0; i < array.length; i += 3) {
+        seen.expandByPoint(point.set(array[i], array[i + 1], array[i + 2]).applyMatrix4(view));
+      }
+    }
+    if (seen.isEmpty()) return;
+    const { x, y } = seen.getSize(point);
+    camera.zoom = Math.min(
+      (2 / MARGIN) * Math.min(camera.right / x, camera.top / y),
+      controls.maxZoom,
+    );
+    camera.position.sub(controls.target);
+    camera.position.add(seen.getCenter(controls.target).applyMatrix4(camera.matrixWorld));
+    controls.update();
   }
 }

@@ -3,18 +3,51 @@
 export const AXES = ["x", "y", "z"];
 const MISSING = "–";
 
-/** @param {number | null | undefined} value @param {number} [digits] significant ones, at most */
-export function formatNumber(value, digits = 5) {
+/** Every computed figure has this many significant digits, at most. */
+const DIGITS = 5;
+
+/** A component this much smaller than its vector or tensor is only rounding. */
+const ROUNDING = 1e-9;
+
+/**
+ * Plain from 0.001 to a million, and otherwise as in 2.5e-4.
+ * @param {number | null | undefined} value @param {number} [digits]
+ * @param {number} [like] a number whose notation to share, such as the largest on an axis
+ */
+export function formatNumber(value, digits = DIGITS, like = undefined) {
   if (value == null || Number.isNaN(value)) return MISSING;
   const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  const plain = size === 0 || (size >= 1e-3 && size < 1e6);
+  const size = Math.abs(like ?? rounded);
+  const plain = rounded === 0 || (size >= 1e-3 && size < 1e6);
   return plain ? String(rounded) : rounded.toExponential().replace("e+", "e");
+}
+
+/** @param {number | null | undefined} share */
+export function formatPercent(share) {
+  return share == null ? MISSING : `${formatNumber(100 * share, share < 1 ? 2 : 3)}%`;
+}
+
+/** @param {number | null | undefined} order of convergence */
+export function formatOrder(order) {
+  return order?.toFixed(2) ?? MISSING;
+}
+
+/**
+ * Zero, if the value is only rounding beside the others.
+ * @param {number} value @param {number[]} others
+ */
+export function denoised(value, others) {
+  return others.some((other) => Math.abs(value) < ROUNDING * Math.abs(other)) ? 0 : value;
 }
 
 /** @param {number[]} point */
 export function formatPoint(point) {
-  return `(${point.map((value) => formatNumber(value)).join(", ")})`;
+  return `(${point.map((value) => formatNumber(denoised(value, point))).join(", ")})`;
+}
+
+/** @param {number} count @param {string} noun */
+export function formatCounted(count, noun) {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** @param {number | undefined} count */
@@ -23,20 +56,21 @@ export function formatCount(count) {
 }
 
 /** @param {number} value @param {[number, string][]} units in rising order */
-function withUnit(value, units) {
+function withUnit(value, units, digits = 3) {
   const [size, unit] = units.filter(([least]) => value >= least).pop() ?? units[0];
-  return `${formatNumber(value / size, 3)} ${unit}`;
+  return `${formatNumber(value / size, digits)} ${unit}`;
 }
 
-/** @param {number | undefined} seconds */
-export function formatSeconds(seconds) {
-  if (seconds == null) return MISSING;
-  return withUnit(seconds, [
+/** @param {number | undefined} seconds @param {number} [digits] */
+export function formatSeconds(seconds, digits) {
+  /** @type {[number, string][]} */
+  const units = [
     [1e-3, "ms"],
     [1, "s"],
     [60, "min"],
     [3600, "h"],
-  ]);
+  ];
+  return seconds == null ? MISSING : withUnit(seconds, units, digits);
 }
 
 /** @param {number} bytes */

@@ -1,10 +1,11 @@
 /** Viridis, by Stéfan van der Walt and Nathaniel Smith (CC0), interpolated between ten colours. */
-import { bottomAxis } from "../plot/axes.js";
+import { BOTTOM_MARGIN, bottomAxis } from "../plot/axes.js";
 import { linearMap, linearTicks } from "../plot/scale.js";
-import { svg } from "../ui/dom.js";
+import { fill, h, onWidth, svg } from "../ui/dom.js";
 
 const STOPS = "440154 482878 3e4a89 31688e 26828e 1f9e89 35b779 6dcd59 b4de2c fde725".split(" ");
 const SHADES = 256;
+const BAR = { width: 420, height: 12, margin: 24 };
 
 /** Each entry is one pixel of an ImageData. */
 export const PALETTE = new Uint32Array(
@@ -20,7 +21,7 @@ export const PALETTE = new Uint32Array(
 );
 
 /** @param {import("../plot/axes.js").Area} area @param {number[]} range @param {string} label */
-export function colourBar(area, range, label) {
+function drawBar(area, range, label) {
   const { left: x, top: y, width, height } = area;
   const stops = STOPS.map((colour, i) =>
     svg("stop", { offset: i / (STOPS.length - 1), "stop-color": `#${colour}` }),
@@ -33,4 +34,28 @@ export function colourBar(area, range, label) {
     svg("rect", { x, y, width, height, rx: 2, fill: "url(#viridis)" }),
     bottomAxis(area, { label, ticks, place: linearMap(range, [x, x + width]) }),
   );
+}
+
+/** The scale under a picture. */
+export function colourBar() {
+  const drawing = svg("svg", { height: BAR.height + BOTTOM_MARGIN });
+  const element = h("div", { class: "drawing" }, drawing);
+  /** @type {{range: number[], label: string} | undefined} */
+  let scale;
+
+  function draw() {
+    const width = Math.min(BAR.width, element.clientWidth - 2 * BAR.margin);
+    const area = { left: (element.clientWidth - width) / 2, top: 0, width, height: BAR.height };
+    if (scale && width > 0) fill(drawing, drawBar(area, scale.range, scale.label));
+  }
+
+  onWidth(element, draw);
+  return {
+    element,
+    /** @param {number[]} range @param {string} label */
+    show(range, label) {
+      scale = { range, label };
+      draw();
+    },
+  };
 }
