@@ -90,6 +90,13 @@ def test_a_slice_of_a_bent_plate_opens_at_the_peak(page, server):
     assert shown == pytest.approx(field(server, document, "von_mises").max(), rel=1e-4)
 
 
+def test_a_mark_that_the_body_hides_says_so(page, server):
+    show(page, server, make_job((6, 6, 6), exact=[0, 0, "3 - x + y - z"]))  # largest at the back
+    page.find(".mark.behind")
+    canvas(page).send_keys(Keys.LEFT * 12)
+    page.find(".mark:not(.behind)")
+
+
 def test_a_crack_is_seen_inside_a_block(page, server):
     def red():
         image = pixels(page)

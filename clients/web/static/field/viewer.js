@@ -169,6 +169,16 @@ export class FieldViewer {
   }
 
   /**
+   * The colours' automatic range. A peak on the surface is above the values at the nodes.
+   * @private @param {string} name @param {Float64Array} values @param {boolean} holdsPeak
+   */
+  spanOf(name, values, holdsPeak) {
+    const peak = holdsPeak && !this.player ? this.result.peak?.von_mises : undefined;
+    const range = extent([...this.extentOf(name, values), peak ?? NaN]);
+    return range.map((value) => (Number.isFinite(value) ? value : 0));
+  }
+
+  /**
    * @private @param {Choices} choices @param {Nodes} nodes @param {number | undefined} frame
    * @returns {Promise<Content>}
    */
@@ -182,7 +192,7 @@ export class FieldViewer {
     ]);
     const values = masked(unmasked, depth);
     const label = formatName(field) + (component && `, ${component}`);
-    const [least, greatest] = this.extentOf(label, values).map((x) => (Number.isFinite(x) ? x : 0));
+    const [least, greatest] = this.spanOf(label, values, field === "von_mises" && !nodes.slice);
     const ends = [controls.low.or(least), controls.high.or(greatest)].sort((a, b) => a - b);
     const displacement = motion && masked(motion, depth);
     const reach = displacement ? Math.max(...this.extentOf("", displacement).map(Math.abs)) : 0;

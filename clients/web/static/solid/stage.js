@@ -5,6 +5,7 @@
 import { h, onWidth } from "../ui/dom.js";
 import { colourMap, nearestVertex, objectOf } from "./layer.js";
 import { loadThree, makeRenderer } from "./library.js";
+import { Pins } from "./pins.js";
 import { triad } from "./triad.js";
 
 /** @import {Layer} from "./layer.js" */
@@ -59,8 +60,7 @@ export class Stage {
     this.map = colourMap(three);
     /** @type {Map<string, {layer: Layer, object: Mesh | LineSegments}>} */
     this.layers = new Map();
-    /** @type {Map<string, {at: number[], element: HTMLElement}>} */
-    this.pins = new Map();
+    this.pins = new Pins(this);
     this.origin = [0, 0, 0];
     this.requested = false;
     this.wantsFit = false;
@@ -120,12 +120,7 @@ export class Stage {
    * @param {string} name @param {{at: number[], element: HTMLElement} | null} pin
    */
   pin(name, pin) {
-    this.pins.get(name)?.element.remove();
-    this.pins.delete(name);
-    if (!pin) return;
     this.pins.set(name, pin);
-    this.element.appendChild(pin.element).classList.add("pin");
-    this.placePins();
   }
 
   /** @param {number[]} direction from the body to the eye */
@@ -247,22 +242,9 @@ export class Stage {
       material.color.setStyle(getComputedStyle(this.canvas).color);
     }
     this.renderer.render(this.scene, this.camera);
-    this.placePins();
+    this.pins.place();
     this.triad.turn(this.camera.matrixWorldInverse.elements);
     this.element.setAttribute("aria-busy", "false");
-  }
-
-  /** @private */
-  placePins() {
-    for (const { at, element } of this.pins.values()) {
-      const local = this.origin.map((value, axis) => (at[axis] ?? 0) - value);
-      const point = this.body.localToWorld(new this.three.Vector3().fromArray(local));
-      const { x, y } = point.project(this.camera);
-      element.hidden = !(Math.max(Math.abs(x), Math.abs(y)) <= 1);
-      element.classList.toggle("leftward", x > 0);
-      element.style.left = `${50 + 50 * x}%`;
-      element.style.top = `${50 - 50 * y}%`;
-    }
   }
 
   /**
