@@ -59,6 +59,15 @@ static pn_status estimate_level(const pn_problem *problem, int refinement, int t
     return status == PN_OK ? pn_choose_method(&level, method, error) : status;
 }
 
+/* A study describes all its levels so far after each of them. */
+static pn_cost result_cost(const pn_problem *problem) {
+    double items = (double)(problem->probe_count + 2 * problem->crack_count);
+    double lists = problem->levels > 1 ? problem->levels + 2 : 1;
+    double descriptions = problem->levels > 1 ? problem->levels / 2.0 + 1 : 1;
+    return (pn_cost){items * lists * PN_RESULT_ITEM_RATE.bytes,
+                     items * lists * descriptions * PN_RESULT_ITEM_RATE.seconds};
+}
+
 pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimate *estimate,
                               pn_error *error) {
     *estimate = (pn_estimate){.seconds = problem->attached.seconds};
@@ -88,6 +97,9 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         estimate->steps = ceil(level.steps);
         previous_solution = level.solution_bytes;
     }
+    pn_cost result = result_cost(problem);
+    estimate->memory_bytes += result.bytes;
+    estimate->seconds += result.seconds;
     estimate->frames = pn_most_frames(problem);
     estimate->disk_bytes = pn_disk_bytes(problem, estimate->steps);
     return PN_OK;

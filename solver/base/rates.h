@@ -116,6 +116,33 @@ static const double PN_COARSENING_MARGIN = 1.3;
 static const double PN_OWN_ROWS_OF_A_LINE = 2.5;
 static const double PN_MULTIGRID_RETAINED = 0.3;
 
+/* Growth takes so many solves to its peak, by dimension - 2, and so many more for each cell across
+ * the body that it parts. Each has some iterations, its share of set-ups included. */
+static const double PN_SOLVES_TO_PEAK[2] = {50, 120};
+static const double PN_SOLVES_PER_CELL = 4;
+static const double PN_ITERATIONS_PER_SOLVE = 15;
+
+/* A time step, or a product with softened bonds, over an intact product. */
+static const double PN_STEP_PRODUCTS = 1.5;
+
+/* Cracks are taken to cut this many sections of the body, and in dynamics to reach at least this
+ * share of its nodes. Each node also has its limits, its fading and its piece. */
+static const double PN_CRACKED_SECTIONS = 2;
+static const double PN_SHATTERED_SHARE = 0.25;
+static const double PN_FRACTURE_NODE_BYTES = 40;
+
+/* The fields of one frame at each node, and the fit at each cut cell. */
+static const pn_rate PN_FIELD_RATE = {30, 3e-7};
+static const pn_rate PN_FIT_RATE = {300, 2e-5};
+
+/* A probe or a tip in each level of a result, as a document and as its texts; and a probe's fit. */
+static const pn_rate PN_RESULT_ITEM_RATE = {8000, 4e-5};
+static const double PN_PROBE_SECONDS[2] = {2e-5, 2e-4};
+
+/* Testing one cell against one edge of a crack, and how many cells wide the crowd of those is. */
+static const double PN_CRACK_EDGE_SECONDS = 3e-7;
+static const double PN_CRACK_CROWD_CELLS = 32;
+
 /* A row of the meshfree matrix reaches two horizons less some cells, and at least this far. */
 static const double PN_ROW_SHORTFALL_CELLS = 1.3;
 static const double PN_LEAST_ROW_HORIZONS = 1.55;

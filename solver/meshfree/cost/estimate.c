@@ -6,12 +6,13 @@
 #include "solver/base/rates.h"
 #include "solver/collocation/force/body_force.h"
 #include "solver/linear/direct_cost.h"
-#include "solver/meshfree/cost/census.h"
+#include "solver/meshfree/cost/course.h"
 #include "solver/meshfree/system.h"
 
 enum {
     SOLVER_VECTORS = 6,       /* the loads, b, x and the three of conjugate gradients */
     PRODUCTS_BESIDE = 3,      /* the right-hand side, a fresh residual and the solved state */
+    GROWTH_VECTORS = 4,       /* the last state's three, and the loads that remain */
     FACES_OF_A_CELL = 16,     /* about the most that a cut cell has */
     SAMPLES_OF_A_CELL = 9,    /* at which a shape is asked in every cell */
     SAMPLES_AT_A_CURVE = 1000 /* and in a cell at a curved surface */
@@ -81,6 +82,23 @@ static double shape_seconds(const pn_expression *formula, const pn_shape_file *f
     return file->is_given ? PN_PART_QUERY_SECONDS : pn_expression_seconds(formula, 1);
 }
 
+static double crack_seconds(const sizing *job) {
+    const pn_problem *problem = job->level->problem;
+    double cells = fmin(job->count.box, pow(PN_CRACK_CROWD_CELLS, job->count.d));
+    double edges = 0;
+    for (size_t i = 0; i < problem->crack_count; i++) {
+        edges += (double)problem->cracks[i].point_count;
+    }
+    return edges * cells * PN_CRACK_EDGE_SECONDS;
+}
+
+/* The heat and the graded moduli by node, and the forces that they give the fits. */
+static double medium_bytes(const sizing *job) {
+    const pn_problem *problem = job->level->problem;
+    int arrays = (problem->temperature.text ? 1 : 0) + (pn_problem_is_graded(problem) ? 2 : 0);
+    return array_bytes(job, arrays > 0 ? arrays + job->count.d : 0);
+}
+
 static double formula_seconds(const sizing *job) {
     const pn_problem *problem = job->level->problem;
     const pn_census *count = &job->count;
@@ -113,13 +131,15 @@ static pn_cost common_cost(const sizing *job) {
                    2 * count->skin * mask_bytes + count->bonds / 2 * sizeof(pn_bond) +
                    array_bytes(job, PN_OPERATOR_ARRAYS) + state_bytes(job) +
                    count->nodes * count->d * SOLVER_VECTORS * sizeof(double) +
-                   pn_body_force_bytes(job->level);
+                   pn_body_force_bytes(job->level) + medium_bytes(job);
     double shared = count->skin * count->bonds * rates->bond_setup +
-                    count->cut * rates->cut_cell.seconds + PRODUCTS_BESIDE * product_seconds(job);
+                    count->cut * rates->cut_cell.seconds + PRODUCTS_BESIDE * product_seconds(job) +
+                    crack_seconds(job);
     return (pn_cost){
         .bytes = PN_CENSUS_MARGIN * bytes,
-        .seconds =
-            count->box * rates->box_node.seconds + shared / job->speedup + formula_seconds(job),
+        .seconds = count->box * rates->box_node.seconds + shared / job->speedup +
+                   formula_seconds(job) +
+                   (double)job->level->problem->probe_count * PN_PROBE_SECONDS[count->d - 2],
     };
 }
 
@@ -135,7 +155,7 @@ static double coarsest_nodes(const sizing *job) {
 }
 
 /* The fields are made once multigrid is freed, but its small blocks stay with the allocator. */
-static pn_cost multigrid_cost(const sizing *job) {
+static pn_cost multigrid_cost(const sizing *job, double iterations) {
     const pn_census *count = &job->count;
     const pn_meshfree_rates *rates = job->rates;
     double coarsest = coarsest_nodes(job);
@@ -143,7 +163,6 @@ static pn_cost multigrid_cost(const sizing *job) {
         count->nodes * rates->multigrid_node.seconds + count->curved * rates->multigrid_row.seconds;
     double lines = count->nodes / (double)(job->level->grid.cells[count->d - 1] + 1);
     double own_rows = count->curved + fmin(count->nodes / 2, PN_OWN_ROWS_OF_A_LINE * lines);
-    double iterations = count_iterations(job);
     double large = count->nodes * (rates->multigrid_node.bytes + job->threads) +
                    coarsest * rates->coarsest_node.bytes;
     return (pn_cost){
@@ -188,17 +207,54 @@ static pn_cost direct_cost(const sizing *job, pn_method method, double *entries)
     };
 }
 
+/* The fields of a frame are found while all else is held. */
+static pn_cost course_cost(const sizing *job, double steps) {
+    const pn_problem *problem = job->level->problem;
+    const pn_census *count = &job->count;
+    bool is_dynamic = problem->dynamics.is_given;
+    double frames = is_dynamic ? problem->dynamics.frames : fmin(steps, problem->growth.frames);
+    double frame =
+        count->box * PN_FIELD_RATE.seconds + count->cut * PN_FIT_RATE.seconds + crack_seconds(job);
+    pn_cost cost = {job->field_bytes + pn_expected_damage_bytes(job->level, count),
+                    frames * frame / job->speedup};
+    if (is_dynamic) {
+        double loads = count->nodes * (pn_expression_seconds(problem->body_force, 3) +
+                                       pn_expression_seconds(&problem->temperature, 1));
+        cost.seconds += steps * (PN_STEP_PRODUCTS * product_seconds(job) + loads) / job->speedup;
+        return cost;
+    }
+    pn_cost solves = multigrid_cost(job, steps * PN_ITERATIONS_PER_SOLVE);
+    cost.bytes += solves.bytes + count->nodes * count->d * GROWTH_VECTORS * sizeof(double);
+    cost.seconds += solves.seconds;
+    return cost;
+}
+
+/* Neither dynamics nor growth has a direct method. */
+static void estimate_course(const sizing *job, pn_cost common, pn_level_estimate *estimate) {
+    estimate->steps = pn_expected_steps(job->level, &job->count);
+    pn_cost own = course_cost(job, estimate->steps);
+    for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
+        estimate->methods[method] =
+            (pn_cost){common.bytes + own.bytes, common.seconds + own.seconds};
+    }
+}
+
 static void estimate_methods(sizing *job, pn_level_estimate *estimate) {
     int d = job->count.d;
     int values = pn_field_components(PN_FIELD_DISPLACEMENT, d) +
                  2 * pn_field_components(PN_FIELD_STRESS, d) + 2; /* the dilatation and damage */
     estimate->unknowns = d * round(job->count.nodes);
     estimate->solution_bytes = job->count.box * (sizeof(float) + values * sizeof(double));
-    job->field_bytes = estimate->solution_bytes + job->count.box * sizeof(double);
+    job->field_bytes = estimate->solution_bytes + job->count.box * PN_FIELD_RATE.bytes +
+                       job->count.cut * PN_FIT_RATE.bytes;
     pn_cost common = common_cost(job);
+    if (pn_problem_has_history(job->level->problem)) {
+        estimate_course(job, common, estimate);
+        return;
+    }
     for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
         pn_cost own = method == PN_METHOD_ITERATIVE
-                          ? multigrid_cost(job)
+                          ? multigrid_cost(job, count_iterations(job))
                           : direct_cost(job, method, &estimate->matrix_entries);
         estimate->methods[method] =
             (pn_cost){common.bytes + own.bytes, common.seconds + own.seconds};
