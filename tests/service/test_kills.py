@@ -5,7 +5,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from support.daemon import Daemon, make_job
+from support.daemon import Daemon, make_job, wait_until
 from support.operating import result_folders, stored_files
 from support.series import moving_job, series_of
 from support.uploads import array_file
@@ -94,6 +94,12 @@ def watch_long_jobs(client, truth):
     return homes
 
 
+def has_checkpoint(daemon):
+    return any(
+        (daemon.data / "results" / name / "checkpoint").exists() for name in result_folders(daemon)
+    )
+
+
 def stored_paths(daemon):
     paths, after = set(), ""
     while after is not None:
@@ -116,13 +122,13 @@ def test_fifty_kills_lose_nothing(tmp_path):
         clients = [Client(daemon, number, done) for number in range(4)]
         working = [threads.submit(client.work, truth) for client in clients]
         watching = threads.submit(watch_long_jobs, Client(daemon, 4, done), series)
-        checkpoints = 0
         try:
-            for _ in range(KILLS):
+            for kill in range(KILLS):
+                if kill % 10 == 0:
+                    wait_until(lambda: has_checkpoint(daemon), "a checkpoint")
                 daemon.post("/v1/estimate", make_job())  # it takes a while to have a check process
                 time.sleep(moments.uniform(0, 0.3))
                 daemon.kill()
-                checkpoints += any(daemon.data.glob("results/*/checkpoint"))
                 daemon.start()
         finally:
             done.set()
@@ -140,7 +146,7 @@ def test_fifty_kills_lose_nothing(tmp_path):
             assert daemon.finish(daemon.get(home).json)["status"] == "succeeded"
             assert series_of(daemon, home) == series
             accepted.add(home)
-        assert checkpoints > 0 and not any(daemon.data.glob("results/*/checkpoint"))
+        assert not has_checkpoint(daemon)
         assert stored_paths(daemon) == accepted
         assert {f"/v1/jobs/{name}" for name in result_folders(daemon)} == accepted
 

@@ -7,6 +7,7 @@ import pytest
 from support.browser import slow_study
 from support.daemon import Daemon, make_job
 from support.operating import endless_job
+from support.series import breaking_job, moving_job
 
 HOSTILE = "<script>alert(1)</script><img src=x> 'a' \"b\" $(touch c) `touch d` \\ \nJSON\n力"
 
@@ -184,3 +185,10 @@ def test_the_theme_follows_the_system_until_the_user_chooses(page, server):
     page.press("Light theme")
     page.open(server)
     assert not is_dark()
+
+
+@pytest.mark.parametrize("job", [moving_job(), breaking_job(until="peak")])
+def test_a_job_with_frames_has_a_page(page, server, job):
+    page.open(server, f"jobs/{server.solve(job)['id']}")
+    page.see("Strain energy")
+    page.see("history.csv")
