@@ -100,10 +100,6 @@ double pn_stencil_bond(const pn_stencil *stencil, int a, int b, const int64_t of
     return pn_folded_entry(stencil->bond[a][b], &stencil->offsets, pn_odd_axes(a, b), offset);
 }
 
-double pn_stencil_dilatation(const pn_stencil *stencil, int a, const int64_t offset[3]) {
-    return pn_folded_entry(stencil->dilatation[a], &stencil->offsets, 1U << a, offset);
-}
-
 double pn_stencil_seconds(const pn_level *level) {
     int dimension = level->grid.dimension;
     double reach[3];

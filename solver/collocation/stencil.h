@@ -50,7 +50,6 @@ static inline double pn_folded_entry(const double *entries, const pn_box *offset
 
 /* An entry at an offset of any sign; zero beyond the reach. */
 double pn_stencil_bond(const pn_stencil *stencil, int a, int b, const int64_t offset[3]);
-double pn_stencil_dilatation(const pn_stencil *stencil, int a, const int64_t offset[3]);
 
 /* The discrete Fourier transform of the stencil of -L, at angle[axis] = k h. */
 void pn_stencil_symbol(const pn_stencil *stencil, pn_lame lame, const double angle[3],

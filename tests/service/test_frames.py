@@ -122,7 +122,9 @@ def test_a_refusal_names_what_this_job_has(server):
         assert detail.endswith(f"it has {has}")
     for name in ("nothing.csv", "history.csv", "solution.pvd", "frames/0.vti"):
         detail = problem(server.get(f"{static}/{name}"), 404)["detail"]
-        assert detail.endswith("it has solution.vti, surface.vtp, matrix.mtx, rhs.mtx, unknowns.csv")
+        assert detail.endswith(
+            "it has solution.vti, surface.vtp, matrix.mtx, rhs.mtx, unknowns.csv"
+        )
     for value in ("5", "-1", "1.5", "last", "9" * 30):
         detail = problem(server.get(f"{moving}/fields/stress.npy?frame={value}"), 400)["detail"]
         assert "from 0 to 4" in detail

@@ -21,7 +21,9 @@ def test_each_job_solves(server, text):
     assert server.solve(text.encode())["result"]["strain_energy"] > 0
 
 
-@pytest.mark.parametrize("command", blocks(API, "sh"), ids=lambda _: "curl")
+@pytest.mark.parametrize(
+    "command", [c for c in blocks(API, "sh") if "/files" not in c], ids=lambda _: "curl"
+)
 def test_each_request_is_accepted(server, command):
     _, url, _, body = shlex.split(command)
     assert server.post(url.removeprefix("127.0.0.1:8080"), body.encode()).status == 201

@@ -146,3 +146,27 @@ def test_the_estimate_counts_long_formulas(server, key):
 def test_a_poissons_ratio_near_minus_one_is_warned_of(server):
     job = make_job(material={"young": 1, "poisson": -0.9, "plane": "stress"}, boundary=[CLAMP])
     assert any("near -1" in warning for warning in server.solve(job)["result"]["warnings"])
+
+
+def pulled_square(*boundary, **settings):
+    material = {"young": 1, "poisson": 0, "plane": "stress"}
+    return make_job((32, 32), material=material, boundary=[CLAMP, *boundary], **settings)
+
+
+@pytest.mark.parametrize("domain", ["hypot(x-0.51, y-1)>0.015", "y<0.99+abs(x-0.51)"])
+def test_a_nick_in_a_loaded_surface_is_warned_of(server, domain):
+    result = server.solve(pulled_square(PULL, domain=domain))["result"]
+    assert result["peak"]["singular"] or any("notch near" in w for w in result["warnings"])
+
+
+@pytest.mark.parametrize("middle", [0.5, 0.507, 0.515, 0.523])
+@pytest.mark.parametrize("depth", [0.2, 0.07])
+def test_a_sharp_notch_is_singular_wherever_it_lies(server, middle, depth):
+    job = pulled_square(PULL, domain=f"y<{1 - depth}+abs(x-{middle})")
+    assert server.solve(job)["result"]["peak"]["singular"]
+
+
+@pytest.mark.parametrize("earlier", [{"displacement": [None, 0]}, {"traction": [1, None]}])
+def test_a_load_that_loses_a_component_is_warned_of(server, earlier):
+    job = pulled_square({"on": "xmax", **earlier}, {"on": "xmax", "force": [2, 1]})
+    assert any("overrides" in warning for warning in server.solve(job)["result"]["warnings"])

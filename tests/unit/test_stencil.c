@@ -8,6 +8,10 @@
 #include "tests/unit/check.h"
 #include "tests/unit/jobs.h"
 
+static double dilatation_at(const pn_stencil *stencil, int a, const int64_t offset[3]) {
+    return pn_folded_entry(stencil->dilatation[a], &stencil->offsets, 1U << a, offset);
+}
+
 static test_job stencil_job(const char *cells, double ratio, const char *kernel) {
     return job_from("{'grid': {'cells': %s}, 'horizon': {'ratio': %.17g}, 'kernel': %s, "
                     "'material': {'young': 1, 'poisson': 0.3}}",
@@ -92,8 +96,7 @@ static void entries_follow_the_definition(void **state) {
         double centre = -stencil.bond[0][0][0];
         assert_near(pn_stencil_bond(&stencil, 0, 0, sum.offset), sum.bonds[0], 1e-10 * centre);
         assert_near(pn_stencil_bond(&stencil, 0, 1, sum.offset), sum.bonds[1], 1e-10 * centre);
-        assert_near(pn_stencil_dilatation(&stencil, 0, sum.offset), sum.dilatation,
-                    1e-10 * sqrt(centre));
+        assert_near(dilatation_at(&stencil, 0, sum.offset), sum.dilatation, 1e-10 * sqrt(centre));
         pn_stencil_clear(&stencil);
         pn_job_free(job.job);
     }
@@ -146,7 +149,7 @@ static double moment(const pn_stencil *stencil, const pn_grid *grid, int a, int 
     for (int64_t k = 0; k < pn_box_size(&all); k++) {
         int64_t j[3];
         pn_box_index(&all, k, j);
-        sum += (b < 0 ? pn_stencil_dilatation(stencil, a, j) : pn_stencil_bond(stencil, a, b, j)) *
+        sum += (b < 0 ? dilatation_at(stencil, a, j) : pn_stencil_bond(stencil, a, b, j)) *
                pow((double)j[0] * pn_grid_spacing(grid, 0), powers[0]) *
                pow((double)j[1] * pn_grid_spacing(grid, 1), powers[1]);
     }

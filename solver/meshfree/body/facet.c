@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* Of the skew: a place that follows it stays on its own side of the facet. */
+static const double ALMOST = 0.999;
+
 static const double SKEW[3] = {1.0e-6, 2.718e-6, 7.389e-6}; /* cells */
 
 static double distance_to_segment(const double place[3], const double a[3], const double b[3]) {
@@ -115,7 +118,7 @@ bool pn_facet_cuts(const pn_facet *facet, const double from[3], const double to[
 
 void pn_facet_follow_skew(const pn_lattice *lattice, const double place[3], double moved[3]) {
     for (int axis = 0; axis < 3; axis++) {
-        moved[axis] = place[axis] + (axis < lattice->dimension ? 0.999 * SKEW[axis] : 0);
+        moved[axis] = place[axis] + (axis < lattice->dimension ? ALMOST * SKEW[axis] : 0);
     }
 }
 

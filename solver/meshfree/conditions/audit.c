@@ -24,8 +24,9 @@ static bool is_no_load(const pn_rule *rule, int component) {
 }
 
 /* These are the ways in which conditions are meant to be combined: one that sets everything
- * replaces a later one that does; one that leaves components open fills in part of it; a support
- * takes its components from a pressure, a stress or a moment; and a load of zero loses nothing. */
+ * replaces a later one that does; one that leaves components open fills in part of it, unless
+ * that is a load on this surface alone; a support takes its components from a pressure, a stress or
+ * a moment; and a load of zero loses nothing. */
 static bool is_intended(const pn_rules *rules, const pn_rule *earlier, const pn_rule *later,
                         int component) {
     if (is_no_load(later, component) ||
@@ -33,7 +34,9 @@ static bool is_intended(const pn_rules *rules, const pn_rule *earlier, const pn_
          (uses_normal(later) || later->condition->kind == PN_CONDITION_MOMENT))) {
         return true;
     }
-    return sets_all(rules, later) && (sets_all(rules, earlier) || !is_no_load(earlier, component));
+    bool is_own_load = !pn_rule_holds(later) && __builtin_popcount(later->condition->surfaces) == 1;
+    return sets_all(rules, later) &&
+           (sets_all(rules, earlier) || (!is_no_load(earlier, component) && !is_own_load));
 }
 
 static void warn_of_override(const pn_rules *rules, int condition, int surface,

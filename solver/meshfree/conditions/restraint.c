@@ -5,6 +5,9 @@
 #include "solver/meshfree/conditions/motion.h"
 #include "solver/meshfree/conditions/rigid.h"
 
+/* A motion whose pivot is below this share of its diagonal is free. */
+static const double LEAST_PIVOT = 1e-11;
+
 /* Adds the mean of (a face's value under each motion)⊗(the same) over the support's faces. */
 static void add_restraint(const pn_body *body, pn_piece *piece, const pn_support *support,
                           double restraint[6][6]) {
@@ -53,7 +56,7 @@ void pn_rigid_find_motions(pn_rigid *rigid, const pn_body *body, const pn_bounda
             memcpy(restraint.at[m], piece->free[m], sizeof piece->free[m]);
         }
         memset(piece->free, 0, sizeof piece->free);
-        rigid->any_free |= pn_dense_factorize(&restraint, 1e-11) > 0;
+        rigid->any_free |= pn_dense_factorize(&restraint, LEAST_PIVOT) > 0;
         for (int m = 0; m < restraint.size; m++) {
             if (restraint.dropped[m]) {
                 pn_dense_null_vector(&restraint, m, piece->free[piece->free_count++]);

@@ -1,5 +1,7 @@
 #include "solver/meshfree/recovery/curvature.h"
 
+#include "solver/result/frame.h"
+
 /* In cells. Over less than the shortest chord, the facets of a file would pass for a tight curve.
  */
 static const double SHORTEST_CHORD = 1.5;
@@ -58,4 +60,44 @@ double pn_curvature_in_view(const pn_body *body, const pn_points *points, const 
         }
     }
     return most;
+}
+
+static bool is_free_shape(const pn_point *point) {
+    return point->kind == PN_POINT_SURFACE && point->surfaces >> PN_SURFACE_DOMAIN & 1 &&
+           !point->held && pn_dot(point->values, point->values) == 0;
+}
+
+/* The size of the normal stress along the way in which the surface turns from a to b. */
+static double stress_across(const pn_point *a, const pn_point *b, const double stress[6],
+                            int dimension) {
+    double along[3];
+    pn_difference(a->normal, b->normal, along);
+    pn_normalise(along);
+    double sum = 0;
+    for (int p = 0; p < 2 * dimension; p++) {
+        const int *ab = pn_tensor_axes[p];
+        sum += (ab[0] == ab[1] ? 1 : 2) * stress[p] * along[ab[0]] * along[ab[1]];
+    }
+    return fabs(sum);
+}
+
+bool pn_is_loaded_nick(const pn_body *body, const pn_points *points, const pn_point *point,
+                       const double stress[6], double least) {
+    if (!is_free_shape(point)) {
+        return false;
+    }
+    const pn_lattice *lattice = &body->lattice;
+    pn_tangent here = pn_point_tangent(lattice, point);
+    pn_box window = pn_lattice_around(lattice, point->node, 1);
+    for (pn_walk at = pn_walk_over(lattice, window); at.more; pn_walk_on(&at)) {
+        const pn_point *end = pn_points_end(points, at.node);
+        for (const pn_point *other = pn_points_begin(points, at.node); other < end; other++) {
+            pn_tangent there = pn_point_tangent(lattice, other);
+            if (is_free_shape(other) && pn_turning(&here, &there) > PN_CORNER_ANGLE &&
+                stress_across(point, other, stress, lattice->dimension) > least) {
+                return true;
+            }
+        }
+    }
+    return false;
 }

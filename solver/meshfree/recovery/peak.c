@@ -15,6 +15,11 @@ static const double LEAST_ZONE = 3;    /* a wider horizon widens it */
 static const double ZONE_MARGIN = 0.1; /* keeps the nodes at that very distance in it */
 static const double LEAST_RADIUS = 8;  /* of a notch, for its peak to be trusted */
 
+static const double ADVISED_RADIUS = 10;
+
+/* A nick triples the stress or more, so under this share of the peak it would pass that. */
+static const double NICK_SHARE = 0.5;
+
 static const double RADIUS_SLACK =
     0.95;                              /* so that the error of a measured radius raises no alarm */
 static const double STANDS_OUT = 1.05; /* times the mean stress around */
@@ -184,21 +189,42 @@ static void place_of_peak(const searching *work, pn_node node, double place[3]) 
     }
 }
 
-static void warn_of_tight_radius(const searching *work, pn_node node, const char *name,
+/* Returns whether it did. */
+static bool warn_of_tight_radius(const searching *work, pn_node node, const char *name,
                                  pn_notes *warnings) {
     look_around(work, active_node_for(work, node), work->zone);
     double curvature = pn_curvature_in_view(work->body, &work->recovery->points, work->view);
     if (curvature * LEAST_RADIUS * RADIUS_SLACK <= 1 || !stands_out(work, node)) {
-        return;
+        return false;
     }
     double place[3];
     place_of_peak(work, node, place);
     pn_notes_add(warnings, "/grid/cells",
                  "the %s stress, at %s, lies on a radius of about %.2g cells, and may be far too "
-                 "low. It takes 10 cells to the radius to be within 5%%: use at least %.3g times "
+                 "low. It takes 10 cells to the radius to be within 5%%: use at least %.2g times "
                  "the cells along each axis",
                  name, pn_lattice_describe(&work->body->lattice, place).text, 1 / curvature,
-                 ceil(100 * curvature) / 10);
+                 ADVISED_RADIUS * curvature);
+    return true;
+}
+
+/* Neither the nodes nor the fit see the stress in a notch of about a cell. */
+static void warn_of_nick(const searching *work, double peak, pn_notes *warnings) {
+    const pn_points *points = &work->recovery->points;
+    int64_t components = pn_field_components(PN_FIELD_STRESS, work->body->lattice.dimension);
+    for (const pn_point *point = points->at; point < points->at + points->count; point++) {
+        const double *stress =
+            work->recovery->frame->arrays[PN_FIELD_STRESS] + components * point->node;
+        if (work->heights[point->node] > NICK_SHARE * peak &&
+            pn_is_loaded_nick(work->body, points, point, stress, NICK_SHARE * peak)) {
+            pn_notes_add(warnings, "/grid/cells",
+                         "the surface has a notch near %s that is too small or too sharp for the "
+                         "grid, and the stress in it may be several times the peak that is given. "
+                         "It takes 10 cells to a radius to be within 5%%",
+                         pn_lattice_describe_node(&work->body->lattice, point->node).text);
+            return;
+        }
+    }
 }
 
 static void warn_of_rough_medium(const searching *work, pn_node node, pn_notes *warnings) {
@@ -238,7 +264,9 @@ static pn_status find_peaks(const searching *work, pn_context *context) {
     report_peak(work, node, &report->peak_von_mises, report->peak_at);
     report->peak_is_singular = work->zones[node] != PN_REGULAR && stands_out(work, node);
     if (!report->peak_is_singular) {
-        warn_of_tight_radius(work, node, "peak", &context->warnings);
+        if (!warn_of_tight_radius(work, node, "peak", &context->warnings)) {
+            warn_of_nick(work, report->peak_von_mises, &context->warnings);
+        }
         warn_of_rough_medium(work, node, &context->warnings);
         return PN_OK;
     }
