@@ -234,6 +234,9 @@ static void add_key(pn_builder *b, cJSON *schema, const pn_key *key) {
             pn_add_number(b, own, "x-dimension", form->dimension);
         }
         add_form(b, own, form);
+        if (key->type == PN_TYPE_NUMBER && form->type == PN_TYPE_FORMULA) {
+            pn_add_text(b, own, "type", "string"); /* a number is bound by the first form's range */
+        }
     }
 }
 

@@ -345,6 +345,15 @@ static void a_stored_study_and_its_downloads_survive(void **state) {
     }
 }
 
+static void heat_and_a_growing_crack_survive(void **state) {
+    (void)state;
+    assert_survives(
+        run_job, "{'grid': {'cells': [5, 5]}, 'horizon': {'ratio': 1.5}, 'material': {'young': "
+                 "'1+x', 'poisson': 0.3, 'expansion': 1, 'critical_stretch': 1}, 'temperature': "
+                 "'-x', 'boundary': [{'on': ['ymin', 'ymax'], 'displacement': [0, 0]}], 'growth': "
+                 "{'frames': 1}}");
+}
+
 static void a_stored_series_and_its_downloads_survive(void **state) {
     (void)state;
     static const char *const names[] = {"fields/velocity.json", "frames/0.vti", "history.csv",
@@ -368,6 +377,7 @@ int main(void) {
         cmocka_unit_test(the_collocation_schemes_survive),
         cmocka_unit_test(the_meshfree_scheme_survives),
         cmocka_unit_test(a_stored_study_and_its_downloads_survive),
+        cmocka_unit_test(heat_and_a_growing_crack_survive),
         cmocka_unit_test(a_stored_series_and_its_downloads_survive),
         cmocka_unit_test(the_symbols_survive),
     };

@@ -156,7 +156,7 @@ bool pn_has_corner(const pn_locator *locator, pn_tangent a, pn_tangent b) {
         step(a.position, SPLIT, chord, middle.position);
         step(a.normal, 1, b.normal, middle.normal);
         if (pn_normalise(middle.normal) == 0 || !pn_locate(locator, length, &middle)) {
-            return true; /* a curve would have had a normal there */
+            return is_sharp;
         }
         if (fabs(pn_turning(&a, &middle)) > fabs(pn_turning(&middle, &b))) {
             b = middle;

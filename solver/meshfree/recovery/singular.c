@@ -165,19 +165,21 @@ static bool lies_on_the_shape(const pn_point *point) {
     return point->kind == PN_POINT_INTERFACE || point->surfaces == 1U << PN_SURFACE_DOMAIN;
 }
 
-/* A corner's turning is shared between two steps at most. Only the sharpest step is examined. */
-static bool is_at_corner(const marking *work, const pn_point *point, const pn_node *nodes,
-                         int count) {
+/* A corner's turning is shared between two steps at most. Only the sharpest step is examined. The
+ * nodes on the two sides of a notch's root need not be joined, but a slot's walls make no corner.
+ */
+static bool is_at_corner(const marking *work, const pn_point *point) {
     const pn_body *body = work->body;
     bool on_interface = point->kind == PN_POINT_INTERFACE;
     pn_tangent here = pn_point_tangent(&body->lattice, point);
     pn_tangent sharpest = here;
     double most = 0;
-    for (int i = 0; i < count; i++) {
-        const pn_point *end = pn_points_end(work->points, nodes[i]);
-        for (const pn_point *other = pn_points_begin(work->points, nodes[i]); other < end;
-             other++) {
+    pn_box window = pn_lattice_around(&body->lattice, point->node, 1);
+    for (pn_walk at = pn_walk_over(&body->lattice, window); at.more; pn_walk_on(&at)) {
+        const pn_point *end = pn_points_end(work->points, at.node);
+        for (const pn_point *other = pn_points_begin(work->points, at.node); other < end; other++) {
             if (other->kind != point->kind || !lies_on_the_shape(other) ||
+                (at.node != point->node && pn_dot(point->normal, other->normal) < -PARALLEL) ||
                 pn_dot(point->normal, other->normal) > cos(PN_CORNER_ANGLE / 2) ||
                 (on_interface && !pn_body_alike(body, point->node, other->node))) {
                 continue;
@@ -212,7 +214,7 @@ static pn_singularity judge_point(const marking *work, const pn_point *point) {
     if (point->facet != PN_NO_FACET) {
         return is_at_front(body, point) ? PN_STRONG : found;
     }
-    bool at_corner = lies_on_the_shape(point) && is_at_corner(work, point, nodes, count);
+    bool at_corner = lies_on_the_shape(point) && is_at_corner(work, point);
     if (point->kind == PN_POINT_INTERFACE) {
         return at_corner || joins_three_materials(body, nodes, count) ? PN_WEAK : found;
     }
