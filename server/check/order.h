@@ -15,7 +15,8 @@
 typedef enum pn_check_kind {
     PN_CHECK_JOB, /* these two yield what jobs.h describes */
     PN_CHECK_SWEEP,
-    PN_CHECK_ESTIMATE, /* these two yield the answer's JSON */
+    PN_CHECK_ESTIMATE, /* these three yield the answer's JSON */
+    PN_CHECK_PREVIEW,
     PN_CHECK_SYMBOL,
     PN_CHECK_FILE,   /* the body is its name; yields its id, and its facts as JSON */
     PN_CHECK_SYSTEM, /* the body is a job's description; yields what system.h describes */

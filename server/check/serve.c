@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "api/file/facts.h"
+#include "api/job/preview.h"
 #include "api/result/symbol.h"
 #include "server/base/files.h"
 #include "server/base/process.h"
@@ -50,6 +51,9 @@ static void carry_out(const pn_check_order *order, const char *body, pn_message 
         break;
     case PN_CHECK_ESTIMATE:
         pn_check_estimate(order, body, &files, yield, failure);
+        break;
+    case PN_CHECK_PREVIEW:
+        pn_message_move_text(yield, pn_preview_answer(body, order->body_size, &files, failure));
         break;
     case PN_CHECK_SYMBOL:
         pn_message_move_text(yield, pn_symbol_answer(body, order->body_size, &files, failure));

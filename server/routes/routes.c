@@ -20,6 +20,8 @@ const pn_route pn_routes[] = {
     {"DELETE", "/v1/files/*", pn_delete_file, "owner", PN_ROUTE_PLAIN},
     {"GET", "/v1/files/*/content", pn_get_file_content, "owner", PN_ROUTE_DOWNLOAD},
     {"POST", "/v1/estimate", pn_post_estimate, "", PN_ROUTE_ANALYSIS},
+    {"POST", "/v1/estimate/sweep", pn_post_sweep_estimate, "", PN_ROUTE_ANALYSIS},
+    {"POST", "/v1/preview", pn_post_preview, "", PN_ROUTE_ANALYSIS},
     {"POST", "/v1/symbol", pn_post_symbol, "", PN_ROUTE_ANALYSIS},
     {"GET", "/v1/info", pn_get_info, "", PN_ROUTE_PLAIN},
     {"GET", "/v1/examples", pn_list_examples, "", PN_ROUTE_PLAIN},

@@ -11,7 +11,8 @@ extern const pn_route pn_routes[];
 void pn_read_store(pn_request *request, void (*read)(pn_request *request, pn_db *db));
 
 /* submit.c */
-pn_handler pn_post_resource, pn_post_estimate, pn_post_symbol;
+pn_handler pn_post_resource, pn_post_estimate, pn_post_sweep_estimate, pn_post_preview,
+    pn_post_symbol;
 
 /* resource.c */
 pn_handler pn_delete_resource;

@@ -1,7 +1,9 @@
 /* The routes that read a job from their body, which a check process does for them. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/wire/builder.h"
 #include "server/queue/submission.h"
 #include "server/routes/resource.h"
 #include "server/store/file_paths.h"
@@ -73,6 +75,37 @@ static void reply_yield(pn_request *request) {
 
 void pn_post_estimate(pn_request *request) {
     check_body(request, PN_CHECK_ESTIMATE, reply_yield);
+}
+
+static char *print_totals(const pn_checked *sweep) {
+    double memory = 0;
+    double seconds = 0;
+    for (size_t i = 0; i < sweep->count; i++) {
+        memory = fmax(memory, sweep->jobs[i].demand.memory);
+        seconds += sweep->jobs[i].demand.seconds;
+    }
+    pn_builder builder = {0};
+    cJSON *answer = cJSON_CreateObject();
+    pn_add_number(&builder, answer, "jobs", (double)sweep->count);
+    pn_add_number(&builder, answer, "memory_bytes", ceil(memory));
+    pn_add_number(&builder, answer, "seconds", seconds);
+    return pn_builder_finish(&builder, answer, false);
+}
+
+static void reply_totals(pn_request *request) {
+    pn_checked sweep = {0};
+    bool is_whole = pn_checked_take(&sweep, &request->check.yield, true);
+    char *text = is_whole ? print_totals(&sweep) : NULL;
+    free(sweep.jobs);
+    pn_reply_json(request, MHD_HTTP_OK, text);
+}
+
+void pn_post_sweep_estimate(pn_request *request) {
+    check_body(request, PN_CHECK_SWEEP, reply_totals);
+}
+
+void pn_post_preview(pn_request *request) {
+    check_body(request, PN_CHECK_PREVIEW, reply_yield);
 }
 
 void pn_post_symbol(pn_request *request) {

@@ -6,7 +6,7 @@
 static const double AFTER_BODY = 0.03;
 static const double AFTER_CELLS = 0.06;
 
-static pn_status build_geometry(pn_model *model, const pn_level *level, pn_context *context) {
+pn_status pn_model_build_geometry(pn_model *model, const pn_level *level, pn_context *context) {
     pn_status status = pn_body_build(&model->body, level, context);
     if (status == PN_OK) {
         status = pn_context_stage(context, "assemble", AFTER_BODY);
@@ -20,7 +20,7 @@ static pn_status build_geometry(pn_model *model, const pn_level *level, pn_conte
     return status == PN_OK ? pn_context_stage(context, "assemble", AFTER_CELLS) : status;
 }
 
-static pn_status build_conditions(pn_model *model, pn_context *context) {
+pn_status pn_model_build_conditions(pn_model *model, pn_context *context) {
     const pn_body *body = &model->body;
     pn_status status = pn_boundary_build(&model->boundary, body, &model->cells, context);
     if (status == PN_OK) {
@@ -38,8 +38,8 @@ static pn_status build_conditions(pn_model *model, pn_context *context) {
 
 pn_status pn_model_build(pn_model *model, const pn_level *level, pn_context *context) {
     *model = (pn_model){0};
-    pn_status status = build_geometry(model, level, context);
-    return status == PN_OK ? build_conditions(model, context) : status;
+    pn_status status = pn_model_build_geometry(model, level, context);
+    return status == PN_OK ? pn_model_build_conditions(model, context) : status;
 }
 
 void pn_model_clear(pn_model *model) {

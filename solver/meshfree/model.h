@@ -16,6 +16,10 @@ typedef struct pn_model {
 pn_status pn_model_build(pn_model *model, const pn_level *level, pn_context *context);
 void pn_model_clear(pn_model *model);
 
+/* The two halves of pn_model_build, for a model that starts zeroed. */
+pn_status pn_model_build_geometry(pn_model *model, const pn_level *level, pn_context *context);
+pn_status pn_model_build_conditions(pn_model *model, pn_context *context);
+
 static inline int64_t pn_model_unknown(const pn_model *model, pn_node node, int component) {
     return (int64_t)model->body.lattice.dimension * model->body.numbers[node] + component;
 }

@@ -43,7 +43,7 @@ def test_the_api_needs_a_valid_token(shared, token):
         answer = shared.get(path, token=token)
         problem(answer, 401)
         assert answer.headers["WWW-Authenticate"].startswith("Bearer")
-    for path in ("/v1/jobs", "/v1/sweeps", "/v1/estimate", "/v1/symbol"):
+    for path in ("/v1/jobs", "/v1/sweeps", "/v1/estimate", "/v1/preview", "/v1/symbol"):
         problem(shared.post(path, make_job(), token=token), 401)
     for path in ("/healthz", "/v1/openapi.json", "/"):
         assert shared.get(path, token=token).status == 200

@@ -161,6 +161,8 @@ def test_every_route_answers_as_described(contract):
     call_series_routes(contract)
     call_sweep_routes(contract)
     call_file_routes(contract)
+    contract.call("POST", "/v1/estimate/sweep", 200, {"job": STUDY, "vary": {"/name": ["a"]}})
+    contract.call("POST", "/v1/preview", 200, STUDY)
     contract.call("POST", "/v1/symbol", 200, {"job": STUDY, "wavevectors": [[1, 2]]})
     for url in ("/v1/info", "/v1/examples", "/v1/examples/paper", "/v1/openapi.json"):
         contract.call("GET", url)
