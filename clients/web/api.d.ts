@@ -30,11 +30,65 @@ declare namespace Api {
     job: JsonObject;
   }
 
+  /** Of a job, or else of a sweep. */
   interface Estimate {
-    unknowns: number;
-    method: string;
+    unknowns?: number;
+    method?: string;
+    jobs?: number;
     memory_bytes: number;
     seconds: number;
+    steps?: number;
+    disk_bytes?: number;
+    fits?: boolean;
+    reason?: string;
+  }
+
+  /** The part of JSON Schema in which the server describes a job. */
+  interface Schema {
+    type?: string;
+    description?: string;
+    default?: Json;
+    const?: Json;
+    enum?: Json[];
+    $ref?: string;
+    items?: Schema;
+    minItems?: number;
+    maxItems?: number;
+    properties?: Record<string, Schema>;
+    additionalProperties?: Schema | boolean;
+    required?: string[];
+    allOf?: Schema[];
+    anyOf?: Schema[];
+    oneOf?: Schema[];
+    not?: Schema;
+    if?: Schema;
+    then?: Schema;
+    else?: Schema;
+    "x-dimension"?: number;
+    "x-schemes"?: string[];
+  }
+
+  /** An upload: a shape, or else an array. */
+  interface File {
+    id: string;
+    name: string;
+    dimension?: number;
+    bounds?: { min: number[]; max: number[] };
+    volume?: number;
+    sets?: string[];
+    shape?: number[];
+  }
+
+  interface Preview {
+    scheme: string;
+    verification: boolean;
+    grid: Grid;
+    drawn: Grid;
+    coarsened: boolean;
+    errors: Fault[];
+    warnings: Fault[];
+    surface: { on: string[]; conditions: number[]; region?: number; tiles: number[][] }[];
+    regions?: number[];
   }
 
   interface Grid {

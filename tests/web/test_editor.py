@@ -39,8 +39,8 @@ def test_every_example_passes_through_the_form_unchanged(page, server):
         if page.all("dialog"):
             page.press("Replace")
         page.until(lambda: json.loads(page.value(JSON)) == example["job"], example["id"])
-        page.type("Name", "mine")
-        assert json.loads(page.value(JSON)) == {**example["job"], "name": "mine"}
+        page.type("Name", "m")
+        assert json.loads(page.value(JSON)) == {**example["job"], "name": "m"}
 
 
 def test_the_form_changes_only_what_is_edited(page, server):
@@ -55,13 +55,14 @@ def test_the_form_changes_only_what_is_edited(page, server):
         "not_known_yet": [None, {}],
     }
     edit(page, server, job)
-    page.see("kept: body_force, not_known_yet")
+    page.see("body_force, solver, not_known_yet")
     page.type("Lamé's λ", "1.5e0")
     page.type("A", "3")
     page.type("Tolerance", "")
     page.type("Cells y", "12")
     page.type("Lower corner x", "-1")
     page.choose("Horizon given as", "Length")
+    assert page.value("not_known_yet") == "[null,{}]"
     job["Material"]["Lambda"] = 1.5
     job["parameters"]["A"] = 3
     del job["solver"]["tolerance"]
@@ -93,6 +94,8 @@ def test_faults_are_shown_at_their_fields_and_lines(page, server):
         lambda: page.driver.switch_to.active_element == page.control("Poisson's ratio"), "it"
     )
     page.type("Poisson's ratio", "0.25")
+    assert fault_beside(page, "Probe 2 y") == details["/probes/1"]
+    page.type("Probe 2 y", "0.5")
     page.until(lambda: not page.all("input[aria-invalid=true]"), "the fault to go")
 
 

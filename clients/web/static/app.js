@@ -1,5 +1,6 @@
 /** Shows the page that the address names, and asks for a token when the server wants one. */
 import { ApiError, connection, getJson } from "./api/client.js";
+import { forgetDrafts } from "./editor/draft.js";
 import { editorPage } from "./editor/page.js";
 import { listPage } from "./jobs/list.js";
 import { jobPage } from "./jobs/page.js";
@@ -52,10 +53,15 @@ function build(path, query, signal) {
   throw new ApiError({ title: "Not found", detail: `The dashboard has no page at ${path}.` });
 }
 
+function onSignOut() {
+  forgetDrafts();
+  navigate();
+}
+
 /** @param {Api.Info} info */
 function showSession({ version, authentication, user }) {
   byId("version").textContent = `perinav ${version}`;
-  const account = [h("span", { class: "muted" }, user), signOutButton(navigate)];
+  const account = [h("span", { class: "muted" }, user), signOutButton(onSignOut)];
   fill(byId("session"), authentication && account, theme);
 }
 

@@ -5,6 +5,10 @@ export function storedToken() {
   return sessionStorage.getItem(KEY) ?? localStorage.getItem(KEY);
 }
 
+export function tokenIsForTab() {
+  return sessionStorage.getItem(KEY) !== null;
+}
+
 /** @param {string} token @param {boolean} remember */
 export function storeToken(token, remember) {
   (remember ? localStorage : sessionStorage).setItem(KEY, token);

@@ -35,29 +35,58 @@ function spelling(object, key) {
   return Object.keys(object).find((other) => other.toLowerCase() === key.toLowerCase()) ?? key;
 }
 
-/** @param {Api.JsonObject} job @param {string} pointer through objects only */
+/** @param {Api.Json | undefined} job @param {string} pointer */
 export function getAt(job, pointer) {
-  /** @type {Api.Json | undefined} */
   let value = job;
-  for (const key of keysOf(pointer))
-    value = isObject(value) ? value[spelling(value, key)] : undefined;
+  for (const key of keysOf(pointer)) {
+    if (Array.isArray(value)) value = value[Number(key)];
+    else value = isObject(value) ? value[spelling(value, key)] : undefined;
+  }
   return value;
 }
 
+/** @param {Api.Json | undefined} job @param {string} pointer */
+export function listAt(job, pointer) {
+  const value = getAt(job, pointer);
+  return Array.isArray(value) ? value : [];
+}
+
 /**
- * A copy with one value changed. Undefined removes it, and with it any object left empty.
+ * A copy with one value changed. Undefined removes it, and with it any object left empty below
+ * the anchor.
  * @param {Api.JsonObject} job @param {string} pointer @param {Api.Json | undefined} value
  */
-export function withValue(job, pointer, value) {
-  /** @param {Api.Json | undefined} old @param {string[]} keys @returns {Api.Json | undefined} */
-  function change(old, [key, ...rest]) {
-    if (key === undefined) return value;
+export function withValue(job, pointer, value, anchor = "") {
+  const keys = keysOf(pointer);
+  /** @param {Api.Json | undefined} old @param {number} depth @returns {Api.Json | undefined} */
+  function change(old, depth) {
+    if (depth === keys.length) return value;
+    if (Array.isArray(old)) {
+      const index = Number(keys[depth]);
+      const entry = change(old[index], depth + 1);
+      return [
+        ...old.slice(0, index),
+        ...(entry === undefined ? [] : [entry]),
+        ...old.slice(index + 1),
+      ];
+    }
     const copy = isObject(old) ? { ...old } : {};
-    const name = spelling(copy, key);
-    const member = change(copy[name], rest);
+    const name = spelling(copy, keys[depth]);
+    const member = change(copy[name], depth + 1);
     if (member === undefined) delete copy[name];
     else copy[name] = member;
-    return Object.keys(copy).length > 0 ? copy : undefined;
+    return Object.keys(copy).length > 0 || depth <= keysOf(anchor).length ? copy : undefined;
   }
-  return /** @type {Api.JsonObject} */ (change(job, keysOf(pointer)) ?? {});
+  return /** @type {Api.JsonObject} */ (change(job, 0));
+}
+
+/** @param {Api.JsonObject} job @param {string[]} pointers */
+export function without(job, ...pointers) {
+  return pointers.reduce(
+    (rest, pointer) =>
+      getAt(rest, pointer) === undefined
+        ? rest
+        : withValue(rest, pointer, undefined, pointer.slice(0, pointer.lastIndexOf("/"))),
+    job,
+  );
 }

@@ -1,37 +1,54 @@
 /** The values to vary, which make a job into a sweep. */
 import { h, slot, uniqueId } from "../ui/dom.js";
 import { card, labelled } from "../ui/widgets.js";
-import { faultLine } from "./form.js";
+import { faultLine } from "./fault_line.js";
 import { childPointer, isWithin } from "./pointer.js";
 import { readValue } from "./source.js";
 
 /** @typedef {{pointer: string, values: string}} Variation as typed */
 
 const MOST_SUGGESTIONS = 300;
+const MOST_ECHOED = 8;
 
-/**
- * Values are separated by commas outside brackets and quotes. A word or a formula needs no quotes.
- * @param {string} text @returns {Api.Json[]}
- */
-export function readValues(text) {
+/** The parts between the separators that lie outside brackets and quotes. */
+function split(/** @type {string} */ text, /** @type {RegExp} */ separator) {
   const items = [""];
   let depth = 0;
   for (const [token] of text.matchAll(/"(?:[^"\\]|\\.)*"|./gs)) {
     if (/^[([{]$/.test(token)) depth++;
     if (/^[)\]}]$/.test(token)) depth--;
-    if (token === "," && depth === 0) items.push("");
+    if (depth === 0 && separator.test(token)) items.push("");
     else items[items.length - 1] += token;
   }
-  return items
-    .map((item) => item.trim())
-    .filter(Boolean)
-    .map((item) => {
-      try {
-        return /^[[{"]|^(null|true|false)$/.test(item) ? JSON.parse(item) : readValue(item);
-      } catch {
-        return item;
-      }
-    });
+  return items.map((item) => item.trim()).filter(Boolean);
+}
+
+/** @param {string} item @returns {Api.Json} */
+function readItem(item) {
+  try {
+    return /^[[{"]|^(null|true|false)$/.test(item) ? JSON.parse(item) : readValue(item);
+  } catch {
+    return item;
+  }
+}
+
+/**
+ * Values are separated by commas or semicolons. A word or a formula needs no quotes. Spaces alone
+ * will do between values that cannot be parts of one formula.
+ * @param {string} text @returns {Api.Json[]}
+ */
+export function readValues(text) {
+  const items = split(text, /^[,;]$/);
+  const words = split(text, /^\s$/);
+  const isSpaced = items.length === 1 && words.every((word) => readItem(word) !== word);
+  return (isSpaced ? words : items).map(readItem);
+}
+
+/** @param {Api.Json[]} values */
+function echo(values) {
+  const shown = values.slice(0, MOST_ECHOED).map((value) => JSON.stringify(value));
+  if (values.length > MOST_ECHOED) shown.push("…");
+  return `${values.length} ${values.length === 1 ? "value" : "values"}: ${shown.join(" | ")}`;
 }
 
 /** @param {Api.Sweep["vary"]} vary @returns {Variation[]} */
@@ -60,6 +77,8 @@ export function varyJson(variations) {
  * @param {() => void} remove
  */
 function variationRow(first, list, oninput, remove) {
+  const reading = h("small", {});
+  const showReading = () => (reading.textContent = values.value && echo(readValues(values.value)));
   const typing = { type: "text", spellcheck: "false", autocomplete: "off", oninput };
   const pointer = h("input", {
     ...typing,
@@ -68,6 +87,8 @@ function variationRow(first, list, oninput, remove) {
     placeholder: "/material/poisson",
   });
   const values = h("input", { ...typing, value: first.values, placeholder: "0.2, 0.3, 0.4" });
+  values.addEventListener("input", showReading);
+  showReading();
   const faults = faultLine([pointer, values]);
   const element = h(
     "div",
@@ -75,14 +96,15 @@ function variationRow(first, list, oninput, remove) {
     labelled("Setting", pointer),
     labelled("Values", values),
     h("button", { type: "button", onclick: remove }, "Remove"),
+    reading,
     faults.element,
   );
   const read = () => ({ pointer: pointer.value.trim(), values: values.value });
   return { element, faults, read, focus: () => pointer.focus() };
 }
 
-/** @param {Variation[]} initial @param {() => void} onChange */
-export function varyEditor(initial, onChange) {
+/** @param {() => void} onChange */
+export function varyEditor(onChange) {
   const suggestions = slot(h("datalist", { id: uniqueId() }));
   const box = h("div", { class: "slot" });
   /** @type {Set<ReturnType<typeof variationRow>>} */
@@ -103,11 +125,19 @@ export function varyEditor(initial, onChange) {
     return row;
   }
 
-  initial.forEach(add);
+  const read = () => [...rows].map((row) => row.read()).filter((row) => row.pointer || row.values);
   const help = "Vary values to run one job for each combination.";
   return {
     element: card("Sweep", [h("p", { class: "muted" }, help), box, suggestions.element], more),
-    read: () => [...rows].map((row) => row.read()).filter((row) => row.pointer || row.values),
+    read,
+
+    /** @param {Variation[]} variations */
+    show(variations) {
+      if (JSON.stringify(variations) === JSON.stringify(read())) return;
+      rows.clear();
+      box.replaceChildren();
+      variations.forEach(add);
+    },
 
     /** @param {string[]} pointers */
     suggest(pointers) {

@@ -151,6 +151,7 @@ export class Stage {
     const { clientWidth, clientHeight } = this.canvas;
     const ray = new this.three.Raycaster();
     const place = { x: (2 * offsetX) / clientWidth - 1, y: 1 - (2 * offsetY) / clientHeight };
+    this.scene.updateMatrixWorld(); // a layer may be newer than the last picture
     ray.setFromCamera(place, this.camera);
     const targets = [...this.layers].filter(([, { layer }]) => layer.pickable ?? !layer.lines);
     const [hit] = ray.intersectObjects(targets.map(([, { object }]) => object));
