@@ -11,6 +11,9 @@ static const double OMEGA = 0.6;
  */
 static const double GROUNDING = 1e-9;
 
+/* A node is torn once the integrity of one of its near bonds is below this. */
+static const float TORN = 0.7F;
+
 enum {
     MAX_BARS = PN_MAX_NEAR / 2 + 6
 };
@@ -143,75 +146,94 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-/* A node that has lost most of its near bonds leaves the truss. Its few bars could make a mechanism
- * of it, or join the two faces of a crack. */
-static bool has_left(const design *plan, pn_node node) {
+/* Adds a bar along a link to the row, and to the node's own block. */
+static void add_bar(const design *plan, pn_node node, int link, double weight, pn_block *own,
+                    pn_list *row) {
+    const pn_body *body = &plan->model->body;
+    const double *volumes = plan->model->cells.volumes;
+    const double *pull = body->family.bonds[link / 2].pull;
+    pn_node other = pn_link_end(body, node, link);
+    double volume = volumes[node] * volumes[other] * body->lattice.cell_volume;
+    /* Across an interface, where there is no bond, the two cells act in series. */
+    double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
+    bool bonded = pn_link_is_bonded(body, node, link);
+    double stiffness = weight * volume * (bonded ? mu[0] + mu[1] : 4 / (1 / mu[0] + 1 / mu[1]));
+    pn_block block = {.offset = body->numbers[other] - body->numbers[node]};
+    for (int a = 0; a < 3; a++) {
+        for (int c = 0; c < 3; c++) {
+            block.at[a][c] = -stiffness * (pull[a] * pull[c]);
+            own->at[a][c] -= block.at[a][c];
+        }
+    }
+    pn_list_push(row, block);
+}
+
+static bool is_torn(const design *plan, pn_node node) {
     const pn_body *body = &plan->model->body;
     const pn_damaged_node *record = pn_damage_of(plan->damage, node);
-    int had = 0;
-    int has = 0;
-    for (int link = 0; record && record->worst == 1 && link < 2 * body->family.near_count; link++) {
-        had += pn_body_joined(body, node, link % 2, link / 2);
-        has += pn_damage_integrity(plan->damage, body, node, link) > 0;
+    for (int64_t i = 0; record && i < record->bonds.count; i++) {
+        pn_soft_bond bond = pn_soft_bonds(record)[i];
+        if (bond.link / 2 < body->family.near_count && bond.integrity < TORN) {
+            return true;
+        }
     }
-    return has < had && (3 * has < had || has < body->lattice.dimension);
+    return false;
 }
 
-static double bar_integrity(const design *plan, pn_node node, int link) {
+static bool is_bar(const design *plan, int bond) {
+    for (int i = plan->model->body.family.near_count; i < plan->bar_count; i++) {
+        if (plan->bars[i].bond == bond) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Short bonds break first. The long ones that are left then bridge a crack's tip, and hold the
+ * nodes along its faces, so between torn nodes they join the truss, with
+ * their true stiffness. */
+static void add_long_bonds(const design *plan, pn_node node, pn_block *own, pn_list *row) {
     const pn_body *body = &plan->model->body;
-    pn_node other = pn_link_end(body, node, link);
-    if (!pn_damage_of(plan->damage, node) && !pn_damage_of(plan->damage, other)) {
-        return 1;
+    int d = body->lattice.dimension;
+    for (int link = 2 * body->family.near_count; link < 2 * body->family.count; link++) {
+        double integrity = pn_damage_integrity(plan->damage, body, node, link);
+        if (integrity > 0 && !is_bar(plan, link / 2) &&
+            is_torn(plan, pn_link_end(body, node, link))) {
+            double weight = d * (d + 2) * body->family.bonds[link / 2].share;
+            add_bar(plan, node, link, integrity * weight, own, row);
+        }
     }
-    if (has_left(plan, node) || has_left(plan, other)) {
-        return 0;
-    }
-    return pn_damage_integrity(plan->damage, body, node, link);
 }
 
-static void make_row(void *data, int32_t number, pn_list *blocks, int worker) {
+static void make_row(void *data, int32_t number, pn_list *row, int worker) {
     (void)worker;
     const design *plan = data;
     const pn_body *body = &plan->model->body;
-    const double *volumes = plan->model->cells.volumes;
     int d = body->lattice.dimension;
     pn_node node = plan->nodes[number];
-    pn_block row[2 * MAX_BARS + 1];
     pn_block own = {0};
-    int count = 0;
     for (int i = 0; i < 2 * plan->bar_count; i++) {
         const bar *member = &plan->bars[i / 2];
-        const pn_bond *bond = &body->family.bonds[member->bond];
-        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
+        int link = 2 * member->bond + i % 2;
+        pn_node other = pn_link_end(body, node, link);
         bool near = member->bond < body->family.near_count;
         if (!(near ? pn_body_joined : pn_body_bonded)(body, node, i % 2, member->bond) ||
             (member->only_if_cut && !(body->flags[node] & body->flags[other] & PN_CUT))) {
             continue;
         }
-        double integrity = bar_integrity(plan, node, 2 * member->bond + i % 2);
-        if (integrity == 0) {
-            continue;
+        bool is_damaged = pn_damage_of(plan->damage, node) || pn_damage_of(plan->damage, other);
+        double integrity = is_damaged ? pn_damage_integrity(plan->damage, body, node, link) : 1;
+        if (integrity > 0) {
+            add_bar(plan, node, link, integrity * member->weight, &own, row);
         }
-        double volume = integrity * volumes[node] * volumes[other] * body->lattice.cell_volume;
-        /* Across an interface, where there is no bond, the two cells act in series. */
-        double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
-        bool bonded = pn_body_bonded(body, node, i % 2, member->bond);
-        double moduli = bonded ? mu[0] + mu[1] : 4 / (1 / mu[0] + 1 / mu[1]);
-        double stiffness = member->weight * volume * moduli;
-        row[count].offset = body->numbers[other] - number;
-        for (int a = 0; a < 3; a++) {
-            for (int c = 0; c < 3; c++) {
-                row[count].at[a][c] = -stiffness * (bond->pull[a] * bond->pull[c]);
-                own.at[a][c] -= row[count].at[a][c];
-            }
-        }
-        count++;
+    }
+    if (is_torn(plan, node)) {
+        add_long_bonds(plan, node, &own, row);
     }
     for (int c = 0; c < d; c++) {
         own.at[c][c] += plan->springs[(int64_t)number * d + c];
     }
-    row[count++] = own;
-    pn_list_append(blocks, row, count, sizeof *row);
+    pn_list_push(row, own);
 }
 
 /* The springs, and the strain that a slip of the faces puts in their cell. */
@@ -236,10 +258,9 @@ static void add_springs(design *plan) {
     }
     for (int64_t i = 0; plan->damage && i < plan->damage->nodes.count; i++) {
         pn_node node = ((const pn_damaged_node *)plan->damage->nodes.items)[i].node;
-        double share = has_left(plan, node) ? 1 : GROUNDING;
         for (int c = 0; c < model->body.lattice.dimension; c++) {
             plan->springs[pn_model_unknown(model, node, c)] +=
-                share * pn_pin_stiffness(&model->body, node);
+                GROUNDING * pn_pin_stiffness(&model->body, node);
         }
     }
 }
