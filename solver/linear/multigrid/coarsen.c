@@ -102,7 +102,7 @@ static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32
         work->rank[nodes[i]] = i;
         const pn_stencil_run *row = work->matrix->run_of[nodes[i]];
         for (int32_t e = 0; e < row->count; e++) {
-            int32_t other = nodes[i] + row->blocks[e].offset;
+            int32_t other = nodes[i] + row->offsets[e];
             if (work->rank[other] < i && nodes[work->rank[other]] == other &&
                 work->fine[other].kind == work->fine[nodes[i]].kind) {
                 pn_sets_join(work->groups, i, work->rank[other]);

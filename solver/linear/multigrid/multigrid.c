@@ -49,20 +49,27 @@ static bool has_several_kinds(const pn_layout *layout) {
     return false;
 }
 
-static int by_offset(const void *a, const void *b) {
-    return ((const pn_block *)a)->offset - ((const pn_block *)b)->offset;
+/* The run's first block with an offset above this one, or -1. */
+static int32_t next_block(const pn_stencil_run *run, int32_t offset) {
+    int32_t next = -1;
+    for (int32_t e = 0; e < run->count; e++) {
+        if (run->offsets[e] > offset && (next < 0 || run->offsets[e] < run->offsets[next])) {
+            next = e;
+        }
+    }
+    return next;
 }
 
 static void copy_columns(const pn_stencil_run *run, int32_t node, int d, pn_matrix *lower) {
-    qsort(run->blocks, (size_t)run->count, sizeof *run->blocks, by_offset);
     for (int64_t a = 0, column = (int64_t)node * d; a < d; a++, column++) {
         int64_t next = lower->starts[column];
-        for (const pn_block *block = run->blocks; block < run->blocks + run->count; block++) {
-            for (int64_t c = 0, row = (int64_t)(node + block->offset) * d; c < d; c++, row++) {
+        for (int32_t e = next_block(run, -1); e >= 0; e = next_block(run, run->offsets[e])) {
+            double(*at)[3] = run->values->at[e];
+            for (int64_t c = 0, row = (int64_t)(node + run->offsets[e]) * d; c < d; c++, row++) {
                 if (row >= column) {
-                    double scale = fmax(block->at[0][0], fmax(block->at[1][1], block->at[2][2]));
+                    double scale = fmax(at[0][0], fmax(at[1][1], at[2][2]));
                     lower->rows[next] = row;
-                    lower->values[next++] = block->at[a][c] + (row == column ? SHIFT * scale : 0);
+                    lower->values[next++] = at[a][c] + (row == column ? SHIFT * scale : 0);
                 }
             }
         }

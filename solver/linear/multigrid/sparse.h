@@ -1,5 +1,6 @@
 /* A symmetric sparse matrix of d x d blocks, for nodes on a lattice. Successive rows that are the
- * same stencil are kept once, so a uniform body costs memory only along its surfaces. */
+ * same stencil are kept once, and nearby rows share blocks that are equal, so a uniform body costs
+ * memory only along its curved surfaces. */
 #ifndef PN_LINEAR_SPARSE_H
 #define PN_LINEAR_SPARSE_H
 
@@ -11,12 +12,19 @@ typedef struct pn_block {
     double at[3][3];
 } pn_block;
 
+/* The blocks of a row, without their columns. */
+typedef struct pn_stencil_values {
+    double inverse_sums[3]; /* 1 / Σ|a| along a row: as a diagonal, it bounds the spectrum by 1 */
+    double at[][3][3];
+} pn_stencil_values;
+
 typedef struct pn_stencil_run {
     int32_t first;
     int32_t length;
     int32_t count;
-    pn_block *blocks;
-    double inverse_sums[3]; /* 1 / Σ|a| along a row: as a diagonal, it bounds the spectrum by 1 */
+    bool owns_values;
+    int32_t *offsets;
+    pn_stencil_values *values;
 } pn_stencil_run;
 
 typedef struct pn_sparse {

@@ -8,56 +8,81 @@ enum {
     GRAIN = 8192
 };
 
+/* A row that is being summed. */
+typedef struct accumulator {
+    pn_list *blocks;
+    int32_t *places; /* by column: its place among the blocks, if it is there */
+    int32_t origin;  /* of the offsets */
+} accumulator;
+
 typedef struct projection {
     const pn_transfer *transfer;
     const pn_sparse *fine;
-    int32_t *places; /* by worker and coarse node: its place in the row at hand, if it is in it */
+    int32_t *places;  /* by worker: for the fine nodes, and then the coarse ones */
+    pn_list *partial; /* by worker: a row of Pᵀ A */
 } projection;
 
-/* NULL if memory ran out. */
-static inline pn_block *find_block(pn_list *row, int32_t *place, int32_t offset) {
-    if (!row->items || *place >= row->count || ((pn_block *)row->items)[*place].offset != offset) {
-        *place = (int32_t)row->count;
-        pn_list_push(row, (pn_block){.offset = offset});
+static inline void accumulate(accumulator row, int32_t column, double weight, double at[3][3]) {
+    pn_block *blocks = row.blocks->items;
+    int32_t place = row.places[column];
+    if (!blocks || place >= row.blocks->count || blocks[place].offset != column - row.origin) {
+        place = row.places[column] = (int32_t)row.blocks->count;
+        pn_list_push(row.blocks, (pn_block){.offset = column - row.origin});
+        blocks = row.blocks->items;
     }
-    return row->incomplete ? NULL : (pn_block *)row->items + *place;
-}
-
-PN_VECTORISED static void project_row(void *data, int32_t node, pn_list *row, int worker) {
-    const projection *work = data;
-    const pn_transfer *transfer = work->transfer;
-    const pn_adjacency *parents = &transfer->parents;
-    int32_t *places = work->places + (int64_t)worker * transfer->coarse_count;
-    for (int64_t i = transfer->children.starts[node]; i < transfer->children.starts[node + 1];
-         i++) {
-        int32_t child = transfer->children.nodes[i];
-        const pn_stencil_run *fine = work->fine->run_of[child];
-        for (const pn_block *block = fine->blocks; block < fine->blocks + fine->count; block++) {
-            int32_t other = child + block->offset;
-            double weight = transfer->weights[child] * transfer->weights[other];
-            pn_block part = *block;
-            for (int64_t j = parents->starts[other]; j < parents->starts[other + 1]; j++) {
-                int32_t column = parents->nodes[j];
-                pn_block *sum = find_block(row, &places[column], column - node);
-                for (int a = 0; sum && a < 3; a++) {
-                    for (int c = 0; c < 3; c++) {
-                        sum->at[a][c] += weight * part.at[a][c];
-                    }
-                }
-            }
+    if (blocks && !row.blocks->incomplete) {
+        double *restrict sum = (double *)blocks[place].at;
+        const double *restrict part = (const double *)at;
+        for (int i = 0; i < 9; i++) {
+            sum[i] += weight * part[i];
         }
     }
 }
 
+/* First the row of Pᵀ A, and then its product with P. */
+PN_VECTORISED static void project_row(void *data, int32_t node, pn_list *row, int worker) {
+    const projection *work = data;
+    const pn_transfer *transfer = work->transfer;
+    const pn_adjacency *parents = &transfer->parents;
+    const pn_adjacency *children = &transfer->children;
+    int32_t *places =
+        work->places + worker * ((int64_t)transfer->fine_count + transfer->coarse_count);
+    pn_list partial = work->partial[worker];
+    partial.count = 0;
+    for (int64_t i = children->starts[node]; i < children->starts[node + 1]; i++) {
+        int32_t child = children->nodes[i];
+        const pn_stencil_run *fine = work->fine->run_of[child];
+        for (int32_t e = 0; e < fine->count; e++) {
+            accumulate((accumulator){&partial, places, 0}, child + fine->offsets[e],
+                       transfer->weights[child], fine->values->at[e]);
+        }
+    }
+    for (int64_t i = 0; i < partial.count; i++) {
+        pn_block *block = (pn_block *)partial.items + i;
+        int32_t other = block->offset;
+        for (int64_t j = parents->starts[other]; j < parents->starts[other + 1]; j++) {
+            accumulate((accumulator){row, places + transfer->fine_count, node}, parents->nodes[j],
+                       transfer->weights[other], block->at);
+        }
+    }
+    row->incomplete |= partial.incomplete;
+    work->partial[worker] = partial;
+}
+
 pn_status pn_transfer_project(const pn_transfer *transfer, const pn_sparse *fine, pn_sparse *coarse,
                               pn_context *context) {
-    int64_t places = (int64_t)pn_team_size(context->team) * transfer->coarse_count;
-    projection work = {transfer, fine, pn_allocate(places, sizeof *work.places)};
-    if (!work.places) {
-        return pn_fail_memory(&context->error, "the preconditioner");
+    int workers = pn_team_size(context->team);
+    int64_t places = workers * ((int64_t)transfer->fine_count + transfer->coarse_count);
+    projection work = {transfer, fine, pn_allocate(places, sizeof *work.places),
+                       pn_allocate(workers, sizeof *work.partial)};
+    pn_status status = work.places && work.partial
+                           ? pn_sparse_build(coarse, fine->dimension, transfer->coarse_count,
+                                             project_row, &work, context)
+                           : pn_fail_memory(&context->error, "the preconditioner");
+    for (int worker = 0; work.partial && worker < workers; worker++) {
+        pn_list_clear(&work.partial[worker]);
     }
-    pn_status status = pn_sparse_build(coarse, fine->dimension, transfer->coarse_count, project_row,
-                                       &work, context);
+    free(work.partial);
     free(work.places);
     return status;
 }
