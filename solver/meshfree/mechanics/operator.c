@@ -98,7 +98,8 @@ pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *err
     op->blocks = pn_allocate(op->block_count, 1);
     op->volume = pn_operator_allocate(op, PN_OPERATOR_ARRAYS);
     uint8_t *marks = pn_allocate(model->body.lattice.size, 1);
-    bool allocated = op->blocks && op->volume && marks && list_slabs(op);
+    bool allocated = op->blocks && op->volume && marks && list_slabs(op) &&
+                     pn_pairs_init(&op->pairs, &model->body, op->block_count);
     if (allocated) {
         op->shear = op->volume + op->pitch;
         op->volumetric = op->shear + op->pitch;
@@ -112,6 +113,7 @@ pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *err
 
 void pn_operator_clear(pn_operator *op) {
     pn_operator_free(op, op->volume);
+    pn_pairs_clear(&op->pairs);
     free(op->blocks);
     free(op->slab_starts);
     *op = (pn_operator){0};

@@ -10,12 +10,12 @@
 #ifndef PN_MESHFREE_OPERATOR_H
 #define PN_MESHFREE_OPERATOR_H
 
+#include "solver/meshfree/mechanics/pairs.h"
 #include "solver/meshfree/model.h"
 
 #define PN_UNROLLED _Pragma("GCC unroll 24")
 
 enum {
-    PN_BLOCK = 8, /* nodes */
     PN_OPERATOR_ARRAYS = 3
 };
 
@@ -33,6 +33,7 @@ typedef struct pn_operator {
     const pn_model *model;
     int64_t block_count;
     uint8_t *blocks;
+    pn_pairs pairs;
     int64_t padding; /* the arrays by node may be read this far beyond both ends */
     int64_t pitch;   /* from one such array to the next */
     /* By node, and zero unless it is active. */

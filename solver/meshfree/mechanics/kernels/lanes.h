@@ -13,60 +13,68 @@ typedef int64_t lane_bits VECTOR;
 /* The value in the lanes where the mask is set, and zero in the others. */
 #define WHERE(mask, value) ((lanes)((mask) & (lane_bits)(value)))
 
-/* Walks the bonds that any lane has, in pairs ±ξ, which share their coefficients. A side that no
- * lane has ends on the nodes themselves, so the walk stays within the arrays. */
-typedef struct pair_walk {
-    const pn_state *state;
-    int64_t node;
-    int word;
-    uint64_t pending;
-    uint64_t any[2];
-    lane_bits words[2];
-    /* The pair at hand. */
-    const pn_bond *bond;
-    int64_t ends[2];
-    lane_bits present[2];
-} pair_walk;
+/* The same with a bit for each lane, and the larger of two values in each. */
+#if LANES == 8
+#include <immintrin.h>
+#define WHERE_BITS(bits, value) ((lanes)_mm512_maskz_mov_pd((__mmask8)(bits), value))
+#define LARGER(a, b) ((lanes)_mm512_max_pd(a, b))
+#else
+#define LARGER(a, b) (WHERE((a) > (b), a) + WHERE(~((a) > (b)), b))
+#define WHERE_BITS(bits, value) WHERE(((lane_bits){1, 2, 4, 8} & (int64_t)(bits)) != 0, value)
+#endif
 
-PN_SPECIALISED void gather_words(pair_walk *at) {
-    const pn_operator *op = at->state->op;
-    PN_UNROLLED for (int side = 0; side < 2; side++) {
-        lane_bits words;
-        uint64_t any = 0;
-        PN_UNROLLED for (int lane = 0; lane < LANES; lane++) {
-            pn_node node = (pn_node)(at->node + lane);
-            uint64_t word =
-                op->volume[node] > 0 ? pn_body_mask(&op->model->body, node, side)[at->word] : 0;
-            words[lane] = (int64_t)word;
-            any |= word;
-        }
-        at->words[side] = words;
-        at->any[side] = any;
-    }
-    at->pending = at->any[0] | at->any[1];
+/* Runs the statement that follows for each pair. It is compiled once for each class, in which
+ * `axes` is a constant. */
+#define FOR_PAIRS(pairs, pair, axes, d)                                                          \
+    PN_UNROLLED for (int axes = 1; (axes) < 1 << (d);                                            \
+                     (axes)++) for (const pn_pair *pair =                                        \
+                                        (pairs)->sorted + (pairs)->class_starts[axes],           \
+                                    *last = (pairs)->sorted + (pairs)->class_starts[(axes) + 1]; \
+                                    (pair) < last; (pair)++)
+
+PN_SPECIALISED bool has_axis(int axes, int axis) {
+    return axes >> axis & 1;
 }
 
-/* Starts from {state, node, -1}. */
-PN_SPECIALISED bool next_pair(pair_walk *at) {
-    const pn_family *family = &at->state->op->model->body.family;
-    while (!at->pending) {
-        if (++at->word == family->words) {
-            return false;
-        }
-        gather_words(at);
-    }
-    uint64_t bit = at->pending & -at->pending;
-    at->pending ^= bit;
-    at->bond = &family->bonds[64 * at->word + __builtin_ctzll(bit)];
-    PN_UNROLLED for (int side = 0; side < 2; side++) {
-        int64_t step = side ? -at->bond->step : at->bond->step;
-        at->ends[side] = at->node + (at->any[side] & bit ? step : 0);
-        at->present[side] = (at->words[side] & (int64_t)bit) != 0;
-    }
-    return true;
+/* Whether the component p of ξ̂⊗ξ̂ is not zero. */
+PN_SPECIALISED bool has_dyad(int axes, int p, const int d) {
+    const int *ab = pn_strain_axes[d - 2][p];
+    return has_axis(axes, ab[0]) && has_axis(axes, ab[1]);
+}
+
+/* Whether an entry of m can differ from zero: it is odd along the axes that occur in it once. */
+PN_SPECIALISED bool has_link(int axes, pn_link link, const int d) {
+    const int *ab = pn_strain_axes[d - 2][link.strain];
+    int odd = 1 << ab[0] ^ 1 << ab[1] ^ 1 << link.gradient / d ^ 1 << link.gradient % d;
+    return (odd & ~axes) == 0;
+}
+
+/* Where a vector's bonds ±ξ end. A side that no lane has ends on the nodes themselves, so that it
+ * stays within the arrays. */
+typedef struct pair_ends {
+    bool any;
+    int64_t nodes[2];
+    unsigned present[2];
+} pair_ends;
+
+PN_SPECIALISED pair_ends find_ends(pn_presence presence, const pn_pair *pair, int64_t node) {
+    unsigned first = LANES < PN_BLOCK ? (unsigned)node % PN_BLOCK : 0;
+    unsigned ahead = presence.sides[0] >> first & ((1U << LANES) - 1);
+    unsigned behind = presence.sides[1] >> first & ((1U << LANES) - 1);
+    return (pair_ends){ahead | behind,
+                       {node + (ahead != 0) * pair->step, node - (behind != 0) * pair->step},
+                       {ahead, behind}};
 }
 
 /* v_j at one end of the pair, and zero where there is no bond. */
-#define END_VOLUME(at, side) WHERE((at).present[side], AT((at).state->op->volume, (at).ends[side]))
+#define END_VOLUME(op, ends, side) \
+    WHERE_BITS((ends).present[side], AT((op)->volume, (ends).nodes[side]))
+
+/* Copies the nodes' own values, which then stay in registers while the bonds go by. */
+PN_SPECIALISED void load_own(double *const *arrays, int count, int64_t node, lanes *own) {
+    PN_UNROLLED for (int i = 0; i < count; i++) {
+        own[i] = AT(arrays[i], node);
+    }
+}
 
 #endif

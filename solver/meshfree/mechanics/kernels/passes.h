@@ -1,6 +1,5 @@
 /* The passes of an evaluation, on vectors of nodes: the body of narrow.c and wide.c, which define
- * LANES and KERNEL. Many bonds lie in a plane or along an axis, so zero coefficients are skipped.
- */
+ * LANES and KERNEL. */
 #include "solver/meshfree/mechanics/cut_cells.h"
 #include "solver/meshfree/mechanics/kernels/lanes.h"
 
@@ -41,13 +40,12 @@ PN_SPECIALISED void set_cut_gradients(const pn_state *state, int64_t first, cons
 
 /* θ = d Σ W s */
 PN_SPECIALISED void find_bulk_pressure(const pn_state *state, int64_t node, const int d) {
-    const pn_family *family = &state->op->model->body.family;
     lanes sums[3] = {{0}};
-    for (const pn_bond *bond = family->bonds; bond < family->bonds + family->count; bond++) {
+    FOR_PAIRS(&state->op->pairs, pair, axes, d) {
         PN_UNROLLED for (int c = 0; c < d; c++) {
             const double *u = state->u[c] + node;
-            if (bond->offset[c]) {
-                sums[c] += bond->share * bond->pull[c] * (AT(u, bond->step) - AT(u, -bond->step));
+            if (has_axis(axes, c)) {
+                sums[c] += pair->shared_pull[c] * (AT(u, pair->step) - AT(u, -pair->step));
             }
         }
     }
@@ -59,62 +57,74 @@ PN_SPECIALISED void find_bulk_pressure(const pn_state *state, int64_t node, cons
 /* ε_k = sym g_k + Σ v_j m : (g_j - g_k) */
 PN_SPECIALISED void average_gradients(const pn_state *state, int64_t node, lanes strain[6],
                                       const int d) {
+    const pn_pairs *pairs = &state->op->pairs;
+    const pn_presence *table = pn_pairs_table(pairs, node / PN_BLOCK);
+    lanes own[9];
+    load_own(state->gradient, d * d, node, own);
     PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
         const int *ab = pn_strain_axes[d - 2][p];
-        strain[p] = 0.5 * (AT(state->gradient[ab[0] * d + ab[1]], node) +
-                           AT(state->gradient[ab[1] * d + ab[0]], node));
+        strain[p] = 0.5 * (own[ab[0] * d + ab[1]] + own[ab[1] * d + ab[0]]);
     }
-    for (pair_walk at = {state, node, -1}; next_pair(&at);) {
-        if (!at.bond->averages) {
+    FOR_PAIRS(pairs, pair, axes, d) {
+        pair_ends ends = find_ends(*table++, pair, node);
+        if (!pair->average || !ends.any) {
             continue;
         }
-        lanes ahead = END_VOLUME(at, 0);
-        lanes behind = END_VOLUME(at, 1);
+        lanes ahead = END_VOLUME(state->op, ends, 0);
+        lanes behind = END_VOLUME(state->op, ends, 1);
         lanes change[9];
         PN_UNROLLED for (int ci = 0; ci < d * d; ci++) {
             const double *g = state->gradient[ci];
-            change[ci] = ahead * AT(g, at.ends[0]) + behind * AT(g, at.ends[1]) -
-                         (ahead + behind) * AT(g, node);
+            change[ci] = ahead * AT(g, ends.nodes[0]) + behind * AT(g, ends.nodes[1]) -
+                         (ahead + behind) * own[ci];
         }
         PN_UNROLLED for (int l = 0; l < pn_link_count(d); l++) {
             pn_link link = pn_links[d - 2][l];
-            strain[link.strain] += at.bond->average[l] * change[link.gradient];
+            if (has_link(axes, link, d)) {
+                strain[link.strain] += pair->average[l] * change[link.gradient];
+            }
         }
     }
-}
-
-/* Whether the component p of ξ̂⊗ξ̂ is not zero. */
-PN_SPECIALISED bool has_dyad(const pn_bond *bond, int p, const int d) {
-    const int *ab = pn_strain_axes[d - 2][p];
-    return bond->offset[ab[0]] && bond->offset[ab[1]];
 }
 
 /* misfit = Σ W v_j (s - ξ̂·εξ̂) ξ̂⊗ξ̂ and θ */
 PN_SPECIALISED void sum_stretches(const pn_state *state, int64_t node, const lanes strain[6],
                                   lanes misfit[6], lanes *dilatation, const int d) {
+    const pn_pairs *pairs = &state->op->pairs;
+    const pn_presence *table = pn_pairs_table(pairs, node / PN_BLOCK);
+    lanes own[3];
+    load_own(state->u, d, node, own);
     lanes stretch = {0};
     lanes mass = {0};
-    for (pair_walk at = {state, node, -1}; next_pair(&at);) {
-        const pn_bond *bond = at.bond;
-        lanes ahead = END_VOLUME(at, 0);
-        lanes behind = END_VOLUME(at, 1);
+    FOR_PAIRS(pairs, pair, axes, d) {
+        pair_ends ends = find_ends(*table++, pair, node);
+        if (!ends.any) {
+            continue;
+        }
+        lanes ahead = END_VOLUME(state->op, ends, 0);
+        lanes behind = END_VOLUME(state->op, ends, 1);
         lanes sum = {0};
         PN_UNROLLED for (int c = 0; c < d; c++) {
             const double *u = state->u[c];
-            if (bond->offset[c]) {
-                sum += bond->pull[c] * (ahead * (AT(u, at.ends[0]) - AT(u, node)) -
-                                        behind * (AT(u, at.ends[1]) - AT(u, node)));
+            if (has_axis(axes, c)) {
+                sum += pair->shared_pull[c] * (ahead * (AT(u, ends.nodes[0]) - own[c]) -
+                                               behind * (AT(u, ends.nodes[1]) - own[c]));
             }
         }
         lanes expected = {0};
         PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
-            expected += bond->dyad[p] * strain[p];
+            if (has_dyad(axes, p, d)) {
+                expected += pair->dyad[p] * strain[p];
+            }
         }
-        stretch += bond->share * sum;
-        mass += bond->share * (ahead + behind);
-        lanes excess = bond->share * (sum - (ahead + behind) * expected);
+        lanes weight = pair->share * (ahead + behind);
+        lanes excess = sum - weight * expected;
+        stretch += sum;
+        mass += weight;
         PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
-            misfit[p] += bond->dyad[p] * excess;
+            if (has_dyad(axes, p, d)) {
+                misfit[p] += pair->dyad[p] * excess;
+            }
         }
     }
     *dilatation = WHERE(mass > 0, (double)d * stretch / mass);
@@ -149,29 +159,36 @@ PN_SPECIALISED void find_skin_stress(const pn_state *state, int64_t node, const 
 
 /* The transpose of average_gradients: ∂E/∂g_k = σ_k + Σ mᵀ : (v_k σ_j - v_j σ_k) */
 PN_SPECIALISED void find_dual(const pn_state *state, int64_t node, const int d) {
+    const pn_pairs *pairs = &state->op->pairs;
+    const pn_presence *table = pn_pairs_table(pairs, node / PN_BLOCK);
     lanes volume = AT(state->op->volume, node);
+    lanes own[6];
+    load_own(state->stress, pn_tensor_size(d), node, own);
     lanes dual[9] = {{0}};
     PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
         const int *ab = pn_strain_axes[d - 2][p];
-        dual[ab[0] * d + ab[1]] += 0.5 * AT(state->stress[p], node);
-        dual[ab[1] * d + ab[0]] += 0.5 * AT(state->stress[p], node);
+        dual[ab[0] * d + ab[1]] += 0.5 * own[p];
+        dual[ab[1] * d + ab[0]] += 0.5 * own[p];
     }
-    for (pair_walk at = {state, node, -1}; next_pair(&at);) {
-        if (!at.bond->averages) {
+    FOR_PAIRS(pairs, pair, axes, d) {
+        pair_ends ends = find_ends(*table++, pair, node);
+        if (!pair->average || !ends.any) {
             continue;
         }
-        lanes ahead = WHERE(at.present[0], volume);
-        lanes behind = WHERE(at.present[1], volume);
-        lanes others = END_VOLUME(at, 0) + END_VOLUME(at, 1);
+        lanes ahead = WHERE_BITS(ends.present[0], volume);
+        lanes behind = WHERE_BITS(ends.present[1], volume);
+        lanes others = END_VOLUME(state->op, ends, 0) + END_VOLUME(state->op, ends, 1);
         lanes change[6];
         PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             const double *stress = state->stress[p];
-            change[p] = ahead * AT(stress, at.ends[0]) + behind * AT(stress, at.ends[1]) -
-                        others * AT(stress, node);
+            change[p] = ahead * AT(stress, ends.nodes[0]) + behind * AT(stress, ends.nodes[1]) -
+                        others * own[p];
         }
         PN_UNROLLED for (int l = 0; l < pn_link_count(d); l++) {
             pn_link link = pn_links[d - 2][l];
-            dual[link.gradient] += at.bond->average[l] * change[link.strain];
+            if (has_link(axes, link, d)) {
+                dual[link.gradient] += pair->average[l] * change[link.strain];
+            }
         }
     }
     PN_UNROLLED for (int ci = 0; ci < d * d; ci++) {
@@ -195,61 +212,95 @@ PN_SPECIALISED void take_cut_duals(const pn_state *state, int64_t first, const i
 /* A pair's tension in uniform bulk is W [2 V c (s₊ - s₋) + p₊ - p₋]. */
 PN_SPECIALISED void find_bulk_force(const pn_state *state, int64_t node, lanes force[3],
                                     const int d) {
-    const pn_family *family = &state->op->model->body.family;
     const double *pressure = state->pressure + node;
     lanes stiffness = 2 * AT(state->op->shear, node);
-    for (const pn_bond *bond = family->bonds; bond < family->bonds + family->count; bond++) {
-        int64_t step = bond->step;
+    lanes own[3];
+    load_own(state->u, d, node, own);
+    FOR_PAIRS(&state->op->pairs, pair, axes, d) {
+        int64_t step = pair->step;
         lanes curvature = {0};
         PN_UNROLLED for (int c = 0; c < d; c++) {
             const double *u = state->u[c] + node;
-            if (bond->offset[c]) {
-                curvature += bond->pull[c] * (AT(u, step) + AT(u, -step) - 2 * AT(u, 0));
+            if (has_axis(axes, c)) {
+                curvature += pair->pull[c] * (AT(u, step) + AT(u, -step) - 2 * own[c]);
             }
         }
-        lanes tension =
-            bond->share * (stiffness * curvature + (AT(pressure, step) - AT(pressure, -step)));
+        lanes tension = stiffness * curvature + (AT(pressure, step) - AT(pressure, -step));
         PN_UNROLLED for (int c = 0; c < d; c++) {
-            force[c] -= bond->pull[c] * tension;
+            if (has_axis(axes, c)) {
+                force[c] -= pair->shared_pull[c] * tension;
+            }
         }
     }
 }
 
-/* A bond's tension is W [v_j (V_k c_k (s - ξ̂·ε_k ξ̂) + p_k) + the same from j]. */
+/* What a node itself brings to the tension of its bonds. */
+typedef struct near_end {
+    lanes u[3];
+    lanes strain[6];
+    lanes volume;
+    lanes shear;
+    lanes pressure;
+} near_end;
+
+/* A bond's tension is W [v_j (V_k c_k (s - ξ̂·ε_k ξ̂) + p_k) + the same from j]. This is the bracket
+ * for +ξ less that for -ξ. */
+PN_SPECIALISED void find_net_tension(const pn_state *state, const near_end *own,
+                                     const pn_pair *pair, pair_ends ends, lanes *net,
+                                     const int axes, const int d) {
+    lanes expected = {0};
+    PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
+        if (has_dyad(axes, p, d)) {
+            expected += pair->dyad[p] * own->strain[p];
+        }
+    }
+    lanes unstretched = own->pressure - own->shear * expected;
+    *net = (lanes){0};
+    PN_UNROLLED for (int side = 0; side < 2; side++) {
+        if (!ends.present[side]) {
+            continue;
+        }
+        int64_t end = ends.nodes[side];
+        lanes stretch = {0};
+        PN_UNROLLED for (int c = 0; c < d; c++) {
+            if (has_axis(axes, c)) {
+                lanes move = own->u[c] - AT(state->u[c], end);
+                stretch += pair->pull[c] * (side ? move : -move);
+            }
+        }
+        lanes misfit = stretch;
+        PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
+            if (has_dyad(axes, p, d)) {
+                misfit -= pair->dyad[p] * AT(state->strain[p], end);
+            }
+        }
+        lanes here = own->shear * stretch + unstretched;
+        lanes there = AT(state->op->shear, end) * misfit + AT(state->pressure, end);
+        lanes tension =
+            WHERE_BITS(ends.present[side], AT(state->op->volume, end) * here + own->volume * there);
+        *net += side ? -tension : tension;
+    }
+}
+
 PN_SPECIALISED void find_force(const pn_state *state, int64_t node, lanes force[3], const int d) {
     const pn_operator *op = state->op;
-    for (pair_walk at = {state, node, -1}; next_pair(&at);) {
-        const pn_bond *bond = at.bond;
-        lanes stretch[2] = {{0}};
-        lanes expected[2] = {{0}};
-        lanes own = {0};
+    const pn_presence *table = pn_pairs_table(&op->pairs, node / PN_BLOCK);
+    near_end own = {.volume = AT(op->volume, node),
+                    .shear = AT(op->shear, node),
+                    .pressure = AT(state->pressure, node)};
+    load_own(state->u, d, node, own.u);
+    load_own(state->strain, pn_tensor_size(d), node, own.strain);
+    FOR_PAIRS(&op->pairs, pair, axes, d) {
+        pair_ends ends = find_ends(*table++, pair, node);
+        if (!ends.any) {
+            continue;
+        }
+        lanes net;
+        find_net_tension(state, &own, pair, ends, &net, axes, d);
         PN_UNROLLED for (int c = 0; c < d; c++) {
-            const double *u = state->u[c];
-            if (bond->offset[c]) {
-                stretch[0] += bond->pull[c] * (AT(u, at.ends[0]) - AT(u, node));
-                stretch[1] -= bond->pull[c] * (AT(u, at.ends[1]) - AT(u, node));
+            if (has_axis(axes, c)) {
+                force[c] -= pair->shared_pull[c] * net;
             }
-        }
-        PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
-            const double *strain = state->strain[p];
-            if (has_dyad(bond, p, d)) {
-                own += bond->dyad[p] * AT(strain, node);
-                expected[0] += bond->dyad[p] * AT(strain, at.ends[0]);
-                expected[1] += bond->dyad[p] * AT(strain, at.ends[1]);
-            }
-        }
-        lanes tension[2];
-        PN_UNROLLED for (int side = 0; side < 2; side++) {
-            int64_t end = at.ends[side];
-            lanes here = AT(op->shear, node) * (stretch[side] - own) + AT(state->pressure, node);
-            lanes there =
-                AT(op->shear, end) * (stretch[side] - expected[side]) + AT(state->pressure, end);
-            tension[side] =
-                WHERE(at.present[side], AT(op->volume, end) * here + AT(op->volume, node) * there);
-        }
-        lanes net = bond->share * (tension[0] - tension[1]);
-        PN_UNROLLED for (int c = 0; c < d; c++) {
-            force[c] -= bond->pull[c] * net;
         }
     }
 }
@@ -265,33 +316,25 @@ PN_SPECIALISED void add_divergence(const pn_state *state, int64_t node, lanes fo
     }
 }
 
-PN_SPECIALISED void raise_to_stretch(const pn_state *state, int64_t node, const pn_bond *bond,
-                                     int64_t end, const lane_bits *present, lanes *largest,
-                                     const int d) {
-    lanes stretch = {0};
-    if (state->loads->heat) {
-        stretch = -0.5 * (HEAT(state, node) + HEAT(state, end));
-    }
-    PN_UNROLLED for (int c = 0; c < d; c++) {
-        stretch += bond->pull[c] * (AT(state->u[c], end) - AT(state->u[c], node));
-    }
-    lane_bits is_larger = *present & (stretch > *largest);
-    *largest = (lanes)((is_larger & (lane_bits)stretch) | (~is_larger & (lane_bits)*largest));
-}
-
 PN_SPECIALISED void find_largest_stretch(const pn_state *state, int64_t node, double *out,
                                          const int d) {
-    const pn_family *family = &state->op->model->body.family;
+    const pn_pairs *pairs = &state->op->pairs;
+    const pn_presence *table = pn_pairs_table(pairs, node / PN_BLOCK);
+    lanes own[3];
+    load_own(state->u, d, node, own);
     lanes largest = {0};
-    if (state->op->blocks[node / PN_BLOCK] & PN_BLOCK_SKIN) {
-        for (pair_walk at = {state, node, -1}; next_pair(&at);) {
-            raise_to_stretch(state, node, at.bond, at.ends[0], &at.present[0], &largest, d);
+    FOR_PAIRS(pairs, pair, axes, d) {
+        pair_ends ends = find_ends(*table++, pair, node);
+        lanes stretch = {0};
+        if (state->loads->heat) {
+            stretch = -0.5 * (HEAT(state, node) + HEAT(state, ends.nodes[0]));
         }
-    } else {
-        lane_bits all = ~(lane_bits){0};
-        for (const pn_bond *bond = family->bonds; bond < family->bonds + family->count; bond++) {
-            raise_to_stretch(state, node, bond, node + bond->step, &all, &largest, d);
+        PN_UNROLLED for (int c = 0; c < d; c++) {
+            if (has_axis(axes, c)) {
+                stretch += pair->pull[c] * (AT(state->u[c], ends.nodes[0]) - own[c]);
+            }
         }
+        largest = LARGER(WHERE_BITS(ends.present[0], stretch), largest);
     }
     AT(out, 0) = largest;
 }
