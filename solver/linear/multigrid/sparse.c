@@ -58,7 +58,8 @@ static int place_of(const pn_list *row) {
 /* NULL if memory ran out. */
 static pn_stencil_values *copy_values(const pn_list *row) {
     const pn_block *blocks = row->items;
-    pn_stencil_values *values = malloc(sizeof *values + (size_t)row->count * sizeof blocks->at);
+    size_t bytes = (size_t)row->count * sizeof blocks->at + sizeof(double); /* see multiply_row */
+    pn_stencil_values *values = calloc(1, sizeof *values + bytes);
     double sums[3] = {0};
     for (int64_t i = 0; values && i < row->count; i++) {
         memcpy(values->at[i], blocks[i].at, sizeof blocks->at);
@@ -208,14 +209,16 @@ SPECIALISED void multiply_solid_strip(const pn_stencil_run *run, const double *x
     }
 }
 
+/* A vector holds a row of a block, and one number beyond it that is not used. */
 SPECIALISED void multiply_row(const pn_stencil_run *run, const double *x, double *out,
                               const int d) {
-    double sums[3][3] = {{0}};
+    quad sums[3] = {{0}};
     for (int32_t e = 0; e < run->count; e++) {
-        double(*at)[3] = run->values->at[e];
+        const double *at = (const double *)run->values->at[e];
         const double *end = x + d * (int64_t)run->offsets[e];
-        UNROLLED for (int i = 0; i < d * d; i++) {
-            sums[i / d][i % d] += at[i / d][i % d] * end[i % d];
+        quad factors = {end[0], end[1], end[d - 1], end[d - 1]};
+        UNROLLED for (int a = 0; a < d; a++) {
+            sums[a] += *(const quad *)(at + 3 * a) * factors;
         }
     }
     UNROLLED for (int a = 0; a < d; a++) {
