@@ -1,16 +1,17 @@
 """Measures the tables of docs/performance.md, and prints them."""
 import argparse
+import shutil
 import subprocess
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from bench import cases, peer, throughput
+from bench import cases, peer, surfaces, throughput
 from bench.cases import box
-from bench.timing import Case, Stopwatch, Timing
+from bench.rows import Row, at_least, at_most, skipped, slowdown
+from bench.timing import Stopwatch, Timing
 from support.daemon import BUILD
 
-# What is measured, the figure, the target, and whether it is met.
-Row = tuple[str, str, str, bool]
+VERDICTS = {True: "yes", False: "NO", None: ""}
 
 
 @cache
@@ -21,26 +22,12 @@ def unit(dimension: int) -> float:
     return min(float(subprocess.check_output(command)) for _ in range(3))
 
 
-def at_most(what: str, ratio: float, most: float) -> Row:
-    return what, f"{ratio:.2f} times", f"at most {most:g}", ratio <= most
-
-
-def at_least(what: str, ratio: float, least: float) -> Row:
-    figure = f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}"
-    return what, f"{figure} times", f"at least {least:g}", ratio >= least
-
-
-def slowdown(run: Stopwatch, case: Case, base: Case, most: float) -> Row:
-    slow, fast = run.in_turn((case, 2), (base, 2))
-    return at_most(f"{case.name} over {base.name}", slow.seconds / fast.seconds, most)
-
-
 def headline(run: Stopwatch) -> Iterator[Row]:
     for dimension, cells in ((2, 1024), (3, 128)):
         timing = run(box(dimension, cells))
         units = timing.seconds / unit(dimension)
         figure = f"{timing.seconds:.2f} s = {units:.0f} F, F = {unit(dimension) * 1e3:.1f} ms"
-        yield f"verification job, {timing.case.name}", figure, "at most 100 F", units <= 100
+        yield f"verification job, {timing.case.name}", figure, "at most 30 F", units <= 30
 
 
 def variations(run: Stopwatch) -> Iterator[Row]:
@@ -74,6 +61,9 @@ def threads(run: Stopwatch) -> Iterator[Row]:
 
 
 def lammps(run: Stopwatch) -> Iterator[Row]:
+    if not shutil.which("lmp"):
+        yield skipped("speed over LAMMPS", "lmp", "lammps")
+        return
     seconds, error = peer.relax(32)
     for case in (box(3, 32), cases.quasi_discrete(box(3, 32))):
         ours = run(case, threads=1)
@@ -140,6 +130,7 @@ SECTIONS: list[Callable[[Stopwatch], Iterator[Row]]] = [
     lammps,
     methods,
     meshfree,
+    *surfaces.SECTIONS,
     small_jobs,
     estimates,
 ]
@@ -150,9 +141,10 @@ def print_jobs(timings: list[Timing]) -> None:
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for timing in timings:
         result, estimate = timing.result, timing.document["estimate"]
+        iterations = (result.get("solver") or {}).get("iterations", "")
         print(
             f"| {timing.case.name} | {timing.threads} | {result['unknowns']:,} "
-            f"| {result['solver']['iterations']} | {result['errors']['relative_l2']:.2e} "
+            f"| {iterations} | {timing.case.error(result):.2e} "
             f"| {timing.seconds:.3g} | {f'{timing.memory / 1e6:.0f}' if timing.memory else ''} "
             f"| {estimate['seconds']:.3g} s, {estimate['memory_bytes'] / 1e6:.0f} MB |"
         )
@@ -164,15 +156,16 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(by_name)}; by default all")
     parser.add_argument("--repeats", type=int, default=9, help="runs of each job; the best counts")
     parser.add_argument("--all-jobs", action="store_true", help="list the small jobs too")
+    parser.add_argument("--scale", type=float, default=1, help="of the grids of bodies with faces")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(by_name):
         parser.error(f"there is no section {', '.join(sorted(unknown))}")
 
-    run = Stopwatch(arguments.repeats)
+    run = Stopwatch(arguments.repeats, arguments.scale)
     print("| what | measured | target | met |\n|---|---|---|---|")
     for name in arguments.sections or by_name:
         for what, figure, target, met in by_name[name](run):
-            print(f"| {what} | {figure} | {target} | {'yes' if met else 'NO'} |", flush=True)
+            print(f"| {what} | {figure} | {target} | {VERDICTS[met]} |", flush=True)
     large = [timing for timing in run.timings.values() if timing.result["unknowns"] > 1e5]
     print_jobs(list(run.timings.values()) if arguments.all_jobs else large)
 

@@ -1,7 +1,7 @@
 """Times jobs from the POST to the answer, on servers that have not seen them."""
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import attrgetter
@@ -19,17 +19,22 @@ WARM_UP: Job = {
 }
 
 
+def relative_l2(result: Any) -> float:
+    return float(result["errors"]["relative_l2"])
+
+
 @dataclass(frozen=True)
 class Case:
-    """A job, and the relative l2 error that it must not exceed."""
+    """A job, the relative error that it must not exceed, and how its result gives that."""
 
     name: str
     job: Job
     error_bound: float
+    error: Callable[[Any], float] = relative_l2
 
     def by(self, method: str) -> "Case":
         job = {**self.job, "solver": {"method": method}}
-        return Case(f"{self.name}, {method}", job, self.error_bound)
+        return Case(f"{self.name}, {method}", job, self.error_bound, self.error)
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ class Timing:
 
 
 def check_error(case: Case, document: dict[str, Any]) -> None:
-    error = document["result"]["errors"]["relative_l2"]
+    error = case.error(document["result"])
     if not error <= case.error_bound:
         raise SystemExit(f"{case.name}: the error is {error:.3e}, above {case.error_bound:.3e}")
 
@@ -75,9 +80,13 @@ def time_once(case: Case, threads: int) -> Timing:
 class Stopwatch:
     """Takes the best of several runs, and keeps the first such time of each case."""
 
-    def __init__(self, repeats: int) -> None:
+    def __init__(self, repeats: int, scale: float = 1) -> None:
         self.repeats = repeats
+        self.scale = scale
         self.timings: dict[tuple[str, int], Timing] = {}
+
+    def cells(self, full: int) -> int:
+        return round(self.scale * full)
 
     def __call__(self, case: Case, threads: int = 2) -> Timing:
         return self.timings.get((case.name, threads)) or self.in_turn((case, threads))[0]
