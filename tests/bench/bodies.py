@@ -71,7 +71,7 @@ def energy_drift(result: Any) -> float:
 
 
 def swelling_cube(cells: int, steps: int) -> Case:
-    return Case(f"{cells}³, free cube", moving_cube(cells, steps, 0.01), 0.02, energy_drift)
+    return Case(f"{cells}³, free cube", moving_cube(cells, steps, 0.01), 0.5 / cells, energy_drift)
 
 
 def notched_cube(cells: int, breaks: bool) -> Case:
