@@ -19,7 +19,7 @@ void pn_meshfree_check(const pn_level *level, pn_notes *faults);
 pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_estimate *estimate,
                                pn_error *error);
 pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_system **system);
-pn_status pn_meshfree_load(pn_system *base, double *rhs);
+pn_status pn_meshfree_load(pn_system *base, double *b);
 pn_status pn_meshfree_finish(pn_system *system, double *x, pn_frame *frame, pn_report *report);
 
 /* Evaluates the state at the solution u for this factor on the loads. It first makes the pins in u

@@ -127,7 +127,10 @@ def test_a_full_disk_refuses_clearly_and_deleting_makes_room(tmp_path):
 
         assert daemon.delete(large["links"]["self"]).status == 204
         daemon.solve(make_job())
-        assert daemon.get("/v1/jobs?status=queued").json["jobs"] == []
+        wait_until(
+            lambda: daemon.get("/v1/jobs?status=queued").json["jobs"] == [],
+            "the failures to be stored at the next try",
+        )
 
 
 def test_every_deletion_works_on_a_disk_that_is_kept_full(tmp_path):

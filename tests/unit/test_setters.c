@@ -83,7 +83,7 @@ static void a_wrong_name_or_value_fails_and_changes_nothing(void **state) {
         {"boundary/0/stress/0", "1", "in parts"},
         {"cracks/0/points/1/0", "1", "next is 0"},
         {"probes/0/0/0", "1", "no setting"},
-        {"material/lambda", "soft", "number"},
+        {"material/lambda", "0,3", "decimal point"},
         {"study/levels", "13", "12"},
         {"time_limit", "0", "positive"},
     };

@@ -13,7 +13,7 @@ typedef struct approach {
 
 static void add_neighbour(approach *sum, const pn_state *state, pn_node node, pn_node other,
                           const double direction[3]) {
-    for (int c = 0; c < state->op->model->body.lattice.dimension; c++) {
+    for (int c = 0; c < 3 && c < state->op->model->body.lattice.dimension; c++) {
         sum->normal[c] += direction[c];
         sum->jump[c] += state->u[c][other] - state->u[c][node];
     }
@@ -48,7 +48,7 @@ static void look_at_broken_bonds(const pn_state *state, const pn_damaged_node *r
         for (int c = 0; c < 3; c++) {
             direction[c] = (bond->link % 2 ? -1 : 1) * body->family.bonds[bond->link / 2].pull[c];
         }
-        for (int c = 0; c < body->lattice.dimension; c++) {
+        for (int c = 0; c < 3 && c < body->lattice.dimension; c++) {
             stretch += direction[c] * (state->u[c][other] - state->u[c][record->node]);
         }
         pn_normalise(direction);
