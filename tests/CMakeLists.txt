@@ -49,6 +49,8 @@ foreach(source IN LISTS units)
 endforeach()
 target_compile_definitions(pn_test_helpers PRIVATE
                            PN_SAMPLE_FILES="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/files")
+target_compile_definitions(test_parts PRIVATE
+                           PN_REFERENCE_FILES="${CMAKE_CURRENT_SOURCE_DIR}/reference/files")
 foreach(allocator calloc realloc reallocarray posix_memalign strdup)
   target_link_options(test_file_faults PRIVATE -Wl,--wrap=${allocator})
 endforeach()
@@ -70,3 +72,7 @@ endforeach()
 add_executable(fft_unit bench/fft_unit.c)
 set_target_properties(fft_unit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(fft_unit PRIVATE pn_solver)
+
+add_executable(model_cost bench/model_cost.c)
+set_target_properties(model_cost PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(model_cost PRIVATE pn_api)

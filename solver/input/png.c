@@ -3,7 +3,11 @@
 
 #include "solver/input/formats.h"
 
+/* libpng tells a lack of memory from damage only in words. */
 static void on_error(png_structp png, png_const_charp message) {
+    if (strcasestr(message, "memory")) {
+        pn_parser_fail_memory(png_get_error_ptr(png));
+    }
     pn_parser_refuse(png_get_error_ptr(png), "the PNG file is damaged: %s",
                      pn_span_name(pn_span_of(message)).text);
     png_longjmp(png, 1);

@@ -4,7 +4,7 @@
 
 void pn_attachments_clear(pn_attachments *attachments) {
     for (size_t i = 0; i < attachments->pick_count; i++) {
-        free(attachments->picks[i].bits);
+        free(attachments->picks[i]);
     }
     free(attachments->picks);
     free(attachments->regions);

@@ -5,17 +5,10 @@
 
 #include "solver/formula/formula.h"
 
-/* Some facets of the domain's surface. */
-typedef struct pn_facet_set {
-    uint64_t *bits; /* NULL for a condition that picks none */
-    double low[3];
-    double high[3];
-} pn_facet_set;
-
 typedef struct pn_attachments {
     const struct pn_facets *domain;   /* NULL unless it is a file */
     const struct pn_facets **regions; /* by region, likewise */
-    pn_facet_set *picks;              /* by condition */
+    uint8_t **picks; /* by condition: the marks of the facets that it picks, or NULL */
     size_t pick_count;
     pn_lookup *arrays; /* all of the problem's, or none if one has a fault */
     size_t array_count;

@@ -11,6 +11,9 @@
 /* Handing a point to a formula takes as long as evaluating this many of its characters. */
 static const double CALL_CHARACTERS = 20;
 
+/* In cells: a point of the discrete surface lies within this of the true one. */
+static const double SURFACE_REACH = 0.3;
+
 struct pn_shape {
     pn_formula *formula; /* with neither this nor the part's facets, it holds everywhere */
     pn_part part;
@@ -127,6 +130,12 @@ void pn_shape_classify(const pn_shape *shape, int64_t count, double (*points)[3]
 pn_status pn_shape_require_defined(const pn_shape *shape, const double point[3], pn_error *error) {
     double value = 0;
     return shape->formula ? pn_formula_evaluate(shape->formula, point, &value, error) : PN_OK;
+}
+
+bool pn_shape_picks(const pn_level *level, size_t condition, const double point[3]) {
+    const pn_attachments *attached = &level->problem->attached;
+    double reach = SURFACE_REACH * pn_grid_largest_spacing(&level->grid);
+    return pn_facets_is_marked(attached->domain, attached->picks[condition], point, reach);
 }
 
 /* Each fraction is the middle of an interval that holds the exit, and reaches `radius` from it. */

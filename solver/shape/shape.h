@@ -39,6 +39,9 @@ void pn_shape_classify(const pn_shape *shape, int64_t count, double (*points)[3]
 /* Fails with PN_INVALID, naming the setting and the point, where the shape is PN_UNDEFINED. */
 pn_status pn_shape_require_defined(const pn_shape *shape, const double point[3], pn_error *error);
 
+/* Whether a condition's `set` or `near` picks this point of the level's discrete surface. */
+bool pn_shape_picks(const pn_level *level, size_t condition, const double point[3]);
+
 /* A segment that starts inside a shape, and ends outside it. */
 typedef struct pn_segment {
     double from[3];

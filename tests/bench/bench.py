@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from bench import cases, peer, surfaces, throughput
+from bench import cases, parts, peer, surfaces, throughput
 from bench.cases import box
 from bench.rows import Row, at_least, at_most, skipped, slowdown
 from bench.timing import Stopwatch, Timing
@@ -105,6 +105,23 @@ def small_jobs(_: Stopwatch) -> Iterator[Row]:
     yield what, f"{rate:.0f} a second", "at least 200", rate >= min(200, syncs)
 
 
+def files(_: Stopwatch) -> Iterator[Row]:
+    plain, coarse, fine = parts.formula(), parts.surface(1e5), parts.surface(1e6)
+    seconds, megabytes = fine.seconds - plain.seconds, (fine.memory - plain.memory) / 1e6
+    yield (
+        "a million triangles on 128³, beyond a formula",
+        f"{seconds:.1f} s, {megabytes:.0f} MB",
+        "at most 5 s, 300 MB",
+        seconds <= 5 and megabytes <= 300,
+    )
+    for what, few, many in (
+        ("triangles, 10⁵ to 10⁶", coarse, fine),
+        ("voxels, 10⁷ to 10⁸", parts.scan(1e7), parts.scan(1e8)),
+    ):
+        yield at_most(f"ten times the {what}: time", many.seconds / few.seconds, 14)
+        yield at_most(f"ten times the {what}: memory", many.memory / few.memory, 14)
+
+
 def estimates(run: Stopwatch) -> Iterator[Row]:
     """Of the jobs that the other sections ran."""
     timings = [timing for timing in run.timings.values() if timing.seconds > 0.05]
@@ -131,6 +148,7 @@ SECTIONS: list[Callable[[Stopwatch], Iterator[Row]]] = [
     methods,
     meshfree,
     *surfaces.SECTIONS,
+    files,
     small_jobs,
     estimates,
 ]

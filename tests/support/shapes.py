@@ -3,9 +3,8 @@ import io
 import itertools
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
-TURN = Rotation.from_rotvec([0.3, 0.5, 0.4]).as_matrix()
+TURN = np.array([[11, -2, 10], [10, 5, -10], [-2, 14, 5]]) / 15  # a rotation
 UPRIGHT = np.eye(3)
 
 

@@ -334,6 +334,17 @@ static void the_meshfree_scheme_survives(void **state) {
                     "{" BODY("[2, 2, 2]", "1.8") ", 'boundary': [{'on': 'all', 'pressure': 1}]}");
 }
 
+static void jobs_with_files_survive(void **state) {
+    (void)state;
+    assert_survives(
+        run_job,
+        "{'domain': {'file': 'example:bimetal.inp', 'scale': [0.1, 1]}, 'grid': {'spacing': 0.25}, "
+        "'horizon': {'ratio': 1.5}, 'material': {'young': 1, 'poisson': 0.3}, 'exact': ['a', 0], "
+        "'arrays': {'a': {'file': 'example:particles.png'}}, 'regions': [{'where': {'set': "
+        "'brass'}, 'material': {'young': 2, 'poisson': 0.2}}], 'boundary': [{'on': {'set': "
+        "'root'}, 'displacement': [0, 0]}, {'on': {'near': [1.2, 0.5]}, 'force': [1, 0]}]}");
+}
+
 static void a_stored_study_and_its_downloads_survive(void **state) {
     (void)state;
     static const char *const names[] = {"fields/error.json", "fields/stress.png", "solution.vti",
@@ -376,6 +387,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_collocation_schemes_survive),
         cmocka_unit_test(the_meshfree_scheme_survives),
+        cmocka_unit_test(jobs_with_files_survive),
         cmocka_unit_test(a_stored_study_and_its_downloads_survive),
         cmocka_unit_test(heat_and_a_growing_crack_survive),
         cmocka_unit_test(a_stored_series_and_its_downloads_survive),

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
+#include "solver/shape/shape.h"
 
 static pn_status compile_values(pn_rule *rule, const pn_scope *scope, pn_error *error) {
     rule->is_uniform = true;
@@ -26,8 +27,7 @@ static pn_status compile_values(pn_rule *rule, const pn_scope *scope, pn_error *
 
 pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error) {
     const pn_problem *problem = level->problem;
-    *rules = (pn_rules){
-        .dimension = level->grid.dimension, .scope = level->scope, .picker = pn_picker_of(level)};
+    *rules = (pn_rules){.dimension = level->grid.dimension, .scope = level->scope, .level = level};
     rules->scope.has_time = problem->dynamics.is_given;
     rules->of = pn_allocate((int64_t)problem->condition_count, sizeof *rules->of);
     if (!rules->of) {
@@ -117,12 +117,12 @@ static void claim(pn_rules *rules, int condition, int surface, int winners[3]) {
     }
 }
 
-static pn_status selects(pn_rules *rules, int condition, unsigned surfaces, const double point[3],
-                         bool *holds, pn_error *error) {
+static pn_status selects(const pn_rules *rules, int condition, unsigned surfaces,
+                         const double point[3], bool *holds, pn_error *error) {
     const pn_rule *rule = &rules->of[condition];
-    double value = (rule->condition->surfaces & surfaces) != 0 &&
-                   (!rule->condition->pick.is_given ||
-                    pn_picker_picks(&rules->picker, (size_t)condition, point));
+    double value =
+        (rule->condition->surfaces & surfaces) != 0 &&
+        (!rule->condition->pick.is_given || pn_shape_picks(rules->level, (size_t)condition, point));
     pn_status status =
         value != 0 && rule->where ? pn_formula_evaluate(rule->where, point, &value, error) : PN_OK;
     *holds = status == PN_OK && value != 0;

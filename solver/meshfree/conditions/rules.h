@@ -3,7 +3,7 @@
 #define PN_MESHFREE_RULES_H
 
 #include "solver/meshfree/conditions/couple.h"
-#include "solver/shape/picks.h"
+#include "solver/problem/level.h"
 
 enum {
     PN_NO_CONDITION = -1
@@ -31,7 +31,7 @@ typedef struct pn_rules {
     int count;
     pn_rule *of;
     pn_scope scope; /* of the values, with the time at which they stand */
-    pn_picker picker;
+    const pn_level *level;
 } pn_rules;
 
 /* The values start at the time 0. */

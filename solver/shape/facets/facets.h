@@ -56,8 +56,12 @@ pn_status pn_facets_select_set(const pn_facets *facets, const char *name, bool *
                                pn_error *error);
 void pn_facets_select_patch(const pn_facets *facets, const double point[3], bool *chosen);
 
-/* The box round the chosen facets. */
-void pn_facets_chosen_bounds(const pn_facets *facets, const bool *chosen, double low[3],
-                             double high[3]);
+/* Marks are a choice of facets in a form that can be asked at points. They take this many bytes. */
+int64_t pn_facets_mark_count(const pn_facets *facets);
+void pn_facets_mark(const pn_facets *facets, const bool *chosen, uint8_t *marks);
+
+/* Whether the nearest facet is chosen, for a point within `reach` of the surface. */
+bool pn_facets_is_marked(const pn_facets *facets, const uint8_t *marks, const double point[3],
+                         double reach);
 
 #endif

@@ -244,15 +244,3 @@ void pn_facets_select_patch(const pn_facets *facets, const double point[3], bool
         chosen[f] |= facets->patches[f] == patch;
     }
 }
-
-void pn_facets_chosen_bounds(const pn_facets *facets, const bool *chosen, double low[3],
-                             double high[3]) {
-    pn_vec_box box = pn_vec_box_empty();
-    for (int32_t f = 0; f < facets->entries.count; f++) {
-        for (int i = 0; chosen[f] && i < 3; i++) {
-            pn_vec_box_add(&box, pn_facets_vertex(facets, pn_facets_entry(facets, f)->vertices[i]));
-        }
-    }
-    memcpy(low, box.low.at, sizeof box.low.at);
-    memcpy(high, box.high.at, sizeof box.high.at);
-}

@@ -35,6 +35,9 @@ bool pn_tree_build(pn_tree *tree, const pn_vec *vertices, const pn_facet_entry *
                    const int32_t *shells, int32_t count);
 void pn_tree_clear(pn_tree *tree);
 
+/* From a point, taken about the tree's centre, to the node's box. It is never too large. */
+double pn_tree_square_distance(const pn_tree_node *node, pn_vec point);
+
 /* The searches offer every facet that is asked for, once, and some that are not. */
 typedef void pn_tree_visitor(void *data, int32_t facet);
 

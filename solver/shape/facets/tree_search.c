@@ -123,7 +123,7 @@ void pn_tree_near_triangle(const pn_tree *tree, const pn_triangle *triangle, dou
 }
 
 /* A little less than it, since the axes are of unit length only to single precision. */
-static double square_distance(const pn_tree_node *node, pn_vec point) {
+double pn_tree_square_distance(const pn_tree_node *node, pn_vec point) {
     static const double UNDERESTIMATE = 1 - 1e-6;
     double square = 0;
     for (int k = 0; k < 3; k++) {
@@ -140,8 +140,8 @@ static void follow_point(const search *query, const pn_tree_node *node, const do
         return;
     }
     const pn_tree_node *children = node_at(query->tree, node->first);
-    double squares[2] = {square_distance(&children[0], query->points[0]),
-                         square_distance(&children[1], query->points[0])};
+    double squares[2] = {pn_tree_square_distance(&children[0], query->points[0]),
+                         pn_tree_square_distance(&children[1], query->points[0])};
     for (int turn = 0; turn < 2; turn++) {
         int child = turn ^ (squares[1] < squares[0]);
         if (squares[child] <= *radius * *radius) {

@@ -66,20 +66,16 @@ static bool choose(const pn_attaching *work, const pn_pick *pick, const char *pa
 }
 
 static void attach_pick(const pn_attaching *work, const pn_pick *pick, const char *path,
-                        pn_facet_set *set) {
+                        uint8_t **marks) {
     pn_attachments *attached = &work->problem->attached;
-    int32_t count = pn_facets_count(attached->domain);
-    int64_t words = count / 64 + 1;
-    bool *chosen = pn_allocate(count, sizeof *chosen);
-    set->bits = pn_allocate(words, sizeof *set->bits);
-    attached->bytes += (double)words * sizeof *set->bits;
-    if (!chosen || !set->bits) {
+    int64_t size = pn_facets_mark_count(attached->domain);
+    bool *chosen = pn_allocate(pn_facets_count(attached->domain), sizeof *chosen);
+    *marks = pn_allocate(size, 1);
+    attached->bytes += (double)size;
+    if (!chosen || !*marks) {
         work->faults->incomplete = true;
     } else if (choose(work, pick, path, chosen)) {
-        for (int32_t facet = 0; facet < count; facet++) {
-            set->bits[facet / 64] |= (uint64_t)chosen[facet] << facet % 64;
-        }
-        pn_facets_chosen_bounds(attached->domain, chosen, set->low, set->high);
+        pn_facets_mark(attached->domain, chosen, *marks);
     }
     free(chosen);
 }
