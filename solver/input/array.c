@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+/* In samples: how far a body's surface may lie from the nodes that hold its field. */
+static const double FILL_REACH = 2;
+static const double FILL_TIE = 1e-9;
+
 /* IEEE 754 binary16: a sign, five bits of exponent and ten of fraction. */
 static double half_value(uint16_t bits) {
     int exponent = (bits >> 10) & 0x1F;
@@ -80,14 +84,75 @@ static double interpolate(const pn_array *array, const double *fractions, int64_
     return low + fractions[axis] * (high - low);
 }
 
+/* The finite samples round a place, which is given in samples. */
+typedef struct neighbours {
+    double sum, weight;     /* by the weights of linear interpolation */
+    double distance;        /* of the nearest */
+    double near_sum, count; /* of those at that distance */
+} neighbours;
+
+static void add_neighbour(neighbours *found, const pn_array *array, const double index[3],
+                          const int64_t node[3]) {
+    int64_t position = 0;
+    double weight = 1;
+    double square = 0;
+    for (int k = 0; k < array->rank; k++) {
+        double gap = fabs(index[k] - (double)node[k]);
+        position += node[k] * array->strides[k];
+        weight *= fmax(1 - gap, 0);
+        square += gap * gap;
+    }
+    double value = pn_array_sample(array, position);
+    double distance = sqrt(square);
+    if (!isfinite(value) || distance > FILL_REACH) {
+        return;
+    }
+    found->sum += weight * value;
+    found->weight += weight;
+    if (distance < found->distance - FILL_TIE) {
+        found->distance = distance;
+        found->near_sum = found->count = 0;
+    }
+    if (distance <= found->distance + FILL_TIE) {
+        found->near_sum += value;
+        found->count++;
+    }
+}
+
+/* Interpolates over the finite samples alone. Failing those it takes the nearest, and else NaN. */
+static double fill_gap(const pn_array *array, const double index[3]) {
+    int64_t low[3];
+    int64_t high[3];
+    for (int k = 0; k < 3; k++) {
+        low[k] = (int64_t)fmax(ceil(index[k] - FILL_REACH), 0);
+        high[k] = (int64_t)fmin(index[k] + FILL_REACH, (double)array->shape[k] - 1);
+    }
+    neighbours found = {.distance = INFINITY};
+    int64_t node[3];
+    for (node[0] = low[0]; node[0] <= high[0]; node[0]++) {
+        for (node[1] = low[1]; node[1] <= high[1]; node[1]++) {
+            for (node[2] = low[2]; node[2] <= high[2]; node[2]++) {
+                add_neighbour(&found, array, index, node);
+            }
+        }
+    }
+    if (found.weight > FILL_TIE) {
+        return found.sum / found.weight;
+    }
+    return found.count > 0 ? found.near_sum / found.count : NAN;
+}
+
+/* A field holds NaN outside its body, whose surface lies between the nodes. */
 double pn_array_by_nodes(const pn_array *array, const double place[3]) {
     int64_t position = 0;
+    double index[3] = {0};
     double fractions[3] = {0};
     for (int k = 0; k < array->rank; k++) {
         double last = (double)array->shape[k] - 1;
-        double index = clamp(place[k] * last, last);
-        position += (int64_t)index * array->strides[k];
-        fractions[k] = index - (double)(int64_t)index;
+        index[k] = clamp(place[k] * last, last);
+        position += (int64_t)index[k] * array->strides[k];
+        fractions[k] = index[k] - (double)(int64_t)index[k];
     }
-    return interpolate(array, fractions, position, array->rank);
+    double value = interpolate(array, fractions, position, array->rank);
+    return isnan(value) ? fill_gap(array, index) : value;
 }

@@ -7,6 +7,11 @@
 static const double LARGEST_COORDINATE = 1e30;
 static const double FLATNESS = 1e-6; /* of its size: how far a plane part may leave its plane */
 
+/* Reference points belong to no element either, but they are few. */
+static const int64_t FEWEST_STRAYS = 4;
+static const double STRAY_SHARE = 0.01; /* of all nodes, if some lie beyond the part's bounds */
+static const double INNER_STRAY_SHARE = 0.25; /* if none does */
+
 void pn_parser_check_point(pn_parser *parser, pn_vec point) {
     for (int k = 0; k < 3; k++) {
         if (!(fabs(point.at[k]) <= LARGEST_COORDINATE)) {
@@ -118,6 +123,32 @@ static int64_t count_outside(const pn_mesh *mesh, const bool *is_used) {
     return count;
 }
 
+/* A deck has no counts and no end, so nodes without elements are the only sign that it is cut off.
+ */
+static void warn_of_strays(pn_parser *parser, const pn_vec_box *extent, bool *is_used) {
+    const pn_mesh *mesh = &parser->input->mesh;
+    const pn_vec *points = mesh->nodes.items;
+    for (int dimension = 0; dimension < 3; dimension++) {
+        mark_nodes(mesh, dimension, is_used);
+    }
+    int64_t strays = 0;
+    bool lies_beyond = false;
+    for (int64_t node = 0; node < mesh->nodes.count; node++) {
+        strays += !is_used[node];
+        for (int k = 0; k < 3 && !is_used[node]; k++) {
+            lies_beyond |=
+                points[node].at[k] < extent->low.at[k] || points[node].at[k] > extent->high.at[k];
+        }
+    }
+    double share = lies_beyond ? STRAY_SHARE : INNER_STRAY_SHARE;
+    if (strays >= FEWEST_STRAYS && (double)strays >= share * (double)mesh->nodes.count) {
+        pn_parser_warn(parser,
+                       "%" PRId64 " of the %" PRId64 " nodes belong to no element, so some of the "
+                       "part may be missing. Check that the file is not cut off",
+                       strays, mesh->nodes.count);
+    }
+}
+
 void pn_parser_finish_mesh(pn_parser *parser) {
     pn_input *input = parser->input;
     const pn_mesh *mesh = &input->mesh;
@@ -138,6 +169,9 @@ void pn_parser_finish_mesh(pn_parser *parser) {
     }
     pn_vec_box extent = mark_nodes(mesh, dimension, is_used);
     int64_t outside = count_outside(mesh, is_used);
+    if (strcmp(input->format, "abaqus") == 0) {
+        warn_of_strays(parser, &extent, is_used);
+    }
     free(is_used);
     if (outside > 0) {
         pn_parser_warn(parser,

@@ -2,8 +2,9 @@
 #include "solver/base/memory.h"
 #include "solver/input/formats.h"
 
-#define FROM_CAD(suffix) \
-    "Convert it with `gmsh -2 part." suffix " -o part.stl`, or export STL from the CAD program"
+#define FROM_CAD(suffix)                    \
+    "Convert it with `gmsh -2 part." suffix \
+    " -clcurv 36 -o part.stl`, or export STL from the CAD program"
 #define BY_MESHIO(suffix, target) "Convert it with `meshio convert part." suffix " part." target "`"
 #define BY_IMAGEMAGICK(suffix) "Convert it with `convert scan." suffix " scan.tif` (ImageMagick)"
 #define BY_ITK(suffix)                                                                           \

@@ -17,6 +17,7 @@ typedef struct table {
     pn_parser *parser;
     int64_t columns[ROLES];
     int64_t width; /* 0 until a header or the first row */
+    bool has_header;
     pn_list points, volumes;
     double block;
     int32_t set; /* of `block`, or -1 */
@@ -56,6 +57,16 @@ static void read_header(table *list, pn_span line) {
         pn_parser_fail(list->parser, "the header names no columns x and y. A list of nodes or "
                                      "elements is no shape: use the file of the points themselves");
     }
+    int known = 0;
+    for (int role = 0; role < ROLES; role++) {
+        known += list->columns[role] != ABSENT;
+    }
+    if (list->columns[BLOCK] == ABSENT && list->width > known) {
+        pn_parser_warn(list->parser,
+                       "the header has columns that are not read, and none named block_id, so all "
+                       "points are in block 1. The known names are x, y, z, block_id and volume");
+    }
+    list->has_header = true;
 }
 
 static void guess_columns(table *list, pn_span line) {
@@ -105,6 +116,12 @@ static void read_row(table *list, pn_span line) {
                 values[role] = pn_parser_number(parser, cell, wanted[role]);
             }
         }
+    }
+    if ((list->has_header || list->width < ROLES) && !pn_span_is_empty(next_cell(&line))) {
+        pn_parser_fail(parser,
+                       "the row has more columns than the %s. Name them all in a first "
+                       "line such as `header: x y z block_id volume`",
+                       list->has_header ? "header names" : "first row");
     }
     if (values[VOLUME] <= 0) {
         pn_parser_fail(parser, "the volume is not positive");

@@ -134,3 +134,22 @@ def test_a_file_is_sent_once_for_each_user(job, tmp_path):
             assert daemon.reread(mesh, **ADA)["name"] == "first"
             assert daemon.reread(mesh, **BOSS)["name"] == "2.inp"
             assert daemon.delete(mesh["links"]["self"], **BOSS).status == 204
+
+
+def test_a_field_or_a_masked_array_may_be_a_file(server):
+    client = perinav.Client(server.url)
+    axes = {"x": np.arange(2.0), "y": np.arange(2.0)}
+    field = perinav.Field("heat", np.full((2, 2, 1), 3.0), ("heat",), axes)
+    masked = np.ma.masked_equal([[3, 3], [3, 99]], 99)
+    for source in (field, masked):
+        job = make_job(
+            (4, 4),
+            arrays={"f": {"file": source, "at": "nodes"}},
+            boundary=[
+                {"on": "xmin", "displacement": [0, 0]},
+                {"on": "xmax", "traction": ["f", 0]},
+            ],
+        )
+        assert client.solve(job).result["boundary"][1]["force"] == pytest.approx([3, 0])
+    with pytest.raises(ValueError, match="a file holds one"):
+        client.upload(perinav.Field("u", np.zeros((2, 2, 2)), ("x", "y"), axes))

@@ -36,7 +36,7 @@ static void mistakes_are_named_with_their_place(void **state) {
     const char *const cases[][2] = {
         {"", "empty"},
         {"Dear reader,\n", "none of STL"},
-        {"ISO-10303-21;\nHEADER;", "gmsh -2 part.step"},
+        {"ISO-10303-21;\nHEADER;", "gmsh -2 part.step -clcurv 36"},
         {"CDF\x02....", "meshio convert part.exo"},
         {"\x89HDF\r\n\x1a\n", "HDF5"},
         {"\x1f\x8b\x08", "gunzip"},

@@ -70,6 +70,18 @@ static pn_status assign_region(pn_materials *materials, int region, const uint8_
     return PN_OK;
 }
 
+static void warn_if_covered(const pn_materials *materials, const uint8_t *inside,
+                            pn_context *context) {
+    for (pn_node node = 0; node < materials->lattice->size; node++) {
+        if (inside[node] && materials->of[node] == 0) {
+            return;
+        }
+    }
+    pn_notes_add(&context->warnings, "/material",
+                 "the regions hold every node, so the job's own material is not used. Check their "
+                 "sizes and units, or make one region's material the job's own");
+}
+
 pn_status pn_materials_assign(pn_materials *materials, const uint8_t *inside, pn_context *context) {
     pn_node size = materials->lattice->size;
     materials->of = pn_allocate(size, 1);
@@ -81,6 +93,9 @@ pn_status pn_materials_assign(pn_materials *materials, const uint8_t *inside, pn
     }
     for (pn_node node = 0; status == PN_OK && materials->region_count > 0 && node < size; node++) {
         materials->of[node] = materials->numbers[materials->of[node]];
+    }
+    if (status == PN_OK && materials->region_count > 0) {
+        warn_if_covered(materials, inside, context);
     }
     free(sides);
     return status;

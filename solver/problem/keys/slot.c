@@ -93,7 +93,8 @@ pn_status pn_slot_store(const pn_slot *slot, int component, const pn_value *valu
                         const char *where, pn_error *error) {
     void *member = pn_member_in(slot->form->member, slot->record);
     if (slot->form->type == PN_TYPE_TEXT) {
-        return store_text(member, value->text, error);
+        return store_text(member, value->text ? value->text : pn_decimal_of(value->number).text,
+                          error);
     }
     if (slot->form->type == PN_TYPE_FORMULA) {
         pn_decimal number = pn_decimal_of(value->number);

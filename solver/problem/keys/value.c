@@ -158,6 +158,12 @@ static pn_status to_index(pn_value *value, const pn_key *form, const char *where
 
 static pn_status to_surfaces(pn_value *value, const pn_key *form, int dimension, const char *where,
                              pn_error *error) {
+    if (value->kind == PN_VALUE_OBJECT) {
+        return pn_fail(error, PN_INVALID, where,
+                       "a list holds only names of surfaces. For two sets or patches, write a "
+                       "condition for each and share a total between them, or join them into one "
+                       "set in the file");
+    }
     pn_status status = to_index(value, form, where, error);
     if (status != PN_OK) {
         return status;
@@ -202,6 +208,10 @@ pn_status pn_value_convert(pn_value *value, const pn_key *form, int dimension, c
     case PN_TYPE_SURFACES:
         return to_surfaces(value, form, dimension, where, error);
     case PN_TYPE_TEXT:
+        /* Blocks and physical groups go by number. */
+        if (value->kind == PN_VALUE_NUMBER && form->name && strcmp(form->name, "set") == 0) {
+            return to_whole(value, where, error);
+        }
         return pn_value_check_text(value, form->limit, where, error);
     case PN_TYPE_FORMULA:
         return to_formula(value, where, error);

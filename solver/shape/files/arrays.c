@@ -1,8 +1,12 @@
 /* The arrays, as the variables that formulas see. */
+#include <math.h>
+
 #include "solver/base/memory.h"
 #include "solver/formula/token.h"
 #include "solver/problem/keys/key.h"
 #include "solver/shape/files/steps.h"
+
+static const double MOST_STRETCH = 1.5; /* of a voxel: its longest side over its shortest */
 
 /* A 2D job also takes an array whose third axis has one sample, and a 3D job needs all three. */
 static bool check_content(const pn_attaching *work, const pn_input *input, const char *path) {
@@ -29,6 +33,40 @@ static bool check_content(const pn_attaching *work, const pn_input *input, const
     return true;
 }
 
+/* A stored job spells out its defaults, so the box itself must tell. */
+static bool is_unit_box(const pn_grid *grid) {
+    bool is_unit = true;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        is_unit &= grid->min[axis] == 0 && grid->max[axis] == 1;
+    }
+    return is_unit;
+}
+
+/* A job that gives no size at all gets the unit box, whatever the proportions of its scan. An array
+ * with a sample at each node is a field of such a job. */
+static void check_stretch(const pn_attaching *work, const pn_lookup *lookup, const char *path) {
+    const pn_grid *grid = &work->problem->grid;
+    double shortest = INFINITY;
+    double longest = 0;
+    bool is_field = lookup->at_nodes;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        int64_t samples = lookup->array->shape[axis];
+        is_field &= samples == grid->cells[axis] + 1;
+        if (samples > 1) {
+            double steps = (double)(samples - lookup->at_nodes);
+            shortest = fmin(shortest, (lookup->max[axis] - lookup->min[axis]) / steps);
+            longest = fmax(longest, (lookup->max[axis] - lookup->min[axis]) / steps);
+        }
+    }
+    if (!is_field && longest > MOST_STRETCH * shortest) {
+        pn_notes_add(&work->problem->attached.warnings, path,
+                     "the array %s is stretched to fill the default box, so its voxels are %.3g "
+                     "times as long as they are wide. Give its true size as the grid's \"max\", "
+                     "or as its own",
+                     lookup->name, longest / shortest);
+    }
+}
+
 static bool place(const pn_attaching *work, const pn_array_file *given, const char *path,
                   pn_lookup *lookup) {
     const pn_grid *grid = &work->problem->grid;
@@ -43,6 +81,10 @@ static bool place(const pn_attaching *work, const pn_array_file *given, const ch
                      lookup->min[axis], lookup->max[axis]);
             return false;
         }
+    }
+    pn_attach_compare_size(work, "the array", lookup->min, lookup->max, path);
+    if (!given->has_max && is_unit_box(grid) && !work->problem->domain_file.is_given) {
+        check_stretch(work, lookup, path);
     }
     return pn_attach_meets_box(work, "the array", lookup->min, lookup->max, path);
 }
@@ -62,6 +104,31 @@ static void look_for_name(const pn_key *form, const pn_expression *formula, void
     }
 }
 
+static bool has_nan(const pn_array *array) {
+    int64_t count = array->shape[0] * array->shape[1] * array->shape[2];
+    for (int64_t i = 0; i < count && array->type >= PN_SAMPLE_F16; i++) {
+        if (isnan(pn_array_sample(array, i))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* At nodes the finite samples reach into the gaps, so NaN cannot mark what is outside a domain. */
+static void check_gaps(const pn_attaching *work, const pn_lookup *lookup, const char *path) {
+    search use = {lookup->name};
+    if (lookup->at_nodes && work->problem->domain.text) {
+        look_for_name(NULL, &work->problem->domain, &use);
+    }
+    if (use.is_found && has_nan(lookup->array)) {
+        pn_notes_add(&work->problem->attached.warnings, path,
+                     "the array %s shapes the domain and holds NaN, which its nearest values "
+                     "replace, so the body may be two samples too large. Put a number in place of "
+                     "NaN, as numpy.nan_to_num does",
+                     lookup->name);
+    }
+}
+
 static bool attach_array(const pn_attaching *work, const pn_array_file *given, pn_lookup *lookup) {
     pn_path path = pn_path_member("/arrays", given->name);
     const pn_file *file = pn_attach_file(work, given->file, path.text);
@@ -75,6 +142,7 @@ static bool attach_array(const pn_attaching *work, const pn_array_file *given, p
                      "no formula names the array %s, so it has no effect", given->name);
     }
     *lookup = (pn_lookup){given->name, &file->input->array, given->at_nodes};
+    check_gaps(work, lookup, path.text);
     return place(work, given, path.text, lookup);
 }
 

@@ -1,5 +1,6 @@
 #include "solver/shape/files/attach.h"
 
+#include <math.h>
 #include <stdio.h>
 
 #include "solver/shape/files/steps.h"
@@ -95,4 +96,22 @@ bool pn_attach_meets_box(const pn_attaching *work, const char *what, const doubl
         }
     }
     return true;
+}
+
+void pn_attach_compare_size(const pn_attaching *work, const char *what, const double low[3],
+                            const double high[3], const char *path) {
+    const pn_grid *grid = &work->problem->grid;
+    double size = 0;
+    double box_size = 0;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        size = fmax(size, high[axis] - low[axis]);
+        box_size = fmax(box_size, grid->max[axis] - grid->min[axis]);
+    }
+    if (pn_attach_has_box(work) && fmin(size, box_size) < PN_SMALLEST_BOX * fmax(size, box_size)) {
+        pn_notes_add(&work->problem->attached.warnings, path,
+                     "%s at %s is far %s than the box: it runs %s, and the box %s. Check its units",
+                     what, path, size > box_size ? "larger" : "smaller",
+                     pn_box_text(grid->dimension, low, high).text,
+                     pn_box_text(grid->dimension, grid->min, grid->max).text);
+    }
 }

@@ -6,10 +6,9 @@
 #include "solver/shape/files/steps.h"
 #include "solver/shape/part.h"
 
-static const double DRAWN_DIGITS = 4;    /* that a designer's dimensions have, after the first */
-static const double SMALLEST_BOX = 0.01; /* of the part's size; a smaller one has other units */
-static const double MOST_NODES = 1e9;    /* of a part; a finer grid has other units */
-static const double MOST_CELLS = 1e15;   /* on an axis, so that they can be counted */
+static const double DRAWN_DIGITS = 4;  /* that a designer's dimensions have, after the first */
+static const double MOST_NODES = 1e9;  /* of a part; a finer grid has other units */
+static const double MOST_CELLS = 1e15; /* on an axis, so that they can be counted */
 
 static const char UNITS[] = "Files have no units: if this one is in millimetres and the job in "
                             "metres, give the domain \"scale\": 0.001";
@@ -37,7 +36,7 @@ static void compare_with_box(const pn_attaching *work, const double low[3], cons
     }
     pn_phrase part = pn_box_text(grid->dimension, low, high);
     pn_phrase box = pn_box_text(grid->dimension, grid->min, grid->max);
-    if (box_size < SMALLEST_BOX * pn_part_size(attached->domain)) {
+    if (box_size < PN_SMALLEST_BOX * pn_part_size(attached->domain)) {
         pn_fault(work->faults, "/domain",
                  "nearly all of the part lies outside the box: it runs %s, and the box %s. %s",
                  part.text, box.text, UNITS);

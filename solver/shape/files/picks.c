@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
+#include "solver/shape/facets/patch.h"
 #include "solver/shape/files/steps.h"
 #include "solver/shape/part.h"
 
 /* Of the part's size. A point this far from the surface was hardly meant to pick it, unless it lies
  * amid the part, as the centre of a bore does. */
 static const double FAR = 0.1;
+static const double SMALL_SHARE = 0.5; /* of a patch's area */
 
 static bool check_point(const pn_attaching *work, const double point[3], const char *path) {
     pn_attachments *attached = &work->problem->attached;
@@ -48,6 +50,32 @@ static bool check_point(const pn_attaching *work, const double point[3], const c
                      path, distance, nearest.text);
     }
     return true;
+}
+
+/* A condition that has a `where` is taken to narrow its patch on purpose. */
+static void doubt_patch(const pn_attaching *work, const pn_condition *condition, const char *path) {
+    pn_attachments *attached = &work->problem->attached;
+    pn_patch_doubts doubts;
+    if (!pn_facets_doubt_patch(attached->domain, condition->pick.near, attached->slack, &doubts)) {
+        work->faults->incomplete = true;
+    } else if (doubts.crease > 0) {
+        pn_notes_add(&attached->warnings, path,
+                     "the face that %s picks ends at a crease of %.0f degrees with one like it, so "
+                     "it may be one strip of a curved face. For all of that, export finer facets "
+                     "(in Gmsh, -clcurv 36), or use \"on\": \"domain\" with a \"where\"",
+                     path, doubts.crease);
+    } else if (doubts.is_tied) {
+        pn_notes_add(&attached->warnings, path,
+                     "the point at %s is equally near two faces, and picks only one of them. Give "
+                     "a point amid the face that is meant",
+                     path);
+    } else if (doubts.flat_share < SMALL_SHARE && !condition->where.text) {
+        pn_notes_add(&attached->warnings, path,
+                     "the point at %s is on a flat face that is only %.2g%% of what it picks, "
+                     "since the patch runs on through fillets. For that face alone, add a "
+                     "\"where\"",
+                     path, 100 * doubts.flat_share);
+    }
 }
 
 static bool choose(const pn_attaching *work, const pn_pick *pick, const char *path, bool *chosen) {
@@ -97,6 +125,9 @@ void pn_attach_picks(const pn_attaching *work) {
         }
         if (attached->picks) {
             attach_pick(work, pick, path.text, &attached->picks[i]);
+            if (pick->has_point && pn_is_sound(work->faults, path.text)) {
+                doubt_patch(work, &problem->conditions[i], pn_path_member(path.text, "near").text);
+            }
         } else {
             pn_fault(work->faults, path.text,
                      "\"%s\" picks faces of a file, and the job's \"domain\" is none; name a "

@@ -109,6 +109,7 @@ void pn_attach_regions(const pn_attaching *work) {
             double high[3];
             pn_facets_bounds(attached->regions[i], low, high);
             pn_attach_meets_box(work, "the region", low, high, path.text);
+            pn_attach_compare_size(work, "the region", low, high, path.text);
         }
     }
 }

@@ -6,6 +6,9 @@
 #include "solver/problem/check/faults.h"
 #include "solver/shape/files/attach.h"
 
+/* A box under this share of another's size seems to have other units. */
+#define PN_SMALLEST_BOX 0.01
+
 typedef struct pn_attaching {
     pn_files *files;
     pn_problem *problem;
@@ -35,6 +38,11 @@ bool pn_attach_has_box(const pn_attaching *work);
 /* Refuses `what`, such as "the part", if it lies wholly outside the grid's box. */
 bool pn_attach_meets_box(const pn_attaching *work, const char *what, const double low[3],
                          const double high[3], const char *path);
+
+/* Warns if `what` is so much larger or smaller than the grid's box that its units seem to differ.
+ */
+void pn_attach_compare_size(const pn_attaching *work, const char *what, const double low[3],
+                            const double high[3], const char *path);
 
 /* A box for a message, as "from (0, 0) to (1, 2)". */
 pn_phrase pn_box_text(int dimension, const double low[3], const double high[3]);

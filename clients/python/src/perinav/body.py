@@ -9,6 +9,7 @@ from typing import Any, Iterable, Mapping, Union
 
 import numpy as np
 
+from .field import Field
 from .file import Content, File
 from .resource import Progress
 from .transport import Transport
@@ -18,6 +19,7 @@ Description = Union[Mapping[str, Any], str, "os.PathLike[str]"]
 
 _ID = re.compile(r"[0-9a-f]{32}")
 _EXAMPLE_PREFIX = "example:"
+_IN_MEMORY = (bytes, np.ndarray, Field)
 
 # Each matches strings too, in its first group, so that they are passed over.
 _STRING = r'("(?:\\.|[^"\\])*")'
@@ -63,7 +65,7 @@ class Body:
             return value
         if isinstance(value, Mapping):
             return {name: self._resolve(part, str(name)) for name, part in value.items()}
-        if steps[-1] == "file" and isinstance(value, (File, str, os.PathLike, bytes, np.ndarray)):
+        if steps[-1] == "file" and isinstance(value, (File, str, os.PathLike, *_IN_MEMORY)):
             return self._id_of(value)
         if isinstance(value, Iterable) and not isinstance(value, (str, bytes, np.ndarray)):
             return [self._resolve(part, key) for part in value]
@@ -72,7 +74,7 @@ class Body:
     def _id_of(self, source: Any) -> str:
         if isinstance(source, File):
             return source.id
-        if isinstance(source, (bytes, np.ndarray)):
+        if isinstance(source, _IN_MEMORY):
             return Content(source).provide(self._transport, self._progress).id
         path = self._folder / source
         if isinstance(source, str):

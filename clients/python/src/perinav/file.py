@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import Document, NotFound
+from .field import Field
 from .resource import Progress, draw_bar
 from .transport import Transport, read_body, route
 
-# A path, a file's bytes, or an array that is indexed [x][y][z].
-Source = Union[str, "os.PathLike[str]", bytes, NDArray[Any]]
+# A path, a file's bytes, an array that is indexed [x][y][z], or a field of one component.
+Source = Union[str, "os.PathLike[str]", bytes, NDArray[Any], Field]
 
 _BLOCK_BYTES = 1 << 20
 _ID_DIGITS = 32
@@ -60,14 +61,28 @@ class File:
         self._transport.request("DELETE", route(self.collection, self.id), read_body)
 
 
+def _samples(source: NDArray[Any] | Field) -> NDArray[Any]:
+    """A .npy has no mask, so masked values become NaN."""
+    if isinstance(source, Field):
+        if len(source.components) > 1:
+            raise ValueError(
+                f"{source.name} has the components {source.components}, and a file holds one: "
+                f"give field[{source.components[0]!r}]"
+            )
+        return source.values.reshape(source.values.shape[: len(source.axes)])
+    if isinstance(source, np.ma.MaskedArray) and source.mask.any():
+        return np.where(source.mask, np.nan, source.data)
+    return np.asarray(source)
+
+
 class Content:
     """The bytes of a source, which can be gone through any number of times."""
 
     def __init__(self, source: Source, name: str | None = None) -> None:
         self._stored: Path | bytes
-        if isinstance(source, np.ndarray):
+        if isinstance(source, (np.ndarray, Field)):
             buffer = io.BytesIO()
-            np.save(buffer, source, allow_pickle=False)
+            np.save(buffer, _samples(source), allow_pickle=False)
             self._stored, own_name = buffer.getvalue(), "array.npy"
         elif isinstance(source, bytes):
             self._stored, own_name = source, "file"

@@ -1,0 +1,128 @@
+"""Jobs whose files are sound, and that may not mean what they say."""
+import numpy as np
+import pytest
+
+from support.daemon import make_job
+from support.shapes import block, inp, npy, stl, tube
+
+
+def plane_deck(outline):
+    """A fan of triangles round the origin."""
+    count = len(outline)
+    nodes = [f"{k}, {x!r}, {y!r}" for k, (x, y) in enumerate([*outline, (0, 0)], 1)]
+    fan = [f"{k}, {k}, {k % count + 1}, {count + 1}" for k in range(1, count + 1)]
+    return "\n".join(["*NODE", *nodes, "*ELEMENT, TYPE=CPS3", *fan, ""]).encode()
+
+
+def part(server, content, **settings):
+    domain = {"file": server.upload(content)["id"]}
+    return make_job(grid={"spacing": 0.25}, horizon={"ratio": 2}, domain=domain, **settings)
+
+
+def warnings(server, job):
+    return " ".join(server.solve(job)["result"]["warnings"])
+
+
+def picking(server, content, point, **narrowed):
+    held = {"on": {"near": point}, "displacement": [0] * len(point), **narrowed}
+    return warnings(server, part(server, content, boundary=[held]))
+
+
+@pytest.mark.parametrize("sides, warns", [(4, False), (8, True), (24, False)])
+def test_one_strip_of_a_coarse_bore_gets_a_warning(server, sides, warns):
+    content = stl(tube(1, 2, 1, sides), (0, 1, 4, 5))
+    found = picking(server, content, [0.8, 0.2, 0])
+    assert ("crease of 45 degrees" in found) == ("strip" in found) == warns
+    assert "fillets" not in found
+
+
+def test_a_flat_face_that_runs_into_fillets_gets_a_warning(server):
+    turns = [(k, (k + step / 6) * np.pi / 2) for k in range(4) for step in range(7)]
+    centres = [(1.8, 0.8), (-1.8, 0.8), (-1.8, -0.8), (1.8, -0.8)]
+    outline = [(centres[k] + 0.2 * np.array([np.cos(a), np.sin(a)])).tolist() for k, a in turns]
+    assert "only 14% of what it picks" in picking(server, plane_deck(outline), [2, 0])
+    assert "fillets" not in picking(server, plane_deck(outline), [2, 0], where="x > 1.99")
+
+
+def test_a_point_between_two_faces_gets_a_warning(server):
+    deck = plane_deck([(1, 1), (-1, 1), (-1, -1), (1, -1)])
+    assert "equally near two faces" in picking(server, deck, [1, 1])
+    assert picking(server, deck, [1, 0.9]) == ""
+
+
+def test_the_field_of_a_part_with_a_hole_loads_another_job(server):
+    x, y = np.meshgrid(*[np.linspace(0, 1, 17)] * 2, indexing="ij")
+    field = np.where(np.hypot(x - 0.5, y - 0.5) > 0.3, 2.0, np.nan)
+    job = make_job(
+        (16, 16),
+        arrays={"f": {"file": server.upload(npy(field))["id"], "at": "nodes"}},
+        domain="hypot(x - 0.5, y - 0.5) > 0.3",
+        body_force=["f", 0],
+        boundary=[{"on": "xmin", "displacement": [0, 0]}, {"on": "domain", "traction": [0, "f"]}],
+    )
+    result = server.solve(job)["result"]
+    assert result["boundary"][0]["force"][0] == pytest.approx(-2 * result["volume"], rel=1e-6)
+    assert result["boundary"][1]["force"][1] == pytest.approx(2 * 0.6 * np.pi, rel=0.01)
+    shaped = {**job, "domain": "f > 0", "boundary": job["boundary"][:1], "body_force": [0, 0]}
+    assert "holds NaN" in warnings(server, shaped)
+
+
+@pytest.mark.parametrize(
+    "grid, box, words",
+    [
+        ({}, {}, "4 times as long"),
+        ({"max": [4, 1]}, {}, ""),
+        ({"max": [4, 1]}, {"max": [4000, 1000]}, "far larger"),
+        ({"max": [4, 1]}, {"max": [0.004, 0.001]}, "far smaller"),
+    ],
+)
+def test_an_array_of_another_size_gets_a_warning(server, grid, box, words):
+    job = make_job(
+        grid={"cells": [16, 8], **grid},
+        arrays={"p": {"file": server.upload(npy(np.ones((8, 2))))["id"], **box}},
+        domain="p > 0",
+        boundary=[{"on": "xmin", "displacement": [0, 0]}],
+    )
+    found = warnings(server, job)
+    assert words in found and bool(words) == bool(found)
+
+
+def test_a_region_in_other_units_gets_warnings(server):
+    where = {"file": server.upload(stl(block((500, 1000, 1000))))["id"]}
+    job = part(
+        server,
+        stl(block((1, 1, 1))),
+        regions=[{"where": where, "material": {"young": 7, "poisson": 0}}],
+        boundary=[{"on": "xmin", "displacement": [0, 0, 0]}],
+    )
+    found = warnings(server, job)
+    assert "far larger" in found and "own material is not used" in found
+
+
+def test_a_deck_that_is_cut_at_a_lines_end_gets_a_warning(server):
+    deck = inp(block((4, 1, 1), (4, 1, 1)))
+    assert server.upload(deck)["warnings"] == []
+    (warning,) = server.upload(b"\n".join(deck.splitlines()[:-1]) + b"\n")["warnings"]
+    assert "4 of the 20 nodes belong to no element" in warning
+
+
+def points(header):
+    rows = [f"{x} {y} {z} {1 + x // 2} 1" for x, y, z in np.ndindex(4, 2, 2)]
+    return "\n".join([f"header: {header}", *rows, ""]).encode()
+
+
+def test_a_header_must_name_every_column(server):
+    answer = server.post("/v1/files", points("x y block_id volume"))
+    assert answer.status >= 400 and b"more columns than the header" in answer.body
+    (warning,) = server.upload(points("x y z blockid vol"))["warnings"]
+    assert "none named block_id" in warning
+
+
+def test_a_set_may_be_a_number_and_sets_make_no_list(server):
+    held = {"on": {"set": 2}, "displacement": [0, 0, 0]}
+    job = part(server, points("x y z block_id volume"), boundary=[held])
+    assert server.solve(job)["job"]["boundary"][0]["on"] == {"set": "2"}
+    answer = server.post(
+        "/v1/jobs", {**job, "boundary": [{**held, "on": [{"set": 1}, {"set": 2}]}]}
+    )
+    assert answer.status >= 400 and b"write a condition for each" in answer.body
