@@ -1,6 +1,7 @@
 #include "solver/analysis/dynamics.h"
 
 #include "solver/analysis/recorder.h"
+#include "solver/meshfree/evolution/pace.h"
 #include "solver/meshfree/evolution/verlet.h"
 
 enum {
@@ -77,6 +78,9 @@ pn_status pn_run_dynamics(const pn_problem *problem, pn_context *context, const 
         context->level_share = 0; /* building is no part of the steps' progress */
         status = pn_verlet_init(&verlet, &level, context);
         context->level_share = 1;
+    }
+    if (status == PN_OK) {
+        status = pn_warn_of_fast_loads(&level, verlet.steps, context);
     }
     if (status == PN_OK) {
         status = run(&recorder, &verlet);

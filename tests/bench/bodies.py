@@ -33,7 +33,7 @@ def clamped_block(cells: int) -> Case:
 def gyroid(cells: int) -> Case:
     """A period is 32 cells. No answer is known, so the support must at least bear the load."""
     k = f"{2 * max(1, round(cells / 32))}*pi"
-    level = "+".join(f"sin({k}*{a})*cos({k}*{b})" for a, b in ("xy", "yz", "zx"))
+    level = "+".join(f"sin({k}*{a})*cos({k}*{b})" for a, b in zip("xyz", "yzx"))
 
     def imbalance(result: Any) -> float:
         support, load = (condition["force"][0] for condition in result["boundary"])

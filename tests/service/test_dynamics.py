@@ -194,3 +194,16 @@ def test_kalthoff_and_winklers_crack_runs_at_their_angle(server):
 def test_the_crack_in_glass_branches(server):
     damage = damage_of(server, "branching")
     assert [count_branches(damage, share) for share in (0.6, 0.85)] == [1, 2]
+
+
+@pytest.mark.parametrize("load", ["sin(150*t)", "t>0.51 && t<0.53"])
+def test_a_load_that_the_steps_cannot_follow_is_warned_of(server, load):
+    boundary = [CLAMP, {"on": "xmax", "traction": [load, 0]}]
+    job = make_job(material=SOLID, boundary=boundary, dynamics={"duration": 1, "frames": 1})
+    assert any("too fast" in warning for warning in server.solve(job)["result"]["warnings"])
+
+
+def test_heavy_damping_shortens_the_step(server):
+    dynamics = {"duration": 0.1, "frames": 1, "damping": 1000, "initial_velocity": [1, 0]}
+    job = make_job(material=SOLID, boundary=[], dynamics=dynamics)
+    assert server.solve(job)["result"]["energy"]["damping"] == pytest.approx(1.5, rel=0.02)

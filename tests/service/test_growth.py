@@ -184,3 +184,27 @@ def test_the_compact_specimen_breaks_at_the_standards_load(server):
     result = server.solve({**job, "growth": {"until": "peak", "frames": 1}})["result"]
     assert result["growth"]["peak_factor"] == pytest.approx(compact_tension_load(), rel=GRIFFITH)
     assert result["warnings"] == []
+
+
+def test_a_crack_on_a_plane_of_symmetry_is_warned_of(server):
+    roller = {"on": "ymin", "where": "x>0.45", "displacement": [None, 0]}
+    boundary = [roller, {"at": [1, 1], "displacement": [0, None]}, {"on": "ymax", "pressure": -1}]
+    job = square(24, cracks=[], boundary=boundary, growth={"until": "peak", "frames": 1})
+    assert any("both sides" in warning for warning in server.solve(job)["result"]["warnings"])
+
+
+def test_a_load_that_the_point_itself_decides_is_warned_of(server):
+    boundary = [GRIPPED[0], {"at": [0.5, 1], "force": [0, 1]}]
+    job = square(24, cracks=[], boundary=boundary, growth={"until": "peak", "frames": 1})
+    assert any("beside the point" in w for w in server.solve(job)["result"]["warnings"])
+
+
+def test_free_expansion_breaks_nothing(server):
+    material = {**BRITTLE, "plane": "stress", "expansion": 1}
+    job = make_job(material=material, temperature=-1, boundary=[], growth={})
+    assert server.solve(job)["result"]["growth"]["ended"] == "no tension"
+
+
+def test_a_plain_bar_parts_under_a_traction(server):
+    job = square(16, cracks=[], boundary=[GRIPPED[0], {"on": "ymax", "pressure": -1}])
+    assert server.solve(job)["result"]["growth"]["ended"] == "parted"

@@ -146,12 +146,26 @@ static void account(pn_loading *loading, double factor) {
     loading->course.factor = factor;
 }
 
+/* Over the size of the box. A body that only expands or turns has no energy to measure strain by.
+ */
+static double largest_motion(const pn_loading *loading) {
+    const pn_grid *grid = &loading->simulation.model->body.lattice.grid;
+    double diagonal[3];
+    pn_difference(grid->max, grid->min, diagonal);
+    double largest = 0;
+    for (int64_t i = 0; i < size_of(loading); i++) {
+        largest = fmax(largest, fabs(loading->x[i]));
+    }
+    return largest / sqrt(pn_dot(diagonal, diagonal));
+}
+
 /* The factor that the evaluated body bears; INFINITY if no bond is in tension. */
 static double find_critical_factor(pn_loading *loading) {
     pn_simulation *simulation = &loading->simulation;
     double overload =
         pn_fracture_overload(&simulation->fracture, simulation->state, simulation->context->team);
-    double strain = pn_mean_strain(&simulation->model->body, loading->course.energy);
+    double strain = fmax(pn_mean_strain(&simulation->model->body, loading->course.energy),
+                         largest_motion(loading));
     return overload * simulation->fracture.law.unit > LEAST_TENSION * strain ? 1 / overload
                                                                              : INFINITY;
 }
@@ -245,6 +259,13 @@ pn_status pn_loading_advance(pn_loading *loading) {
         return end_parted(loading);
     }
     status = solve(loading);
+    if (status == PN_NOT_CONVERGED && loading->is_forced &&
+        loading->simulation.fracture.broken > 0) {
+        loading->simulation.context->error = (pn_error){0};
+        course->has_mechanism = true;
+        recall_solution(loading);
+        return end_parted(loading);
+    }
     if (status == PN_OK) {
         status = evaluate(loading, 1);
     }
@@ -297,6 +318,12 @@ pn_status pn_loading_observe(pn_loading *loading, pn_frame *frame, pn_report *re
     }
     report->solver = (pn_convergence){PN_METHOD_ITERATIVE, loading->resolver.iterations,
                                       last->relative_residual};
+    if (course->has_mechanism) {
+        pn_notes_add(
+            &report->warnings, "/growth",
+            "loading ended where no equilibrium was found, as when loaded nodes hang by a "
+            "few bonds. If the damage lies at a load, protect that place with \"unbreakable\"");
+    }
     if (course->ended == PN_ENDS_AT_MAX_FACTOR && problem_of(loading)->growth.max_factor == 0) {
         pn_notes_add(&report->warnings, "/growth/max_factor",
                      "the part still held at %g times the factor of its first softening, where "

@@ -21,6 +21,7 @@ typedef struct pn_loading_course {
     int64_t broken; /* bonds, when the pieces were last found */
     int32_t first_pieces;
     bool is_separated;
+    bool has_mechanism;  /* a solve under forces failed after bonds had broken */
     pn_growth_end ended; /* PN_ENDS_COUNT until then */
 } pn_loading_course;
 

@@ -216,7 +216,7 @@ static void warn(const pn_simulation *simulation, pn_notes *warnings) {
                      is_dynamic ? "time" : "factor", simulation->overlap_mark);
     }
     if (simulation->can_break && simulation->fracture.origin != PN_NO_NODE) {
-        pn_warn_of_short_notch(simulation->model, simulation->fracture.origin, warnings);
+        pn_warn_of_origin(simulation->model, simulation->fracture.origin, warnings);
     }
     if (simulation->lost_load > NOTABLE_LOST_LOAD) {
         pn_notes_add(warnings, "/boundary",

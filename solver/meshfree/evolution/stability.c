@@ -143,6 +143,9 @@ pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn
     if (status != PN_OK) {
         return status;
     }
+    if (settings->damping > 0) {
+        stable = fmin(stable, 1 / settings->damping);
+    }
     if (settings->step > LONGEST_STEP * stable) {
         return pn_fail(&context->error, PN_INVALID, "/dynamics/step",
                        "the step %g is not stable on this grid; it must be below %.3g. Leave it "

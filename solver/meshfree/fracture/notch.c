@@ -6,6 +6,9 @@ static const double LONG_ENOUGH = 5;
 /* In horizons: how near to the origin a surface must lie to be its cause. */
 static const double NEAR = 1.5;
 
+/* In horizons: just beyond the bonds that a point condition protects. */
+static const double PAST_PROTECTION = 3;
+
 /* In cells: the steps in which a void is measured. */
 static const double STEP = 0.5;
 
@@ -188,13 +191,55 @@ static double notch_length(const pn_body *body, surroundings *found) {
     return depth > 0 && depth * step < enough ? (depth + 1) * step : INFINITY;
 }
 
-void pn_warn_of_short_notch(const pn_model *model, pn_node origin, pn_notes *warnings) {
+static bool is_within(const pn_body *body, pn_node node, const double place[3], double horizons) {
+    double own[3];
+    pn_lattice_node_place(&body->lattice, node, own);
+    return distance_between(&body->lattice, own, place) <= horizons * body->level->delta;
+}
+
+static void warn_of_conditions(const pn_model *model, const double place[3], pn_notes *warnings) {
+    const pn_boundary *boundary = &model->boundary;
+    const pn_support *supports = boundary->supports.items;
+    for (int64_t i = 0; i < boundary->supports.count; i++) {
+        const pn_rule *rule = &boundary->rules.of[supports[i].condition];
+        if (rule->where && is_within(&model->body, supports[i].node, place, NEAR)) {
+            pn_notes_add(
+                warnings, rule->path,
+                "softening began beside the support of condition %d, which holds only part "
+                "of a face. If its edge stands for a crack on a plane of symmetry, the load "
+                "can be twice too high: model both sides",
+                supports[i].condition);
+            return;
+        }
+    }
+    const pn_list *lists[] = {&boundary->point_loads, &boundary->pins};
+    for (int list = 0; list < 2; list++) {
+        const pn_pin *pins = lists[list]->items;
+        for (int64_t i = 0; i < lists[list]->count; i++) {
+            if (pins[i].condition != PN_NO_CONDITION &&
+                is_within(&model->body, pins[i].node, place, PAST_PROTECTION)) {
+                pn_notes_add(
+                    warnings, boundary->rules.of[pins[i].condition].path,
+                    "softening began beside the point of condition %d, so the load that "
+                    "breaks the part depends on the grid. Spread the condition over a face, "
+                    "or protect more of its surroundings with \"unbreakable\"",
+                    pins[i].condition);
+                return;
+            }
+        }
+    }
+}
+
+void pn_warn_of_origin(const pn_model *model, pn_node origin, pn_notes *warnings) {
     const pn_body *body = &model->body;
     double place[3];
     pn_lattice_node_place(&body->lattice, origin, place);
     surroundings found = look_around(model, place);
     bool is_crack = found.facet != PN_NO_FACET;
     double length = INFINITY;
+    if (!is_crack) {
+        warn_of_conditions(model, place, warnings);
+    }
     if (is_crack) {
         length = crack_length(model, body->cracks.facets[found.facet].crack);
     } else if (found.size > 0) {

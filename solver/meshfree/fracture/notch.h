@@ -5,7 +5,8 @@
 
 #include "solver/meshfree/model.h"
 
-/* Warns if the crack or notch at the node where softening began is too few horizons long. */
-void pn_warn_of_short_notch(const pn_model *model, pn_node origin, pn_notes *warnings);
+/* Warns if softening began at a crack or a notch that is too few horizons long, or at a condition
+ * that the grid resolves no better. */
+void pn_warn_of_origin(const pn_model *model, pn_node origin, pn_notes *warnings);
 
 #endif
