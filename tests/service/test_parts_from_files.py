@@ -28,12 +28,10 @@ def test_a_tube_is_the_same_from_a_formula_a_surface_and_a_mesh(server, turn):
     surface = part(
         server,
         stl(nodes, (0, 1, 4, 5)),
-        0.125,
+        0.1,
         boundary=[{"on": {"near": on_bore.tolist()}, "pressure": 1}],
     )
-    mesh = part(
-        server, inp(nodes, bore=0), 0.125, boundary=[{"on": {"set": "bore"}, "pressure": 1}]
-    )
+    mesh = part(server, inp(nodes, bore=0), 0.1, boundary=[{"on": {"set": "bore"}, "pressure": 1}])
     quickly = {"solver": {"tolerance": 1e-5, "check": False}}
     results = [server.solve(job | quickly)["result"] for job in (surface, mesh)]
 
@@ -55,8 +53,7 @@ def test_a_tube_is_the_same_from_a_formula_a_surface_and_a_mesh(server, turn):
 
     energies = [result["strain_energy"] for result in results]
     assert energies == pytest.approx([energies[2]] * 3, rel=0.01)
-    # Lamé, with free ends, to the accuracy beyond which a job must warn.
-    assert energies[0] == pytest.approx(np.pi * (5 / 3 + 0.3), rel=0.05)
+    assert energies[0] == pytest.approx(np.pi * (5 / 3 + 0.3), rel=0.02)  # Lamé, with free ends
     assert [result["volume"] for result in results] == pytest.approx([3 * np.pi] * 3, rel=0.01)
 
 

@@ -14,22 +14,22 @@
 
 typedef struct final_state {
     const char *name;
-    pn_failure_kind kind;
     const char *cause;
+    pn_failure_kind kind;
     bool may_restart;
 } final_state;
 
 /* The final states of squeue(1), the most informative first. In any other, the job is alive. */
 static const final_state final_states[] = {
-    {"OUT_OF_MEMORY", PN_FAILURE_NO_MEMORY, "ran out of memory"},
-    {"TIMEOUT", PN_FAILURE_TIME_LIMIT, "ran out of time", true},
-    {"DEADLINE", PN_FAILURE_TIME_LIMIT, "missed its deadline"},
-    {"CANCELLED", PN_FAILURE_CRASHED, "was killed: someone cancelled it in Slurm"},
-    {"PREEMPTED", PN_FAILURE_CRASHED, "was preempted", true},
-    {"NODE_FAIL", PN_FAILURE_CRASHED, "lost its node", true},
-    {"BOOT_FAIL", PN_FAILURE_CRASHED, "had a node that did not boot", true},
-    {"FAILED", PN_FAILURE_CRASHED, "was killed by a signal, or could not run", true},
-    {"COMPLETED", PN_FAILURE_CRASHED, "left no report; the nodes must share the data folder"},
+    {"OUT_OF_MEMORY", "ran out of memory", PN_FAILURE_NO_MEMORY},
+    {"TIMEOUT", "ran out of time", PN_FAILURE_TIME_LIMIT, true},
+    {"DEADLINE", "missed its deadline", PN_FAILURE_TIME_LIMIT},
+    {"CANCELLED", "was killed: someone cancelled it in Slurm", PN_FAILURE_CRASHED},
+    {"PREEMPTED", "was preempted", PN_FAILURE_CRASHED, true},
+    {"NODE_FAIL", "lost its node", PN_FAILURE_CRASHED, true},
+    {"BOOT_FAIL", "had a node that did not boot", PN_FAILURE_CRASHED, true},
+    {"FAILED", "was killed by a signal, or could not run", PN_FAILURE_CRASHED, true},
+    {"COMPLETED", "left no report; the nodes must share the data folder", PN_FAILURE_CRASHED},
 };
 
 /* What sbatch says when it may accept the job later. The first covers every limit on the number of

@@ -206,7 +206,9 @@ static void warn_of_imbalance(const pn_energies *energy, bool is_dynamic, pn_not
 static void warn(const pn_simulation *simulation, pn_notes *warnings) {
     const pn_body *body = &simulation->model->body;
     bool is_dynamic = body->level->problem->dynamics.is_given;
-    warn_of_imbalance(&simulation->energy, is_dynamic, warnings);
+    if (is_dynamic || simulation->fracture.origin != PN_NO_NODE) {
+        warn_of_imbalance(&simulation->energy, is_dynamic, warnings);
+    }
     if (simulation->overlap.depth > 0) {
         pn_notes_add(warnings, "/cracks",
                      "crack faces pass through each other, by up to %.3g near %s at the %s %.6g. "

@@ -9,6 +9,9 @@
 static const double CHOSEN_STEP = 0.9;
 static const double LONGEST_STEP = 0.98;
 
+/* γ Δt for a chosen step. The energy that damping takes is then right to 1%. */
+static const double MOST_DAMPING = 0.2;
+
 static const double MOST_STEPS = 1e15;
 
 enum {
@@ -144,7 +147,7 @@ pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn
         return status;
     }
     if (settings->damping > 0) {
-        stable = fmin(stable, 1 / settings->damping);
+        stable = fmin(stable, (settings->step > 0 ? 2 : MOST_DAMPING) / settings->damping);
     }
     if (settings->step > LONGEST_STEP * stable) {
         return pn_fail(&context->error, PN_INVALID, "/dynamics/step",
