@@ -1,10 +1,13 @@
 #include "solver/analysis/accuracy.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "solver/analysis/edges.h"
 #include "solver/analysis/solve.h"
+#include "solver/base/memory.h"
 #include "solver/base/rates.h"
+#include "solver/meshfree/body/phrases.h"
 
 /* A larger change gets a warning. */
 static const double MOST_CHANGE = 0.05;
@@ -27,8 +30,11 @@ static const double ADVISED_RATIO = 2;
 static const double ENERGY_PRECISION = 1e-5;
 static const double LOOSEST_TOLERANCE = 1e-4;
 
-/* The body says this of a part that may be too soft in bending, which a check then settles. */
-static const char SLENDER[] = "less than two horizons thick";
+/* What a grid may say that it cannot model, and the name of each. */
+static const struct {
+    const char *words;
+    const char *name;
+} FEATURES[] = {{PN_SAYS_LAYER, "a thin layer"}, {PN_SAYS_NO_LOAD, "a narrow load"}};
 
 /* Half of an odd count is rounded up. Below this that would be too like the fine grid. */
 enum {
@@ -146,15 +152,35 @@ static pn_status warn_of_edges(const pn_level *level, const pn_frame *frame, dou
     return PN_OK;
 }
 
-static void warn_unchecked(pn_report *report) {
+static bool says(const pn_report *report, const char *words) {
+    for (size_t i = 0; i < report->warnings.count; i++) {
+        if (strstr(report->warnings.items[i].text, words)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The name of a feature that only the fine grid models, or NULL. */
+static const char *find_lost_feature(const pn_report *coarse, const pn_report *fine) {
+    for (size_t i = 0; i < PN_COUNT(FEATURES); i++) {
+        if (says(coarse, FEATURES[i].words) && !says(fine, FEATURES[i].words)) {
+            return FEATURES[i].name;
+        }
+    }
+    return NULL;
+}
+
+/* `lost` is the feature that is to blame, or NULL. */
+static void warn_unchecked(pn_report *report, const char *lost) {
     pn_grid finer = report->grid;
     for (int axis = 0; axis < finer.dimension; axis++) {
         finer.cells[axis] *= 2;
     }
     pn_notes_add(&report->warnings, "/grid/cells",
-                 "the grid is too coarse to be checked: half its cells cannot model the body or "
-                 "its conditions, so the error is not known. Use %s cells or more",
-                 pn_grid_cells_text(&finer).text);
+                 "the grid is too coarse to be checked: half its cells cannot model %s, so "
+                 "the error is not known. Use %s cells or more",
+                 lost ? lost : "the body or its conditions", pn_grid_cells_text(&finer).text);
 }
 
 static pn_status require_warnings(const pn_report *report, pn_error *error) {
@@ -164,19 +190,22 @@ static pn_status require_warnings(const pn_report *report, pn_error *error) {
 pn_status pn_judge_accuracy(const pn_level *level, pn_answer coarse, const pn_frame *frame,
                             pn_report *report, pn_error *error) {
     pn_change change = pn_measure_change(level, coarse, (pn_answer){frame, report});
-    report->accuracy = (pn_accuracy){!isnan(change.size), change.size, coarse.report->grid};
     double limit = most_change(&coarse.report->grid);
+    /* A large change is then the coarse grid's own error, and may hide one of the fine grid. */
+    const char *lost = change.size > limit ? find_lost_feature(coarse.report, report) : NULL;
+    report->accuracy =
+        (pn_accuracy){!isnan(change.size) && !lost, change.size, coarse.report->grid};
     pn_status status = PN_OK;
-    if (isnan(change.size)) {
-        warn_unchecked(report);
+    if (isnan(change.size) || lost) {
+        warn_unchecked(report, lost);
     } else if (change.size > limit) {
         warn_of_change(level->problem, &change, report);
     } else if (change.energy > 0) {
         status = warn_of_edges(level, frame, change.energy, report, error);
     }
-    /* A study at a fixed horizon does not test the horizon. */
+    /* The check settles whether a slender part is too soft, unless the horizon stayed fixed. */
     if (change.size <= limit && coarse.report->horizon > report->horizon) {
-        pn_notes_remove(&report->warnings, SLENDER);
+        pn_notes_remove(&report->warnings, PN_SAYS_SLENDER);
     }
     return status == PN_OK ? require_warnings(report, error) : status;
 }
@@ -207,7 +236,7 @@ static bool pass_progress_on(void *data, const pn_progress *progress) {
     return pn_context_stage(data, "evaluate", progress->fraction) == PN_OK;
 }
 
-/* The coarse grid's own warnings are dropped, and so is its error unless it concerns the job. */
+/* The coarse grid's own warnings are not passed on, nor its error unless it concerns the job. */
 static pn_status solve_coarse(const pn_level *level, pn_context *context, pn_frame *frame,
                               pn_report *report) {
     context->level_start = context->progress.fraction;
@@ -241,7 +270,7 @@ pn_status pn_check_accuracy(const pn_problem *problem, const pn_frame *frame, pn
         pn_answer coarse = {&coarse_frame, &coarse_report};
         status = pn_judge_accuracy(&level, coarse, frame, report, &context->error);
     } else if (status == PN_INVALID || status == PN_NOT_CONVERGED) {
-        warn_unchecked(report);
+        warn_unchecked(report, NULL);
         status = require_warnings(report, &context->error);
     }
     pn_frame_clear(&coarse_frame);

@@ -1,5 +1,6 @@
 #include "solver/meshfree/model.h"
 
+#include "solver/meshfree/body/grading.h"
 #include "solver/meshfree/body/properties.h"
 
 /* The shares of a level's progress that are done after the body, and after its cells. */
@@ -16,6 +17,9 @@ pn_status pn_model_build_geometry(pn_model *model, const pn_level *level, pn_con
     }
     if (status == PN_OK) {
         status = pn_body_grade(&model->body, &context->error);
+    }
+    if (status == PN_OK) {
+        status = pn_warn_of_steep_grading(&model->body, context);
     }
     return status == PN_OK ? pn_context_stage(context, "assemble", AFTER_CELLS) : status;
 }

@@ -4,16 +4,27 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/collocation/force/between.h"
 #include "solver/collocation/force/local_force.h"
 #include "solver/collocation/force/nonlocal_force.h"
 #include "solver/problem/sample.h"
+
+static pn_status sample_formulas(const pn_level *level, const pn_node_set *nodes, double *force,
+                                 pn_context *context) {
+    pn_status status = pn_sample(level, level->problem->body_force, level->grid.dimension, nodes,
+                                 PN_FINITE_VALUE, force, context);
+    /* The meshfree scheme goes on to integrate the jumps. */
+    if (status != PN_OK || level->problem->scheme == PN_SCHEME_MESHFREE) {
+        return status;
+    }
+    return pn_check_force_between_nodes(level, nodes, force, context);
+}
 
 pn_status pn_body_force_at(const pn_level *level, const pn_node_set *nodes, double *force,
                            pn_context *context) {
     const pn_problem *problem = level->problem;
     if (problem->force_kind == PN_FORCE_FORMULAS) {
-        return pn_sample(level, problem->body_force, level->grid.dimension, nodes, PN_FINITE_VALUE,
-                         force, context);
+        return sample_formulas(level, nodes, force, context);
     }
     if (problem->force_kind == PN_FORCE_MANUFACTURED_LOCAL || level->delta == 0) {
         return pn_local_force(level, nodes, force, context);

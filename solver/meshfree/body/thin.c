@@ -8,6 +8,7 @@
 #include "solver/base/memory.h"
 #include "solver/base/sets.h"
 #include "solver/meshfree/body/lost.h"
+#include "solver/meshfree/body/phrases.h"
 
 enum {
     LAYERS = 4,           /* the tip of an ordinary wedge is within this many bonds of the core */
@@ -188,7 +189,7 @@ static void warn_of_all(const pn_owners *owners, const pn_node lost[PN_LOST_KIND
          "cells",
          warnings);
     warn(body, thin == PN_NO_NODE ? find_slender_node(body, work->layers) : PN_NO_NODE, "the body",
-         "it is less than two horizons thick, so in bending it can be too soft by a fifth or "
+         "it is " PN_SAYS_SLENDER ", so in bending it can be too soft by a fifth or "
          "more. Use more cells across it, or a smaller horizon",
          warnings);
     warn(body, lost[PN_LOST_VOID], "a hole or slot",
@@ -199,12 +200,12 @@ static void warn_of_all(const pn_owners *owners, const pn_node lost[PN_LOST_KIND
          "a hole or slot", "no whole cell fits in it. Use more cells, or make a slot a crack",
          warnings);
     warn(
-        body, lost[PN_LOST_LAYER], "a layer of material",
+        body, lost[PN_LOST_LAYER], PN_SAYS_LAYER,
         "no node carries it there, so it is solved as the material beside it. Use cells of at most "
         "half its thickness, or thicken it and scale its moduli to match",
         warnings);
     warn(body, lost[PN_LOST_LAYER] == PN_NO_NODE ? find_thin_layer(body) : PN_NO_NODE,
-         "a layer of material",
+         PN_SAYS_LAYER,
          "it is one node thick, so its stiffness is unreliable. Use cells of at most half its "
          "thickness",
          warnings);

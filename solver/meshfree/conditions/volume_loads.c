@@ -4,6 +4,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/collocation/force/body_force.h"
+#include "solver/meshfree/body/phrases.h"
 #include "solver/meshfree/body/properties.h"
 #include "solver/meshfree/conditions/integrals.h"
 
@@ -23,6 +24,30 @@ pn_status pn_find_body_force(const pn_body *body, const pn_scope *scope, double 
     return status;
 }
 
+/* pn_average_over_cells, with a warning if a steady load that varies in space comes to nothing. */
+static pn_status average(const pn_loads *loads, const char *setting, pn_formula *const *formulas,
+                         int count, double *values, pn_context *context) {
+    pn_status status =
+        pn_average_over_cells(loads->body, loads->cells, formulas, count, values, context);
+    bool varies = false;
+    bool is_timed = false;
+    for (int c = 0; c < count; c++) {
+        varies |= !pn_formula_is_constant(formulas[c]);
+        is_timed |= pn_formula_is_timed(formulas[c]);
+    }
+    bool is_lost = status == PN_OK && varies && !is_timed;
+    for (int64_t i = 0; is_lost && i < (int64_t)loads->body->count * count; i++) {
+        is_lost = values[i] == 0;
+    }
+    if (is_lost) {
+        pn_notes_add(&context->warnings, setting,
+                     "`%s` " PN_SAYS_NO_LOAD " in the body, so it has no effect. If it acts on a "
+                     "very small part, widen that or use more cells",
+                     setting + 1);
+    }
+    return status;
+}
+
 static pn_status add_force(pn_loads *loads, pn_formula *const *formulas, pn_context *context) {
     const pn_body *body = loads->body;
     int64_t d = body->lattice.dimension;
@@ -32,7 +57,7 @@ static pn_status add_force(pn_loads *loads, pn_formula *const *formulas, pn_cont
     }
     pn_status status = pn_find_body_force(body, &loads->boundary->rules.scope, density, context);
     if (status == PN_OK) {
-        status = pn_average_over_cells(body, loads->cells, formulas, (int)d, density, context);
+        status = average(loads, "/body_force", formulas, (int)d, density, context);
     }
     for (pn_node node = 0; node < body->lattice.size; node++) {
         double volume = loads->cells->volumes[node] * body->lattice.cell_volume;
@@ -86,7 +111,7 @@ static pn_status find_heat(pn_loads *loads, pn_formula *temperature, double *ris
         }
     }
     if (status == PN_OK) {
-        status = pn_average_over_cells(body, loads->cells, &temperature, 1, rise, context);
+        status = average(loads, "/temperature", &temperature, 1, rise, context);
     }
     for (pn_node node = 0; node < lattice->size; node++) {
         if (pn_body_has(body, node, PN_ACTIVE)) {
