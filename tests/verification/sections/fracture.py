@@ -14,7 +14,7 @@ def solve(workshop: Workshop, name: str, counts: list[int], **settings: Json) ->
 
 def draw_damage(workshop: Workshop, name: str, document: Json, cut: str = "") -> str:
     query = f"damage.png?min=0&max=0.5{cut and '&slice=' + cut}"
-    return draw_field(workshop, name, document, query, f"damage {cut.replace(':', ' = ')}", "0.5")
+    return draw_field(workshop, name, document, query, "damage", "0.5")
 
 
 def draw_load_curve(workshop: Workshop, document: Json) -> str:
@@ -57,7 +57,7 @@ def make(workshop: Workshop) -> str:
     series = [coarse, compact, fine]
     loads: list[object] = [peak_over(d, compact_tension_load()) for d in series]
     add(names[2], "peak load over ASTM's", series, loads)
-    coarse, fine = (solve(workshop, "penny-crack", [n, n, 2 * n + 1]) for n in (12, 35))
+    coarse, fine = (solve(workshop, "penny-crack", [n, n, 2 * n + 1]) for n in (12, 30))
     series = [coarse, penny, fine]
     loads = [peak_over(d, sneddon_load()) for d in series]
     add("penny-crack", "peak load over Sneddon's", series, loads)
@@ -67,8 +67,8 @@ def make(workshop: Workshop) -> str:
         draw_damage(workshop, names[2], compact),
         draw_load_curve(workshop, compact),
         draw_damage(workshop, names[3], hole),
-        draw_damage(workshop, names[4], twisted, "z:0.007"),
-        draw_damage(workshop, "penny-crack", penny, "z:0.25"),
+        draw_damage(workshop, names[4], twisted, "z:15"),
+        draw_damage(workshop, "penny-crack", penny, "z:21"),
     ]
     headings = ["example", "quantity", "coarser", "as shipped", "finer"]
     return "\n\n".join([table(headings, rows), "\n".join(pictures)])
