@@ -1,9 +1,9 @@
-#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "api/host/machine.h"
 #include "server/check/serve.h"
 #include "server/daemon.h"
 #include "server/runner/worker.h"
@@ -12,18 +12,12 @@ enum {
     EXIT_USAGE = 2
 };
 
-/* Left alone, glibc raises both thresholds to the largest block freed so far. Every thread of the
- * pool would then keep the memory of its largest job, outside --max-memory. */
-static void return_freed_memory(void) {
-    mallopt(M_MMAP_THRESHOLD, 2 << 20);
-    mallopt(M_TRIM_THRESHOLD, 4 << 20);
-}
-
 int main(int count, char **arguments) {
     /* A closed socket or a full quota should fail one call, and not end the process. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     umask(S_IRWXG | S_IRWXO);
+    pn_return_freed_memory();
     if (count == 4 && strcmp(arguments[1], PN_CHILD_COMMAND) == 0) {
         return pn_worker_as_child(arguments[2], arguments[3]);
     }
@@ -31,7 +25,6 @@ int main(int count, char **arguments) {
         return pn_worker_as_batch_job(arguments[2]);
     }
     if (count == 3 && strcmp(arguments[1], PN_CHECK_COMMAND) == 0) {
-        return_freed_memory();
         return pn_check_serve(arguments[2]);
     }
 
@@ -54,7 +47,6 @@ int main(int count, char **arguments) {
      * needs them asks for them itself. */
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
     pn_set_blas_threads(1);
-    return_freed_memory();
     if (pn_daemon_run(&settings, &error) != PN_OK) {
         fprintf(stderr, "perinavd: %s\n", error.message);
         return EXIT_FAILURE;

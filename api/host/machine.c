@@ -1,6 +1,7 @@
 #include "api/host/machine.h"
 
 #include <limits.h>
+#include <malloc.h>
 #include <math.h>
 #include <sched.h>
 #include <stdbool.h>
@@ -98,4 +99,11 @@ double pn_machine_free_disk(const char *folder) {
         return INFINITY;
     }
     return (double)disk.f_bavail * (double)disk.f_frsize;
+}
+
+/* Left alone, glibc raises both thresholds to the largest block freed so far. Every thread of the
+ * pool would then keep the memory of its largest job, and a job would grow with its frames. */
+void pn_return_freed_memory(void) {
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20);
 }

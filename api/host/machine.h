@@ -8,4 +8,8 @@ double pn_machine_memory(void); /* bytes */
 /* The bytes that this user may still write in a folder; infinite if that cannot be told. */
 double pn_machine_free_disk(const char *folder);
 
+/* Makes the allocator hand large blocks back to the system. A program calls it once, at its start.
+ */
+void pn_return_freed_memory(void);
+
 #endif

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "api/host/machine.h"
 #include "clients/cli/base/table.h"
 #include "clients/cli/commands/commands.h"
 #include "solver/base/memory.h"
@@ -172,6 +173,7 @@ static pn_exit dispatch(const pn_options *options) {
 int main(int count, char **words) {
     /* Documents are UTF-8, whatever the user's locale. */
     setlocale(LC_CTYPE, "C.UTF-8");
+    pn_return_freed_memory();
     pn_options options;
     pn_exit status = pn_options_parse(count, words, &options);
     if (status == PN_EXIT_OK) {

@@ -263,3 +263,13 @@ def test_a_file_that_shrinks_fails_only_its_download(server, name, keep):
     connection.close()
     assert "cut short" in problem(server.get(f"{document['links']['self']}/{name}"), 500)["detail"]
     assert field(server, server.solve(make_job()), "stress").shape == (17, 17, 4)
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer holds on to freed memory")
+def test_the_allocator_keeps_no_frames_of_a_large_job(tmp_path):
+    """Blocks of this size lie where glibc would otherwise move its thresholds."""
+    with Daemon(tmp_path, *ALL_IN_CHILDREN) as daemon:
+        few, many = (
+            daemon.solve(moving_job((260, 260), duration=0.1, frames=count)) for count in (2, 16)
+        )
+    assert many["usage"]["peak_memory_bytes"] < 1.2 * few["usage"]["peak_memory_bytes"]
