@@ -207,7 +207,7 @@ static pn_status read_environment(pn_settings *settings, pn_error *error) {
         if (row && assign(settings, row, *entry, value + 1, error) != PN_OK) {
             return PN_INVALID;
         }
-        if (row || pn_list_has("url token cacert", name, strlen(name))) {
+        if (row || pn_list_has("url token cacert daemon", name, strlen(name))) {
             continue;
         }
         pn_guess guess = guess_name(name);

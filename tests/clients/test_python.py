@@ -71,6 +71,19 @@ def test_download(client, server, tmp_path):
     assert list(tmp_path.iterdir()) == [tmp_path / "stress.png"]
 
 
+def test_downloads_are_named_as_on_the_command_line(client, server, tmp_path):
+    job = client.solve(make_job((8, 8), study={"levels": 2}))
+    names = ["stress.csv", "depth.npy", "convergence.csv", "unknowns.csv"]
+    run(PERINAV, "fetch", job.id, *names, "-o", tmp_path / "fetched", "--url", server.url)
+    for name in names:
+        assert (
+            job.download(name, tmp_path).read_bytes() == (tmp_path / "fetched" / name).read_bytes()
+        )
+    assert json.loads(job.download("document.json", tmp_path).read_text())["result"] == job.result
+    with pytest.raises(perinav.NotFound, match='no field "strss"; it has displacement'):
+        job.download("strss.csv", tmp_path)
+
+
 def test_faults_are_an_exception_with_pointers(client):
     with pytest.raises(perinav.InvalidJob, match="/material/poisson: ") as caught:
         client.submit(make_job(material={"young": 1, "poisson": 0.5}, horizon=3))

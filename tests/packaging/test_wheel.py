@@ -1,9 +1,11 @@
 """The main job from the Python client as pip installs it, with no package index."""
 import json
+import re
 import sys
 
 import pytest
 
+from support.daemon import BUILD
 from support.programs import MAIN_JOB, MAIN_L2, make_repository, run
 
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
@@ -29,7 +31,8 @@ def check_installation(requirement, server, folder):
     assert origin.startswith(str(folder / "venv")) and l2 == MAIN_L2 and shape == [33, 65, 2]
     assert list(folder.glob("venv/**/perinav/py.typed"))
     (metadata,) = folder.glob("venv/**/perinav-*.dist-info/METADATA")
-    assert metadata.read_text().count("Requires-Dist") == 1
+    needs = re.findall(r"^Requires-Dist: (\w+)(?!.*extra)", metadata.read_text(), re.M)
+    assert needs == ["numpy"]
 
 
 def test_from_a_wheel(repository, server, tmp_path):
@@ -41,3 +44,11 @@ def test_from_a_wheel(repository, server, tmp_path):
 
 def test_from_a_git_url(repository, server, tmp_path):
     check_installation(f"git+{repository[1]}#subdirectory=clients/python", server, tmp_path)
+
+    # With no server and nothing on PATH, it finds the build of the checkout that it came from.
+    (repository[0] / "build").symlink_to(BUILD)
+    script = SCRIPT.replace(".Client()", "")
+    ended = run(
+        tmp_path / "venv/bin/python", "-c", script, input=MAIN_JOB, env={"PATH": ""}, cwd=tmp_path
+    )
+    assert json.loads(ended.stdout)[1] == MAIN_L2

@@ -1,8 +1,8 @@
 """A client for perinav, a solve service for peridynamics.
 
-    client = perinav.Client()
-    job = client.solve(client.example("paper"))
-    print(job.result["errors"], job.field("displacement").values.shape)
+    job = perinav.solve("bracket.json")  # here; perinav.Client().solve does it on a server
+    print(job.result["peak"])
+    job.field("von_mises").plot()
 """
 from .client import Client
 from .errors import (
@@ -13,6 +13,7 @@ from .errors import (
     InvalidJob,
     JobCancelled,
     JobFailed,
+    NoSolver,
     NotFound,
     NotReady,
     PerinavError,
@@ -23,6 +24,7 @@ from .errors import (
 from .field import Field
 from .file import File
 from .job import Job
+from .local import solve
 from .sweep import Sweep
 
 __version__ = "1.0.0"
@@ -39,6 +41,7 @@ __all__ = [
     "Job",
     "JobCancelled",
     "JobFailed",
+    "NoSolver",
     "NotFound",
     "NotReady",
     "PerinavError",
@@ -46,4 +49,5 @@ __all__ = [
     "Sweep",
     "Unreachable",
     "WaitTimeout",
+    "solve",
 ]

@@ -21,8 +21,12 @@ class Unreachable(PerinavError):
     """No answer came, or one that is not from a perinav server."""
 
 
+class NoSolver(PerinavError):
+    """perinav.solve cannot find the program perinavd, or cannot start it."""
+
+
 class WaitTimeout(PerinavError, TimeoutError):
-    """The time to wait has passed. The work goes on."""
+    """The time to wait has passed. The work goes on, unless perinav.solve began it."""
 
 
 class JobCancelled(PerinavError):

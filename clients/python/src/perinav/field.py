@@ -3,37 +3,108 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from http.client import HTTPResponse
+from typing import Any
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 
 from .errors import Document
+from .plot import draw
 from .transport import blocks
+
+_NUMERIC = (int, float, complex, np.ndarray, np.generic)
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Field(NDArrayOperatorsMixin):
     """`values[i, j, c]` is component `components[c]` at `(axes["x"][i], axes["y"][j])`.
 
     In 3D there is a third axis, and a slice lacks the one that it cuts. Nodes outside a meshfree
-    body hold NaN.
+    body hold NaN. In the other schemes they hold values, and `inside` marks the nodes of `domain`.
+
+    NumPy takes a field as its `values`. Arithmetic and indexing give plain arrays.
     """
 
     name: str
     values: NDArray[np.float64]
     components: tuple[str, ...]
     axes: dict[str, NDArray[np.float64]]
+    inside: NDArray[np.bool_] | None = None
 
-    def __getitem__(self, component: str) -> NDArray[np.float64]:
-        """One component, such as "xx", without the last axis."""
-        if component not in self.components:
-            raise KeyError(f"{self.name} has the components {self.components}, not {component!r}")
-        return self.values[..., self.components.index(component)]
+    def __getitem__(self, key: Any) -> Any:
+        """One component, such as "xx", without the last axis. Any other key indexes `values`."""
+        if not isinstance(key, str):
+            return self.values[key]
+        if key not in self.components:
+            raise KeyError(f"{self.name} has the components {self.components}, not {key!r}")
+        return self.values[..., self.components.index(key)]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getattr__(self, name: str) -> Any:
+        """An array's attributes, such as `shape` and `max`."""
+        if name.startswith("_") or not hasattr(np.ndarray, name):
+            raise AttributeError(f"a Field has no attribute {name!r}")
+        return getattr(self.values, name)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype) if copy else np.asarray(self.values, dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        """An operand with one value for each node, such as a coordinate, acts on every component.
+
+        NumPy would align it with the last axes, which on a square grid is wrong and no error.
+        """
+        operands = [_plain(each) for each in inputs]
+        if method == "__call__" and not ufunc.signature:
+            nodes = self.values.shape[:-1]
+            operands = [
+                np.expand_dims(each, -1) if np.shape(each) == nodes else each for each in operands
+            ]
+        targets = options.get("out", ())
+        if targets:
+            options["out"] = tuple(_plain(each) for each in targets)
+        if "where" in options:
+            options["where"] = _plain(options["where"])
+        result = getattr(ufunc, method)(*operands, **options)
+        return targets[0] if len(targets) == 1 else result
+
+    def __eq__(self, other: Any) -> Any:
+        """Compares values with a number or an array. Two fields are equal only if they are one."""
+        return np.equal(self, other) if isinstance(other, _NUMERIC) else self is other
+
+    def __ne__(self, other: Any) -> Any:
+        return np.not_equal(self, other) if isinstance(other, _NUMERIC) else self is not other
+
+    def __hash__(self) -> int:
+        return id(self)
 
     @property
     def coordinates(self) -> list[NDArray[np.float64]]:
         """For each axis, its coordinate at every node: arrays shaped like a component."""
         return list(np.meshgrid(*self.axes.values(), indexing="ij"))
+
+    def plot(
+        self,
+        component: str | None = None,
+        *,
+        slice: str | tuple[str, int] | None = None,
+        ax: Any = None,
+        **style: Any,
+    ) -> Any:
+        """Draws it with matplotlib, on `ax` or in a new figure, and returns the axes.
+
+        `component` is a name, and by default "magnitude". A 3D field is cut through its peak;
+        `slice` chooses the axis, as in "z", or the plane too, as in ("z", 12). `style`, such as
+        `cmap` or `vmax`, goes to pcolormesh.
+        """
+        return draw(self, component, slice, ax, **style)
+
+
+def _plain(operand: object) -> Any:
+    return operand.values if isinstance(operand, Field) else operand
 
 
 def node_axes(grid: Document, stride: int, without: str) -> dict[str, NDArray[np.float64]]:

@@ -2,16 +2,20 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import Document, JobCancelled, JobFailed, NotReady
+from .errors import Document, JobCancelled, JobFailed, NotFound, NotReady
 from .field import Field, node_axes, read_values
 from .resource import Resource, flatten
 from .series import frame_files, parse_history
 from .transport import read_body
+
+_FIELD_FILE = re.compile(r"[^/]+\.(npy|csv|json|bin|png)")
+_TABLES = ("history.csv", "convergence.csv", "unknowns.csv")
 
 
 class Job(Resource):
@@ -85,16 +89,30 @@ class Job(Resource):
             chosen = str(component)
             components = (components[int(chosen)] if chosen.isdecimal() else chosen,)
         axes = node_axes(result["grid"], stride, slice[0] if slice else "")
-        return Field(name, values, components, axes)
+        return Field(name, values, components, axes, self._inside(result, stride, plane))
+
+    def _inside(self, result: Document, stride: int, plane: str | None) -> NDArray[np.bool_] | None:
+        """The nodes of `domain`, in the schemes whose fields fill the box."""
+        if result["scheme"] == "meshfree" or not self.document["job"].get("domain"):
+            return None
+        path = self._route("fields", "depth.bin", stride=stride, slice=plane)
+        try:
+            return self._transport.request("GET", path, read_values)[..., 0] > 0
+        except NotFound:  # a server of release 1.0.0
+            return None
 
     def download(self, name: str, to: str | os.PathLike[str] = ".", **query: object) -> Path:
-        """Saves a file, such as "solution.vti" or "fields/stress.png", and returns its path.
+        """Saves a file, such as "solution.vti" or "stress.csv", and returns its path.
 
         `to` is that path, or a folder that exists. The file appears whole or not at all. With
         "solution.pvd" come the frames that it lists, in a folder "frames" beside it.
         """
         segments = name.split("/")
         target = Path(to, segments[-1]) if Path(to).is_dir() else Path(to)
+        if name == "document.json":
+            return self._transport.save(self._route(**query), target)
+        if _FIELD_FILE.fullmatch(name) and name not in _TABLES:
+            segments.insert(0, "fields")
         self._transport.save(self._route(*segments, **query), target)
         if name == "solution.pvd":
             (target.parent / "frames").mkdir(exist_ok=True)
