@@ -43,6 +43,35 @@ def test_a_study_shows_a_row_for_each_level():
     assert re.findall(r"^  (\d+) x \d+", table, re.M) == ["8", "16", "32"]
 
 
+def test_a_study_shows_its_figures_with_their_orders(tmp_path):
+    job = make_job(
+        (16, 16),
+        boundary=[{"on": "ymin", "traction": [0, -1]}, {"on": "ymax", "traction": [0, 1]}],
+        cracks=[{"points": [[0, 0.5], [0.5, 0.5]]}],
+        probes=[[0, 1]],
+        study={"levels": 3},
+    )
+    text = solve(job, "-o", tmp_path, "--file", "document.json").stdout
+    study = json.loads((tmp_path / "document.json").read_text())["result"]["study"]
+    lines = text.split("Figures of each level\n")[1].split("\n\n")[0].splitlines()[1:]
+    rows = {name: cells for name, *cells in (re.split(r"  +", line.strip()) for line in lines)}
+    assert len(rows) == len(study["figures"]) and "peak/von_mises (singular)" in rows
+    for name, read in [
+        ("cracks/0/tips/0/k1", lambda level: level["cracks"][0]["tips"][0]["k1"]),
+        ("probes/0/displacement/1", lambda level: level["probes"][0]["displacement"][1]),
+    ]:
+        *values, limit, change, order = rows[name]
+        (figure,) = (each for each in study["figures"] if name.startswith(each["path"]))
+        assert values == [f"{read(level):.6g}" for level in study["levels"]]
+        assert limit == (f"{read(study['extrapolated']):.6g}" if figure["extrapolated"] else "-")
+        assert (change, order) == (f"{100 * figure['change']:.3g}%", f"{figure['order']:.3g}")
+
+
+def test_a_meshfree_solid_comes_with_its_surface(tmp_path):
+    solve(make_job((4, 4, 4), boundary=[{"on": "xmin", "displacement": [0, 0, 1]}]), "-o", tmp_path)
+    assert b'type="PolyData"' in (tmp_path / "surface.vtp").read_bytes()
+
+
 def test_solve_writes_the_fields_to_a_new_folder(tmp_path):
     folder = tmp_path / "deep" / "er"
     solve(STRETCH, "--output", folder)

@@ -14,6 +14,7 @@
 static const char *const formats[] = {"npy", "csv", "json", "bin", "png"};
 static const char document_name[] = "document.json";
 static const char history_name[] = "history.csv";
+static const char *const tables[] = {history_name, "convergence.csv", "unknowns.csv"};
 static const char fields_route[] = "fields/";
 static const char frames_route[] = "frames/";
 static const char series_name[] = "solution.pvd";
@@ -113,15 +114,10 @@ pn_exit pn_save_prepare(const pn_options *options, const char *folder, const pn_
     return PN_EXIT_OK;
 }
 
-/* A name is a field's if it has a field's format and is not among the result's other files. */
-static bool is_field(const saving *save, const char *name) {
-    const cJSON *files = pn_value_at(save->document, "result/files");
-    if (strcmp(name, history_name) == 0) {
-        return false;
-    }
-    const cJSON *file = NULL;
-    cJSON_ArrayForEach(file, files) {
-        if (strcmp(pn_string_at(file, ""), name) == 0) {
+/* A name is a field's if it has a field's format and is not that of one of the other tables. */
+static bool is_field(const char *name) {
+    for (size_t i = 0; i < PN_COUNT(tables); i++) {
+        if (strcmp(name, tables[i]) == 0) {
             return false;
         }
     }
@@ -139,7 +135,7 @@ static pn_exit copy(const saving *save, const char *name, FILE *stream) {
         fputs(save->series, stream);
         return PN_EXIT_OK;
     }
-    char *route = pn_format("%s%s", is_field(save, name) ? fields_route : "", name);
+    char *route = pn_format("%s%s", is_field(name) ? fields_route : "", name);
     pn_exit status = save->source(save->data, route, stream);
     free(route);
     return status;
@@ -231,6 +227,12 @@ static void save_file(saving *save, const char *name) {
     }
 }
 
+/* Only there does the surface show what solution.vti does not: the shape between the nodes. */
+static bool is_meshfree_solid(const cJSON *document) {
+    return strcmp(pn_string_at(document, "result/scheme"), "meshfree") == 0 &&
+           cJSON_GetArraySize(pn_value_at(document, "result/grid/cells")) == 3;
+}
+
 /* The linear system is left out: it has to be assembled, and can dwarf the rest. */
 static void save_usual_files(saving *save) {
     const char *format = pn_option_value(save->options, PN_OPTION_FORMAT);
@@ -249,7 +251,8 @@ static void save_usual_files(saving *save) {
     cJSON_ArrayForEach(item, files) {
         const char *name = pn_string_at(item, "");
         if (strstr(name, "solution.") || strstr(name, "convergence.") ||
-            strcmp(name, history_name) == 0) {
+            strcmp(name, history_name) == 0 ||
+            (strcmp(name, "surface.vtp") == 0 && is_meshfree_solid(save->document))) {
             save_file(save, name);
         }
     }

@@ -5,6 +5,13 @@
 #include "clients/cli/show/bar.h"
 #include "clients/cli/show/columns.h"
 
+/* The columns that every collection has. */
+// clang-format off
+#define PN_ID_AND_NAME_COLUMNS {"id", "id", pn_format_plain}, {"name", "name", pn_format_plain}
+#define PN_ORIGIN_COLUMNS \
+    {"created", "created", pn_format_time}, {"owner", "owner", pn_format_brief}
+// clang-format on
+
 typedef struct pn_collection {
     const char *noun;
     const char *plural; /* the route below /v1, and the key of a listing */

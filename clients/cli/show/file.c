@@ -5,18 +5,13 @@
 #include "clients/cli/show/collection.h"
 
 static const pn_column listing[] = {
-    {"id", "id", pn_format_plain},
-    {"format", "format", pn_format_plain},
-    {"size", "bytes", pn_format_bytes},
-    {"created", "created", pn_format_time},
-    {"owner", "owner", pn_format_brief},
-    {"name", "name", pn_format_brief},
-    {0},
+    {"id", "id", pn_format_plain},      {"format", "format", pn_format_plain},
+    {"size", "bytes", pn_format_bytes}, PN_ORIGIN_COLUMNS,
+    {"name", "name", pn_format_brief},  {0},
 };
 
 static const pn_column summary[] = {
-    {"id", "id", pn_format_plain},
-    {"name", "name", pn_format_plain},
+    PN_ID_AND_NAME_COLUMNS,
     {"format", "format", pn_format_plain},
     {"size", "bytes", pn_format_bytes},
     {"dimension", "dimension", pn_format_plain},

@@ -3,21 +3,20 @@
 
 #include "clients/cli/base/text.h"
 #include "clients/cli/show/collection.h"
+#include "clients/cli/show/study.h"
 
 static const pn_column listing[] = {
     {"id", "id", pn_format_plain},
     {"status", "status", pn_format_plain},
     {"done", "progress/fraction", pn_format_percent},
-    {"created", "created", pn_format_time},
-    {"owner", "owner", pn_format_brief},
+    PN_ORIGIN_COLUMNS,
     {"unknowns", "estimate/unknowns", pn_format_plain},
     {"name", "name", pn_format_brief},
     {0},
 };
 
 static const pn_column summary[] = {
-    {"id", "id", pn_format_plain},
-    {"name", "name", pn_format_plain},
+    PN_ID_AND_NAME_COLUMNS,
     {"sweep", "sweep", pn_format_plain},
     {"status", "status", pn_format_plain},
     {"place in the queue", "progress/position", pn_format_plain},
@@ -35,6 +34,8 @@ static const pn_column summary[] = {
     {"strain energy", "result/strain_energy", pn_format_plain},
     {"peak von Mises", "result/peak/von_mises", pn_format_plain},
     {"peak at", "result/peak/at", pn_format_plain},
+    {"peak is singular", "result/peak/singular", pn_format_plain},
+    {"peak elsewhere", "result/peak/regular/von_mises", pn_format_plain},
     {"largest displacement", "result/max_displacement/value", pn_format_plain},
     {"change from half the cells", "result/accuracy/change", pn_format_rough},
     {"frames", "result/frames", pn_format_count},
@@ -103,7 +104,6 @@ static const struct {
     const char *path;
     const pn_column *columns;
 } sections[] = {
-    {"Study", "result/study/levels", level_columns},
     {"Probes", "result/probes", probe_columns},
     {"Probes, extrapolated", "result/study/extrapolated/probes", probe_columns},
     {"Boundary conditions, in order", "result/boundary", condition_columns},
@@ -128,6 +128,8 @@ static void show(const cJSON *document) {
         puts("\nEnergy");
         pn_show_record(energy, energy_lines);
     }
+    show_section("Study", pn_value_at(document, "result/study/levels"), level_columns);
+    pn_show_study_figures(pn_value_at(document, "result/study"));
     for (size_t i = 0; sections[i].title; i++) {
         show_section(sections[i].title, pn_value_at(document, sections[i].path),
                      sections[i].columns);

@@ -11,15 +11,13 @@ static const pn_column listing[] = {
     {"status", "status", pn_format_plain},
     {"jobs", "progress/total", pn_format_plain},
     {"done", "progress/fraction", pn_format_percent},
-    {"created", "created", pn_format_time},
-    {"owner", "owner", pn_format_brief},
+    PN_ORIGIN_COLUMNS,
     {"name", "name", pn_format_brief},
     {0},
 };
 
 static const pn_column summary[] = {
-    {"id", "id", pn_format_plain},
-    {"name", "name", pn_format_plain},
+    PN_ID_AND_NAME_COLUMNS,
     {"status", "status", pn_format_plain},
     {"jobs", "progress/total", pn_format_plain},
     {"done", "progress/fraction", pn_format_percent},

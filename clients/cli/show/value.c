@@ -105,6 +105,11 @@ char *pn_format_percent(const cJSON *value) {
                                  : pn_format_plain(value);
 }
 
+char *pn_format_share(const cJSON *value) {
+    return cJSON_IsNumber(value) ? pn_format("%.3g%%", 100 * value->valuedouble)
+                                 : pn_format_plain(value);
+}
+
 /* From the server's UTC to the user's time zone. */
 char *pn_format_time(const cJSON *value) {
     struct tm parts = {0};

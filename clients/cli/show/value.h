@@ -23,7 +23,8 @@ pn_formatter pn_format_cells;
 pn_formatter pn_format_count; /* the length of a list */
 pn_formatter pn_format_seconds;
 pn_formatter pn_format_bytes;
-pn_formatter pn_format_percent;
+pn_formatter pn_format_percent; /* whole, and rounded down, as for progress */
+pn_formatter pn_format_share;   /* a percentage to three digits */
 pn_formatter pn_format_time;
 pn_formatter pn_format_brief; /* as plain, cut to fit a column */
 

@@ -1,0 +1,10 @@
+/* The figures of a study, level by level, for people. */
+#ifndef PN_CLI_SHOW_STUDY_H
+#define PN_CLI_SHOW_STUDY_H
+
+#include <cJSON.h>
+
+/* Prints nothing if `study` is NULL, or has no figures yet. */
+void pn_show_study_figures(const cJSON *study);
+
+#endif
