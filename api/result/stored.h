@@ -1,5 +1,5 @@
 /* The file that holds a job's outcome and solution. In a series (series.h), the index and each
- * frame are such files. docs/results.md gives the format. */
+ * frame are such files. docs/maintaining.md gives the format. */
 #ifndef PN_RESULT_STORED_H
 #define PN_RESULT_STORED_H
 

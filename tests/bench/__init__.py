@@ -1,1 +1,1 @@
-"""The benchmarks behind docs/performance.md and the latencies of docs/operations.md."""
+"""The benchmarks behind docs/performance.md and the latencies of docs/maintaining.md."""

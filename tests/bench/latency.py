@@ -1,4 +1,4 @@
-"""Measures how quickly perinavd answers, and prints the table of docs/operations.md.
+"""Measures how quickly perinavd answers, and prints the table of docs/maintaining.md.
 
 usage: /usr/bin/python3 tests/bench/latency.py    (after ./run build; takes about a minute)
 """

@@ -32,8 +32,9 @@ class Workshop:
             raise RuntimeError(f"{path} answered {answer.status}: {answer.body!r}")
         return bytes(answer.body)
 
-    def field(self, document: Json, name: str) -> NDArray[np.float64]:
-        content = self.download(f"/v1/jobs/{document['id']}/fields/{name}.npy")
+    def field(self, document: Json, name: str, frame: Optional[int] = None) -> NDArray[np.float64]:
+        query = "" if frame is None else f"?frame={frame}"
+        content = self.download(f"/v1/jobs/{document['id']}/fields/{name}.npy{query}")
         values: NDArray[np.float64] = np.load(io.BytesIO(content))
         return values
 

@@ -1,4 +1,4 @@
-"""The engineering parts against known values, and the pictures that the tutorial shows."""
+"""The engineering parts against known values, with pictures of those that are examples."""
 from engineering_cases import CASES, OWN_JOBS
 from pictures import draw_field
 from workshop import Json, Workshop, cells, spread, table
@@ -14,17 +14,17 @@ def regridded(job: Json, scale: float, extra: tuple[int, ...]) -> Json:
     return {**job, "grid": {**job["grid"], "cells": counts}, "solver": {"check": False}}
 
 
-def draw(workshop: Workshop, example: str, document: Json) -> None:
+def draw(workshop: Workshop, example: str, document: Json) -> str:
     result = document["result"]
     peak = result["peak"]["von_mises"] * (0.5 if result.get("cracks") else 1)
     cut = "&slice=z:0" if len(result["grid"]["cells"]) == 3 else ""
     top = f"{peak / 1e6:.3g} MPa" if peak > 1e3 else f"{peak:.3g}"
     query = f"von_mises.png?min=0&max={peak:f}{cut}"
-    draw_field(workshop, example, document, query, "von Mises", top)
+    return draw_field(workshop, example, document, query, "von Mises", top)
 
 
 def make(workshop: Workshop) -> str:
-    rows = []
+    rows, pictures = [], []
     for name in dict.fromkeys(case.example for case in CASES):
         job = OWN_JOBS.get(name) or workshop.example(name)
         documents = [
@@ -32,7 +32,7 @@ def make(workshop: Workshop) -> str:
             for scale in SCALES
         ]
         if name not in OWN_JOBS:
-            draw(workshop, name, documents[1][0])
+            pictures.append(draw(workshop, name, documents[1][0]))
         for case in (case for case in CASES if case.example == name):
             errors = [
                 spread([case.read(document["result"]) / case.expected - 1 for document in grids])
@@ -41,4 +41,4 @@ def make(workshop: Workshop) -> str:
             known = f"{case.expected:.4g} ({case.source})"
             rows.append([f"`{name}`, {cells(job['grid'])}", case.quantity, known, *errors])
     headings = ["part", "quantity", "known value", "half the cells", "as given", "1.5 times"]
-    return table(headings, rows)
+    return "\n\n".join([table(headings, rows), "\n".join(pictures)])
