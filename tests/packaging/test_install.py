@@ -1,13 +1,21 @@
-"""The main job from what `cmake --install` and CPack make, outside the checkout."""
+"""Jobs and the manual, from what `cmake --install` and CPack make, outside the checkout."""
 import json
 import re
+from urllib.parse import urlsplit
 
 import pytest
 
 from support.daemon import BUILD, ROOT, SANITIZED, Daemon
 from support.programs import MAIN_JOB, MAIN_L2, run
+from support.uploads import box_file
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitized build is not for installing")
+
+CHECKOUT_PATH = r"\./run\b|(?<![\w/])(?:api|build|clients|docker|packaging|server|solver|tests)/\w"
+# These tell how to build, measure or change the programs, which takes the sources.
+ABOUT_THE_SOURCES = (
+    "README architecture clients dashboard install maintaining performance verification".split()
+)
 
 
 @pytest.fixture(scope="module")
@@ -97,3 +105,71 @@ def test_the_package_depends_on_every_library_that_it_loads(package):
     # OpenBLAS's variants stand behind one package, which chooses among them.
     owners = re.findall(r"^(\S+?)(?:-pthread|-openmp|-serial)?:.*/(.+)$", files, re.M)
     assert {name for owner, name in owners if owner in depends} == needed
+
+
+def test_a_part_from_a_file_is_solved_by_the_package(package, tmp_path, monkeypatch):
+    _, usr = package
+    monkeypatch.setattr("support.daemon.BUILD", usr)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my bar.stl").write_bytes(box_file(high=(3, 2, 2)))
+    perinav = usr / "bin/perinav"
+    job = {
+        "domain": {"file": "my bar.stl"},
+        "grid": {"spacing": 0.25},
+        "horizon": {"ratio": 2},
+        "material": {"young": 200, "poisson": 0.3},
+        "boundary": [
+            {"on": "xmin", "displacement": [0, None, None]},
+            {"on": "xmax", "traction": [5, 0, 0]},
+        ],
+        "probes": [[3, 2, 2]],
+    }
+    (tmp_path / "bar.json").write_text(json.dumps(job))
+    with Daemon(tmp_path) as daemon:
+        for words in (["solve"], ["submit", "--url", daemon.url]):
+            result = json.loads(run(perinav, *words, "bar.json", "--json").stdout)["result"]
+            assert result["probes"][0]["displacement"][0] == pytest.approx(3 * 5 / 200, rel=1e-6)
+            assert result["peak"]["von_mises"] == pytest.approx(5, rel=1e-6)
+
+
+def test_the_copyright_file_covers_every_dependency(package):
+    deb, usr = package
+    field = run("dpkg-deb", "--field", deb, "Depends").stdout
+    depends = {entry.split()[0] for entry in field.split(",")}
+    named = re.findall(r"[\w.+-]+", (usr / "share/doc/perinav/copyright").read_text("utf-8"))
+    assert "libjs-three" in depends and depends <= set(named)
+    assert run("dpkg-deb", "--field", deb, "Maintainer").stdout == "The perinav project\n"
+
+
+def prose(page):
+    return re.sub(r"^ *```.*?^ *```$", "", page.read_text("utf-8"), flags=re.M | re.S)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_installed_manual_has_no_dead_link_and_no_lost_page(package):
+    folder = (package[1] / "share/doc/perinav").resolve()
+    reached, dead = {folder / "README.md"}, []
+    for page in folder.rglob("*.md"):
+        for link in re.findall(r"\]\(([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
+            scheme, _, path, _, anchor = urlsplit(link)
+            if scheme:
+                continue
+            target = (page.parent / path).resolve() if path else page
+            found = target.is_relative_to(folder) and target.is_file()
+            if not found or (anchor and anchor not in anchors(target)):
+                dead.append(f"{page.name}: {link}")
+            if target != page:
+                reached.add(target)
+    assert dead == []
+    assert {path for path in (folder / "docs").rglob("*") if path.is_file()} - reached == set()
+
+
+def test_the_pages_for_users_need_no_checkout(package):
+    pages = list((package[1] / "share/doc/perinav").rglob("*.md"))
+    paths = {page.stem: re.findall(CHECKOUT_PATH, page.read_text("utf-8")) for page in pages}
+    assert paths["architecture"] and "tutorial" in paths
+    assert {name for name in paths if paths[name]} <= set(ABOUT_THE_SOURCES)
