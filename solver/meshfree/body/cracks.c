@@ -13,7 +13,7 @@ enum {
 /* In cells. An end this near to a surface or a crack has reached it. */
 static const double SNAP = 0.25;
 
-static const pn_list *facets_near(const pn_cracks *cracks, const double place[3]) {
+static const pn_list *cracks_near(const pn_cracks *cracks, const double place[3]) {
     static const pn_list none = {0};
     int64_t index[3];
     for (int axis = 0; axis < 3; axis++) {
@@ -22,22 +22,56 @@ static const pn_list *facets_near(const pn_cracks *cracks, const double place[3]
     return cracks->count ? &cracks->nearby[pn_box_offset(&cracks->buckets, index)] : &none;
 }
 
-int32_t pn_cracks_cut(const pn_cracks *cracks, const double from[3], const double to[3]) {
-    const pn_list *nearby = facets_near(cracks, from);
-    const int32_t *facets = nearby->items;
-    for (int64_t i = 0; i < nearby->count; i++) {
-        if (pn_facet_cuts(&cracks->facets[facets[i]], from, to)) {
-            return facets[i];
+/* Only at a front can a facet cut a segment that passes it by, so the ends are always asked. */
+static int32_t find_cut(const pn_cracks *cracks, const pn_crack_span *span, const double from[3],
+                        const double to[3]) {
+    const pn_facet *facets = cracks->facets + span->first;
+    int32_t last = span->count - 1;
+    if (pn_facet_cuts(facets, from, to)) {
+        return span->first;
+    }
+    if (last == 0) {
+        return PN_NO_FACET;
+    }
+    pn_chain_query along = {from, to, {2 * PN_FACET_OVERLAP, 2 * PN_FACET_OVERLAP, INFINITY}};
+    PN_EACH_LINK(i, &span->chain, &along) {
+        if (i > 0 && i < last && pn_facet_cuts(&facets[i], from, to)) {
+            return span->first + i;
         }
     }
-    return PN_NO_FACET;
+    return pn_facet_cuts(&facets[last], from, to) ? span->first + last : PN_NO_FACET;
+}
+
+int32_t pn_cracks_cut(const pn_cracks *cracks, const double from[3], const double to[3]) {
+    const pn_list *nearby = cracks_near(cracks, from);
+    const int32_t *spans = nearby->items;
+    int32_t facet = PN_NO_FACET;
+    for (int64_t i = 0; facet == PN_NO_FACET && i < nearby->count; i++) {
+        facet = find_cut(cracks, &cracks->spans[spans[i]], from, to);
+    }
+    return facet;
+}
+
+static bool is_near(const pn_cracks *cracks, const pn_crack_span *span, const double place[3],
+                    double radius) {
+    const pn_facet *facets = cracks->facets + span->first;
+    if (span->count <= 1) {
+        return span->count == 1 && pn_facet_is_near(facets, place, radius);
+    }
+    pn_chain_query around = {place, place, {radius, radius, radius}};
+    PN_EACH_LINK(i, &span->chain, &around) {
+        if (pn_facet_is_near(&facets[i], place, radius)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool pn_cracks_near(const pn_cracks *cracks, const double place[3], double radius) {
-    const pn_list *nearby = facets_near(cracks, place);
-    const int32_t *facets = nearby->items;
+    const pn_list *nearby = cracks_near(cracks, place);
+    const int32_t *spans = nearby->items;
     for (int64_t i = 0; i < nearby->count; i++) {
-        if (pn_facet_is_near(&cracks->facets[facets[i]], place, radius)) {
+        if (is_near(cracks, &cracks->spans[spans[i]], place, radius)) {
             return true;
         }
     }
@@ -150,9 +184,9 @@ static bool fill_buckets(pn_cracks *cracks, double range) {
         for (int axis = 0; axis < 3 && axis < cracks->lattice->dimension; axis++) {
             centre[axis] = ((double)index[axis] + 0.5) * BUCKET;
         }
-        for (int32_t facet = 0; facet < cracks->count; facet++) {
-            if (pn_facet_is_near(&cracks->facets[facet], centre, range + BUCKET)) {
-                pn_list_push(&cracks->nearby[bucket], facet);
+        for (int32_t span = 0; span < cracks->span_count; span++) {
+            if (is_near(cracks, &cracks->spans[span], centre, range + BUCKET)) {
+                pn_list_push(&cracks->nearby[bucket], span);
             }
         }
         if (cracks->nearby[bucket].incomplete) {
@@ -160,6 +194,39 @@ static bool fill_buckets(pn_cracks *cracks, double range) {
         }
     }
     return cracks->nearby != NULL;
+}
+
+static void shape_facets(pn_cracks *cracks, const pn_problem *problem) {
+    pn_corner *corners = cracks->corners;
+    for (size_t i = 0; i < problem->crack_count; i++) {
+        const pn_crack *crack = &problem->cracks[i];
+        pn_crack_span *span = &cracks->spans[cracks->span_count++];
+        size_t each = cracks->lattice->dimension == 2 ? 2 : crack->point_count;
+        span->first = cracks->count;
+        for (size_t first = 0; first + each <= crack->point_count; first++, corners += each) {
+            pn_facet *facet = &cracks->facets[cracks->count];
+            *facet = (pn_facet){.crack = i, .corners = corners, .corner_count = (int)each};
+            facet->rim = each > 2 ? &span->chain : NULL;
+            cracks->count += pn_facet_shape(facet, cracks->lattice, crack->points + first);
+        }
+        span->count = cracks->count - span->first;
+    }
+}
+
+/* False if memory ran out. */
+static bool link_chain(const pn_cracks *cracks, pn_crack_span *span) {
+    const pn_facet *facets = cracks->facets + span->first;
+    bool is_polygon = span->count == 1 && facets->rim;
+    int32_t count = is_polygon ? facets->corner_count : span->count;
+    if (!pn_chain_init(&span->chain, count)) {
+        return false;
+    }
+    for (int32_t i = 0; i < count; i++) {
+        const pn_corner *start = is_polygon ? &facets->corners[i] : facets[i].corners;
+        const pn_corner *end = is_polygon ? &facets->corners[(i + 1) % count] : start + 1;
+        pn_chain_place(&span->chain, i, start->place, end->place);
+    }
+    return true;
 }
 
 pn_status pn_cracks_init(pn_cracks *cracks, const pn_problem *problem, const pn_solid *solid,
@@ -171,22 +238,19 @@ pn_status pn_cracks_init(pn_cracks *cracks, const pn_problem *problem, const pn_
     }
     cracks->facets = pn_allocate(points, sizeof *cracks->facets);
     cracks->corners = pn_allocate(2 * points, sizeof *cracks->corners);
-    if (!cracks->facets || !cracks->corners) {
+    cracks->spans = pn_allocate((int64_t)problem->crack_count, sizeof *cracks->spans);
+    if (!cracks->facets || !cracks->corners || !cracks->spans) {
         return pn_fail_memory(error, "the cracks");
     }
+    shape_facets(cracks, problem);
     bool planar = cracks->lattice->dimension == 2;
-    pn_corner *corners = cracks->corners;
-    for (size_t i = 0; i < problem->crack_count; i++) {
-        const pn_crack *crack = &problem->cracks[i];
-        size_t each = planar ? 2 : crack->point_count;
-        for (size_t first = 0; first + each <= crack->point_count; first++, corners += each) {
-            pn_facet *facet = &cracks->facets[cracks->count];
-            *facet = (pn_facet){.crack = i, .corners = corners, .corner_count = (int)each};
-            cracks->count += pn_facet_shape(facet, cracks->lattice, crack->points + first);
-        }
-    }
     if (planar) {
         settle_ends(cracks, solid);
+    }
+    for (int32_t i = 0; i < cracks->span_count; i++) {
+        if (!link_chain(cracks, &cracks->spans[i])) {
+            return pn_fail_memory(error, "the cracks");
+        }
     }
     for (int32_t i = 0; !planar && i < cracks->count; i++) {
         find_fronts(cracks, solid, &cracks->facets[i]);
@@ -199,6 +263,10 @@ void pn_cracks_clear(pn_cracks *cracks) {
     for (int64_t i = 0; cracks->nearby && i < pn_box_size(&cracks->buckets); i++) {
         pn_list_clear(&cracks->nearby[i]);
     }
+    for (int32_t i = 0; i < cracks->span_count; i++) {
+        pn_chain_clear(&cracks->spans[i].chain);
+    }
+    free(cracks->spans);
     free(cracks->nearby);
     free(cracks->facets);
     free(cracks->corners);

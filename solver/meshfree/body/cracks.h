@@ -10,13 +10,22 @@ enum {
     PN_NO_FACET = -1
 };
 
+/* The facets of one crack. */
+typedef struct pn_crack_span {
+    int32_t first;
+    int32_t count;
+    pn_chain chain; /* of its segments in 2D, and of its polygon's edges in 3D */
+} pn_crack_span;
+
 typedef struct pn_cracks {
     const pn_lattice *lattice;
     pn_facet *facets; /* by crack, and then in the order of its points */
     int32_t count;
     pn_corner *corners;
+    pn_crack_span *spans; /* by crack */
+    int32_t span_count;
     pn_box buckets;
-    pn_list *nearby; /* by bucket: the facets that come within the range of it */
+    pn_list *nearby; /* by bucket: the cracks that come within the range of it */
 } pn_cracks;
 
 /* `range` is the longest segment, in cells, that will be tested. */

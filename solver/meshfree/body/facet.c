@@ -7,6 +7,8 @@ static const double ALMOST = 0.999;
 
 static const double SKEW[3] = {1.0e-6, 2.718e-6, 7.389e-6}; /* cells */
 
+static const pn_chain ENDS = {.count = 2}; /* a segment's rim */
+
 static double distance_to_segment(const double place[3], const double a[3], const double b[3]) {
     double along[3];
     double away[3];
@@ -43,7 +45,9 @@ static bool polygon_holds(const pn_facet *facet, const double place[3]) {
     int y = (up + 2) % 3;
     bool inside = false;
     bool on_edge = false;
-    for (int i = 0; i < facet->corner_count; i++) {
+    pn_chain_query ray = {place, place, {INFINITY, INFINITY, INFINITY}};
+    ray.margin[y] = PN_FACET_SETBACK;
+    PN_EACH_LINK(i, facet->rim, &ray) {
         const double *a = facet->corners[i].place;
         const double *b = facet->corners[(i + 1) % facet->corner_count].place;
         double distance = distance_to_segment(place, a, b);
@@ -77,7 +81,9 @@ static bool is_at_front(const pn_facet *facet, const double a[3], const double b
         return false;
     }
     bool found = false;
-    for (int i = 0; i < facet->corner_count; i++) {
+    pn_chain_query around = {a, a, {reach, reach, reach}};
+    const pn_chain *rim = facet->corner_count == 2 ? &ENDS : facet->rim;
+    PN_EACH_LINK(i, rim, &around) {
         const double *corner = facet->corners[i].place;
         double away[3];
         pn_difference(a, corner, away);

@@ -7,6 +7,7 @@
 
 #include <stddef.h>
 
+#include "solver/meshfree/body/chain.h"
 #include "solver/meshfree/body/lattice.h"
 
 /* In cells. More than the skew, so that no bond slips round an edge. */
@@ -29,6 +30,7 @@ typedef struct pn_facet {
     double normal[3]; /* of length 1, in places */
     double low[3];    /* its bounding box */
     double high[3];
+    const pn_chain *rim; /* a polygon's edges, which the caller provides */
 } pn_facet;
 
 /* Fills in the corners, which the caller has provided, and the rest. A polygon is pressed flat.
