@@ -22,6 +22,11 @@ const pn_scheme *pn_scheme_of(const pn_problem *problem) {
     return schemes[problem->scheme];
 }
 
+/* Growth's solves start from the last one, and dynamics has none. */
+static pn_method asked_method(const pn_problem *problem) {
+    return pn_problem_has_history(problem) ? PN_METHOD_ITERATIVE : problem->method;
+}
+
 static pn_method fastest(const pn_level_estimate *estimate) {
     pn_method best = PN_METHOD_ITERATIVE;
     for (pn_method method = PN_METHOD_CHOLMOD; method <= PN_METHOD_UMFPACK; method++) {
@@ -34,7 +39,7 @@ static pn_method fastest(const pn_level_estimate *estimate) {
 }
 
 pn_status pn_choose_method(const pn_level *level, pn_method *method, pn_error *error) {
-    *method = level->problem->method;
+    *method = asked_method(level->problem);
     if (*method != PN_METHOD_AUTO) {
         return PN_OK;
     }
@@ -52,20 +57,26 @@ static pn_status estimate_level(const pn_problem *problem, int refinement, int t
     if (status == PN_OK) {
         status = pn_scheme_of(problem)->estimate(&level, threads, estimate, error);
     }
-    if (status == PN_OK && problem->method == PN_METHOD_AUTO && threads == CHOOSING_THREADS) {
+    if (status == PN_OK && asked_method(problem) == PN_METHOD_AUTO && threads == CHOOSING_THREADS) {
         *method = fastest(estimate);
         return PN_OK;
     }
     return status == PN_OK ? pn_choose_method(&level, method, error) : status;
 }
 
-/* A study describes all its levels so far after each of them. */
-static pn_cost result_cost(const pn_problem *problem) {
-    double items = (double)(problem->probe_count + 2 * problem->crack_count);
-    double lists = problem->levels > 1 ? problem->levels + 2 : 1;
-    double descriptions = problem->levels > 1 ? problem->levels / 2.0 + 1 : 1;
-    return (pn_cost){items * lists * PN_RESULT_ITEM_RATE.bytes,
-                     items * lists * descriptions * PN_RESULT_ITEM_RATE.seconds};
+/* A result lists the probes, and the cracks and conditions, which are no longer. A study adds them
+ * for each level and for the limit, and writes all that it has after each level. So does each
+ * frame. */
+static pn_cost result_cost(const pn_problem *problem, double frames) {
+    int d = problem->grid.dimension;
+    double levels = problem->levels;
+    double items = (double)(problem->probe_count + problem->crack_count + problem->condition_count);
+    double numbers = items * (d * d + 2 * d + 2);
+    double copies = levels > 0 ? levels + 2 : 1;
+    double written = levels > 0 ? levels * (levels + 5) / 2 : frames;
+    double figures = levels > 0 ? items * PN_PROBE_FIGURES_BYTES : 0;
+    return (pn_cost){numbers * copies * PN_RESULT_NUMBER_RATE.bytes + figures,
+                     numbers * written * PN_RESULT_NUMBER_RATE.seconds};
 }
 
 pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimate *estimate,
@@ -97,10 +108,10 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         estimate->steps = ceil(level.steps);
         previous_solution = level.solution_bytes;
     }
-    pn_cost result = result_cost(problem);
-    estimate->memory_bytes += result.bytes;
-    estimate->seconds += result.seconds;
     estimate->frames = pn_most_frames(problem);
+    pn_cost result = result_cost(problem, fmin(estimate->frames, estimate->steps + 1));
+    estimate->memory_bytes += ceil(result.bytes);
+    estimate->seconds += result.seconds;
     estimate->disk_bytes = pn_disk_bytes(problem, estimate->steps);
     return PN_OK;
 }

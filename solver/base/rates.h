@@ -58,13 +58,19 @@ typedef struct pn_rate {
 
 /* The meshfree scheme. */
 typedef struct pn_meshfree_rates {
-    pn_rate box_node;       /* building the body, and finding the fields */
-    pn_rate cut_cell;       /* its faces, gradient and supports, and the fit of its stress */
-    double bond_setup;      /* testing and weighing one bond of the skin */
+    pn_rate box_node;       /* building the body */
+    pn_rate cut_cell;       /* its faces, gradient and supports */
+    pn_rate curved_cell;    /* what one that is not on the box adds to that */
+    double bond_setup;      /* testing one bond of the skin */
     double node_product;    /* in one product: a node's copies and vector passes */
     double bulk_bond;       /* a bond anywhere */
     double skin_bond;       /* what a bond of the skin adds to that */
+    double outer_bond;      /* one that is too long for the box */
     double cut_product;     /* a cut cell */
+    pn_rate field_node;     /* finding the fields; the bytes are beside the frame's */
+    pn_rate fitted_cell;    /* the fit of a cut cell's stress */
+    double fitted_curve;    /* what a curved one adds to that */
+    double fitted_probe;    /* a probe in a cut cell */
     pn_rate multigrid_node; /* the time is one cycle's */
     pn_rate multigrid_row;  /* a row of the truss that no other node shares, likewise */
     pn_rate coarsest_node;  /* the time is one solve's */
@@ -73,38 +79,103 @@ typedef struct pn_meshfree_rates {
 
 /* In 2D, and in 3D. */
 static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
-    {.box_node = {50, 4e-7},
-     .cut_cell = {1400, 3.5e-5},
-     .bond_setup = 4e-8,
+    {.box_node = {50, 3e-7},
+     .cut_cell = {700, 5e-6},
+     .curved_cell = {700, 1e-5},
+     .bond_setup = 5e-9,
      .node_product = 1e-8,
      .bulk_bond = 4e-10,
-     .skin_bond = 4e-9,
+     .skin_bond = 3e-9,
+     .outer_bond = 2e-10,
      .cut_product = 1.5e-7,
+     .field_node = {16, 1.5e-7},
+     .fitted_cell = {300, 1e-5},
+     .fitted_curve = 5e-6,
+     .fitted_probe = 3e-5,
      .multigrid_node = {150, 5e-8},
-     .multigrid_row = {4000, 4e-7},
+     .multigrid_row = {3000, 4e-7},
      .coarsest_node = {2600, 6e-7},
      .skin_row_cells = 1.7},
     {.box_node = {50, 4e-7},
-     .cut_cell = {3000, 5.5e-5},
-     .bond_setup = 4e-8,
+     .cut_cell = {700, 6e-6},
+     .curved_cell = {1800, 3e-5},
+     .bond_setup = 5e-9,
      .node_product = 2e-8,
      .bulk_bond = 6e-10,
-     .skin_bond = 6e-9,
-     .cut_product = 5e-7,
-     .multigrid_node = {240, 2e-7},
-     .multigrid_row = {3500, 8e-7},
+     .skin_bond = 3e-9,
+     .outer_bond = 2e-10,
+     .cut_product = 4e-7,
+     .field_node = {16, 3e-7},
+     .fitted_cell = {400, 1.5e-5},
+     .fitted_curve = 4e-5,
+     .fitted_probe = 3e-4,
+     .multigrid_node = {240, 1.4e-7},
+     .multigrid_row = {3500, 1.5e-6},
      .coarsest_node = {22000, 4e-6},
      .skin_row_cells = 2.7},
 };
+
+/* The masks and the tables that say whether a node of the skin has a bond. */
+static const double PN_SKIN_BOND_BYTES = 0.4;
+
+/* A point of a crack, with its place in the job's text; and passing over one segment. */
+static const pn_rate PN_CRACK_POINT_RATE = {600, 3e-6};
+static const double PN_CRACK_TRIAL_SECONDS = 2e-9;
+
+/* Both half steps, for each component of a node. */
+static const double PN_VERLET_SECONDS = 5e-9;
+
+/* A load that depends on the time, at one point and beside its formula. A cut cell averages it over
+ * so many points, and compiling it costs as much as so many. */
+static const double PN_TIMED_POINT_SECONDS = 7e-8;
+static const double PN_TIMED_CELL_POINTS = 16;
+static const double PN_COMPILING_POINTS = 50;
+
+/* A body that can break: the law at a node, a node's record, and one end of a softened bond in that
+ * record and in the list that found it. Then the times of a bond in a step. */
+static const double PN_LAW_NODE_BYTES = 32;
+static const double PN_DAMAGED_NODE_BYTES = 200;
+static const double PN_DAMAGED_BOND_BYTES = 22;
+static const double PN_SCANNED_BOND_SECONDS = 2e-10;
+static const double PN_DAMAGED_BOND_SECONDS = 1.5e-8;
+
+/* Growth's solves: to the peak, and for each cell that a crack then crosses. Each takes so many
+ * iterations and new preconditioners, in which this share of the nodes may need its own row. */
+static const double PN_SOLVES_TO_A_PEAK = 70;
+static const double PN_SOLVES_PER_CRACKED_CELL = 4;
+static const double PN_ITERATIONS_PER_RESOLVE = 9;
+static const double PN_SETUPS_PER_RESOLVE = 0.2;
+static const double PN_DAMAGED_ROW_SHARE = 0.25;
+
+/* A row of the history, for each cut cell and for each value; and writing a frame. */
+static const double PN_ROW_CELL_SECONDS = 3e-8;
+static const double PN_ROW_VALUE_SECONDS = 5e-8;
+static const double PN_STORED_FRAME_SECONDS = 1e-3;
+static const double PN_STORED_BYTE_SECONDS = 1e-9;
+
+/* Each large frame leaves gaps in the heap, of its own size and some huge pages, until later ones
+ * fit into them. The gaps end at the larger of these bytes and these frames. */
+static const double PN_LARGE_FRAME_BYTES = 1e6;
+static const double PN_FRAME_GAP_BYTES = 6e6;
+static const double PN_MOST_GAP_BYTES = 150e6;
+static const double PN_MOST_GAP_FRAMES = 3;
+
+/* A number of a probe in the result: in its document, and in the copies of its text. Then a probe's
+ * figures in a study. */
+static const pn_rate PN_RESULT_NUMBER_RATE = {200, 1e-6};
+static const double PN_PROBE_FIGURES_BYTES = 2000;
 
 /* The census is a sample, and the cells of an odd shape have longer gradients. */
 static const double PN_CENSUS_MARGIN = 1.2;
 
 /* Iterations for each decade of the residual, at the usual ratio of the horizon to the spacing.
- * Each decade between the materials' stiffnesses adds a share of them. */
+ * Each decade between the materials' stiffnesses adds a share of them, and so does a body that is
+ * all curved surface. Very long cells multiply them by a share of their aspect ratio. */
 static const double PN_USUAL_RATIO = 3;
 static const double PN_ITERATIONS_PER_DECADE = 3;
 static const double PN_ITERATIONS_PER_CONTRAST_DECADE = 0.1;
+static const double PN_ITERATIONS_PER_CURVED = 3;
+static const double PN_ITERATIONS_PER_ASPECT = 0.8;
 
 /* Setting multigrid up costs this many cycles, and this many solves on its coarsest level. */
 static const double PN_MULTIGRID_SETUP_CYCLES = 10;
@@ -115,33 +186,6 @@ static const double PN_COARSEST_SETUP_SOLVES = 20;
 static const double PN_COARSENING_MARGIN = 1.3;
 static const double PN_OWN_ROWS_OF_A_LINE = 2.5;
 static const double PN_MULTIGRID_RETAINED = 0.3;
-
-/* Growth takes so many solves to its peak, by dimension - 2, and so many more for each cell across
- * the body that it parts. Each has some iterations, its share of set-ups included. */
-static const double PN_SOLVES_TO_PEAK[2] = {50, 120};
-static const double PN_SOLVES_PER_CELL = 4;
-static const double PN_ITERATIONS_PER_SOLVE = 15;
-
-/* A time step, or a product with softened bonds, over an intact product. */
-static const double PN_STEP_PRODUCTS = 1.5;
-
-/* Cracks are taken to cut this many sections of the body, and in dynamics to reach at least this
- * share of its nodes. Each node also has its limits, its fading and its piece. */
-static const double PN_CRACKED_SECTIONS = 2;
-static const double PN_SHATTERED_SHARE = 0.25;
-static const double PN_FRACTURE_NODE_BYTES = 40;
-
-/* The fields of one frame at each node, and the fit at each cut cell. */
-static const pn_rate PN_FIELD_RATE = {30, 3e-7};
-static const pn_rate PN_FIT_RATE = {300, 2e-5};
-
-/* A probe or a tip in each level of a result, as a document and as its texts; and a probe's fit. */
-static const pn_rate PN_RESULT_ITEM_RATE = {8000, 4e-5};
-static const double PN_PROBE_SECONDS[2] = {2e-5, 2e-4};
-
-/* Testing one cell against one edge of a crack, and how many cells wide the crowd of those is. */
-static const double PN_CRACK_EDGE_SECONDS = 3e-7;
-static const double PN_CRACK_CROWD_CELLS = 32;
 
 /* A row of the meshfree matrix reaches two horizons less some cells, and at least this far. */
 static const double PN_ROW_SHORTFALL_CELLS = 1.3;

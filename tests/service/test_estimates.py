@@ -1,4 +1,8 @@
-"""The memory estimate is never below the measured peak, and above 100 MB at most twice it."""
+"""The memory estimate is never below the measured peak, and above 100 MB at most twice it. The
+steps and the choice of a method are tested too, and times never."""
+import math
+import random
+
 import pytest
 
 from support.daemon import SANITIZED, Daemon, make_job
@@ -7,6 +11,40 @@ from support.operating import ALL_IN_CHILDREN
 RING = "(x-0.5)^2 + (y-0.5)^2 < 0.25 && (x-0.5)^2 + (y-0.5)^2 > 0.04"
 HELD = [{"on": "ymin", "displacement": [0, 0]}, {"on": "ymax", "traction": [1, 0]}]
 CHOLMOD, UMFPACK = ({"solver": {"method": method}} for method in ("cholmod", "umfpack"))
+STEEL = {"young": 200e9, "poisson": 0.3}
+PLAIN = {"young": 1, "poisson": 0.3}
+DENSE = {**PLAIN, "density": 1}
+HELD_3D = [{"on": "xmin", "displacement": [0, 0, 0]}, {"on": "xmax", "traction": [1, 0, 0]}]
+
+
+def scattered(count, dimension):
+    generator = random.Random(1)
+    return [[round(generator.random(), 3) for _ in range(dimension)] for _ in range(count)]
+
+
+def moving(cells, duration, material=DENSE, dynamics=(), **settings):
+    dynamics = {"duration": duration, "frames": 2, **dict(dynamics)}
+    return make_job(cells, material=material, dynamics=dynamics, **settings)
+
+
+def wavy_crack(x, y, length, count):
+    shares = (i / (count - 1) for i in range(count))
+    return {"points": [[x + length * s, y + length * math.sin(3 * s) / 8] for s in shares]}
+
+
+def slender(cells, **settings):
+    """A steel wire, a thousand times as long as it is thick."""
+    rest = [0] * (len(cells) - 1)
+    return make_job(
+        grid={"cells": cells, "max": [1] + [0.001] * len(rest)},
+        material=STEEL,
+        boundary=[
+            {"on": "xmin", "displacement": [0, *rest]},
+            {"on": "xmax", "force": [200, *rest]},
+        ],
+        **settings,
+    )
+
 
 JOBS = {
     "tiny": make_job(),
@@ -26,6 +64,63 @@ JOBS = {
     "meshfree": make_job((500, 500), boundary=HELD),
     "meshfree, cholmod": make_job((72, 72), boundary=HELD, **CHOLMOD),
     "meshfree, umfpack": make_job((56, 56), boundary=HELD, **UMFPACK),
+    "meshfree, 3D": make_job((40, 40, 40), horizon={"ratio": 1.5}, boundary=HELD_3D),
+    "meshfree, hot and graded": make_job(
+        (400, 400),
+        material={"young": "1 + 5*x", "poisson": 0.3, "expansion": 1e-3},
+        temperature="x*y",
+        boundary=HELD,
+    ),
+    "dynamics, timed loads": moving(
+        (300, 300),
+        0.02,
+        {**DENSE, "young": "1 + x", "expansion": 1e-3},
+        temperature="x*t",
+        body_force=["y*t", 0],
+        boundary=HELD,
+    ),
+    "dynamics, shattering": moving(
+        (32, 32, 32),
+        0.05,
+        {**DENSE, "fracture_energy": 1e-7},
+        {"initial_displacement": ["x", "y", "z"]},
+    ),
+    "probes, 2D study": make_job(
+        (4, 4), horizon={"ratio": 2}, probes=scattered(10000, 2), study={"levels": 7}
+    ),
+    "probes, 3D study": make_job(
+        (4, 4, 4), horizon={"ratio": 2}, probes=scattered(10000, 3), study={"levels": 4}
+    ),
+}
+
+# Each has one list as long as a job may have it, but for the frames, which take too long.
+FULL_LISTS = {
+    "probes": make_job(boundary=HELD, probes=scattered(10000, 2)),
+    "probes in dynamics": moving((16, 16), 5, boundary=HELD, probes=scattered(10000, 2)),
+    "frames": moving((8, 8), 5, dynamics={"frames": 300}, boundary=HELD),
+    "large frames": moving((200, 200), 0.2, dynamics={"frames": 40}, boundary=HELD),
+    "conditions": make_job(
+        (64, 64),
+        boundary=HELD + [{"at": point, "force": [1, 0]} for point in scattered(254, 2)],
+    ),
+    "regions": make_job(
+        grid={"cells": [512, 8], "max": [64, 1]},
+        boundary=HELD,
+        regions=[
+            {"where": f"x < {(i + 1) / 2}", "material": {**PLAIN, "young": 1 + i % 3}}
+            for i in range(128)
+        ],
+    ),
+    "cracks": make_job(
+        (128, 128),
+        boundary=HELD,
+        cracks=[
+            wavy_crack((i % 16 + 0.2) / 16, (i // 16 + 0.45) / 16, 0.04, 40) for i in range(256)
+        ],
+    ),
+    "points of a crack": make_job(
+        (32, 32), boundary=HELD, cracks=[wavy_crack(0.2, 0.5, 0.6, 1000)]
+    ),
 }
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer's own memory is in no estimate")
@@ -44,4 +139,68 @@ def test_the_estimate_covers_the_peak(isolating, name):
     assert peak <= estimate["memory_bytes"]
     assert peak <= 100e6 or estimate["memory_bytes"] <= 2 * peak
     assert estimate["unknowns"] == document["result"]["unknowns"]
-    assert estimate["method"] == document["result"]["solver"]["method"]
+    if "dynamics" not in JOBS[name]:
+        assert estimate["method"] == document["result"]["solver"]["method"]
+
+
+@pytest.mark.parametrize("name", FULL_LISTS)
+def test_the_estimate_covers_a_full_list(isolating, name):
+    document = isolating.solve(FULL_LISTS[name])
+    assert document["usage"]["peak_memory_bytes"] <= document["estimate"]["memory_bytes"]
+
+
+def test_growth_is_estimated_as_it_runs(isolating):
+    job = make_job(
+        (48, 48),
+        material={**PLAIN, "fracture_energy": 1},
+        boundary=[HELD[0], {"on": "ymax", "displacement": [0, 1]}],
+        cracks=[{"points": [[0, 0.5], [0.3, 0.5]]}],
+        growth={"until": "parted"},
+    )
+    document = isolating.solve(job)
+    estimate = document["estimate"]
+    assert estimate["method"] == "iterative"
+    assert document["usage"]["peak_memory_bytes"] <= estimate["memory_bytes"]
+    assert 1 / 3 < estimate["steps"] / document["result"]["growth"]["solves"] < 3
+
+
+LIGHT_CORNER = {"where": "x + y < 0.5", "material": {**DENSE, "density": 0.04}}
+MOTIONS = {
+    "plain": {},
+    "narrow horizon": {"horizon": {"ratio": 1.5}},
+    "wide horizon": {"horizon": {"ratio": 6}},
+    "long cells": {"cells": (12, 48)},
+    "rubber": {"material": {**DENSE, "poisson": 0.49}},
+    "cork": {"material": {**DENSE, "poisson": 0}},
+    "graded": {"material": {**DENSE, "young": "1 + 30*x", "density": "2 - x"}},
+    "light region": {"regions": [LIGHT_CORNER]},
+    "3D": {"cells": (8, 8, 8), "boundary": HELD_3D},
+}
+
+
+@pytest.mark.parametrize("name", MOTIONS)
+def test_the_steps_are_predicted(isolating, name):
+    job = moving(**{"cells": (24, 24), "duration": 4, "boundary": HELD, **MOTIONS[name]})
+    document = isolating.solve(job)
+    steps = document["result"]["dynamics"]["steps"]
+    assert document["estimate"]["steps"] == pytest.approx(steps, rel=0.25)
+
+
+def test_a_given_step_is_counted_exactly(isolating):
+    document = isolating.solve(moving((8, 8), 0.7, dynamics={"step": 0.01}, boundary=HELD))
+    assert document["estimate"]["steps"] == document["result"]["dynamics"]["steps"] == 70
+
+
+def test_endless_dynamics_is_refused(isolating):
+    job = moving((64, 64), 1e6, {**STEEL, "density": 7800}, boundary=HELD)
+    answer = isolating.post("/v1/jobs", job)
+    assert answer.status == 422
+    assert "steps" in answer.json["detail"]
+
+
+def test_a_slender_part_with_long_cells_is_factorized(isolating):
+    assert isolating.solve(slender([100, 10]))["result"]["solver"]["method"] == "cholmod"
+
+
+def test_a_slender_solid_is_not_refused(isolating):
+    assert isolating.post("/v1/estimate", slender([100, 4, 4], **CHOLMOD)).json["fits"]

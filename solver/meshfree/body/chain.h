@@ -11,8 +11,8 @@ enum {
 };
 
 typedef struct pn_chain {
-    int32_t count;               /* of links */
-    int32_t leaves;              /* a power of two */
+    int32_t count;              /* of links */
+    int32_t leaves;             /* a power of two */
     struct pn_chain_box *boxes; /* box i holds 2i and 2i + 1; NULL for a single run */
 } pn_chain;
 
@@ -36,8 +36,8 @@ static inline int32_t pn_chain_next(const pn_chain *chain, const pn_chain_query 
     return chain->boxes && first % PN_CHAIN_RUN == 0 ? pn_chain_search(chain, query, first) : first;
 }
 
-#define PN_EACH_LINK(link, chain, query)                                                           \
-    for (int32_t link = pn_chain_next(chain, query, 0); (link) < (chain)->count;                   \
+#define PN_EACH_LINK(link, chain, query)                                         \
+    for (int32_t link = pn_chain_next(chain, query, 0); (link) < (chain)->count; \
          (link) = pn_chain_next(chain, query, (link) + 1))
 
 #endif

@@ -95,10 +95,19 @@ static double measure_cracks(const pn_level *level) {
     return total;
 }
 
+static double count_inner_bonds(const pn_census *count, const pn_box *box) {
+    double room = 1;
+    for (int axis = 0; axis < count->d; axis++) {
+        room *= fmin(2.0 * count->reach[axis] + 1, (double)box->count[axis]);
+    }
+    return fmin(count->bonds, room);
+}
+
 pn_status pn_census_take(pn_census *count, const pn_level *level, const pn_occupancy *body,
                          pn_error *error) {
     *count = (pn_census){.d = level->grid.dimension, .box = (double)pn_box_size(&body->box)};
     count->bonds = pn_family_size(level, count->reach);
+    count->inner_bonds = count_inner_bonds(count, &body->box);
     count->nodes = pn_occupancy_count(body, &body->box);
     double crossed = measure_cracks(level);
     pn_status status = PN_OK;

@@ -10,8 +10,9 @@ typedef struct pn_census {
     double nodes; /* in the body */
     double skin;
     double cut;
-    double curved; /* the cut cells that are not on the box's faces */
-    double bonds;  /* of a node */
+    double curved;      /* the cut cells that are not on the box's faces */
+    double bonds;       /* of a node */
+    double inner_bonds; /* those of them that the box has room for */
     int reach[3];
 } pn_census;
 
