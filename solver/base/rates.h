@@ -153,13 +153,6 @@ static const double PN_ROW_VALUE_SECONDS = 5e-8;
 static const double PN_STORED_FRAME_SECONDS = 1e-3;
 static const double PN_STORED_BYTE_SECONDS = 1e-9;
 
-/* Each large frame leaves gaps in the heap, of its own size and some huge pages, until later ones
- * fit into them. The gaps end at the larger of these bytes and these frames. */
-static const double PN_LARGE_FRAME_BYTES = 1e6;
-static const double PN_FRAME_GAP_BYTES = 6e6;
-static const double PN_MOST_GAP_BYTES = 150e6;
-static const double PN_MOST_GAP_FRAMES = 3;
-
 /* A number of a probe in the result: in its document, and in the copies of its text. Then a probe's
  * figures in a study. */
 static const pn_rate PN_RESULT_NUMBER_RATE = {200, 1e-6};

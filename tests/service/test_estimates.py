@@ -174,6 +174,7 @@ MOTIONS = {
     "cork": {"material": {**DENSE, "poisson": 0}},
     "graded": {"material": {**DENSE, "young": "1 + 30*x", "density": "2 - x"}},
     "light region": {"regions": [LIGHT_CORNER]},
+    "damped": {"dynamics": {"damping": 100}},
     "3D": {"cells": (8, 8, 8), "boundary": HELD_3D},
 }
 

@@ -34,12 +34,6 @@ static double fracture_seconds(const pn_sizing *job) {
     return can_break(job) ? bonds / job->speedup : 0;
 }
 
-static double gap_bytes(const pn_sizing *job, double frames) {
-    double frame = pn_frame_bytes(job);
-    double most = fmax(PN_MOST_GAP_BYTES, PN_MOST_GAP_FRAMES * frame);
-    return frame > PN_LARGE_FRAME_BYTES ? fmin(most, frames * (frame + PN_FRAME_GAP_BYTES)) : 0;
-}
-
 /* The model, the frames and the history. */
 static pn_cost common_cost(const pn_sizing *job, double frames, double rows) {
     const pn_problem *problem = job->level->problem;
@@ -50,7 +44,7 @@ static pn_cost common_cost(const pn_sizing *job, double frames, double rows) {
                  (double)pn_history_columns(problem) * PN_ROW_VALUE_SECONDS;
     double storing = PN_STORED_FRAME_SECONDS + pn_frame_bytes(job) * PN_STORED_BYTE_SECONDS;
     return (pn_cost){
-        .bytes = model.bytes + frame.bytes + gap_bytes(job, frames) + heat + fracture_bytes(job),
+        .bytes = model.bytes + frame.bytes + heat + fracture_bytes(job),
         .seconds = model.seconds + frames * (frame.seconds + storing) + rows * row,
     };
 }

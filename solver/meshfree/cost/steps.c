@@ -9,14 +9,14 @@
 
 #include "solver/base/memory.h"
 #include "solver/meshfree/body/family.h"
+#include "solver/meshfree/evolution/stability.h"
 #include "solver/shape/shape.h"
 
 /* a and b, as measured from ratio 3 to 6 and for ν from 0 to 0.49. */
 static const double PRESSURE_MODE = 1.05;
 static const double SHEAR_MODE = 3.1;
 
-/* The share of the stable step that the solver takes, and the most steps that it accepts. */
-static const double CHOSEN_STEP = 0.9;
+/* Keeps the estimate finite. */
 static const double MOST_STEPS = 1e15;
 
 enum {
@@ -145,22 +145,10 @@ static pn_status find_square(const pn_level *level, double *square, pn_error *er
     return status;
 }
 
-/* Each interval has a whole number of them. */
-static double count_steps(double duration, double intervals, double step) {
-    static const double rounding = 1e-12;
-    double each = ceil(duration / intervals / step * (1 - rounding));
-    return fmin(intervals * fmax(1, each), MOST_STEPS);
-}
-
 pn_status pn_predict_steps(const pn_level *level, double *steps, pn_error *error) {
     const pn_dynamics *settings = &level->problem->dynamics;
-    if (settings->step > 0) {
-        *steps = count_steps(settings->duration, 1, settings->step);
-        return PN_OK;
-    }
     double square = 0;
-    pn_status status = find_square(level, &square, error);
-    *steps = count_steps(settings->duration, fmax(1, settings->frames - 1),
-                         CHOSEN_STEP * 2 / sqrt(square));
+    pn_status status = settings->step > 0 ? PN_OK : find_square(level, &square, error);
+    *steps = fmin(fmax(1, pn_steps_within(settings, 2 / sqrt(square))), MOST_STEPS);
     return status;
 }

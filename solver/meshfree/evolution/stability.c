@@ -139,6 +139,18 @@ static pn_status find_stable_step(pn_state *state, const double *mass, double *s
     return status;
 }
 
+static double damped_step(const pn_dynamics *settings, double stable) {
+    double most = settings->step > 0 ? 2 : MOST_DAMPING;
+    return settings->damping > 0 ? fmin(stable, most / settings->damping) : stable;
+}
+
+double pn_steps_within(const pn_dynamics *settings, double stable) {
+    double intervals = settings->step > 0 ? 1 : fmax(1, settings->frames - 1);
+    double longest =
+        settings->step > 0 ? settings->step : CHOSEN_STEP * damped_step(settings, stable);
+    return intervals * ceil(settings->duration / intervals / longest * (1 - 1e-12));
+}
+
 pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn_context *context) {
     const pn_dynamics *settings = &state->op->model->body.level->problem->dynamics;
     double stable = 0;
@@ -146,22 +158,18 @@ pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn
     if (status != PN_OK) {
         return status;
     }
-    if (settings->damping > 0) {
-        stable = fmin(stable, (settings->step > 0 ? 2 : MOST_DAMPING) / settings->damping);
-    }
+    stable = damped_step(settings, stable);
     if (settings->step > LONGEST_STEP * stable) {
         return pn_fail(&context->error, PN_INVALID, "/dynamics/step",
                        "the step %g is not stable on this grid; it must be below %.3g. Leave it "
                        "out, and the solver chooses one",
                        settings->step, LONGEST_STEP * stable);
     }
-    double intervals = settings->step > 0 ? 1 : fmax(1, settings->frames - 1);
-    double longest = settings->step > 0 ? settings->step : CHOSEN_STEP * stable;
-    double steps = intervals * ceil(settings->duration / intervals / longest * (1 - 1e-12));
+    double steps = pn_steps_within(settings, stable);
     if (!(steps >= 1 && steps <= MOST_STEPS)) {
         return pn_fail(&context->error, PN_INVALID, "/dynamics/duration",
                        "the duration would take %g steps of %g; check the units of the density",
-                       steps, longest);
+                       steps, settings->step > 0 ? settings->step : CHOSEN_STEP * stable);
     }
     *count = (int64_t)steps;
     return PN_OK;

@@ -9,4 +9,7 @@
  * bonds may break. `mass` is by node. The state is overwritten. */
 pn_status pn_count_steps(pn_state *state, const double *mass, int64_t *count, pn_context *context);
 
+/* That count for a known 2/ω, with no check. Damping may shorten the step further. */
+double pn_steps_within(const pn_dynamics *settings, double stable);
+
 #endif
