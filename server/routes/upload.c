@@ -18,6 +18,7 @@ typedef struct upload {
     pn_request *request;
     struct MHD_PostProcessor *form; /* NULL for a raw body */
     char name[PN_LIMIT_FILE_NAME + 1];
+    bool is_named;
     pn_file_usage usage; /* of the user, at the start */
     double allowance;    /* the bytes beyond which the file is sure to exceed the quota */
 
@@ -193,6 +194,8 @@ static void store_file(pn_db *db, void *data) {
         pn_draft_fail(&request->failure, errno);
         return;
     }
+    pn_files_note_name(request->service->store.folder, &self->key,
+                       self->is_named ? self->name : "");
     pn_files_insert(db, &(pn_file_record){.owner = self->key.owner,
                                           .id = self->key.id,
                                           .name = self->name,
@@ -238,7 +241,8 @@ static void on_described(pn_request *request) {
 
 static void describe(pn_request *request) {
     upload *self = request->state;
-    if (!self->name[0]) {
+    self->is_named = self->name[0] != '\0';
+    if (!self->is_named) {
         strcpy(self->name, "unnamed");
     }
     pn_check check = {.kind = PN_CHECK_FILE,

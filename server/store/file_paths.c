@@ -30,6 +30,20 @@ char *pn_file_path(const char *files_folder, const char *id, char path[PATH_MAX]
     return pn_path_join(path, files_folder, id);
 }
 
+char *pn_file_name_path(const char *file_path, char path[PATH_MAX]) {
+    if (!file_path[0] || snprintf(path, PATH_MAX, "%s.name", file_path) >= PATH_MAX) {
+        path[0] = '\0';
+    }
+    return path;
+}
+
+static void read_title(pn_file_place *place) {
+    char path[PATH_MAX];
+    char *name = pn_file_read(pn_file_name_path(place->path, path));
+    snprintf(place->title, sizeof place->title, "%s", name ? name : "");
+    free(name);
+}
+
 static bool find_upload(pn_job_files *files, const char *id, char path[PATH_MAX]) {
     if (access(pn_file_path(files->folder, id, path), R_OK) != 0) {
         return false;
@@ -53,6 +67,7 @@ pn_status pn_job_files_find(void *data, const char *name, pn_file_place *place, 
         return pn_find_example_file(NULL, name, place, error);
     }
     if (find_upload(data, name, place->path)) {
+        read_title(place);
         return PN_OK;
     }
     if (place->path[0]) {

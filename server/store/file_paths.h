@@ -20,6 +20,9 @@ char *pn_files_folder(const char *data_folder, const char *owner, char path[PATH
  */
 char *pn_file_path(const char *files_folder, const char *id, char path[PATH_MAX]);
 
+/* Beside it lies the name that its owner gave it, for messages. That may be missing. */
+char *pn_file_name_path(const char *file_path, char path[PATH_MAX]);
+
 /* The files that one job has named. Starts zeroed, but for the folder. */
 typedef struct pn_job_files {
     const char *folder;

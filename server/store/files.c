@@ -2,6 +2,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -135,7 +136,24 @@ bool pn_files_place(const char *data_folder, const pn_file_key *key, const char 
            pn_folder_sync(folder) && pn_folder_sync(pn_path_join(parent, folder, ".."));
 }
 
+/* Without it a message names the file by its id, so a failure here refuses nothing. */
+void pn_files_note_name(const char *data_folder, const pn_file_key *key, const char *name) {
+    char folder[PATH_MAX];
+    char file[PATH_MAX];
+    char path[PATH_MAX];
+    pn_file_path(pn_files_folder(data_folder, key->owner, folder), key->id, file);
+    int descriptor =
+        open(pn_file_name_path(file, path), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    if (descriptor >= 0) {
+        pn_descriptor_write(descriptor, name);
+        close(descriptor);
+    }
+}
+
+/* The name goes first, so that a crash leaves none without its file. */
 static void remove_file(const char *path) {
+    char name[PATH_MAX];
+    unlink(pn_file_name_path(path, name));
     if (unlink(path) != 0 && errno != ENOENT) {
         pn_log("cannot remove %s: %s", path, strerror(errno));
     }

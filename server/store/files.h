@@ -65,6 +65,9 @@ void pn_files_link(pn_db *db, const char *owner, const char *ids, const char *jo
 /* Moves a draft to the file's place, durably. False, with errno, on failure. */
 bool pn_files_place(const char *data_folder, const pn_file_key *key, const char *draft);
 
+/* Puts a placed file's name where jobs find it, which have no database. */
+void pn_files_note_name(const char *data_folder, const pn_file_key *key, const char *name);
+
 /* Remove from the disk the one file, or every file, that has no row. */
 void pn_files_tidy(pn_db *db, const char *data_folder, const pn_file_key *key);
 void pn_files_tidy_all(pn_db *db, const char *data_folder);

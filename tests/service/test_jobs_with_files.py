@@ -91,6 +91,17 @@ def test_a_wrong_job_is_refused_at_its_fault_alone(server):
         assert words in errors[0]["detail"]
 
 
+def test_a_message_names_a_file_as_its_owner_last_did(server):
+    content = inp(block((3, 1, 1), (2, 1, 1)), wall=0, tip=-1)
+    for name, shown in [("arm.inp", "arm.inp"), ("b%C3%BCgel%20%25s.inp", "bügel %s.inp")]:
+        file = server.upload(content, name)["id"]
+        job = bar(file, regions=[{"where": {"file": file, "set": "wal"}, "material": SOFT}])
+        for route in ("jobs", "estimate", "preview"):
+            assert f"{shown}: " in problem(server.post(f"/v1/{route}", job), 422)["detail"]
+    assert server.post("/v1/files", content).status == 201
+    assert f"{file}: " in problem(server.post("/v1/jobs", job), 422)["detail"]
+
+
 def test_doubtful_settings_are_warned_of(server):
     cube = server.upload(stl(block((1, 1, 1))))["id"]
     job = bar(

@@ -254,7 +254,7 @@ def test_a_crash_leaves_no_stray_file_and_a_lost_one_can_be_sent_again(tmp_path)
         daemon.start()
         assert stored_files(daemon) == {kept["id"]} and not drafts(daemon)
 
-        (path,) = daemon.data.glob("files/*/*")
+        (path,) = daemon.data.glob(f"files/*/{kept['id']}")
         path.write_bytes(b"damaged")
         assert "upload it again" in problem(daemon.get(kept["links"]["content"]), 507)["detail"]
         daemon.upload(array_file(1))

@@ -93,7 +93,7 @@ def result_folders(daemon):
 
 
 def stored_files(daemon):
-    return {path.name for path in daemon.data.glob("files/*/*")}
+    return {path.stem for path in daemon.data.glob("files/*/*")}
 
 
 def edit_store(daemon, statement):

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "solver/base/rates.h"
-#include "solver/base/spelling.h"
 #include "solver/input/vec.h"
 
 enum {
@@ -17,9 +16,13 @@ static pn_file *file_at(const pn_files *files, int64_t index) {
     return ((pn_file **)files->entries.items)[index];
 }
 
-static pn_status blame(const char *name, pn_error *error) {
-    pn_error_set(error, error->status, "", "%s: %s",
-                 pn_excerpt_of(name, strlen(name), LONGEST_NAME_SHOWN).text, error->message);
+static pn_excerpt title_of(const char *name, const pn_file_place *place) {
+    const char *title = place->title[0] ? place->title : name;
+    return pn_excerpt_of(title, strlen(title), LONGEST_NAME_SHOWN);
+}
+
+static pn_status blame(const char *title, pn_error *error) {
+    pn_error_set(error, error->status, "", "%s: %s", title, error->message);
     return error->status;
 }
 
@@ -46,6 +49,7 @@ static pn_file *add_file(pn_files *files, const char *name, pn_file_place *place
         return NULL;
     }
     int64_t count = files->entries.count;
+    file->title = title_of(name, place);
     file->name = strdup(name);
     if (file->name) {
         pn_list_append(&files->entries, (const void *)&file, 1, sizeof(pn_file *));
@@ -67,7 +71,7 @@ pn_status pn_files_read(pn_files *files, const char *name, pn_file **file, pn_er
     pn_file_place place = {0};
     *file = NULL;
     if (files->find(files->data, name, &place, error) != PN_OK) {
-        return blame(name, error);
+        return blame(title_of(name, &place).text, error);
     }
     pn_file *found = NULL;
     for (int64_t i = 0; i < files->entries.count && !found; i++) {
@@ -79,7 +83,7 @@ pn_status pn_files_read(pn_files *files, const char *name, pn_file **file, pn_er
     }
     if (!found->input) {
         *error = found->refusal;
-        return blame(name, error);
+        return blame(found->title.text, error);
     }
     found->is_used = true;
     *file = found;
@@ -101,7 +105,7 @@ static pn_status add_solid(pn_file *file, pn_file_solid *solid, const char *set,
     }
     if (pn_facets_build(file->input, &solid->options, &solid->warnings, &solid->facets, error) !=
         PN_OK) {
-        return blame(file->name, error);
+        return blame(file->title.text, error);
     }
     int64_t count = file->solids.count;
     if (!solid->warnings.incomplete) {

@@ -6,6 +6,7 @@
 
 #include <limits.h>
 
+#include "solver/base/spelling.h"
 #include "solver/shape/facets/facets.h"
 
 /* Where a file is: in memory if it has bytes, and else at the path. Starts zeroed. */
@@ -13,6 +14,7 @@ typedef struct pn_file_place {
     const void *bytes;
     size_t size;
     char path[PATH_MAX];
+    char title[256]; /* what messages call it; if empty, they use the job's name for it */
 } pn_file_place;
 
 /* Called each time a job names a file. Fails with PN_INVALID, and says why, if there is none. */
@@ -36,6 +38,7 @@ typedef struct pn_file_solid {
 
 typedef struct pn_file {
     char *name;
+    pn_excerpt title;
     size_t size;
     pn_input *input; /* NULL if it is refused */
     pn_error refusal;
