@@ -77,7 +77,7 @@ static void find_bonds(pn_body *body, const pn_walk *at, int side) {
     uint64_t *mask = pn_body_mask(body, at->node, side);
     uint8_t obstructed = body->flags[at->node] & PN_OBSTRUCTED;
     unsigned joints = 0;
-    for (int b = 0; b < body->family.count; b++) {
+    for (int b = 0; b < body->family.inner_count; b++) {
         const pn_bond *bond = &body->family.bonds[b];
         pn_node other = at->node + sign * bond->step;
         if (!ends_in_box(at, bond->offset, sign) || !pn_body_has(body, other, PN_ACTIVE)) {

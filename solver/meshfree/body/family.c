@@ -27,8 +27,17 @@ static bool is_forward(const int n[3]) {
     return n[0] ? n[0] > 0 : n[1] ? n[1] > 0 : n[2] > 0;
 }
 
-static bool is_near(const int n[3]) {
-    return abs(n[0]) <= 1 && abs(n[1]) <= 1 && abs(n[2]) <= 1;
+typedef enum bond_rank {
+    NEAR,
+    INNER,
+    OUTER
+} bond_rank;
+
+static bond_rank rank_of(const int n[3], const int64_t cells[3]) {
+    if (abs(n[0]) <= 1 && abs(n[1]) <= 1 && abs(n[2]) <= 1) {
+        return NEAR;
+    }
+    return abs(n[0]) <= cells[0] && abs(n[1]) <= cells[1] && abs(n[2]) <= cells[2] ? INNER : OUTER;
 }
 
 /* Adds the bond with the share W0 = ρ r², if it is within the horizon. */
@@ -58,21 +67,21 @@ static bool list_bonds(pn_family *family, const pn_level *level, const pn_profil
     pn_family_size(level, family->reach);
     const int *reach = family->reach;
     pn_list bonds = {0};
-    for (int far = 0; far < 2; far++) {
-        family->near_count = (int)bonds.count;
+    int *ends[] = {&family->near_count, &family->inner_count, &family->count};
+    for (bond_rank rank = NEAR; rank <= OUTER; rank++) {
         for (int i = 0; i <= reach[0]; i++) {
             for (int j = -reach[1]; j <= reach[1]; j++) {
                 for (int k = -reach[2]; k <= reach[2]; k++) {
                     int n[3] = {i, j, k};
-                    if (is_forward(n) && is_near(n) != far) {
+                    if (is_forward(n) && rank_of(n, level->grid.cells) == rank) {
                         add_bond(&bonds, &lattice, profile, level->delta, n);
                     }
                 }
             }
         }
+        *ends[rank] = (int)bonds.count;
     }
     family->bonds = bonds.items;
-    family->count = (int)bonds.count;
     family->words = (family->count + 63) / 64;
     return !bonds.incomplete;
 }

@@ -51,8 +51,9 @@ typedef struct pn_bond {
 typedef struct pn_family {
     pn_bond *bonds;
     int count;
-    int near_count; /* the first ones, which join the corners of a cell */
-    int words;      /* of 64 bits, for one bit to each */
+    int near_count;  /* the first ones, which join the corners of a cell */
+    int inner_count; /* the first ones, which the box has room for; no node has any other */
+    int words;       /* of 64 bits, for one bit to each */
     int reach[3];
 } pn_family;
 

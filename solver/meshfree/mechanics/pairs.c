@@ -28,7 +28,7 @@ static pn_pair pair_of(const pn_family *family, int index) {
 
 static void sort_pairs(pn_pairs *pairs, const pn_family *family) {
     for (int axes = 0; axes < PN_PAIR_CLASSES; axes++) {
-        for (int b = 0; b < family->count; b++) {
+        for (int b = 0; b < family->inner_count; b++) {
             if (class_of(&family->bonds[b]) == axes) {
                 pairs->sorted[pairs->count++] = pair_of(family, b);
             }
@@ -72,7 +72,7 @@ static void fill_table(pn_pairs *pairs, const pn_body *body, int64_t block) {
 
 bool pn_pairs_init(pn_pairs *pairs, const pn_body *body, int64_t block_count) {
     *pairs = (pn_pairs){0};
-    pairs->sorted = pn_allocate(body->family.count, sizeof *pairs->sorted);
+    pairs->sorted = pn_allocate(body->family.inner_count, sizeof *pairs->sorted);
     pairs->table_of = pn_allocate(block_count, sizeof *pairs->table_of);
     if (!pairs->sorted || !pairs->table_of) {
         return false;
