@@ -65,7 +65,6 @@ typedef struct pn_meshfree_rates {
     double node_product;    /* in one product: a node's copies and vector passes */
     double bulk_bond;       /* a bond anywhere */
     double skin_bond;       /* what a bond of the skin adds to that */
-    double outer_bond;      /* one that is too long for the box */
     double cut_product;     /* a cut cell */
     pn_rate field_node;     /* finding the fields; the bytes are beside the frame's */
     pn_rate fitted_cell;    /* the fit of a cut cell's stress */
@@ -86,7 +85,6 @@ static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
      .node_product = 1e-8,
      .bulk_bond = 4e-10,
      .skin_bond = 3e-9,
-     .outer_bond = 2e-10,
      .cut_product = 1.5e-7,
      .field_node = {16, 1.5e-7},
      .fitted_cell = {300, 1e-5},
@@ -103,7 +101,6 @@ static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
      .node_product = 2e-8,
      .bulk_bond = 6e-10,
      .skin_bond = 3e-9,
-     .outer_bond = 2e-10,
      .cut_product = 4e-7,
      .field_node = {16, 3e-7},
      .fitted_cell = {400, 1.5e-5},
@@ -115,8 +112,13 @@ static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
      .skin_row_cells = 2.7},
 };
 
-/* The masks and the tables that say whether a node of the skin has a bond. */
-static const double PN_SKIN_BOND_BYTES = 0.4;
+/* What says whether a node of the skin has a bond: a mask for each, and the tables for those that
+ * the box has room for. */
+static const double PN_MASK_BOND_BYTES = 0.15;
+static const double PN_TABLE_BOND_BYTES = 0.25;
+
+/* The family's strain stencil, for each bond and each cell of its reach. */
+static const double PN_STENCIL_SECONDS = 7e-8;
 
 /* A point of a crack, with its place in the job's text; and passing over one segment. */
 static const pn_rate PN_CRACK_POINT_RATE = {600, 3e-6};

@@ -39,8 +39,7 @@ double pn_frame_bytes(const pn_sizing *job) {
 double pn_product_seconds(const pn_sizing *job) {
     const pn_census *count = &job->count;
     const pn_meshfree_rates *rates = job->rates;
-    double node = rates->node_product + count->inner_bonds * rates->bulk_bond +
-                  (count->bonds - count->inner_bonds) * rates->outer_bond;
+    double node = rates->node_product + count->inner_bonds * rates->bulk_bond;
     return (count->nodes * node + count->skin * count->inner_bonds * rates->skin_bond +
             count->cut * rates->cut_product) /
            job->speedup;
@@ -84,6 +83,11 @@ static pn_cost crack_points_cost(const pn_sizing *job) {
                      points * (PN_CRACK_POINT_RATE.seconds + trials * PN_CRACK_TRIAL_SECONDS)};
 }
 
+static double stencil_seconds(const pn_census *count) {
+    double reach = (count->reach[0] + count->reach[1] + count->reach[2]) / 3.0;
+    return count->bonds * reach * pn_link_count(count->d) / PN_MAX_LINKS * PN_STENCIL_SECONDS;
+}
+
 pn_cost pn_model_cost(const pn_sizing *job) {
     const pn_problem *problem = job->level->problem;
     const pn_census *count = &job->count;
@@ -92,17 +96,18 @@ pn_cost pn_model_cost(const pn_sizing *job) {
                  (pn_problem_is_graded(problem) ? 2 : 0);
     double bytes = count->box * rates->box_node.bytes + count->cut * rates->cut_cell.bytes +
                    count->curved * rates->curved_cell.bytes +
-                   count->bonds * (count->skin * PN_SKIN_BOND_BYTES + sizeof(pn_bond)) +
+                   count->bonds * (count->skin * PN_MASK_BOND_BYTES + sizeof(pn_bond)) +
+                   count->inner_bonds * count->skin * PN_TABLE_BOND_BYTES +
                    pn_array_bytes(job, arrays) + pn_state_bytes(job) + pn_vector_bytes(job, 1) +
                    pn_body_force_bytes(job->level);
-    double shared = count->skin * count->bonds * rates->bond_setup +
+    double shared = count->skin * count->inner_bonds * rates->bond_setup +
                     count->cut * rates->cut_cell.seconds +
                     count->curved * rates->curved_cell.seconds;
     pn_cost cracks = crack_points_cost(job);
     return (pn_cost){
         .bytes = PN_CENSUS_MARGIN * bytes + cracks.bytes,
         .seconds = count->box * rates->box_node.seconds + shared / job->speedup +
-                   formula_seconds(job) + cracks.seconds,
+                   formula_seconds(job) + stencil_seconds(count) + cracks.seconds,
     };
 }
 
