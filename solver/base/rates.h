@@ -172,6 +172,12 @@ static const double PN_ITERATIONS_PER_CONTRAST_DECADE = 0.1;
 static const double PN_ITERATIONS_PER_CURVED = 3;
 static const double PN_ITERATIONS_PER_ASPECT = 0.8;
 
+/* A sheet that is thinner than its cells are wide bends far more easily than multigrid's truss. The
+ * iterations are multiplied by this share of (width / thickness)², up to a width of so many cells.
+ */
+static const double PN_ITERATIONS_PER_THINNESS = 0.005;
+static const double PN_BENDING_CELLS = 20;
+
 /* Setting multigrid up costs this many cycles, and this many solves on its coarsest level. */
 static const double PN_MULTIGRID_SETUP_CYCLES = 10;
 static const double PN_COARSEST_SETUP_SOLVES = 20;

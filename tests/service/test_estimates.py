@@ -203,5 +203,10 @@ def test_a_slender_part_with_long_cells_is_factorized(isolating):
     assert isolating.solve(slender([100, 10]))["result"]["solver"]["method"] == "cholmod"
 
 
+def test_a_thin_sheet_on_which_the_iterations_would_run_out_is_factorized(isolating):
+    sheet = make_job(grid={"cells": [20, 20, 3], "max": [1, 1, 0.005]}, boundary=HELD_3D)
+    assert isolating.post("/v1/estimate", sheet).json["method"] == "cholmod"
+
+
 def test_a_slender_solid_is_not_refused(isolating):
     assert isolating.post("/v1/estimate", slender([100, 4, 4], **CHOLMOD)).json["fits"]

@@ -141,6 +141,25 @@ static double contrast_of(const pn_level *level) {
     return stiffest / softest;
 }
 
+/* The box's shortest side is the thickness, and the next one the width. */
+static double bending_of(const pn_grid *grid) {
+    double thickness = INFINITY;
+    int thinnest = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        if (grid->max[axis] - grid->min[axis] < thickness) {
+            thickness = grid->max[axis] - grid->min[axis];
+            thinnest = axis;
+        }
+    }
+    double width = INFINITY;
+    for (int other = 1; other < 3; other++) {
+        int axis = (thinnest + other) % 3;
+        double cells = fmin((double)grid->cells[axis], PN_BENDING_CELLS);
+        width = fmin(width, cells * pn_grid_spacing(grid, axis));
+    }
+    return PN_ITERATIONS_PER_THINNESS * pow(width / thickness, 2);
+}
+
 /* The iterations grow as the root of the condition number. Against a body with λ = μ at the usual
  * ratio, that is raised by (λ + 2μ)/3μ, by a horizon of more cells, by long cells and by curved
  * surfaces. */
@@ -154,6 +173,9 @@ static double hardness_of(const pn_sizing *job) {
     double width = fmax(1, level->delta / longest / PN_USUAL_RATIO);
     double aspect = longest / pn_grid_smallest_spacing(&level->grid);
     double cells = fmax(sqrt(aspect), PN_ITERATIONS_PER_ASPECT * aspect);
+    if (level->grid.dimension == 3) {
+        cells = fmax(cells, bending_of(&level->grid));
+    }
     double materials = 1 + PN_ITERATIONS_PER_CONTRAST_DECADE * log10(contrast_of(level));
     double curves = 1 + PN_ITERATIONS_PER_CURVED * job->count.curved / fmax(1, job->count.nodes);
     return sqrt(volumetric * width) * cells * materials * curves;
