@@ -77,11 +77,33 @@ static void refuse(const char *what, const char *name, pn_buffer *known, pn_fail
     pn_buffer_clear(known);
 }
 
+static const format *find_format(const format *table, const char *name) {
+    while (table->name && strcmp(table->name, name) != 0) {
+        table++;
+    }
+    return table->name ? table : NULL;
+}
+
+/* Whether the name would be a download with FIELDS before it. */
+static bool names_field(const pn_source *source, const char *name) {
+    const char *dot = strrchr(name, '.');
+    if (!dot || !find_format(field_formats, dot + 1)) {
+        return false;
+    }
+    char field[128];
+    snprintf(field, sizeof field, "%.*s", (int)(dot - name), name);
+    return cJSON_GetObjectItemCaseSensitive(
+        cJSON_GetObjectItemCaseSensitive(source->result, "fields"), field);
+}
+
 static void refuse_file(pn_source *source, const char *name, pn_failure *failure) {
     if (source->index.texts[PN_STORED_TEXT_RESULT] && !pn_source_read_result(source, failure)) {
         return;
     }
     pn_buffer known = {0};
+    if (names_field(source, name)) {
+        pn_buffer_print(&known, FIELDS "%s", name);
+    }
     const cJSON *file = NULL;
     cJSON_ArrayForEach(file, cJSON_GetObjectItemCaseSensitive(source->result, "files")) {
         add_name(&known, cJSON_IsString(file) ? file->valuestring : "");
@@ -93,13 +115,6 @@ static void refuse_file(pn_source *source, const char *name, pn_failure *failure
         add_name(&known, "history.csv");
     }
     refuse("file", name, &known, failure);
-}
-
-static const format *find_format(const format *table, const char *name) {
-    while (table->name && strcmp(table->name, name) != 0) {
-        table++;
-    }
-    return table->name ? table : NULL;
 }
 
 static const format *find_field_format(const char *name, pn_failure *failure) {

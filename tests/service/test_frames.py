@@ -125,6 +125,10 @@ def test_a_refusal_names_what_this_job_has(server):
         assert detail.endswith(
             "it has solution.vti, surface.vtp, matrix.mtx, rhs.mtx, unknowns.csv"
         )
+    for home in (moving, static):
+        detail = problem(server.get(f"{home}/stress.csv"), 404)["detail"]
+        assert "it has fields/stress.csv, solution.vti" in detail
+    assert "fields/" not in problem(server.get(f"{static}/velocity.csv"), 404)["detail"]
     for value in ("5", "-1", "1.5", "last", "9" * 30):
         detail = problem(server.get(f"{moving}/fields/stress.npy?frame={value}"), 400)["detail"]
         assert "from 0 to 4" in detail
