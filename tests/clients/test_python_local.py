@@ -101,6 +101,21 @@ def test_the_end_of_a_wait_stops_the_job(slow_job):
     assert next(client.jobs()).status == "cancelled"
 
 
+def test_ctrl_c_before_the_daemon_has_answered_leaves_no_job(slow_job, monkeypatch):
+    client = client_behind(perinav.solve(make_job()))
+    ask = client._transport.ask
+
+    def interrupted(*request):
+        monkeypatch.undo()
+        assert ask(*request)["name"] == "unanswered"
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(client._transport, "ask", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        perinav.solve({**slow_job, "name": "unanswered"})
+    assert "unanswered" not in [job.name for job in client.jobs()]
+
+
 def test_a_job_and_its_arrays_go_when_it_is_dropped():
     def graded(value):
         arrays = {"E": {"file": np.full((2, 2), value)}}
