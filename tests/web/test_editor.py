@@ -94,8 +94,8 @@ def test_faults_are_shown_at_their_fields_and_lines(page, server):
         lambda: page.driver.switch_to.active_element == page.control("Poisson's ratio"), "it"
     )
     page.type("Poisson's ratio", "0.25")
-    assert fault_beside(page, "Probe 2 y") == details["/probes/1"]
-    page.type("Probe 2 y", "0.5")
+    assert fault_beside(page, "Probe 1 y") == details["/probes/1"]
+    page.type("Probe 1 y", "0.5")
     page.until(lambda: not page.all("input[aria-invalid=true]"), "the fault to go")
 
 

@@ -34,10 +34,10 @@ def click_at(page, *point):
     drawn(page)
     page.press("Add a probe", "//fieldset")
     for axis, value in zip("xyz", point):
-        page.type(f"Probe 1 {axis}", str(value))
+        page.type(f"Probe 0 {axis}", str(value))
     drawn(page)
     ActionChains(page.driver, 0).move_to_element(page.find(".tag[data-role=probe]")).perform()
-    page.script("document.querySelector('[aria-label=\"Remove probe 1\"]').click()")
+    page.script("document.querySelector('[aria-label=\"Remove probe 0\"]').click()")
     ActionChains(page.driver, 0).click().perform()
     clicked = page.find(".click-menu .row .muted").text
     assert math.dist(map(float, clicked[4:-1].split(",")), point) < 1, clicked
@@ -54,6 +54,7 @@ def test_from_an_empty_editor_to_a_solved_bracket_without_json(page, server):
     page.open(server, "new")
     page.find("header input[type=file]").send_keys(str(BRACKET))
     page.see("bracket.stl is now the shape")
+    page.see("Nothing holds or loads the body yet", ".notes")
     page.type("Spacing", "2")
     page.see("72 × 64 × 12 in 36 × 32 × 6 cells")
     click_at(page, 59, 4, 10.5)
@@ -66,6 +67,7 @@ def test_from_an_empty_editor_to_a_solved_bracket_without_json(page, server):
     page.see("#1 held", ".tag")
     document = run(page, server)
     page.see("Succeeded")
+    assert page.table("Reactions and loads")[0]["Condition"].startswith("#0 force on the face near")
 
     by_hand = server.get("/v1/examples/bracket").json
     expected = server.solve({**by_hand, "grid": {"spacing": 2}})["result"]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from selenium.webdriver import ActionChains
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.common.keys import Keys
 
 from support.daemon import make_job
@@ -60,6 +61,30 @@ def test_the_map_is_upright_in_true_aspect_and_labelled(page, server):
 
     page.type("to", "3")
     assert list(pixels(page)[0, -1]) == HIGHEST
+
+
+def test_the_wheel_zooms_about_the_pointer_once_the_picture_is_clicked(page, server):
+    def ticks():
+        return page.find(".picture > svg").get_property("textContent")
+
+    def turn_wheel(pixels):
+        ActionChains(page.driver).scroll_from_origin(origin, 0, pixels).perform()
+
+    show(page, server, linear_job((40, 20)))
+    size = canvas(page).size
+    whole, offset = ticks(), (size["width"] // 4, -size["height"] // 4)
+    origin = ScrollOrigin.from_element(canvas(page), *offset)
+    turn_wheel(-600)
+    ActionChains(page.driver).move_to_element_with_offset(canvas(page), *offset).click().perform()
+    assert ticks() == whole and reading(page)[1] == [2.5, 0.75]
+    turn_wheel(-600)
+    page.until(lambda: ticks() != whole, "the zoom")
+    ActionChains(page.driver).move_by_offset(1, 0).perform()
+    assert reading(page)[1] == [2.5, 0.75]
+    ActionChains(page.driver).move_by_offset(-size["width"] // 2, 0).perform()
+    assert reading(page)[1] == [2.25, 0.75]  # a quarter of the way that it was before
+    canvas(page).send_keys("0")
+    assert ticks() == whole
 
 
 def test_the_value_is_read_by_pointer_and_by_keyboard(page, server):

@@ -121,7 +121,7 @@ def test_a_study_shows_its_table_plots_warnings_and_files(page, server):
     figures = {each.pop("Cells"): each for each in page.table("Figures of each level")}
     for name, read in (
         ("Peak von Mises", lambda level: level["peak"]["von_mises"]),
-        ("Probe 1 uy", lambda level: level["probes"][0]["displacement"][1]),
+        ("Probe 0 uy", lambda level: level["probes"][0]["displacement"][1]),
     ):
         shown = [float(figures[name][f"{n} × {n}"]) for n in (8, 16, 32)]
         assert shown == pytest.approx([read(level) for level in levels], rel=1e-4)
@@ -144,10 +144,11 @@ def test_probes_reactions_and_tips_are_tabulated(page, server):
     probe, tip = document["result"]["probes"][0], document["result"]["cracks"][0]["tips"][0]
     page.open(server, f"jobs/{document['id']}")
     assert page.table("Reactions and loads") == [
-        {"Condition": "displacement on ymin", "Fx": "-1", "Fy": "-5"},
-        {"Condition": "force on ymax", "Fx": "1", "Fy": "5"},
+        {"Condition": "#0 displacement on ymin", "Fx": "-1", "Fy": "-5"},
+        {"Condition": "#1 force on ymax", "Fx": "1", "Fy": "5"},
     ]
     shown = {**page.table("Probes")[0], **page.table("Crack tips")[0]}
+    assert shown["Probe"] == shown["Crack"] == "0"
     expected = [probe["displacement"][1], probe["stress"][0][1], tip["k1"], tip["k2"]]
     assert [float(shown[k]) for k in ("uy", "σxy", "KI", "KII")] == pytest.approx(expected, 1e-4)
 

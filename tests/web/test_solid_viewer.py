@@ -29,6 +29,13 @@ WATCH = """
       window.seen.push([document.querySelector(".player input").valueAsNumber, bright]);
     }).observe(screen, { attributeFilter: ["aria-busy"] });
 """
+# Notes how many curves the energies have after each change. With none, the chart flickers.
+COUNT_CURVES = """
+    const card = document.querySelector('[aria-label="Energies"]');
+    window.curves = [];
+    new MutationObserver(() => curves.push(card.querySelectorAll(".drawing polyline").length))
+      .observe(card, { childList: true, subtree: true });
+"""
 
 
 def show(page, server, job):
@@ -158,12 +165,15 @@ def test_frames_are_shown_while_the_job_runs(page, tmp_path):
         job = server.submit(moving_job(duration=1e5, frames=2000))
         page.open(server, f"jobs/{job['id']}")
         page.see("left", ".progress")
+        page.find('[aria-label="Energies"] .drawing polyline')
+        page.script(COUNT_CURVES)
         first = last()
         page.until(lambda: int(page.value("Frame")) > first, "the picture to follow")
         page.control("Frame").send_keys(Keys.HOME)
         first = last()
         page.until(lambda: last() > first, "more frames")
         assert page.value("Frame") == "0"
+        assert min(page.until(lambda: page.script("return curves"), "new curves")) > 0
         page.press("Cancel")
         page.see("history.csv", ".files")
         assert last() == len(server.reread(job)["result"]["frames"]) - 1

@@ -39,15 +39,15 @@ def test_a_sweep_is_started_tabulated_plotted_and_edited(page, server):
     page.see("6 of 6 succeeded")
     varied = {"/parameters/a": [4, 1, 2], "/grid/cells": [[4, 4], [8, 8]]}
     assert server.get(path).json["vary"] == varied
-    assert [row["Probe 1 ux"] for row in page.table("Table")] == ["2", "2", "0.5", "0.5", "1", "1"]
+    assert [row["Probe 0 ux"] for row in page.table("Table")] == ["2", "2", "0.5", "0.5", "1", "1"]
     assert page.download("table.csv", "table.csv") == server.get(f"{path}/table.csv").body
 
-    page.choose("Result", "Probe 1 σxx")
-    assert markers(page, "Probe 1 σxx against parameters/a") == [
+    page.choose("Result", "Probe 0 σxx")
+    assert markers(page, "Probe 0 σxx against parameters/a") == [
         f"grid/cells = {cells}: {a} at {a}" for cells in ("[4,4]", "[8,8]") for a in (1, 2, 4)
     ]
     page.choose("Against", "grid/cells")
-    assert markers(page, "Probe 1 σxx against grid/cells")[1] == "parameters/a = 4: 4 at [8,8]"
+    assert markers(page, "Probe 0 σxx against grid/cells")[1] == "parameters/a = 4: 4 at [8,8]"
 
     page.press("Edit and run again")
     page.press("Run a sweep of 6")
@@ -84,3 +84,15 @@ def test_a_sweep_is_followed_cancelled_and_deleted(page, tmp_path):
         page.press("Delete", "//dialog")
         page.see("No sweeps yet")
         assert server.get("/v1/jobs").json["jobs"] == []
+
+
+def test_a_singular_peak_is_marked_and_large_values_have_exponents(page, server):
+    boundary = [{"on": "ymin", "traction": [0, -1]}, {"on": "ymax", "traction": [0, 1]}]
+    job = make_job(boundary=boundary, cracks=[{"points": [[0, 0.5], [0.5, 0.5]]}])
+    vary = {"/material/young": [7.0123456789e10, 2.1e11]}
+    page.open(server, f"sweeps/{server.post('/v1/sweeps', {'job': job, 'vary': vary}).json['id']}")
+    page.see("2 of 2 succeeded")
+    rows = page.table("Table")
+    assert [row["material/young"] for row in rows] == ["70123456789", "2.1e11"]
+    assert all(row["Peak von Mises"].startswith("singular ") for row in rows)
+    page.see("Peak von Mises (singular)", ".drawing")

@@ -31,13 +31,24 @@ export function nameOf(condition) {
   return components.includes(null) ? "sliding" : "held";
 }
 
+/** @param {Api.Json | undefined} face @returns {string} */
+function describeFace(face) {
+  if (Array.isArray(face)) return face.map(describeFace).join(", ");
+  const near = getAt(face, "/near");
+  return near ? `the face near ${formatTuple(near)}` : formatValue(getAt(face, "/set") ?? face);
+}
+
+/** Such as "on xmin" or "at (1, 0)". @param {Api.Json | undefined} condition */
+export function describePlace(condition) {
+  const [on, at] = PLACES.map((key) => getAt(condition, `/${key}`));
+  if (at) return `at ${formatTuple(at)}`;
+  return on ? `on ${describeFace(on)}` : "";
+}
+
 /** @param {Api.Json | undefined} condition */
 export function describeCondition(condition) {
-  const [on, at, where] = PLACES.map((key) => getAt(condition, `/${key}`));
-  const near = getAt(on, "/near");
-  const faces = near ? `the face near ${formatTuple(near)}` : (getAt(on, "/set") ?? on);
-  const place = at ? `at ${formatTuple(at)}` : `on ${formatTuple(faces)}`;
+  const where = getAt(condition, "/where");
   const name = nameOf(condition);
   const effect = name === "held" ? name : `${name} ${formatTuple(effectOf(condition).value)}`;
-  return `${effect} ${place}${where ? ` where ${formatValue(where)}` : ""}`;
+  return `${effect} ${describePlace(condition)}${where ? ` where ${formatValue(where)}` : ""}`;
 }

@@ -46,7 +46,7 @@ export function flatDisplay(grid, cracks, onPoint) {
 
   return {
     element: picture.element,
-    hint: "Point at the body, or use the arrow keys, to read a value.",
+    hint: "Point at the body to read a value. Click it, and the wheel zooms.",
     nodes: (slice, everyNode) => planeOf(grid, slice, everyNode),
     zoomBy: (factor) => picture.zoomBy(factor),
     show,

@@ -20,6 +20,9 @@ import { Raster } from "./raster.js";
 const TALLEST = 440;
 const MOST_ZOOM = 64;
 const GAP = 6;
+/** The turn of the wheel that doubles the zoom, and the size of a turn that is given in lines. */
+const DOUBLING_PIXELS = 300;
+const LINE_PIXELS = 30;
 
 /** @type {Record<string, number[] | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -55,6 +58,7 @@ export class Picture {
       onpointermove: (/** @type {PointerEvent} */ event) => this.onPointer(event),
       onkeydown: (/** @type {KeyboardEvent} */ event) => this.onKey(event),
       ondblclick: () => this.zoomBy(2),
+      onwheel: (/** @type {WheelEvent} */ event) => this.onWheel(event),
     });
     this.element = h(
       "div",
@@ -81,9 +85,34 @@ export class Picture {
    * @param {number} factor
    */
   zoomBy(factor) {
-    this.zoom = clamp(this.zoom * factor, 1, MOST_ZOOM);
+    this.setZoom(this.zoom * factor);
     if (factor > 1) this.centreOnCursor();
+    this.draw();
+  }
+
+  /** @private @param {number} zoom */
+  setZoom(zoom) {
+    this.zoom = clamp(zoom, 1, MOST_ZOOM);
     this.element.classList.toggle("zoomed", this.zoom > 1);
+  }
+
+  /**
+   * Keeps the point under the pointer in its place. The wheel scrolls the page until the picture
+   * has been clicked; a pinch on a touchpad comes with the Ctrl key.
+   * @private @param {WheelEvent} event
+   */
+  onWheel(event) {
+    if (!this.scene || (document.activeElement !== this.canvas && !event.ctrlKey)) return;
+    event.preventDefault();
+    const { offsetLeft, clientWidth, clientHeight } = this.canvas;
+    const pixels = event.deltaY * (event.deltaMode ? LINE_PIXELS : 1);
+    const [x, y] = [event.offsetX - clientWidth / 2, clientHeight / 2 - event.offsetY];
+    const point = [x, y].map((offset, i) => this.centre[i] + offset / this.extents[i]);
+    this.setZoom(this.zoom * 2 ** (-pixels / DOUBLING_PIXELS));
+    // The picture grows until it fills its room, which moves its middle.
+    const { left, width, height } = this.layOut(this.scene.mesh.bounds).area;
+    const moved = [left - offsetLeft + (width - clientWidth) / 2, (clientHeight - height) / 2];
+    this.centre = [x, y].map((offset, i) => point[i] - (offset - moved[i]) / this.extents[i]);
     this.draw();
   }
 

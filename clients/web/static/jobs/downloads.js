@@ -10,7 +10,7 @@ const BLOB_LIFE_MS = 60_000;
 /** @type {Record<string, string>} */
 const PURPOSES = {
   "solution.vti": "every field, for ParaView",
-  "solution.pvd": "the list of frames; `perinav fetch` saves them with it",
+  "solution.pvd": "the list of frames, which perinav fetch saves with it",
   "history.csv": "the energies, forces and probes at each step",
   "surface.vtp": "the body's surface, for ParaView",
   "convergence.csv": "the study's table",

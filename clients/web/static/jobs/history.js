@@ -28,7 +28,7 @@ function labelOf(name) {
   const [, number, axis] = FORCE.exec(name) ?? MOTION.exec(name) ?? [];
   if (number) {
     const [owner, symbol] = FORCE.test(name) ? ["Condition", "F"] : ["Probe", "u"];
-    return `${owner} ${Number(number) + 1} ${symbol}${AXES[Number(axis)]}`;
+    return `${owner} ${number} ${symbol}${AXES[Number(axis)]}`;
   }
   if (name === "factor") return "Load factor";
   return name === CRACK ? "New crack" : formatName(name.replace("energy.", ""));
@@ -65,14 +65,15 @@ function rowsOf(columns, frames) {
 
 /**
  * @param {Columns} columns @param {string} x @param {string[]} names @param {string} label
+ * @param {number} width
  */
-function plot(columns, x, names, label) {
+function plot(columns, x, names, label, width) {
   const across = columns.get(x) ?? [];
   const series = names.map((name) => ({
     label: labelOf(name),
     points: (columns.get(name) ?? []).map((value, row) => [across[row], value]),
   }));
-  return ringedChart({ x: { label: labelOf(x) }, y: { label }, series, height: HEIGHT });
+  return ringedChart({ x: { label: labelOf(x) }, y: { label }, series, height: HEIGHT }, width);
 }
 
 /** @param {string} id of the job @param {AbortSignal} signal */
@@ -89,6 +90,7 @@ export function historyCards(id, signal) {
   let frame = 0;
   let isChosen = false;
   let requests = 0;
+  let answered = 0;
 
   /** @param {number} index */
   function showFrame(index) {
@@ -101,8 +103,8 @@ export function historyCards(id, signal) {
       .filter(([name, values]) => name.startsWith("energy.") && values.some(Boolean))
       .map(([name]) => name);
     charts = [
-      plot(columns, against.value, [shown.value], labelOf(shown.value)),
-      plot(columns, columns.has("time") ? "time" : CRACK, energies, "Energy"),
+      plot(columns, against.value, [shown.value], labelOf(shown.value), load.clientWidth),
+      plot(columns, columns.has("time") ? "time" : CRACK, energies, "Energy", energy.clientWidth),
     ];
     fill(load, charts[0].element);
     fill(energy, charts[1].element);
@@ -128,7 +130,9 @@ export function historyCards(id, signal) {
   async function read(frames) {
     const ticket = ++requests;
     const text = await (await request(`v1/jobs/${id}/history.csv`, { signal })).text();
-    if (ticket !== requests) return;
+    // On a slow line every answer is overtaken by a newer request, so only a newer answer counts.
+    if (ticket < answered) return;
+    answered = ticket;
     columns = parse(text);
     rows = rowsOf(columns, frames);
     offer();

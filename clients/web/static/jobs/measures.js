@@ -49,11 +49,19 @@ export const TOTALS = [
   { label: "Strain energy", read: (row) => row.strain_energy, path: "strain_energy", tabled: true },
 ];
 
+/**
+ * Whether the measure is a peak that rises with every finer grid.
+ * @param {string | undefined} path @param {Api.Figures} source
+ */
+export function isSingular(path, source) {
+  return path === "peak/von_mises" && Boolean(source.peak?.singular);
+}
+
 /** @param {Api.Figures} sample @param {number} most of the probes @returns {Measure[]} */
 export function probeMeasures({ probes = [] }, most) {
   return probes.slice(0, most).flatMap((probe, i) =>
     probeReadings(probe).map(({ name, index, read }) => ({
-      label: `Probe ${i + 1} ${name}${index}`,
+      label: `Probe ${i} ${name}${index}`,
       read: (/** @type {Api.Figures} */ row) => row.probes?.[i] && read(row.probes[i]),
       path: `probes/${i}/${PROBE_FIGURES[name]}`,
       tabled: i < MOST_TABLED && name === "u",
@@ -66,7 +74,7 @@ export function tipMeasures({ cracks = [] }, most) {
   const places = cracks.flatMap(({ tips }, crack) => tips.map((_, tip) => ({ crack, tip })));
   return places.slice(0, most).flatMap(({ crack, tip }, i) =>
     TIP_FIGURES.map(([name, key]) => ({
-      label: `Tip ${i + 1} ${name}`,
+      label: `Crack ${crack}${cracks[crack].tips.length > 1 ? ` tip ${tip}` : ""} ${name}`,
       read: (/** @type {Api.Figures} */ row) => row.cracks?.[crack]?.tips[tip]?.[key],
       path: `cracks/${crack}/tips/${tip}/${key}`,
       tabled: i < MOST_TABLED && key !== "j",

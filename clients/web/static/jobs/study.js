@@ -10,7 +10,7 @@ import {
 } from "../ui/format.js";
 import { table } from "../ui/table.js";
 import { card } from "../ui/widgets.js";
-import { probeMeasures, tipMeasures, TOTALS } from "./measures.js";
+import { isSingular, probeMeasures, tipMeasures, TOTALS } from "./measures.js";
 
 /** @import {Series} from "../plot/chart.js" */
 
@@ -76,12 +76,12 @@ export function levelsCard({ levels, figures, extrapolated }) {
   const rows = measures
     .filter(({ read }) => read(last) != null)
     .map((measure) => ({ ...measure, figure: figures?.find(({ path }) => path === measure.path) }));
-  const singular = last.peak?.singular && [" ", h("span", { class: "badge warning" }, "singular")];
+  const singular = [" ", h("span", { class: "badge warning" }, "singular")];
   /** @type {import("../ui/table.js").Column<(typeof rows)[number]>[]} */
   const columns = [
     {
       title: "Cells",
-      cell: (row) => [row.label, row.path === "peak/von_mises" && singular],
+      cell: (row) => [row.label, isSingular(row.path, last) && singular],
       text: true,
     },
     ...levels.map((level) => ({

@@ -1,6 +1,7 @@
 /** Probes, reactions and crack tips. Each card is left out if the result has none. */
+import { describePlace, effectOf } from "../editor/conditions.js";
 import { h } from "../ui/dom.js";
-import { AXES, denoised, formatJson, formatNumber, formatPoint } from "../ui/format.js";
+import { AXES, denoised, formatNumber, formatPoint, formatValue } from "../ui/format.js";
 import { table } from "../ui/table.js";
 import { card } from "../ui/widgets.js";
 
@@ -47,7 +48,10 @@ export function probeReadings(sample) {
 export function probesCard({ probes }) {
   if (!probes?.length) return null;
   /** @type {Column<Api.Probe>[]} */
-  const columns = [{ title: "At", cell: (probe) => formatPoint(probe.at), text: true }];
+  const columns = [
+    { title: "Probe", cell: (_, i) => String(i), text: true },
+    { title: "At", cell: (probe) => formatPoint(probe.at), text: true },
+  ];
   for (const { name, index, read } of probeReadings(probes[0])) {
     columns.push({ title: symbol(name, index), cell: (probe) => formatNumber(read(probe)) });
   }
@@ -58,11 +62,10 @@ export function probesCard({ probes }) {
  * Such as "displacement on xmin".
  * @param {Api.JsonObject} condition
  */
-function describeCondition({ on, at, where, ...load }) {
-  const place = on ? `on ${[on].flat().join(", ")}` : at && `at ${formatJson(at, " ")}`;
+function describeCondition(condition) {
   return [
-    `${Object.keys(load).join(", ")} ${place ?? ""}`,
-    where && h("small", {}, `where ${where}`),
+    `${effectOf(condition).kind} ${describePlace(condition)}`,
+    condition.where && h("small", {}, `where ${formatValue(condition.where)}`),
   ];
 }
 
@@ -72,7 +75,11 @@ export function reactionsCard({ boundary }, description) {
   const conditions = /** @type {Api.JsonObject[]} */ (description.boundary);
   /** @type {Column<{force: number[]}>[]} */
   const columns = [
-    { title: "Condition", cell: (_, i) => describeCondition(conditions[i]), text: true },
+    {
+      title: "Condition",
+      cell: (_, i) => [`#${i} `, ...describeCondition(conditions[i])],
+      text: true,
+    },
   ];
   const forces = boundary.flatMap(({ force }) => force);
   for (const i of boundary[0].force.keys()) {
@@ -86,11 +93,11 @@ export function reactionsCard({ boundary }, description) {
 
 /** @param {Api.Result} result */
 export function tipsCard({ cracks = [] }) {
-  const rows = cracks.flatMap(({ tips }, i) => tips.map((tip) => ({ ...tip, crack: i + 1 })));
+  const rows = cracks.flatMap(({ tips }, i) => tips.map((tip) => ({ ...tip, crack: i })));
   if (rows.length === 0) return null;
   /** @type {Column<Api.Tip & {crack: number}>[]} */
   const columns = [
-    { title: "Crack", cell: (tip) => tip.crack, text: true },
+    { title: "Crack", cell: (tip) => String(tip.crack), text: true },
     { title: "Tip at", cell: (tip) => formatPoint(tip.at), text: true },
     { title: symbol("K", "I"), cell: (tip) => formatNumber(tip.k1) },
     { title: symbol("K", "II"), cell: (tip) => formatNumber(tip.k2) },

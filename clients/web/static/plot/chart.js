@@ -89,8 +89,9 @@ function legend(series) {
  * A chart on which one point of each series can be ringed. Points that an axis cannot show, such as
  * zero on a logarithmic one, are left out.
  * @param {Chart} options
+ * @param {number} [width] if it is known, the chart is drawn at once, and replaces another unseen
  */
-export function ringedChart(options) {
+export function ringedChart(options, width = 0) {
   const shows = (/** @type {AxisOptions} */ axis, /** @type {number} */ value) =>
     Number.isFinite(value) && (!axis.log || value > 0);
   const series = options.series
@@ -120,12 +121,14 @@ export function ringedChart(options) {
     return { element: h("p", { class: "muted" }, "There is nothing to plot."), ring };
   }
   canvas.style.height = `${options.height}px`;
-  onWidth(canvas, () => {
-    drawn = draw({ ...options, series }, canvas.clientWidth);
+  const redraw = (/** @type {number} */ pixels) => {
+    drawn = draw({ ...options, series }, pixels);
     fill(canvas, drawn.drawing);
     drawn.drawing.append(rings);
     ring(ringed);
-  });
+  };
+  if (width > 0) redraw(width);
+  onWidth(canvas, () => redraw(canvas.clientWidth));
   const key = options.series.length > 1 && legend(series);
   return { element: h("figure", { class: "chart" }, canvas, key), ring };
 }

@@ -101,7 +101,7 @@ export function marksOf(surface, job) {
   const drawn = conditions.slice(0, MOST_LABELS).map((each, i) => conditionMarks(surface, each, i));
   const probes = listAt(job, "/probes").flatMap((probe, i) => {
     const at = i < MOST_LABELS && numbersOf(probe, surface.dimension);
-    return at ? [{ role: "probe", text: `probe ${i + 1}`, at }] : [];
+    return at ? [{ role: "probe", text: `probe ${i}`, at }] : [];
   });
   const cracks = listAt(job, "/cracks").map((crack) =>
     listAt(crack, "/points").flatMap((point) => {

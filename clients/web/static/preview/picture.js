@@ -1,7 +1,7 @@
 /** The live picture of a draft, with what the server has to say of its shape. */
 import { ApiError } from "../api/client.js";
 import { whenIdle } from "../editor/checks.js";
-import { getAt } from "../editor/pointer.js";
+import { getAt, listAt } from "../editor/pointer.js";
 import { fill, h } from "../ui/dom.js";
 import { formatName, formatNumber } from "../ui/format.js";
 import { card } from "../ui/widgets.js";
@@ -47,6 +47,19 @@ function remarksOf(/** @type {Api.Preview} */ { scheme, verification, coarsened,
     verification &&
       "The load and the exact solution are those of the paper's verification problem.",
   ].filter(Boolean);
+}
+
+/**
+ * A part that has just been opened can move freely, and the run's words for that are no help yet.
+ * @param {Api.Preview} preview @param {Api.JsonObject | null} job
+ */
+function warningsOf({ warnings }, job) {
+  const isBare = job && listAt(job, "/boundary").length === 0 && unseenLoads(job).length === 0;
+  return warnings.map((fault) =>
+    isBare && fault.detail.startsWith("the body can move freely")
+      ? { ...fault, detail: "Nothing holds or loads the body yet." }
+      : fault,
+  );
 }
 
 /** The loads that have no place on the surface. @param {Api.JsonObject | null} job */
@@ -116,7 +129,7 @@ export class Picture {
     fill(
       this.notes,
       preview.errors.map((fault) => this.note("error", fault)),
-      preview.warnings.map((fault) => this.note("warning", fault)),
+      warningsOf(preview, this.job).map((fault) => this.note("warning", fault)),
       unseenLoads(this.job).map((fault) => this.note("running", fault)),
       remarksOf(preview).map((remark) => h("li", { class: "muted" }, remark)),
     );

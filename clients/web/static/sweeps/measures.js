@@ -29,7 +29,7 @@ const COSTS = [
 function forceMeasures({ boundary = [] }, most) {
   return boundary.slice(0, most).flatMap(({ force }, i) =>
     force.map((_, axis) => ({
-      label: `Condition ${i + 1} F${AXES[axis]}`,
+      label: `Condition ${i} F${AXES[axis]}`,
       read: (/** @type {Api.Row} */ row) => row.boundary?.[i]?.force[axis],
     })),
   );

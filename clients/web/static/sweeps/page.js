@@ -4,6 +4,7 @@ import { repeat } from "../api/live.js";
 import { curlCard } from "../jobs/curl.js";
 import { downloadLink } from "../jobs/downloads.js";
 import { entryHeader, statusBadge } from "../jobs/entry.js";
+import { isSingular } from "../jobs/measures.js";
 import { h, slot } from "../ui/dom.js";
 import { formatNumber, formatValue } from "../ui/format.js";
 import { table } from "../ui/table.js";
@@ -18,6 +19,11 @@ function statusCell({ id, status, error, warnings = [] }) {
   const link = { class: "badge warning", href: `#/jobs/${id}`, title: warnings.join("\n") };
   const warned = warnings.length > 0 && [" ", h("a", link, "Warning")];
   return [statusBadge(status), warned, error && h("small", {}, error.detail)];
+}
+
+/** @param {string | undefined} path @param {Api.Row} row */
+function singularBadge(path, row) {
+  return isSingular(path, row) && [h("span", { class: "badge warning" }, "singular"), " "];
 }
 
 /** @param {Api.Sweep} sweep */
@@ -35,8 +41,12 @@ function sweepTable({ vary, rows }) {
     cell: statusCell,
     text: true,
   });
-  for (const { label, read, tabled } of measuresOf(rows)) {
-    if (tabled) columns.push({ title: label, cell: (row) => formatNumber(read(row)) });
+  for (const { label, read, path, tabled } of measuresOf(rows)) {
+    const cell = (/** @type {Api.Row} */ row) => [
+      singularBadge(path, row),
+      formatNumber(read(row)),
+    ];
+    if (tabled) columns.push({ title: label, cell });
   }
   return table("Jobs of the sweep", columns, rows);
 }

@@ -1,4 +1,5 @@
 /** A result against one varied value, with a line for each combination of the others. */
+import { isSingular } from "../jobs/measures.js";
 import { chart } from "../plot/chart.js";
 import { h, slot } from "../ui/dom.js";
 import { formatValue } from "../ui/format.js";
@@ -42,7 +43,8 @@ export function sweepPlot(vary) {
     const categories = numeric ? undefined : values.map(formatValue);
     logX.input.disabled = !numeric;
     const x = { label: variedName(against.value), log: numeric && logX.input.checked, categories };
-    const y = { label: result.value, log: logY.input.checked };
+    const caveat = rows.some((row) => isSingular(measure?.path, row)) ? " (singular)" : "";
+    const y = { label: result.value + caveat, log: logY.input.checked };
     const series = measure ? seriesOf(rows, against.value, categories, measure) : [];
     figure.update([x, y, series], () => chart({ x, y, series, height: 340 }));
   }

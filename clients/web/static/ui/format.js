@@ -77,7 +77,7 @@ export function formatSeconds(seconds, digits) {
 export function formatBytes(bytes) {
   return withUnit(
     bytes,
-    ["B", "kB", "MB", "GB", "TB"].map((unit, power) => [1000 ** power, unit]),
+    ["B", "KiB", "MiB", "GiB", "TiB"].map((unit, power) => [1024 ** power, unit]),
   );
 }
 
@@ -99,8 +99,18 @@ export function formatName(name) {
   return SPELLINGS[name] ?? name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 
+/** A user's own number, in the same notation but with all its digits. @param {number} value */
+function formatExact(value) {
+  const size = Math.abs(value);
+  const plain = size === 0 || (size >= 1e-3 && size < 1e6);
+  const text = value.toExponential().replace("e+", "e");
+  // A count such as 1048576 would only grow longer.
+  return plain || (size > 1 && text.length > String(value).length) ? String(value) : text;
+}
+
 /** @param {Api.Json | undefined} value */
 export function formatValue(value) {
+  if (typeof value === "number") return formatExact(value);
   return typeof value === "string" ? value : (JSON.stringify(value) ?? "");
 }
 
@@ -109,6 +119,7 @@ export function formatValue(value) {
  * @param {Api.Json} value @param {string} [indent] @returns {string}
  */
 export function formatJson(value, indent = "") {
+  if (typeof value === "number" && Number.isFinite(value)) return formatExact(value);
   if (value === null || typeof value !== "object") return JSON.stringify(value);
   const list = Array.isArray(value);
   const [open, close] = list ? "[]" : "{}";

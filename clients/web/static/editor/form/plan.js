@@ -176,7 +176,7 @@ export function addButton(pointer, label, seed) {
 }
 
 /**
- * Objects are counted from 0, as the server's messages count them, and points from 1.
+ * Entries are counted from 0, as JSON pointers and the server's messages count them.
  * @param {Key} entry @param {Place} place @param {Context} context @returns {Field[]}
  */
 function listFields(entry, { pointer }, context) {
@@ -187,7 +187,7 @@ function listFields(entry, { pointer }, context) {
   const fields = entries.slice(0, MOST_ENTRIES).map((_, index) => {
     const own = childPointer(pointer, index);
     const isRow = entry.shapes[0].type !== "object";
-    const label = `${formatName(noun)} ${isRow ? index + 1 : index}`;
+    const label = `${formatName(noun)} ${index}`;
     const place = { pointer: own, anchor: own, isKept: true, label };
     const act = (/** @type {Api.JsonObject} */ now) =>
       without(now, listAt(now, pointer).length > 1 ? own : pointer);
