@@ -66,17 +66,18 @@ static pn_status estimate_level(const pn_problem *problem, int refinement, int t
 
 /* A result lists the probes, and the cracks and conditions, which are no longer. A study adds them
  * for each level and for the limit, and writes all that it has after each level. So does each
- * frame. */
-static pn_cost result_cost(const pn_problem *problem, double frames) {
+ * frame, as long as that takes a small share of the run's `seconds`. */
+static pn_cost result_cost(const pn_problem *problem, double frames, double seconds) {
     int d = problem->grid.dimension;
     double levels = problem->levels;
     double items = (double)(problem->probe_count + problem->crack_count + problem->condition_count);
     double numbers = items * (d * d + 2 * d + 2);
     double copies = levels > 0 ? levels + 2 : 1;
-    double written = levels > 0 ? levels * (levels + 5) / 2 : frames;
+    double once = numbers * PN_RESULT_NUMBER_RATE.seconds;
+    double writing = levels > 0 ? once * levels * (levels + 5) / 2
+                                : fmin(frames * once, 2 * once + PN_LISTING_SHARE * seconds);
     double figures = levels > 0 ? items * PN_PROBE_FIGURES_BYTES : 0;
-    return (pn_cost){numbers * copies * PN_RESULT_NUMBER_RATE.bytes + figures,
-                     numbers * written * PN_RESULT_NUMBER_RATE.seconds};
+    return (pn_cost){numbers * copies * PN_RESULT_NUMBER_RATE.bytes + figures, writing};
 }
 
 pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimate *estimate,
@@ -109,7 +110,8 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
         previous_solution = level.solution_bytes;
     }
     estimate->frames = pn_most_frames(problem);
-    pn_cost result = result_cost(problem, fmin(estimate->frames, estimate->steps + 1));
+    pn_cost result =
+        result_cost(problem, fmin(estimate->frames, estimate->steps + 1), estimate->seconds);
     estimate->memory_bytes += ceil(result.bytes);
     estimate->seconds += result.seconds;
     estimate->disk_bytes = pn_disk_bytes(problem, estimate->steps);

@@ -160,6 +160,9 @@ static const double PN_STORED_BYTE_SECONDS = 1e-9;
 static const pn_rate PN_RESULT_NUMBER_RATE = {200, 1e-6};
 static const double PN_PROBE_FIGURES_BYTES = 2000;
 
+/* The share of its time that a run with frames spends at most on writing its result so far. */
+static const double PN_LISTING_SHARE = 0.1;
+
 /* The census is a sample, and the cells of an odd shape have longer gradients. */
 static const double PN_CENSUS_MARGIN = 1.2;
 
@@ -222,8 +225,14 @@ static const double PN_THREAD_BYTES = 1e6;
 static const double PN_BLAS_THREAD_BYTES = 8e6;
 
 /* The allocator holds back some freed memory. It also rounds large blocks up to huge pages, which
- * costs at most this much in a job of any size. */
+ * costs at most this much in a model of any size. */
 static const double PN_ALLOCATOR_MARGIN = 1.08;
 static const double PN_MOST_ROUNDING_BYTES = 16e6;
+
+/* Files come on top of that: a block of at least this size grows by at most so much, and a solid
+ * keeps so many. */
+static const double PN_LEAST_ROUNDED_BYTES = 0.5 * 0x1p20;
+static const double PN_BLOCK_ROUNDING_BYTES = 1.5 * 0x1p20;
+static const double PN_BLOCKS_OF_A_SOLID = 4;
 
 #endif

@@ -3,6 +3,7 @@ import http.client
 import json
 import os
 import random
+import re
 import signal
 
 import pytest
@@ -56,6 +57,23 @@ def test_slow_checks_hold_up_no_quick_one_and_stop_with_their_clients(tmp_path, 
         wait_until(lambda: daemon.log.read_text().count("POST /v1/symbol") == 6, "all to end")
         assert "/v1/symbol status=422" not in daemon.log.read_text()
         wait_until(lambda: len(checkers_of(daemon)) <= 1, "their processes to go")
+
+
+@pytest.mark.parametrize("path", ["/v1/preview", "/v1/estimate/sweep", "/v1/sweeps"])
+def test_previews_and_sweeps_stop_with_their_clients(tmp_path, path):
+    costly = "+".join(f"sin({k}*x+y*z)" for k in range(400))
+    held = [{"on": "xmax", "displacement": [0, 0, 0]}]
+    job = make_job((100, 100, 100), domain=f"x + y + 1e-9 * ({costly}) > 0.5", boundary=held)
+    sweep = {"job": job, "vary": {"/material/young": list(range(1, 1001))}}
+    with Daemon(tmp_path) as daemon:
+        connection = begin(daemon, path, job if path == "/v1/preview" else sweep)
+        wait_until(lambda: metric(daemon, "checks") == 1, "the check to begin")
+        connection.close()
+        (status,) = wait_until(
+            lambda: re.findall(rf"POST {path} status=(\d+)", daemon.log.read_text()), "its end"
+        )
+        assert status in ("0", "503")
+        assert daemon.get("/v1/jobs").json["jobs"] == []
 
 
 def test_a_check_gets_a_second_process_and_no_third(tmp_path):

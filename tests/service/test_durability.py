@@ -20,6 +20,8 @@ from support.operating import (
     result_folders,
     with_private_mount,
 )
+from support.series import moving_job
+from support.uploads import array_file
 
 
 @pytest.mark.parametrize("ending", ["stop", "kill"])
@@ -144,13 +146,16 @@ def test_every_deletion_works_on_a_disk_that_is_kept_full(tmp_path):
                     file.write(bytes(1 << 20))
 
         jobs = [daemon.solve(make_job((4, 4), name="x" * 1000)) for _ in range(60)]
+        files = [daemon.upload(array_file(seed), "x" * 255) for seed in range(20)]
+        sweep = daemon.post("/v1/sweeps", {"job": moving_job((4, 4)), "vary": {"/name": ["a"] * 8}})
+        assert daemon.finish(sweep.json)["status"] == "succeeded"
         fill()
         while (answer := daemon.post("/v1/jobs", make_job())).status == 201:
             jobs.append(answer.json)
             assert len(jobs) < 1000
-        for job in reversed(jobs):
+        for document in [*files, sweep.json, *reversed(jobs)]:
             fill()
-            assert daemon.delete(job["links"]["self"]).status == 204
+            assert daemon.delete(document["links"]["self"]).status == 204
         assert daemon.get("/v1/jobs").json["jobs"] == []
 
 

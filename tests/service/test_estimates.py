@@ -3,10 +3,13 @@ steps and the choice of a method are tested too, and times never."""
 import math
 import random
 
+import numpy as np
 import pytest
 
 from support.daemon import SANITIZED, Daemon, make_job
-from support.operating import ALL_IN_CHILDREN
+from support.operating import ALL_IN_CHILDREN, with_private_mount
+from support.series import breaking_job
+from support.shapes import npy
 
 RING = "(x-0.5)^2 + (y-0.5)^2 < 0.25 && (x-0.5)^2 + (y-0.5)^2 > 0.04"
 HELD = [{"on": "ymin", "displacement": [0, 0]}, {"on": "ymax", "traction": [1, 0]}]
@@ -79,6 +82,7 @@ JOBS = {
         body_force=["y*t", 0],
         boundary=HELD,
     ),
+    "dynamics, large frames": moving((200, 200), 0.2, dynamics={"frames": 40}, boundary=HELD),
     "dynamics, shattering": moving(
         (32, 32, 32),
         0.05,
@@ -93,12 +97,16 @@ JOBS = {
     ),
 }
 
-# Each has one list as long as a job may have it, but for the frames, which take too long.
+# Each has one list as long as a job may have it. The most levels would take gigabytes.
 FULL_LISTS = {
     "probes": make_job(boundary=HELD, probes=scattered(10000, 2)),
     "probes in dynamics": moving((16, 16), 5, boundary=HELD, probes=scattered(10000, 2)),
-    "frames": moving((8, 8), 5, dynamics={"frames": 300}, boundary=HELD),
-    "large frames": moving((200, 200), 0.2, dynamics={"frames": 40}, boundary=HELD),
+    "probes in growth": breaking_job() | {"probes": scattered(10000, 2)},
+    "parameters": make_job(
+        boundary=HELD,
+        parameters={f"p{i}": i for i in range(256)},
+        body_force=["+".join(f"p{i}*x" for i in range(256)), 0],
+    ),
     "conditions": make_job(
         (64, 64),
         boundary=HELD + [{"at": point, "force": [1, 0]} for point in scattered(254, 2)],
@@ -146,6 +154,24 @@ def test_the_estimate_covers_the_peak(isolating, name):
 @pytest.mark.parametrize("name", FULL_LISTS)
 def test_the_estimate_covers_a_full_list(isolating, name):
     document = isolating.solve(FULL_LISTS[name])
+    assert document["usage"]["peak_memory_bytes"] <= document["estimate"]["memory_bytes"]
+
+
+def test_the_estimate_covers_a_full_list_of_arrays(isolating):
+    files = [isolating.upload(npy(np.full((400, 400), 1.0 + i)))["id"] for i in range(32)]
+    arrays = {f"a{i}": {"file": file} for i, file in enumerate(files)}
+    job = make_job(boundary=HELD, arrays=arrays, body_force=["+".join(arrays), 0])
+    document = isolating.solve(job)
+    assert document["usage"]["peak_memory_bytes"] <= document["estimate"]["memory_bytes"]
+
+
+def test_the_estimate_covers_a_full_list_of_frames(tmp_path):
+    """The data folder is in memory, since each frame is synced."""
+    (tmp_path / "data").mkdir()
+    wrapper = with_private_mount(tmp_path / "data", "size=400m")
+    with Daemon(tmp_path, *ALL_IN_CHILDREN, wrapper=wrapper) as daemon:
+        document = daemon.solve(moving((4, 4), 5, dynamics={"frames": 10000}, boundary=HELD))
+    assert len(document["result"]["frames"]) == 10000
     assert document["usage"]["peak_memory_bytes"] <= document["estimate"]["memory_bytes"]
 
 

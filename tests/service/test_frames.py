@@ -31,6 +31,7 @@ from support.series import (
     moving_job,
     series_of,
 )
+from support.uploads import array_file
 
 ENDLESS = {"duration": 1e5, "frames": 2000}
 
@@ -251,20 +252,39 @@ def test_a_sweep_has_the_peak_factors_and_the_energies(server):
         assert line["growth.ended"] == "peak" and int(line["frames"]) == len(result["frames"])
 
 
-@pytest.mark.parametrize("name", ["fields/stress.bin", "solution.vti"])
-@pytest.mark.parametrize("keep", [-8, 4096])
-def test_a_file_that_shrinks_fails_only_its_download(server, name, keep):
-    """The last eight bytes go without a signal; whole pages raise SIGBUS."""
-    document = server.solve(make_job((1000, 1000), solver={"tolerance": 1e-2}))
-    file = folder_of(server, document) / "result.pnr"
+def assert_cut_off(server, path, file, keep):
     connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE)
-    connection.request("GET", f"{document['links']['self']}/{name}")
+    connection.request("GET", path)
     response = connection.getresponse()
     response.read(1000)
     os.truncate(file, keep % file.stat().st_size)
     with pytest.raises((http.client.IncompleteRead, ConnectionError)):
         response.read()
     connection.close()
+
+
+@pytest.mark.parametrize("name", ["frames/0.vti", "surface.vtp?frame=0"])
+def test_a_frame_that_shrinks_fails_only_its_download(server, name):
+    document = server.solve(moving_job((600, 600), duration=1e-4, frames=2))
+    home = document["links"]["self"]
+    assert_cut_off(server, f"{home}/{name}", min(folder_of(server, document).glob("frame*")), 4096)
+    assert server.get(f"{home}/fields/stress.npy?frame=1&stride=10").status == 200
+
+
+def test_an_upload_that_shrinks_fails_only_its_download(server):
+    document = server.upload(array_file(7, 30 << 20))
+    (file,) = server.data.glob(f"files/*/{document['id']}")
+    assert_cut_off(server, document["links"]["content"], file, 4096)
+    assert server.delete(document["links"]["self"]).status == 204
+
+
+@pytest.mark.parametrize("name", ["fields/stress.bin", "solution.vti"])
+@pytest.mark.parametrize("keep", [-8, 4096])
+def test_a_file_that_shrinks_fails_only_its_download(server, name, keep):
+    """The last eight bytes go without a signal; whole pages raise SIGBUS."""
+    document = server.solve(make_job((1000, 1000), solver={"tolerance": 1e-2}))
+    file = folder_of(server, document) / "result.pnr"
+    assert_cut_off(server, f"{document['links']['self']}/{name}", file, keep)
     assert "cut short" in problem(server.get(f"{document['links']['self']}/{name}"), 500)["detail"]
     assert field(server, server.solve(make_job()), "stress").shape == (17, 17, 4)
 

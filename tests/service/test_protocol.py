@@ -8,6 +8,8 @@ import pytest
 
 from support.daemon import Daemon, make_job, wait_until
 from support.operating import connect, problem
+from support.series import moving_job
+from support.uploads import array_file
 
 # The size of the first is known beforehand, and that of the second is not.
 FIELDS = ["fields/stress.npy", "fields/stress.csv"]
@@ -53,6 +55,19 @@ def test_conditions_and_ranges_count_in_their_order(server, home, name):
         problem(server.get(path, headers={**beyond, "If-Match": wrong, "If-None-Match": etag}), 412)
     for right in ("*", f'"other", {etag}'):
         assert server.get(path, headers={"If-Match": right}).body == whole.body
+
+
+def test_frames_surfaces_and_files_keep_the_same_rules(server):
+    home = server.solve(moving_job(domain="x + y > 0.3"))["links"]["self"]
+    paths = [f"{home}/{name}" for name in ("history.csv", "frames/1.vti", "surface.vtp")]
+    for path in [*paths, server.upload(array_file(1))["links"]["content"]]:
+        whole, beyond = server.get(path), {"Range": "bytes=999999999-"}
+        head, body = exchange(server, f"GET {path} HTTP/1.0\r\n\r\n")
+        assert body == whole.body and f"Content-Length: {len(body)}" in head.splitlines()
+        assert server.request("HEAD", path, headers=beyond).status == 200
+        known = {"If-None-Match": whole.headers["ETag"]}
+        assert server.get(path, headers=beyond | known).status == 304
+        problem(server.get(path, headers={"If-Match": '"other"'}), 412)
 
 
 def test_a_deletion_whose_condition_fails_deletes_nothing(server):

@@ -42,12 +42,39 @@ static int32_t find_cut(const pn_cracks *cracks, const pn_crack_span *span, cons
     return pn_facet_cuts(&facets[last], from, to) ? span->first + last : PN_NO_FACET;
 }
 
+static void step_from(const double place[3], double length, const double direction[3],
+                      double result[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        result[axis] = place[axis] + length * direction[axis];
+    }
+}
+
+static bool meets_box(const pn_crack_span *span, const double middle[3], double radius) {
+    bool meets = true;
+    for (int axis = 0; axis < 3; axis++) {
+        meets &=
+            middle[axis] + radius >= span->low[axis] && middle[axis] - radius <= span->high[axis];
+    }
+    return meets;
+}
+
+/* A facet judges a place within half the segment's length of its middle, if that is within a cell
+ * of the facet's box. */
 int32_t pn_cracks_cut(const pn_cracks *cracks, const double from[3], const double to[3]) {
     const pn_list *nearby = cracks_near(cracks, from);
     const int32_t *spans = nearby->items;
     int32_t facet = PN_NO_FACET;
+    if (nearby->count == 0) {
+        return facet;
+    }
+    double along[3];
+    double middle[3];
+    pn_difference(to, from, along);
+    step_from(from, 0.5, along, middle);
+    double radius = sqrt(pn_dot(along, along)) / 2 + 1 + PN_FACET_OVERLAP;
     for (int64_t i = 0; facet == PN_NO_FACET && i < nearby->count; i++) {
-        facet = find_cut(cracks, &cracks->spans[spans[i]], from, to);
+        const pn_crack_span *span = &cracks->spans[spans[i]];
+        facet = meets_box(span, middle, radius) ? find_cut(cracks, span, from, to) : PN_NO_FACET;
     }
     return facet;
 }
@@ -89,13 +116,6 @@ bool pn_cracks_near_cell(const pn_cracks *cracks, pn_node cell) {
         centre[axis] += 0.5;
     }
     return pn_cracks_near(cracks, centre, radius);
-}
-
-static void step_from(const double place[3], double length, const double direction[3],
-                      double result[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        result[axis] = place[axis] + length * direction[axis];
-    }
 }
 
 /* Whether solid material, and no other crack, lies just ahead of this place on a facet's rim. */
@@ -213,6 +233,17 @@ static void shape_facets(pn_cracks *cracks, const pn_problem *problem) {
     }
 }
 
+static void bound_span(const pn_cracks *cracks, pn_crack_span *span) {
+    for (int axis = 0; axis < 3; axis++) {
+        span->low[axis] = INFINITY;
+        span->high[axis] = -INFINITY;
+        for (int32_t i = span->first; i < span->first + span->count; i++) {
+            span->low[axis] = fmin(span->low[axis], cracks->facets[i].low[axis]);
+            span->high[axis] = fmax(span->high[axis], cracks->facets[i].high[axis]);
+        }
+    }
+}
+
 /* False if memory ran out. */
 static bool link_chain(const pn_cracks *cracks, pn_crack_span *span) {
     const pn_facet *facets = cracks->facets + span->first;
@@ -248,6 +279,7 @@ pn_status pn_cracks_init(pn_cracks *cracks, const pn_problem *problem, const pn_
         settle_ends(cracks, solid);
     }
     for (int32_t i = 0; i < cracks->span_count; i++) {
+        bound_span(cracks, &cracks->spans[i]);
         if (!link_chain(cracks, &cracks->spans[i])) {
             return pn_fail_memory(error, "the cracks");
         }

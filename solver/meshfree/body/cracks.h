@@ -15,6 +15,8 @@ typedef struct pn_crack_span {
     int32_t first;
     int32_t count;
     pn_chain chain; /* of its segments in 2D, and of its polygon's edges in 3D */
+    double low[3];  /* the box around its facets */
+    double high[3];
 } pn_crack_span;
 
 typedef struct pn_cracks {

@@ -160,13 +160,18 @@ typedef struct cost {
     double seconds;
 } cost;
 
+/* A job may have very many files, so here the rounding to huge pages adds up. */
+static double rounding_of(double bytes, double blocks) {
+    return PN_BLOCK_ROUNDING_BYTES * fmin(blocks, floor(bytes / PN_LEAST_ROUNDED_BYTES));
+}
+
 static void add_cost(const pn_file *file, bool only_used, cost *sum) {
     const pn_input *input = file->input;
     if (!input || (only_used && !file->is_used)) {
         return;
     }
     double elements = (double)(input->mesh.elements.count + input->cells.keys.count);
-    sum->kept += input_bytes(input);
+    sum->kept += input_bytes(input) + rounding_of(array_bytes(&input->array), 1);
     sum->passing = fmax(sum->passing, (double)file->size + input_bytes(input));
     sum->seconds += PN_PARSE_BYTE_SECONDS * (double)file->size +
                     PN_ARRAY_BYTE_SECONDS * array_bytes(&input->array);
@@ -176,7 +181,8 @@ static void add_cost(const pn_file *file, bool only_used, cost *sum) {
             continue;
         }
         double facets = pn_facets_count(solid->facets);
-        sum->kept += pn_facets_bytes(solid->facets);
+        double bytes = pn_facets_bytes(solid->facets);
+        sum->kept += bytes + rounding_of(bytes, PN_BLOCKS_OF_A_SOLID);
         sum->passing =
             fmax(sum->passing, PN_ELEMENT_RATE.bytes * elements + PN_FACET_RATE.bytes * facets);
         sum->seconds += PN_ELEMENT_RATE.seconds * elements + PN_FACET_RATE.seconds * facets;
