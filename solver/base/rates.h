@@ -219,6 +219,9 @@ static const double PN_ARRAY_BYTE_SECONDS = 4e-9;
 static const pn_rate PN_ELEMENT_RATE = {40, 4e-7};
 static const pn_rate PN_FACET_RATE = {80, 3e-6};
 
+/* A solid of few facets is mostly its octree, whose time goes by the bytes that it keeps. */
+static const double PN_SOLID_BYTE_SECONDS = 2e-8;
+
 /* A process with its libraries and FFTW's plans; a thread's stack; a thread's BLAS buffers. */
 static const double PN_PROCESS_BYTES = 24e6;
 static const double PN_THREAD_BYTES = 1e6;

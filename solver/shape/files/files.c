@@ -185,7 +185,8 @@ static void add_cost(const pn_file *file, bool only_used, cost *sum) {
         sum->kept += bytes + rounding_of(bytes, PN_BLOCKS_OF_A_SOLID);
         sum->passing =
             fmax(sum->passing, PN_ELEMENT_RATE.bytes * elements + PN_FACET_RATE.bytes * facets);
-        sum->seconds += PN_ELEMENT_RATE.seconds * elements + PN_FACET_RATE.seconds * facets;
+        sum->seconds += PN_ELEMENT_RATE.seconds * elements +
+                        fmax(PN_FACET_RATE.seconds * facets, PN_SOLID_BYTE_SECONDS * bytes);
     }
 }
 
