@@ -96,7 +96,7 @@ static void fourth_powers(const pn_bond *bond, int d, double powers[6]) {
 /* W = W0 Σ c_ij ξ̂_i² ξ̂_j², with the isotropic fourth moments. False if no positive W has them. */
 static bool correct_shares(pn_family *family, int d) {
     int size = pn_tensor_size(d);
-    double powers[6];
+    double powers[6] = {0};
     pn_dense moments;
     pn_dense_reset(&moments, size);
     for (int b = 0; b < family->count; b++) {
