@@ -14,6 +14,7 @@
 
 /* VTK's flags in the array vtkGhostType. */
 enum {
+    DUPLICATE_CELL = 1,
     HIDDEN_POINT = 2,
     HIDDEN_CELL = 32,
 };
@@ -177,10 +178,13 @@ static bool touches_outside(const image_file *file, int64_t cell) {
 
 static void write_flags(const image_file *file, array_kind kind, int64_t first, int64_t count,
                         pn_buffer *out) {
+    /* VTK 9.1 leaves a cell of a flat image out only if it is a duplicate. In a solid that mark
+     * would also take away the faces beside the cell. */
+    int cell_flags = file->nodes[2] > 1 ? HIDDEN_CELL : HIDDEN_CELL | DUPLICATE_CELL;
     uint8_t flags[PN_PIECE_NODES];
     for (int64_t i = 0; i < count; i++) {
         flags[i] = kind == POINT_FLAGS ? HIDDEN_POINT * is_outside(file, first + i)
-                                       : HIDDEN_CELL * touches_outside(file, first + i);
+                                       : cell_flags * touches_outside(file, first + i);
     }
     pn_buffer_append(out, flags, (size_t)count);
 }

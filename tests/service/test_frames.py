@@ -97,7 +97,7 @@ def test_vtk_shows_only_the_body_and_can_warp_it(server, tmp_path, cells, stride
     assert (hidden == 2 * ~inside.ravel(order="F")).all()
     whole = np.lib.stride_tricks.sliding_window_view(inside, (2,) * d).all(tuple(range(d, 2 * d)))
     hidden = vtk_to_numpy(image.GetCellData().GetArray("vtkGhostType"))
-    assert (hidden == 32 * ~whole.ravel(order="F")).all()
+    assert (hidden == {2: 33, 3: 32}[d] * ~whole.ravel(order="F")).all()
     assert all(np.isfinite(data.GetArray(name)).all() for name in document["result"]["fields"])
     names = [data.GetArray("stress").GetComponentName(i) for i in range(6)]
     assert names == ["xx", "yy", "zz", "xy", "yz", "xz"]

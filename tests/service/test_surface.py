@@ -2,6 +2,7 @@
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter, vtkGeometryFilter
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLPolyDataReader
 
 from support.daemon import make_job
@@ -57,6 +58,19 @@ def test_a_hollow_ball_has_two_spheres_with_their_fields(server, tmp_path):
     image = read(vtkXMLImageDataReader(), download(server, document, "solution.vti").body, tmp_path)
     hidden = vtk_to_numpy(image.GetPointData().GetArray("vtkGhostType"))
     assert ((hidden == 0) == inside.ravel(order="F")).all()
+
+
+@pytest.mark.parametrize("kind", [vtkGeometryFilter, vtkDataSetSurfaceFilter])
+def test_vtk_leaves_the_hole_of_a_flat_image_empty(server, tmp_path, kind):
+    document = server.solve(make_job((20, 20), domain="max(abs(x-0.5), abs(y-0.5)) > 0.19"))
+    image = read(vtkXMLImageDataReader(), download(server, document, "solution.vti").body, tmp_path)
+    skin = kind()
+    skin.SetInputData(image)
+    skin.Update()
+    shown = skin.GetOutput()
+    if kind is vtkDataSetSurfaceFilter:  # it passes the marks on, and leaves this to its caller
+        shown.RemoveGhostCells()
+    assert shown.GetNumberOfCells() == 20 * 20 - 8 * 8
 
 
 @pytest.mark.parametrize("query", ["", "stride=2"])
