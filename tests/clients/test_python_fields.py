@@ -91,6 +91,34 @@ def test_what_is_outside_is_blank(client, scheme):
     np.testing.assert_array_equal(drawn(field)[1].mask[clear], (x + 2 * y > 1.53)[clear])
 
 
+def pulled(cells, load, **settings):
+    held = {"on": "ymin", "displacement": [0] * len(cells)}
+    return make_job(cells, boundary=[held, load], horizon={"ratio": 2}, **settings)
+
+
+@pytest.mark.parametrize("cells, at", [((48, 48), [0.5, 1]), ((16, 16, 16), [0.5, 1, 0.5])])
+def test_a_singular_peak_leaves_colours_for_the_rest(client, cells, at):
+    job = client.solve(pulled(cells, {"at": at, "force": [0, 1, 0][: len(at)]}))
+    ax, values = drawn(job.field("von_mises"))
+    mesh = ax.collections[0]
+    assert np.ma.median(values) < 0.05 * values.max()
+    assert np.ma.median(mesh.norm(values)) > 0.1 and np.mean(values > mesh.norm.vmax) < 0.05
+    assert "singular peak" in ax.get_title() and mesh.colorbar.extend == "max"
+
+    ax, _ = drawn(job.field("von_mises"), vmin=0)
+    assert ax.collections[0].get_clim() == (0, values.max()) and "singular" not in ax.get_title()
+    ax, values = drawn(job.field("displacement"))
+    assert ax.collections[0].get_clim()[1] == values.max()
+
+
+def test_a_peak_that_is_not_singular_keeps_its_colour(client):
+    load = {"on": "ymax", "traction": [0, 1]}
+    job = client.solve(pulled((64, 64), load, domain="hypot(x - 0.5, y - 0.5) > 0.1"))
+    ax, values = drawn(job.field("von_mises"))
+    mesh = ax.collections[0]
+    assert mesh.get_clim()[1] == values.max() and mesh.colorbar.extend == "neither"
+
+
 def test_a_solid_is_cut_through_its_peak(client):
     grid = {"cells": [8, 4, 6], "max": [4, 1, 3]}
     field = client.solve(make_job(grid=grid, exact=[0, 0, "-x-y-z"], body_force=[0] * 3)).field()

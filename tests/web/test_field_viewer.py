@@ -167,6 +167,29 @@ def test_the_peak_is_marked_and_called_singular_at_a_tip(page, server):
     assert float(change[:-1]) == pytest.approx(100 * result["accuracy"]["change"], rel=0.05)
 
 
+def test_a_singular_peak_leaves_colours_for_the_rest_and_says_so(page, server):
+    def middle_green():
+        return np.median(pixels(page)[..., 1])
+
+    def is_clipped():
+        canvas(page)
+        said = "stop short of the singular peak" in page.find('[aria-label="Fields"]').text
+        assert said == bool(page.all(".colour-bar .beyond"))
+        return said
+
+    boundary = [{"on": "ymin", "displacement": [0, 0]}, {"at": [0.5, 1], "force": [0, 1]}]
+    document = server.solve(make_job((48, 48), boundary=boundary))
+    page.open(server, f"jobs/{document['id']}")
+    assert middle_green() > 40 and is_clipped()
+    page.type("to", str(document["result"]["peak"]["von_mises"]))
+    assert middle_green() < 20 and not is_clipped()
+    page.choose("Field", "Displacement")
+    assert not is_clipped()
+
+    show(page, server, pulled_plate(domain="hypot(x - 0.5, y - 0.5) > 0.15"))
+    assert not is_clipped()
+
+
 def test_a_crack_opens_in_the_deformed_shape(page, server):
     show(page, server, pulled_plate(cracks=[{"points": [[0, 0.5], [0.5, 0.5]]}]))
     page.control("Deformed").send_keys(Keys.SPACE)

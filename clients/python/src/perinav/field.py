@@ -22,6 +22,7 @@ class Field(NDArrayOperatorsMixin):
 
     In 3D there is a third axis, and a slice lacks the one that it cuts. Nodes outside a meshfree
     body hold NaN. In the other schemes they hold values, and `inside` marks the nodes of `domain`.
+    Stress, strain and their kin carry the job's `result_peak`, which is that of its last frame.
 
     NumPy takes a field as its `values`. Arithmetic and indexing give plain arrays.
     """
@@ -31,6 +32,7 @@ class Field(NDArrayOperatorsMixin):
     components: tuple[str, ...]
     axes: dict[str, NDArray[np.float64]]
     inside: NDArray[np.bool_] | None = None
+    result_peak: Document | None = None
 
     def __getitem__(self, key: Any) -> Any:
         """One component, such as "xx", without the last axis. Any other key indexes `values`."""
@@ -98,7 +100,8 @@ class Field(NDArrayOperatorsMixin):
 
         `component` is a name, and by default "magnitude". A 3D field is cut through its peak;
         `slice` chooses the axis, as in "z", or the plane too, as in ("z", 12). `style`, such as
-        `cmap` or `vmax`, goes to pcolormesh.
+        `cmap` or `vmax`, goes to pcolormesh. Unless it sets the range, the colours stop short of a
+        singular peak.
         """
         return draw(self, component, slice, ax, **style)
 

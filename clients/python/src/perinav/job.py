@@ -16,6 +16,7 @@ from .transport import read_body
 
 _FIELD_FILE = re.compile(r"[^/]+\.(npy|csv|json|bin|png)")
 _TABLES = ("history.csv", "convergence.csv", "unknowns.csv")
+_PEAKED = ("von_mises", "stress", "strain", "dilatation")
 
 
 class Job(Resource):
@@ -89,7 +90,8 @@ class Job(Resource):
             chosen = str(component)
             components = (components[int(chosen)] if chosen.isdecimal() else chosen,)
         axes = node_axes(result["grid"], stride, slice[0] if slice else "")
-        return Field(name, values, components, axes, self._inside(result, stride, plane))
+        peak = result.get("peak") if name in _PEAKED else None
+        return Field(name, values, components, axes, self._inside(result, stride, plane), peak)
 
     def _inside(self, result: Document, stride: int, plane: str | None) -> NDArray[np.bool_] | None:
         """The nodes of `domain`, in the schemes whose fields fill the box."""

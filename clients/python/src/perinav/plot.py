@@ -14,6 +14,11 @@ Values = NDArray[np.float64]
 
 _SHEARS = ("xy", "yz", "xz")
 _WIDE = 2.5  # a picture that is this many times as wide as high has its colour bar below
+# With a singular peak, the colours end at the least of these multiples of quantiles. The second is
+# for a plane through a point load, which is few nodes and falls off steeply.
+_COLOUR_ENDS = ((1, 0.99), (2, 0.9))
+_WORTH_CLIPPING = 1.25  # the least ratio of the largest value to the colours' end
+_ARROWS = ("neither", "min", "max", "both")
 
 
 def draw(
@@ -32,12 +37,28 @@ def draw(
     (right, x), (up, y) = axes.items()
 
     ax = _new_axes() if ax is None else ax
-    style = {"shading": "nearest", "rasterized": True, **style}
+    clipped = {} if {"vmin", "vmax", "norm"} & set(style) else _clipped_range(field, values)
+    if clipped:
+        title += "\n(the colours stop short of a singular peak)"
+    style = {"shading": "nearest", "rasterized": True, **clipped, **style}
     mesh = ax.pcolormesh(x, y, np.ma.masked_invalid(values.T), **style)  # type: ignore
     # The tiles of the outermost nodes reach half a cell beyond the box.
     ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]], xlabel=right, ylabel=up, aspect="equal", title=title)
     _add_colour_bar(ax, mesh, (x[-1] - x[0]) / (y[-1] - y[0]))
     return ax
+
+
+def _clipped_range(field: Field, values: Values) -> dict[str, float]:
+    """A singular peak would leave the rest dark. The highest regular stress keeps its colour."""
+    finite, peak = values[np.isfinite(values)], field.result_peak or {}
+    if not peak.get("singular") or not finite.size:
+        return {}
+    limit = min(times * float(np.quantile(abs(finite), share)) for times, share in _COLOUR_ENDS)
+    if field.name in ("von_mises", "stress") and peak.get("regular"):
+        limit = max(limit, peak["regular"]["von_mises"])
+    if not 0 < _WORTH_CLIPPING * limit < abs(finite).max():
+        return {}
+    return {"vmin": max(finite.min(), -limit), "vmax": min(finite.max(), limit)}
 
 
 def _new_axes() -> Any:
@@ -51,13 +72,21 @@ def _new_axes() -> Any:
 
 
 def _add_colour_bar(ax: Any, mesh: Any, aspect: float) -> None:
-    """As an inset, the bar is as long as the picture and not as the room that was left for it."""
+    """As an inset, the bar is as long as the picture and not as the room that was left for it.
+
+    It ends in an arrow where there are values beyond it.
+    """
+    values, (low, high) = mesh.get_array().compressed(), mesh.get_clim()
+    extend = (
+        _ARROWS[int((values < low).any() + 2 * (values > high).any())] if values.size else "neither"
+    )
     if aspect < _WIDE:
         side = max(1, 1 / aspect)
-        ax.figure.colorbar(mesh, cax=ax.inset_axes([1 + 0.04 * side, 0, 0.045 * side, 1]))
+        bar = ax.inset_axes([1 + 0.04 * side, 0, 0.045 * side, 1])
+        ax.figure.colorbar(mesh, cax=bar, extend=extend)
     else:
         bar = ax.inset_axes([0, -0.16 * aspect, 1, 0.035 * aspect])
-        ax.figure.colorbar(mesh, cax=bar, orientation="horizontal")
+        ax.figure.colorbar(mesh, cax=bar, extend=extend, orientation="horizontal")
 
 
 def _scalar(field: Field, component: str | None) -> tuple[Values, str]:

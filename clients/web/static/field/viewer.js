@@ -5,6 +5,7 @@ import { extent, widen } from "../plot/scale.js";
 import { fill, h } from "../ui/dom.js";
 import { formatName, formatNumber, formatPoint } from "../ui/format.js";
 import { card, notice, problemNotice } from "../ui/widgets.js";
+import { colourLimit } from "./clip.js";
 import { fieldControls } from "./controls.js";
 import { flatDisplay } from "./flat.js";
 import { marksOf } from "./marks.js";
@@ -26,6 +27,8 @@ import { openSolid } from "./solid.js";
  * @property {{values: Float64Array, level: number} | null} damage
  * @property {import("./mesh.js").Deformation | null} deformation
  * @property {number[]} range of the colours
+ * @property {boolean[]} beyond whether there are values below that range, and above it
+ * @property {boolean} isClipped whether the automatic range leaves a singular peak out
  * @property {string} label
  * @property {import("./marks.js").Mark[]} marks
  */
@@ -160,7 +163,7 @@ export class FieldViewer {
 
   /**
    * Colours and the scale of deformation span the frames seen so far, so that they hold still.
-   * @private @param {string} name @param {Float64Array} values
+   * @private @param {string} name @param {Float64Array | number[]} values
    */
   extentOf(name, values) {
     const range = extent([...extent(values), ...(this.extents.get(name) ?? [])]);
@@ -170,12 +173,14 @@ export class FieldViewer {
 
   /**
    * The colours' automatic range. A peak on the surface is above the values at the nodes.
-   * @private @param {string} name @param {Float64Array} values @param {boolean} holdsPeak
+   * @private @param {string} name @param {number[]} reached the least and the greatest value
+   * @param {number} limit @param {boolean} holdsPeak
    */
-  spanOf(name, values, holdsPeak) {
+  spanOf(name, reached, limit, holdsPeak) {
     const peak = holdsPeak && !this.player ? this.result.peak?.von_mises : undefined;
-    const range = extent([...this.extentOf(name, values), peak ?? NaN]);
-    return range.map((value) => (Number.isFinite(value) ? value : 0));
+    const ends = [...reached, peak ?? NaN].filter(Number.isFinite);
+    const clipped = ends.map((value) => Math.min(Math.max(value, -limit), limit));
+    return this.extentOf(name, clipped).map((value) => (Number.isFinite(value) ? value : 0));
   }
 
   /**
@@ -192,8 +197,12 @@ export class FieldViewer {
     ]);
     const values = masked(unmasked, depth);
     const label = formatName(field) + (component && `, ${component}`);
-    const [least, greatest] = this.spanOf(label, values, field === "von_mises" && !nodes.slice);
+    const reached = extent(values);
+    const limit = colourLimit(result, field, values);
+    const holdsPeak = field === "von_mises" && !nodes.slice;
+    const [least, greatest] = this.spanOf(label, reached, limit, holdsPeak);
     const ends = [controls.low.or(least), controls.high.or(greatest)].sort((a, b) => a - b);
+    const beyond = [reached[0] < ends[0], reached[1] > ends[1]];
     const displacement = motion && masked(motion, depth);
     const reach = displacement ? Math.max(...this.extentOf("", displacement).map(Math.abs)) : 0;
     const scale = controls.scale.or(automaticScale(result.grid, reach));
@@ -206,6 +215,8 @@ export class FieldViewer {
       damage: damage && { values: damage, level },
       deformation: displacement && { displacement, scale, damage },
       range: field === "damage" && ends[1] === 0 ? [0, 1] : widen(ends),
+      beyond,
+      isClipped: (beyond[0] && ends[0] === least) || (beyond[1] && ends[1] === greatest),
       label,
       marks: isLast ? marksOf(result, field) : [],
     };
@@ -226,6 +237,7 @@ export class FieldViewer {
 
     const remarks = [
       empty && "This slice misses the body.",
+      content.isClipped && "The colours stop short of the singular peak.",
       nodes.stride > 1 && `Showing one node in ${nodes.stride} along each axis.`,
     ];
     fill(this.remark, remarks.filter(Boolean).join(" "));
@@ -235,7 +247,7 @@ export class FieldViewer {
     this.tell(null);
     if (!display.element.parentNode) fill(this.screen, display.element);
     display.show(choices, content);
-    this.bar.show(content.range, content.label);
+    this.bar.show(content);
     return this.onFrame(frame ?? 0);
   }
 }

@@ -20,9 +20,21 @@ export const PALETTE = new Uint32Array(
   }).buffer,
 );
 
-/** @param {import("../plot/axes.js").Area} area @param {number[]} range @param {string} label */
-function drawBar(area, range, label) {
+/**
+ * `beyond` tells of each end whether values pass it. The bar then ends in an arrow.
+ * @typedef {{range: number[], beyond: boolean[], label: string}} Scale
+ */
+
+/** @param {import("../plot/axes.js").Area} area @param {Scale} scale */
+function drawBar(area, { range, beyond, label }) {
   const { left: x, top: y, width, height } = area;
+  /** @param {number} base @param {number} sign @param {string} colour */
+  const arrow = (base, sign, colour) =>
+    svg("path", {
+      class: "beyond",
+      d: `M${base + 2 * sign},${y} l${sign * height},${height / 2} l${-sign * height},${height / 2}z`,
+      fill: `#${colour}`,
+    });
   const stops = STOPS.map((colour, i) =>
     svg("stop", { offset: i / (STOPS.length - 1), "stop-color": `#${colour}` }),
   );
@@ -32,6 +44,8 @@ function drawBar(area, range, label) {
     { class: "colour-bar" },
     svg("linearGradient", { id: "viridis" }, stops),
     svg("rect", { x, y, width, height, rx: 2, fill: "url(#viridis)" }),
+    beyond[0] && arrow(x, -1, STOPS[0]),
+    beyond[1] && arrow(x + width, 1, STOPS[STOPS.length - 1]),
     bottomAxis(area, { label, ticks, place: linearMap(range, [x, x + width]) }),
   );
 }
@@ -40,21 +54,21 @@ function drawBar(area, range, label) {
 export function colourBar() {
   const drawing = svg("svg", { height: BAR.height + BOTTOM_MARGIN });
   const element = h("div", { class: "drawing" }, drawing);
-  /** @type {{range: number[], label: string} | undefined} */
+  /** @type {Scale | undefined} */
   let scale;
 
   function draw() {
     const width = Math.min(BAR.width, element.clientWidth - 2 * BAR.margin);
     const area = { left: (element.clientWidth - width) / 2, top: 0, width, height: BAR.height };
-    if (scale && width > 0) fill(drawing, drawBar(area, scale.range, scale.label));
+    if (scale && width > 0) fill(drawing, drawBar(area, scale));
   }
 
   onWidth(element, draw);
   return {
     element,
-    /** @param {number[]} range @param {string} label */
-    show(range, label) {
-      scale = { range, label };
+    /** @param {Scale} next */
+    show({ range, beyond, label }) {
+      scale = { range, beyond, label };
       draw();
     },
   };
