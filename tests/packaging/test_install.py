@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitized build is not for 
 CHECKOUT_PATH = r"\./run\b|(?<![\w/])(?:api|build|clients|docker|packaging|server|solver|tests)/\w"
 # These tell how to build, measure or change the programs, which takes the sources.
 ABOUT_THE_SOURCES = (
-    "README architecture clients dashboard install maintaining performance verification".split()
+    "README architecture clients install maintaining performance verification".split()
 )
 
 
