@@ -16,6 +16,9 @@ typedef struct pn_list {
 
 /* Copies `count` items of `size` bytes to the end. The items may move. */
 void pn_list_append(pn_list *list, const void *items, int64_t count, size_t size);
+
+/* Gives back the room beyond its items, which may move. */
+void pn_list_trim(pn_list *list, size_t size);
 void pn_list_clear(pn_list *list);
 
 #define pn_list_push(list, item) pn_list_append(list, &(item), 1, sizeof(item))

@@ -5,6 +5,7 @@
 
 #include "solver/base/memory.h"
 #include "solver/linear/cholesky.h"
+#include "solver/linear/multigrid/sweep.h"
 
 enum {
     MAX_LEVELS = 96
@@ -13,7 +14,8 @@ enum {
 /* Hats that cover few nodes can be dependent, so the coarsest diagonal is raised by this part. */
 static const double SHIFT = 1e-12;
 
-/* The inverse roots of the Chebyshev polynomials on [0.2, 1]. The finest level takes one step. */
+/* The inverse roots of the Chebyshev polynomials on [0.2, 1]. The finest levels take one step: two
+ * in 3D, where the second is dear, and one in 2D. */
 static const double ONE_STEP = 1.667;
 static const double TWO_STEPS[2] = {1.133, 3.153};
 
@@ -64,12 +66,13 @@ static void copy_columns(const pn_stencil_run *run, int32_t node, int d, pn_matr
     for (int64_t a = 0, column = (int64_t)node * d; a < d; a++, column++) {
         int64_t next = lower->starts[column];
         for (int32_t e = next_block(run, -1); e >= 0; e = next_block(run, run->offsets[e])) {
-            double(*at)[3] = run->values->at[e];
+            const double *at = run->values[e];
             for (int64_t c = 0, row = (int64_t)(node + run->offsets[e]) * d; c < d; c++, row++) {
                 if (row >= column) {
-                    double scale = fmax(at[0][0], fmax(at[1][1], at[2][2]));
+                    double scale = fmax(at[0], fmax(at[1], at[2]));
                     lower->rows[next] = row;
-                    lower->values[next++] = at[a][c] + (row == column ? SHIFT * scale : 0);
+                    lower->values[next++] =
+                        at[pn_symmetric_index[a][c]] + (row == column ? SHIFT * scale : 0);
                 }
             }
         }
@@ -170,7 +173,7 @@ static void cycle(pn_multigrid *multigrid, level *at, const double *b, double *x
         pn_cholesky_solve(multigrid->coarsest, b, x);
         return;
     }
-    bool once = at == multigrid->levels;
+    bool once = at - multigrid->levels < matrix->dimension - 1;
     double *inner = once ? at->spare : x;
     double *residual = once ? x : at->spare;
     pn_sparse_relax(matrix, once ? ONE_STEP : TWO_STEPS[0], b, NULL, at->spare, team);

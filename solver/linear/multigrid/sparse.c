@@ -7,8 +7,7 @@
 #include "solver/base/memory.h"
 
 enum {
-    PIECE = 4096, /* rows */
-    RECENT = 256  /* places for the runs whose values a new one may share */
+    RECENT = 1024 /* places for the runs whose values a new one may share */
 };
 
 typedef struct building {
@@ -18,27 +17,39 @@ typedef struct building {
 } building;
 
 static int64_t piece_count(const pn_sparse *matrix) {
-    return matrix->rows / PIECE + 1;
+    return matrix->rows / PN_SPARSE_PIECE + 1;
 }
 
-static bool has_values(const pn_stencil_run *run, const pn_list *row) {
+static bool is_incomplete(const pn_sparse_piece *piece) {
+    return piece->runs.incomplete || piece->offsets.incomplete || piece->values.incomplete;
+}
+
+static pn_stencil_run *run_at(const pn_sparse_piece *piece, int64_t index) {
+    return (pn_stencil_run *)piece->runs.items + index;
+}
+
+static bool has_values(const pn_sparse_piece *piece, const pn_stencil_run *run,
+                       const pn_list *row) {
     const pn_block *blocks = row->items;
+    pn_symmetric *values = piece->values.items;
     bool same = run->count == row->count;
     for (int32_t i = 0; same && i < run->count; i++) {
-        for (int a = 0; a < 9; a++) {
-            same &= blocks[i].at[a / 3][a % 3] == run->values->at[i][a / 3][a % 3];
+        for (int p = 0; p < 6; p++) {
+            same &= blocks[i].at[p] == values[run->first_values + i][p];
         }
     }
     return same;
 }
 
-static bool repeats(const pn_stencil_run *run, const pn_list *row) {
+static bool repeats_last(const pn_sparse_piece *piece, const pn_list *row) {
+    const pn_stencil_run *run = run_at(piece, piece->runs.count - 1);
     const pn_block *blocks = row->items;
+    const int32_t *offsets = piece->offsets.items;
     bool same = run->count == row->count;
     for (int32_t i = 0; same && i < run->count; i++) {
-        same = blocks[i].offset == run->offsets[i];
+        same = blocks[i].offset == offsets[piece->offsets.count - run->count + i];
     }
-    return same && has_values(run, row);
+    return same && has_values(piece, run, row);
 }
 
 /* A hash of the row's values. */
@@ -47,7 +58,7 @@ static int place_of(const pn_list *row) {
     const pn_block *blocks = row->items;
     uint64_t hash = 0;
     for (int64_t i = 0; i < row->count; i++) {
-        double sample = blocks[i].at[0][0] + 3 * blocks[i].at[1][1] + 5 * blocks[i].at[0][1];
+        double sample = blocks[i].at[0] + 3 * blocks[i].at[1] + 5 * blocks[i].at[3];
         uint64_t bits;
         memcpy(&bits, &sample, sizeof bits);
         hash = (hash ^ hash >> 32 ^ bits) * GOLDEN;
@@ -55,73 +66,77 @@ static int place_of(const pn_list *row) {
     return (int)(hash / (UINT64_MAX / RECENT + 1));
 }
 
-/* NULL if memory ran out. */
-static pn_stencil_values *copy_values(const pn_list *row) {
+static void add_values(pn_sparse_piece *piece, const pn_list *row, pn_stencil_run *run) {
     const pn_block *blocks = row->items;
-    size_t bytes = (size_t)row->count * sizeof blocks->at + sizeof(double); /* see multiply_row */
-    pn_stencil_values *values = calloc(1, sizeof *values + bytes);
     double sums[3] = {0};
-    for (int64_t i = 0; values && i < row->count; i++) {
-        memcpy(values->at[i], blocks[i].at, sizeof blocks->at);
+    run->first_values = (int32_t)piece->values.count;
+    for (int64_t i = 0; i < row->count; i++) {
+        pn_list_push(&piece->values, blocks[i].at);
         for (int a = 0; a < 9; a++) {
-            sums[a / 3] += fabs(blocks[i].at[a / 3][a % 3]);
+            sums[a / 3] += fabs(blocks[i].at[pn_symmetric_index[a / 3][a % 3]]);
         }
     }
-    for (int a = 0; values && a < 3; a++) {
-        values->inverse_sums[a] = sums[a] > 0 ? 1 / sums[a] : 0;
-    }
-    return values;
-}
-
-static void clear_run(pn_stencil_run *run) {
-    free(run->offsets);
-    if (run->owns_values) {
-        free(run->values);
+    for (int a = 0; a < 3; a++) {
+        run->inverse_sums[a] = sums[a] > 0 ? 1 / sums[a] : 0;
     }
 }
 
-static void start_run(pn_list *runs, int32_t first, const pn_list *row, pn_stencil_run *recent) {
-    pn_stencil_run *like = &recent[place_of(row)];
-    pn_stencil_run run = {.first = first, .length = 1, .count = (int32_t)row->count};
-    run.owns_values = !like->values || !has_values(like, row);
-    run.values = run.owns_values ? copy_values(row) : like->values;
-    run.offsets = pn_allocate(run.count, sizeof *run.offsets);
-    for (int32_t i = 0; run.offsets && i < run.count; i++) {
-        run.offsets[i] = ((const pn_block *)row->items)[i].offset;
+/* `recent` holds 1 + the index of a run, or 0. */
+static void start_run(pn_sparse_piece *piece, int32_t first, const pn_list *row, int32_t *recent) {
+    int32_t *like = &recent[place_of(row)];
+    pn_stencil_run run = {.count = (int32_t)row->count};
+    if (*like && has_values(piece, run_at(piece, *like - 1), row)) {
+        run = *run_at(piece, *like - 1);
+    } else {
+        add_values(piece, row, &run);
     }
-    runs->incomplete = row->incomplete || !run.values || !run.offsets;
-    if (!runs->incomplete) {
-        pn_list_push(runs, run);
+    run.first = first;
+    run.length = 1;
+    for (int32_t i = 0; i < run.count; i++) {
+        pn_list_push(&piece->offsets, ((const pn_block *)row->items)[i].offset);
     }
-    if (runs->incomplete) {
-        clear_run(&run);
-        return;
+    pn_list_push(&piece->runs, run);
+    *like = (int32_t)piece->runs.count;
+}
+
+/* The lists move no more after this. A product reads one number beyond the last block. */
+static void finish_piece(pn_sparse *matrix, pn_sparse_piece *piece) {
+    pn_symmetric spare = {0};
+    pn_list_push(&piece->values, spare);
+    pn_list_trim(&piece->runs, sizeof(pn_stencil_run));
+    pn_list_trim(&piece->offsets, sizeof(int32_t));
+    pn_list_trim(&piece->values, sizeof spare);
+    const int32_t *offsets = piece->offsets.items;
+    for (int64_t i = 0; !is_incomplete(piece) && i < piece->runs.count; i++) {
+        pn_stencil_run *run = run_at(piece, i);
+        run->offsets = offsets;
+        run->values = (pn_symmetric *)piece->values.items + run->first_values;
+        offsets += run->count;
+        for (int32_t r = run->first; r < run->first + run->length; r++) {
+            matrix->run_of[r] = run;
+        }
     }
-    *like = run;
 }
 
 static void make_rows(void *data, int64_t begin, int64_t end, int worker) {
     const building *work = data;
-    pn_list *runs = &work->matrix->pieces[begin / PIECE];
+    pn_sparse_piece piece = {{0}};
     pn_list row = {0};
-    pn_stencil_run recent[RECENT] = {{0}};
-    for (int32_t r = (int32_t)begin; r < end && !runs->incomplete; r++) {
+    int32_t recent[RECENT] = {0};
+    for (int32_t r = (int32_t)begin; r < end && !is_incomplete(&piece); r++) {
         row.count = 0;
-        work->make(work->data, r, &row, worker);
-        pn_stencil_run *last = runs->count ? (pn_stencil_run *)runs->items + runs->count - 1 : NULL;
-        if (last && !row.incomplete && repeats(last, &row)) {
-            last->length++;
+        bool is_same = work->make(work->data, r, r > begin, &row, worker);
+        if (row.incomplete) {
+            piece.runs.incomplete = true;
+        } else if (r > begin && (is_same || repeats_last(&piece, &row))) {
+            run_at(&piece, piece.runs.count - 1)->length++;
         } else {
-            start_run(runs, r, &row, recent);
+            start_run(&piece, r, &row, recent);
         }
     }
     pn_list_clear(&row);
-    for (int64_t i = 0; i < runs->count; i++) {
-        const pn_stencil_run *run = (const pn_stencil_run *)runs->items + i;
-        for (int32_t r = run->first; r < run->first + run->length; r++) {
-            work->matrix->run_of[r] = run;
-        }
-    }
+    finish_piece(work->matrix, &piece);
+    work->matrix->pieces[begin / PN_SPARSE_PIECE] = piece;
 }
 
 pn_status pn_sparse_build(pn_sparse *matrix, int dimension, int32_t rows, pn_row_maker *make,
@@ -133,9 +148,9 @@ pn_status pn_sparse_build(pn_sparse *matrix, int dimension, int32_t rows, pn_row
         return pn_fail_memory(&context->error, "the preconditioner");
     }
     pn_status status =
-        pn_context_for(context, rows, PIECE, make_rows, &(building){matrix, make, data});
+        pn_context_for(context, rows, PN_SPARSE_PIECE, make_rows, &(building){matrix, make, data});
     for (int64_t i = 0; !status && i < piece_count(matrix); i++) {
-        if (matrix->pieces[i].incomplete) {
+        if (is_incomplete(&matrix->pieces[i])) {
             status = pn_fail_memory(&context->error, "the preconditioner");
         }
     }
@@ -144,159 +159,11 @@ pn_status pn_sparse_build(pn_sparse *matrix, int dimension, int32_t rows, pn_row
 
 void pn_sparse_clear(pn_sparse *matrix) {
     for (int64_t i = 0; matrix->pieces && i < piece_count(matrix); i++) {
-        for (int64_t r = 0; r < matrix->pieces[i].count; r++) {
-            clear_run((pn_stencil_run *)matrix->pieces[i].items + r);
-        }
-        pn_list_clear(&matrix->pieces[i]);
+        pn_list_clear(&matrix->pieces[i].runs);
+        pn_list_clear(&matrix->pieces[i].offsets);
+        pn_list_clear(&matrix->pieces[i].values);
     }
     free(matrix->pieces);
     free(matrix->run_of);
     *matrix = (pn_sparse){0};
-}
-
-typedef struct sweep {
-    const pn_sparse *matrix;
-    double weight; /* 0 for the residual */
-    const double *b;
-    const double *x;
-    double *out;
-} sweep;
-
-enum {
-    STRIP = 8 /* rows, whose sums stay in registers while the stencil's blocks go by */
-};
-
-#define SPECIALISED static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 9")
-
-typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
-
-/* These three give A x for rows of one run. In 2D a vector holds two rows, and in 3D one. */
-SPECIALISED void multiply_planar_strip(const pn_stencil_run *run, const double *x, double *out) {
-    quad sums[2][STRIP / 2] = {{{0}}};
-    for (int32_t e = 0; e < run->count; e++) {
-        double(*at)[3] = run->values->at[e];
-        const quad *ends = (const quad *)(x + 2 * (int64_t)run->offsets[e]);
-        quad direct = {at[0][0], at[1][1], at[0][0], at[1][1]};
-        quad crossed = {at[1][0], at[0][1], at[1][0], at[0][1]};
-        UNROLLED for (int i = 0; i < STRIP / 2; i++) {
-            sums[0][i] += direct * ends[i];
-            sums[1][i] += crossed * ends[i];
-        }
-    }
-    UNROLLED for (int i = 0; i < STRIP / 2; i++) {
-        quad crossed = sums[1][i];
-        ((quad *)out)[i] = sums[0][i] + (quad){crossed[1], crossed[0], crossed[3], crossed[2]};
-    }
-}
-
-/* Writes one number beyond the rows. */
-SPECIALISED void multiply_solid_strip(const pn_stencil_run *run, const double *x, double *out,
-                                      const int rows) {
-    quad sums[STRIP] = {{0}};
-    for (int32_t e = 0; e < run->count; e++) {
-        double(*at)[3] = run->values->at[e];
-        const double *ends = x + 3 * (int64_t)run->offsets[e];
-        UNROLLED for (int c = 0; c < 3; c++) {
-            quad column = {at[0][c], at[1][c], at[2][c]};
-            UNROLLED for (int row = 0; row < rows; row++) {
-                sums[row] += column * ends[3 * row + c];
-            }
-        }
-    }
-    UNROLLED for (int row = 0; row < rows; row++) {
-        *(quad *)(out + 3 * row) = sums[row];
-    }
-}
-
-/* A vector holds a row of a block, and one number beyond it that is not used. */
-SPECIALISED void multiply_row(const pn_stencil_run *run, const double *x, double *out,
-                              const int d) {
-    quad sums[3] = {{0}};
-    for (int32_t e = 0; e < run->count; e++) {
-        const double *at = (const double *)run->values->at[e];
-        const double *end = x + d * (int64_t)run->offsets[e];
-        quad factors = {end[0], end[1], end[d - 1], end[d - 1]};
-        UNROLLED for (int a = 0; a < d; a++) {
-            sums[a] += *(const quad *)(at + 3 * a) * factors;
-        }
-    }
-    UNROLLED for (int a = 0; a < d; a++) {
-        out[a] = sums[a][0] + sums[a][1] + sums[a][2];
-    }
-}
-
-SPECIALISED void sweep_rows(const sweep *work, const pn_stencil_run *run, int64_t first,
-                            const int rows, const int d) {
-    double product[3 * STRIP + 1];
-    const double *x = work->x + first * d;
-    if (rows == 1) {
-        multiply_row(run, x, product, d);
-    } else if (d == 2) {
-        multiply_planar_strip(run, x, product);
-    } else {
-        multiply_solid_strip(run, x, product, rows);
-    }
-    const double *b = work->b + first * d;
-    double *restrict out = work->out + first * d;
-    double kept = work->weight != 0;
-    double gains[3];
-    UNROLLED for (int a = 0; a < d; a++) {
-        gains[a] = work->weight != 0 ? work->weight * run->values->inverse_sums[a] : 1;
-    }
-    UNROLLED for (int row = 0; row < rows; row++) {
-        UNROLLED for (int a = 0; a < d; a++) {
-            int i = row * d + a;
-            out[i] = kept * x[i] + gains[a] * (b[i] - product[i]);
-        }
-    }
-}
-
-/* The last strip of a run overlaps the one before it. */
-SPECIALISED void sweep_strips(const sweep *work, const pn_stencil_run *run, const int rows,
-                              const int d) {
-    int64_t last = run->first + run->length - rows;
-    for (int64_t row = run->first; row < last + rows; row += rows) {
-        sweep_rows(work, run, row < last ? row : last, rows, d);
-    }
-}
-
-SPECIALISED void sweep_run(const sweep *work, const pn_stencil_run *run, const int d) {
-    if (!work->x) {
-        for (int64_t row = run->first; row < run->first + run->length; row++) {
-            UNROLLED for (int a = 0; a < d; a++) {
-                work->out[row * d + a] =
-                    work->weight * run->values->inverse_sums[a] * work->b[row * d + a];
-            }
-        }
-    } else if (run->length >= STRIP) {
-        sweep_strips(work, run, STRIP, d);
-    } else if (d == 3 && run->length >= STRIP / 2) {
-        sweep_strips(work, run, STRIP / 2, d);
-    } else {
-        sweep_strips(work, run, 1, d);
-    }
-}
-
-PN_VECTORISED static void sweep_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
-    const sweep work = *(const sweep *)data;
-    for (int64_t row = begin; row < end; row += work.matrix->run_of[row]->length) {
-        if (work.matrix->dimension == 2) {
-            sweep_run(&work, work.matrix->run_of[row], 2);
-        } else {
-            sweep_run(&work, work.matrix->run_of[row], 3);
-        }
-    }
-}
-
-void pn_sparse_relax(const pn_sparse *matrix, double weight, const double *b, const double *x,
-                     double *out, pn_team *team) {
-    pn_team_for(matrix->rows > 2 * PIECE ? team : NULL, matrix->rows, PIECE, sweep_piece,
-                &(sweep){matrix, weight, b, x, out});
-}
-
-void pn_sparse_residual(const pn_sparse *matrix, const double *b, const double *x, double *out,
-                        pn_team *team) {
-    pn_sparse_relax(matrix, 0, b, x, out, team);
 }

@@ -19,10 +19,11 @@ typedef struct projection {
     const pn_transfer *transfer;
     const pn_sparse *fine;
     int32_t *places;  /* by worker: for the fine nodes, and then the coarse ones */
-    pn_list *partial; /* by worker: a row of Pᵀ A */
+    pn_list *partial; /* by worker: the last row of Pᵀ A */
 } projection;
 
-static inline void accumulate(accumulator row, int32_t column, double weight, double at[3][3]) {
+static inline void accumulate(accumulator row, int32_t column, double weight,
+                              const double *restrict part) {
     pn_block *blocks = row.blocks->items;
     int32_t place = row.places[column];
     if (!blocks || place >= row.blocks->count || blocks[place].offset != column - row.origin) {
@@ -31,16 +32,48 @@ static inline void accumulate(accumulator row, int32_t column, double weight, do
         blocks = row.blocks->items;
     }
     if (blocks && !row.blocks->incomplete) {
-        double *restrict sum = (double *)blocks[place].at;
-        const double *restrict part = (const double *)at;
-        for (int i = 0; i < 9; i++) {
-            sum[i] += weight * part[i];
+        double *restrict sum = blocks[place].at;
+        for (int p = 0; p < 6; p++) {
+            sum[p] += weight * part[p];
         }
     }
 }
 
+/* Whether the links of `node` are those of `before`, each plus `shift`. */
+static bool links_follow(const pn_adjacency *links, int32_t before, int32_t node, int32_t shift) {
+    int64_t count = links->starts[node + 1] - links->starts[node];
+    const int32_t *own = links->nodes + links->starts[node];
+    const int32_t *earlier = links->nodes + links->starts[before];
+    bool follow = count == links->starts[before + 1] - links->starts[before];
+    for (int64_t i = 0; follow && i < count; i++) {
+        follow = own[i] == earlier[i] + shift;
+    }
+    return follow;
+}
+
+/* Whether all that makes the row is that of the row before, moved on along the lattice. If so the
+ * partial row moves on too. */
+static bool repeats(const projection *work, int32_t node, pn_list *partial) {
+    const pn_adjacency *children = &work->transfer->children;
+    int32_t shift =
+        children->nodes[children->starts[node]] - children->nodes[children->starts[node - 1]];
+    bool same = links_follow(children, node - 1, node, shift);
+    for (int64_t i = children->starts[node]; same && i < children->starts[node + 1]; i++) {
+        same = work->fine->run_of[children->nodes[i]] ==
+               work->fine->run_of[children->nodes[i] - shift];
+    }
+    pn_block *blocks = partial->items;
+    for (int64_t i = 0; same && i < partial->count; i++) {
+        blocks[i].offset += shift;
+        same =
+            links_follow(&work->transfer->parents, blocks[i].offset - shift, blocks[i].offset, 1);
+    }
+    return same;
+}
+
 /* First the row of Pᵀ A, and then its product with P. */
-PN_VECTORISED static void project_row(void *data, int32_t node, pn_list *row, int worker) {
+PN_VECTORISED static bool project_row(void *data, int32_t node, bool follows, pn_list *row,
+                                      int worker) {
     const projection *work = data;
     const pn_transfer *transfer = work->transfer;
     const pn_adjacency *parents = &transfer->parents;
@@ -48,17 +81,20 @@ PN_VECTORISED static void project_row(void *data, int32_t node, pn_list *row, in
     int32_t *places =
         work->places + worker * ((int64_t)transfer->fine_count + transfer->coarse_count);
     pn_list partial = work->partial[worker];
+    if (follows && repeats(work, node, &partial)) {
+        return true;
+    }
     partial.count = 0;
     for (int64_t i = children->starts[node]; i < children->starts[node + 1]; i++) {
         int32_t child = children->nodes[i];
         const pn_stencil_run *fine = work->fine->run_of[child];
         for (int32_t e = 0; e < fine->count; e++) {
             accumulate((accumulator){&partial, places, 0}, child + fine->offsets[e],
-                       transfer->weights[child], fine->values->at[e]);
+                       transfer->weights[child], fine->values[e]);
         }
     }
     for (int64_t i = 0; i < partial.count; i++) {
-        pn_block *block = (pn_block *)partial.items + i;
+        const pn_block *block = (const pn_block *)partial.items + i;
         int32_t other = block->offset;
         for (int64_t j = parents->starts[other]; j < parents->starts[other + 1]; j++) {
             accumulate((accumulator){row, places + transfer->fine_count, node}, parents->nodes[j],
@@ -67,6 +103,7 @@ PN_VECTORISED static void project_row(void *data, int32_t node, pn_list *row, in
     }
     row->incomplete |= partial.incomplete;
     work->partial[worker] = partial;
+    return false;
 }
 
 pn_status pn_transfer_project(const pn_transfer *transfer, const pn_sparse *fine, pn_sparse *coarse,
@@ -94,33 +131,37 @@ typedef struct pass {
     double *to;
 } pass;
 
-static inline __attribute__((always_inline)) void gather(const pass *work, int64_t begin,
-                                                         int64_t end, const int d) {
-    const pn_adjacency *links =
-        work->upwards ? &work->transfer->parents : &work->transfer->children;
+static inline __attribute__((always_inline)) void
+gather(const pass *work, int64_t begin, int64_t end, const bool upwards, const int d) {
+    const pn_adjacency *links = upwards ? &work->transfer->parents : &work->transfer->children;
     const float *weights = work->transfer->weights;
     for (int64_t node = begin; node < end; node++) {
         double sum[3] = {0};
         for (int64_t i = links->starts[node]; i < links->starts[node + 1]; i++) {
             int64_t other = links->nodes[i];
-            double weight = weights[work->upwards ? node : other];
+            double weight = upwards ? 1 : weights[other];
             for (int c = 0; c < d; c++) {
                 sum[c] += weight * work->from[other * d + c];
             }
         }
         for (int c = 0; c < d; c++) {
-            work->to[node * d + c] = sum[c] + (work->upwards ? work->to[node * d + c] : 0);
+            double *to = &work->to[node * d + c];
+            *to = upwards ? *to + weights[node] * sum[c] : sum[c];
         }
     }
 }
 
-static void gather_piece(void *data, int64_t begin, int64_t end, int worker) {
+PN_VECTORISED static void gather_piece(void *data, int64_t begin, int64_t end, int worker) {
     (void)worker;
     const pass work = *(const pass *)data;
-    if (work.transfer->dimension == 2) {
-        gather(&work, begin, end, 2);
+    if (work.transfer->dimension == 2 && work.upwards) {
+        gather(&work, begin, end, true, 2);
+    } else if (work.transfer->dimension == 2) {
+        gather(&work, begin, end, false, 2);
+    } else if (work.upwards) {
+        gather(&work, begin, end, true, 3);
     } else {
-        gather(&work, begin, end, 3);
+        gather(&work, begin, end, false, 3);
     }
 }
 

@@ -32,8 +32,7 @@ typedef struct design {
     int bar_count;
     double bulk_diagonal[3]; /* D / μV with every bond */
     pn_node *nodes;          /* by number */
-
-    double *springs; /* by unknown */
+    double *springs;         /* by unknown */
     double *compliance;
 } design;
 
@@ -78,47 +77,44 @@ static void choose_bars(design *plan) {
     }
 }
 
-/* The bonds' part of the diagonal, over V. */
-static void find_bond_stiffness(const design *plan, pn_node node, double stiffness[3]) {
-    const pn_body *body = &plan->model->body;
+/* A skin node's stiffness over Πh has two parts. One is the bonds' share of the diagonal. The other
+ * comes through the part of ε_k that is its own g_k, which grows where the average over the horizon
+ * is cut off. */
+PN_VECTORISED static void find_skin_stiffness(const pn_model *model, pn_node node,
+                                              double stiffness[3]) {
+    const pn_body *body = &model->body;
+    const double *volumes = model->cells.volumes;
     int d = body->lattice.dimension;
-    double own = pn_body_lame(body, node).mu;
-    bool skin = pn_body_has(body, node, PN_SKIN);
-    for (int c = 0; c < 3; c++) {
-        stiffness[c] = skin ? 0 : own * plan->bulk_diagonal[c];
-    }
-    for (int i = 0; skin && i < 2 * body->family.count; i++) {
-        const pn_bond *bond = &body->family.bonds[i / 2];
-        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
-        if (pn_body_bonded(body, node, i % 2, i / 2)) {
-            double moduli = own + pn_body_lame(body, other).mu;
-            double share = bond->share * plan->model->cells.volumes[other];
-            for (int c = 0; c < 3; c++) {
-                stiffness[c] += d * (d + 2) * moduli * share * bond->pull[c] * bond->pull[c];
+    double mu = pn_body_lame(body, node).mu;
+    double of_bonds[3] = {0};
+    double lost[PN_MAX_LINKS] = {0};
+    for (int b = 0; b < body->family.count; b++) {
+        const pn_bond *bond = &body->family.bonds[b];
+        double missing = 2;
+        double moduli = 0;
+        for (int side = 0; side < 2; side++) {
+            pn_node other = side ? node - bond->step : node + bond->step;
+            if (pn_body_bonded(body, node, side, b)) {
+                missing -= volumes[other];
+                moduli += volumes[other] * (mu + pn_body_lame(body, other).mu);
+            }
+        }
+        for (int c = 0; c < 3; c++) {
+            of_bonds[c] += moduli * bond->share * bond->pull[c] * bond->pull[c];
+        }
+        if (missing != 0 && bond->averages) {
+            for (int l = 0; l < PN_MAX_LINKS; l++) {
+                lost[l] += missing * bond->average[l];
             }
         }
     }
-}
-
-/* The stiffness, over μV, that a node has through the part of ε_k that is its own g_k. That part
- * grows where the average over the horizon is cut off. */
-static void add_local_stiffness(const pn_model *model, pn_node node, double stiffness[3]) {
-    const pn_body *body = &model->body;
-    int d = body->lattice.dimension;
-    double lost[PN_MAX_LINKS] = {0};
-    for (int i = 0; i < 2 * body->family.count; i++) {
-        const pn_bond *bond = &body->family.bonds[i / 2];
-        pn_node other = node + (i % 2 ? -1 : 1) * bond->step;
-        bool bonded = pn_body_bonded(body, node, i % 2, i / 2);
-        double missing = 1 - (bonded ? model->cells.volumes[other] : 0);
-        for (int l = 0; missing != 0 && l < pn_link_count(d); l++) {
-            lost[l] += missing * bond->average[l];
-        }
+    for (int c = 0; c < 3; c++) {
+        stiffness[c] = volumes[node] * d * (d + 2) * of_bonds[c];
     }
     for (int l = 0; l < pn_link_count(d); l++) {
         int gradient = pn_links[d - 2][l].gradient;
         double h = body->lattice.h[gradient % d];
-        stiffness[gradient / d] += 2 * lost[l] * lost[l] / (h * h);
+        stiffness[gradient / d] += 2 * mu * lost[l] * lost[l] / (h * h);
     }
 }
 
@@ -127,21 +123,19 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
     design *plan = data;
     const pn_model *model = plan->model;
     const pn_lattice *lattice = &model->body.lattice;
-
     for (int64_t number = begin; number < end; number++) {
         pn_node node = plan->nodes[number];
-        double diagonal[3];
-        find_bond_stiffness(plan, node, diagonal);
-        double local[3] = {0};
+        double stiffness[3];
+        for (int c = 0; c < 3; c++) {
+            stiffness[c] = pn_body_lame(&model->body, node).mu * plan->bulk_diagonal[c];
+        }
         if (pn_body_has(&model->body, node, PN_SKIN)) {
-            add_local_stiffness(model, node, local);
+            find_skin_stiffness(model, node, stiffness);
         }
         for (int c = 0; c < 3 && c < lattice->dimension; c++) {
             int64_t unknown = number * lattice->dimension + c;
-            double stiffness = (model->cells.volumes[node] * diagonal[c] +
-                                local[c] * pn_body_lame(&model->body, node).mu) *
-                               lattice->cell_volume;
-            plan->compliance[unknown] = OMEGA / (stiffness + plan->springs[unknown]);
+            plan->compliance[unknown] =
+                OMEGA / (stiffness[c] * lattice->cell_volume + plan->springs[unknown]);
         }
     }
 }
@@ -160,9 +154,10 @@ static void add_bar(const design *plan, pn_node node, int link, double weight, p
     double stiffness = weight * volume * (bonded ? mu[0] + mu[1] : 4 / (1 / mu[0] + 1 / mu[1]));
     pn_block block = {.offset = body->numbers[other] - body->numbers[node]};
     for (int a = 0; a < 3; a++) {
-        for (int c = 0; c < 3; c++) {
-            block.at[a][c] = -stiffness * (pull[a] * pull[c]);
-            own->at[a][c] -= block.at[a][c];
+        for (int c = a; c < 3; c++) {
+            int p = pn_symmetric_index[a][c];
+            block.at[p] = -stiffness * (pull[a] * pull[c]);
+            own->at[p] -= block.at[p];
         }
     }
     pn_list_push(row, block);
@@ -205,12 +200,24 @@ static void add_long_bonds(const design *plan, pn_node node, pn_block *own, pn_l
     }
 }
 
-static void make_row(void *data, int32_t number, pn_list *row, int worker) {
+/* Whether the node's bars are those of the uniform bulk. */
+static bool is_plain(const design *plan, int32_t number) {
+    const pn_body *body = &plan->model->body;
+    const double *springs = plan->springs + (int64_t)number * body->lattice.dimension;
+    return !body->moduli && !pn_body_has(body, plan->nodes[number], PN_SKIN) &&
+           !pn_damage_of(plan->damage, plan->nodes[number]) && springs[0] == 0 && springs[1] == 0 &&
+           springs[body->lattice.dimension - 1] == 0;
+}
+
+static bool make_row(void *data, int32_t number, bool follows, pn_list *row, int worker) {
     (void)worker;
     const design *plan = data;
     const pn_body *body = &plan->model->body;
     int d = body->lattice.dimension;
     pn_node node = plan->nodes[number];
+    if (follows && is_plain(plan, number) && is_plain(plan, number - 1)) {
+        return true;
+    }
     pn_block own = {0};
     for (int i = 0; i < 2 * plan->bar_count; i++) {
         const bar *member = &plan->bars[i / 2];
@@ -231,9 +238,10 @@ static void make_row(void *data, int32_t number, pn_list *row, int worker) {
         add_long_bonds(plan, node, &own, row);
     }
     for (int c = 0; c < d; c++) {
-        own.at[c][c] += plan->springs[(int64_t)number * d + c];
+        own.at[c] += plan->springs[(int64_t)number * d + c];
     }
     pn_list_push(row, own);
+    return false;
 }
 
 /* The springs, and the strain that a slip of the faces puts in their cell. */
@@ -303,7 +311,6 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage
     pn_layout layout = {.count = body->count};
     layout.sites = pn_allocate(body->count, sizeof *layout.sites);
     plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);
-
     plan.springs = pn_allocate(truss->size, sizeof *plan.springs);
     plan.compliance = truss->compliance = pn_allocate(truss->size, sizeof *plan.compliance);
     pn_status status = PN_OK;
@@ -321,7 +328,6 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage
     }
     free(layout.sites);
     free(plan.nodes);
-
     free(plan.springs);
     return status;
 }
