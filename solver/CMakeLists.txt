@@ -8,9 +8,3 @@ target_include_directories(pn_solver PUBLIC ${PROJECT_SOURCE_DIR} include)
 target_compile_options(pn_solver PRIVATE -fno-math-errno -fopenmp-simd)
 target_link_libraries(pn_solver PUBLIC SuiteSparse PkgConfig::FFTW PkgConfig::PNG PkgConfig::TIFF
                       PkgConfig::OPENBLAS ${OpenMP_C_LIBRARIES} Threads::Threads m)
-
-# GCC would put off the arithmetic of these long loops until after all their loads, and spill.
-if(CMAKE_C_COMPILER_ID STREQUAL GNU)
-  set_source_files_properties(meshfree/mechanics/kernels/narrow.c meshfree/mechanics/kernels/wide.c
-                              PROPERTIES COMPILE_OPTIONS -fno-tree-ter)
-endif()

@@ -42,3 +42,14 @@ void *pn_allocate(int64_t count, size_t size) {
     }
     return calloc(1, bytes > 0 ? bytes : 1);
 }
+
+void pn_release(void *part, size_t bytes) {
+    size_t before = -(uintptr_t)part % HUGE_PAGE;
+    size_t pages = bytes > before ? (bytes - before) / HUGE_PAGE * HUGE_PAGE : 0;
+    if (pages > 0 && madvise((char *)part + before, pages, MADV_DONTNEED) == 0) {
+        memset(part, 0, before);
+        memset((char *)part + before + pages, 0, bytes - before - pages);
+    } else {
+        memset(part, 0, bytes);
+    }
+}

@@ -10,4 +10,7 @@
  * succeeds. Large blocks ask for huge pages, which spares most of their page faults. */
 void *pn_allocate(int64_t count, size_t size);
 
+/* Zeroes a part of such a block, and gives its whole huge pages back to the system. */
+void pn_release(void *part, size_t bytes);
+
 #endif

@@ -117,6 +117,11 @@ static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
 static const double PN_MASK_BOND_BYTES = 0.15;
 static const double PN_TABLE_BOND_BYTES = 0.25;
 
+/* A convolved bond costs this share of one that is taken by pairs. The blocks that a skin touches
+ * hold so many times its nodes. */
+static const double PN_CONVOLVED_BOND_SHARE = 0.7;
+static const double PN_SKIN_BLOCK_SPREAD = 1.3;
+
 /* The family's strain stencil, for each bond and each cell of its reach. */
 static const double PN_STENCIL_SECONDS = 7e-8;
 

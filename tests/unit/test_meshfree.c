@@ -30,6 +30,23 @@ static const char *const PARTS[] = {
     " \"boundary\": [{\"on\": \"xmax\", \"displacement\": [0, null, 0]}]}",
 };
 
+/* Convolved at the box's faces, round a cavity, through a crack and beside a region; with unequal
+ * spacings, the widest margin, and a box that is thinner than the horizon. */
+static const char *const SOLIDS[] = {
+    "{\"grid\": {\"cells\": [17, 16, 37], \"max\": [17, 16, 37]}, \"horizon\": {\"ratio\": "
+    "3}, " COMMON "}",
+    "{\"grid\": {\"cells\": [18, 18, 18]}, \"horizon\": {\"ratio\": 3}, " COMMON ","
+    " \"domain\": \"(x-0.3)^2+(y-0.2)^2+(z-0.6)^2>0.05 && y<1.7-x-z/5\","
+    " \"cracks\": [{\"points\": [[0.6, 0.5, 1], [0.6, 1, 1], [0.7, 1, 0.4]]}],"
+    " \"regions\": [{\"where\": \"z<0.2\", \"material\": {\"young\": 0.1, \"poisson\": 0.2}}],"
+    " \"boundary\": [{\"on\": \"xmax\", \"displacement\": [0, null, 0]}]}",
+    "{\"grid\": {\"cells\": [9, 11, 19]}, \"horizon\": {\"ratio\": 2.5}, " COMMON "}",
+    "{\"grid\": {\"cells\": [2, 30, 3], \"max\": [2, 30, 3]}, \"horizon\": {\"ratio\": 4}, " COMMON
+    "}",
+    "{\"grid\": {\"cells\": [30, 2, 2], \"max\": [30, 2, 2]}, \"horizon\": {\"ratio\": 3}, " COMMON
+    "}",
+};
+
 typedef struct fixture {
     pn_job *job;
     pn_level level;
@@ -148,6 +165,32 @@ static void both_widths_of_vector_give_the_same_force(void **unused) {
     }
 }
 
+static void convolutions_give_the_force_of_the_pairs(void **unused) {
+    (void)unused;
+    for (size_t i = 0; i < PN_COUNT(SOLIDS); i++) {
+        fixture with;
+        open_fixture(&with, SOLIDS[i], 2);
+        pn_system *system = with.system;
+        pn_state *state = &((pn_meshfree_system *)system)->state;
+        int64_t convolved = 0;
+        for (int64_t block = 0; block < state->op->block_count; block++) {
+            convolved += (state->op->blocks[block] & PN_BLOCK_CONVOLVED) != 0;
+        }
+        assert_true(4 * convolved > state->op->block_count);
+        state->by_pairs = true;
+        system->operations->apply(system, with.vectors[0], with.vectors[2]);
+        state->by_pairs = false;
+        for (int width = 0; width < 2; width++, state->kernels = pn_narrow_kernels()) {
+            system->operations->apply(system, with.vectors[1], with.vectors[3]);
+            system->operations->apply(system, with.vectors[0], with.vectors[3]);
+            for (int64_t row = 0; row < system->size; row++) {
+                assert_near(with.vectors[3][row], with.vectors[2][row], 1e-13 * system->norm);
+            }
+        }
+        close_fixture(&with);
+    }
+}
+
 static void precondition_both(fixture *with) {
     const pn_system_operations *operations = with->system->operations;
     assert_ok(operations->prepare(with->system), &with->context.error);
@@ -215,6 +258,7 @@ int main(void) {
         cmocka_unit_test(averaged_gradients_are_the_bonds_strain_in_the_bulk),
         cmocka_unit_test(the_lower_triangle_is_the_operator),
         cmocka_unit_test(both_widths_of_vector_give_the_same_force),
+        cmocka_unit_test(convolutions_give_the_force_of_the_pairs),
         cmocka_unit_test(the_preconditioner_is_symmetric_and_positive),
         cmocka_unit_test(no_bit_depends_on_the_threads),
         cmocka_unit_test(cancelling_works_at_every_poll),

@@ -118,8 +118,8 @@ pn_status pn_census_take(pn_census *count, const pn_level *level, const pn_occup
     int near[3] = {1, 1, has_z};
     int deep[3] = {count->reach[0] + 1, count->reach[1] + 1, count->reach[2] + has_z};
     double depth = fmax(deep[0], fmax(deep[1], deep[2]));
-    double skin = count_near_box(body, deep) + count_near_voids(body, deep) + 2 * depth * crossed;
-    count->skin = fmin(count->nodes, skin);
+    count->curved_skin = fmin(count->nodes, count_near_voids(body, deep) + 2 * depth * crossed);
+    count->skin = fmin(count->nodes, count_near_box(body, deep) + count->curved_skin);
     count->curved = fmin(count->nodes, count_near_voids(body, near) + 2 * crossed);
     count->cut = fmin(count->nodes, count_near_box(body, near) + count->curved);
     return status;

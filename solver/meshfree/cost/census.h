@@ -9,6 +9,7 @@ typedef struct pn_census {
     double box;   /* nodes */
     double nodes; /* in the body */
     double skin;
+    double curved_skin; /* the part of it that voids, cracks and interfaces make */
     double cut;
     double curved;      /* the cut cells that are not on the box's faces */
     double bonds;       /* of a node */

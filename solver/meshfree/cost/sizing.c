@@ -36,11 +36,28 @@ double pn_frame_bytes(const pn_sizing *job) {
     return job->count.box * (2 * sizeof(float) + values * sizeof(double));
 }
 
+static bool is_convolved(const pn_sizing *job) {
+    return !pn_problem_is_graded(job->level->problem) &&
+           pn_convolving_pays(job->count.d, job->count.inner_bonds, job->count.reach);
+}
+
+/* The blocks of the skin keep their own terms. Along the box's faces a few records serve them all:
+ * one for each distance from a face along x and y, and for each place in a block along z. */
+static double own_terms_bytes(const pn_sizing *job) {
+    const pn_census *count = &job->count;
+    double flat = 2 * PN_BLOCK * (2.0 * count->reach[0] + 3) * (2.0 * count->reach[1] + 3);
+    double touched = PN_SKIN_BLOCK_SPREAD / PN_BLOCK;
+    double records = fmin(count->skin * touched, flat + count->curved_skin * touched);
+    double each = sizeof(pn_skin_block) + count->inner_bonds;
+    return is_convolved(job) ? each * fmin(records, count->box / PN_BLOCK) : 0;
+}
+
 double pn_product_seconds(const pn_sizing *job) {
     const pn_census *count = &job->count;
     const pn_meshfree_rates *rates = job->rates;
-    double node = rates->node_product + count->inner_bonds * rates->bulk_bond;
-    return (count->nodes * node + count->skin * count->inner_bonds * rates->skin_bond +
+    double bonds = count->inner_bonds * (is_convolved(job) ? PN_CONVOLVED_BOND_SHARE : 1);
+    double node = rates->node_product + bonds * rates->bulk_bond;
+    return (count->nodes * node + count->skin * bonds * rates->skin_bond +
             count->cut * rates->cut_product) /
            job->speedup;
 }
@@ -97,7 +114,7 @@ pn_cost pn_model_cost(const pn_sizing *job) {
     double bytes = count->box * rates->box_node.bytes + count->cut * rates->cut_cell.bytes +
                    count->curved * rates->curved_cell.bytes +
                    count->bonds * (count->skin * PN_MASK_BOND_BYTES + sizeof(pn_bond)) +
-                   count->inner_bonds * count->skin * PN_TABLE_BOND_BYTES +
+                   count->inner_bonds * count->skin * PN_TABLE_BOND_BYTES + own_terms_bytes(job) +
                    pn_array_bytes(job, arrays) + pn_state_bytes(job) + pn_vector_bytes(job, 1) +
                    pn_body_force_bytes(job->level);
     double shared = count->skin * count->inner_bonds * rates->bond_setup +

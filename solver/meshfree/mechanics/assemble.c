@@ -171,6 +171,7 @@ static pn_status run_probes(assembly *work, pn_context *context) {
     pn_status status = PN_OK;
     for (int i = 0; status == PN_OK && i < pn_team_size(context->team); i++) {
         status = pn_state_init(&work->states[i], work->op, &context->error);
+        work->states[i].by_pairs = true;
     }
     if (status == PN_OK) {
         status = pn_context_for(context, pn_box_size(&work->colours), 1, probe_colours, work);

@@ -22,11 +22,11 @@ void pn_operator_free(const pn_operator *op, double *arrays) {
     }
 }
 
-/* A central difference reaches one plane beyond the box. An odd pitch, in blocks, keeps the arrays
- * from competing for the same sets of the cache. */
+/* A central difference reaches one plane beyond the box, and a convolution one span. An odd pitch,
+ * in blocks, keeps the arrays from competing for the same sets of the cache. */
 static void lay_out(pn_operator *op) {
     const pn_lattice *lattice = &op->model->body.lattice;
-    int64_t padding_blocks = lattice->stride[0] / PN_BLOCK + 2;
+    int64_t padding_blocks = lattice->stride[0] / PN_BLOCK + 2 + PN_SPAN;
     op->block_count = (lattice->size + PN_BLOCK - 1) / PN_BLOCK;
     op->padding = padding_blocks * PN_BLOCK;
     op->pitch = ((op->block_count + padding_blocks) | 1) * PN_BLOCK;
@@ -106,6 +106,7 @@ pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *err
         set_coefficients(op);
         find_average_reach(op);
         classify_blocks(op, marks);
+        allocated = pn_convolved_init(op);
     }
     free(marks);
     return allocated ? PN_OK : pn_fail_memory(error, "the operator");
@@ -114,6 +115,7 @@ pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *err
 void pn_operator_clear(pn_operator *op) {
     pn_operator_free(op, op->volume);
     pn_pairs_clear(&op->pairs);
+    pn_convolved_clear(&op->convolved);
     free(op->blocks);
     free(op->slab_starts);
     *op = (pn_operator){0};

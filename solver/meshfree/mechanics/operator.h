@@ -10,7 +10,7 @@
 #ifndef PN_MESHFREE_OPERATOR_H
 #define PN_MESHFREE_OPERATOR_H
 
-#include "solver/meshfree/mechanics/pairs.h"
+#include "solver/meshfree/mechanics/convolved.h"
 #include "solver/meshfree/model.h"
 
 #define PN_UNROLLED _Pragma("GCC unroll 24")
@@ -27,6 +27,7 @@ enum {
     PN_BLOCK_GRADIENT = 8,    /* the skin's strain averages over its gradient */
     PN_BLOCK_DIVERGENCE = 16, /* its displacement enters such a gradient */
     PN_BLOCK_IRREGULAR = 32,  /* its bonds do not all end in uniform bulk */
+    PN_BLOCK_CONVOLVED = 64,  /* of the whole block: see convolved.h */
 };
 
 typedef struct pn_operator {
@@ -34,6 +35,7 @@ typedef struct pn_operator {
     int64_t block_count;
     uint8_t *blocks;
     pn_pairs pairs;
+    pn_convolved convolved;
     int64_t padding; /* the arrays by node may be read this far beyond both ends */
     int64_t pitch;   /* from one such array to the next */
     /* By node, and zero unless it is active. */

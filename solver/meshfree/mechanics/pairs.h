@@ -6,9 +6,9 @@
 #define PN_MESHFREE_PAIRS_H
 
 #include "solver/meshfree/body/body.h"
+#include "solver/meshfree/mechanics/convolution.h"
 
 enum {
-    PN_BLOCK = 8,       /* nodes */
     PN_PAIR_CLASSES = 8 /* a bit for each axis */
 };
 

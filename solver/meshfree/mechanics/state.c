@@ -22,26 +22,32 @@ static double *share_out(const pn_operator *op, double *next, double **arrays, i
 
 pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error) {
     int d = op->model->body.lattice.dimension;
-    const pn_kernels *wide = pn_wide_kernels();
-    *state = (pn_state){op, wide ? wide : pn_narrow_kernels(), &op->model->loads};
-    state->pressure = pn_operator_allocate(op, pn_state_array_count(d));
+    *state = (pn_state){op, pn_best_kernels(), &op->model->loads};
+    state->dilatation = pn_operator_allocate(op, pn_state_array_count(d));
     state->cut_duals = pn_allocate(op->model->cells.count, sizeof *state->cut_duals);
-    if (!state->pressure || !state->cut_duals) {
+    if (!state->dilatation || !state->cut_duals) {
         return pn_fail_memory(error, "the operator's fields");
     }
-    state->dilatation = state->pressure + op->pitch;
     double *next = share_out(op, state->dilatation + op->pitch, state->u, d);
     next = share_out(op, next, state->force, d);
     next = share_out(op, next, state->strain, pn_tensor_size(d));
+    next = share_out(op, next, &state->pressure, 1);
     next = share_out(op, next, state->stress, pn_tensor_size(d));
     share_out(op, next, state->gradient, d * d);
     return PN_OK;
 }
 
 void pn_state_clear(pn_state *state) {
-    pn_operator_free(state->op, state->pressure);
+    pn_operator_free(state->op, state->dilatation);
     free(state->cut_duals);
     *state = (pn_state){0};
+}
+
+void pn_state_release(const pn_state *state, bool with_strain) {
+    int d = state->op->model->body.lattice.dimension;
+    double *first = with_strain ? state->strain[0] : state->pressure;
+    double *end = state->gradient[d * d - 1] + state->op->block_count * PN_BLOCK;
+    pn_release(first, (size_t)(end - first) * sizeof *first);
 }
 
 static pn_team *team_for(const pn_state *state, pn_team *team) {

@@ -12,6 +12,14 @@ typedef struct pn_state pn_state;
 /* A pass over the blocks in [begin, end). */
 typedef void pn_kernel_pass(const pn_state *state, int64_t begin, int64_t end);
 
+/* Successive blocks that are convolved together. */
+typedef struct pn_block_run {
+    const pn_operator *op;
+    int64_t first;
+    int count;
+    bool at_faces; /* a bond may leave the box, or the fields have weights */
+} pn_block_run;
+
 /* The passes of one evaluation, in their order, for one width of vector. */
 typedef struct pn_kernels {
     pn_kernel_pass *gradient; /* g */
@@ -20,11 +28,18 @@ typedef struct pn_kernels {
     pn_kernel_pass *force;    /* ∂E/∂u, but for the cut cells' gradients and the supports */
     /* For each node of a block: the largest s - e of its bonds to later nodes, or 0. */
     void (*stretch)(const pn_state *state, int64_t block, double largest[PN_BLOCK]);
+    /* One of the sums, of the fields times the weights, which may be NULL. */
+    void (*convolve)(const pn_block_run *run, pn_sum sum, double *const *fields,
+                     const double *weights, double out[][PN_RUN_NODES]);
 } pn_kernels;
 
 /* Four lanes, for any processor; and eight, for those with AVX-512. NULL if this one lacks it. */
 const pn_kernels *pn_narrow_kernels(void);
 const pn_kernels *pn_wide_kernels(void);
+
+static inline const pn_kernels *pn_best_kernels(void) {
+    return pn_wide_kernels() ? pn_wide_kernels() : pn_narrow_kernels();
+}
 
 struct pn_state {
     const pn_operator *op;
@@ -33,6 +48,7 @@ struct pn_state {
     pn_damage *damage;  /* NULL if nothing can break */
     const double *mass; /* by node, in dynamics; else NULL */
     double factor;      /* on what the loads prescribe: 0 leaves the homogeneous operator */
+    bool by_pairs;      /* no block is convolved, so that what is not bonded gets exact zeros */
     /* By node. Tensors are in the family's order. */
     double *u[3];
     double *force[3];
@@ -57,6 +73,10 @@ static inline double pn_state_heat(const pn_state *state, pn_node node) {
 pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error);
 void pn_state_clear(pn_state *state);
 
+/* Zeroes the pressure, the stress, the gradient and, if so asked, the strain. They then take no
+ * memory until the next evaluation. */
+void pn_state_release(const pn_state *state, bool with_strain);
+
 /* Copies a vector by unknown into u, and the force out into one. */
 void pn_state_load(pn_state *state, const double *x, pn_team *team);
 void pn_state_store(const pn_state *state, double *y, pn_team *team);
@@ -67,7 +87,8 @@ void pn_state_impose_pins(pn_state *state);
 /* Finds the other fields from u. */
 void pn_state_evaluate(pn_state *state, pn_team *team);
 
-/* The same in two halves. If bonds soften between them, pn_plain_correct_strains comes next. */
+/* The same in two halves. If bonds soften between them, pn_plain_correct_strains comes next.
+ * The first leaves a part of the force, which the second completes. */
 void pn_state_find_strains(pn_state *state, pn_team *team);
 void pn_state_find_forces(pn_state *state, pn_team *team);
 

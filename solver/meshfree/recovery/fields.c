@@ -163,6 +163,9 @@ static pn_status prepare(pn_recovery *work, pn_context *context) {
 static pn_status derive(pn_recovery *work, pn_context *context) {
     pn_node size = work->body->lattice.size;
     pn_status status = pn_context_for(context, size, GRAIN, derive_nodal, work);
+    /* Of what follows, only K and slow growth read the state's strain. */
+    bool moves = work->state->mass != NULL;
+    pn_state_release(work->state, moves);
     if (status == PN_OK) {
         status = pn_find_balance(work, context);
     }
@@ -202,6 +205,7 @@ pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *repo
                          pn_context *context) {
     pn_recovery work = {
         .state = state, .body = &state->op->model->body, .frame = frame, .report = report};
+    pn_state_release(state, false);
     pn_status status = prepare(&work, context);
     if (status == PN_OK) {
         status = derive(&work, context);

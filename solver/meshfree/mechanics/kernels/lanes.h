@@ -13,24 +13,27 @@ typedef int64_t lane_bits VECTOR;
 /* The value in the lanes where the mask is set, and zero in the others. */
 #define WHERE(mask, value) ((lanes)((mask) & (lane_bits)(value)))
 
-/* The same with a bit for each lane, and the larger of two values in each. */
+/* The same with a bit for each lane, or where a ≤ b; and the larger of two values in each. */
 #if LANES == 8
 #include <immintrin.h>
 #define WHERE_BITS(bits, value) ((lanes)_mm512_maskz_mov_pd((__mmask8)(bits), value))
 #define LARGER(a, b) ((lanes)_mm512_max_pd(a, b))
+#define WHERE_AT_MOST(a, b, value) WHERE_BITS(_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), value)
 #else
+#define WHERE_AT_MOST(a, b, value) WHERE((a) <= (b), value)
 #define LARGER(a, b) (WHERE((a) > (b), a) + WHERE(~((a) > (b)), b))
 #define WHERE_BITS(bits, value) WHERE(((lane_bits){1, 2, 4, 8} & (int64_t)(bits)) != 0, value)
 #endif
 
 /* Runs the statement that follows for each pair. It is compiled once for each class, in which
  * `axes` is a constant. */
-#define FOR_PAIRS(pairs, pair, axes, d)                                                          \
-    PN_UNROLLED for (int axes = 1; (axes) < 1 << (d);                                            \
-                     (axes)++) for (const pn_pair *pair =                                        \
-                                        (pairs)->sorted + (pairs)->class_starts[axes],           \
-                                    *last = (pairs)->sorted + (pairs)->class_starts[(axes) + 1]; \
-                                    (pair) < last; (pair)++)
+#define FOR_PAIRS(pairs, pair, axes, d)                         \
+    PN_UNROLLED for (int axes = 1; (axes) < 1 << (d); (axes)++) \
+        FOR_CLASS(pair, (pairs)->sorted, (pairs)->class_starts + (axes))
+
+#define FOR_CLASS(pair, sorted, starts)                                                  \
+    for (const pn_pair *last = (sorted) + (starts)[1], *(pair) = (sorted) + (starts)[0]; \
+         (pair) < last; (pair)++)
 
 PN_SPECIALISED bool has_axis(int axes, int axis) {
     return axes >> axis & 1;
@@ -69,6 +72,11 @@ PN_SPECIALISED pair_ends find_ends(pn_presence presence, const pn_pair *pair, in
 /* v_j at one end of the pair, and zero where there is no bond. */
 #define END_VOLUME(op, ends, side) \
     WHERE_BITS((ends).present[side], AT((op)->volume, (ends).nodes[side]))
+
+/* e. With no heat it reads another array, times zero, which spares every use a branch. */
+#define HEAT(state, node)                           \
+    (((state)->loads->heat ? (state)->factor : 0) * \
+     AT((state)->loads->heat ? (state)->loads->heat : (state)->op->volume, node))
 
 /* Copies the nodes' own values, which then stay in registers while the bonds go by. */
 PN_SPECIALISED void load_own(double *const *arrays, int count, int64_t node, lanes *own) {

@@ -1,3 +1,5 @@
+#include "solver/meshfree/mechanics/kernels/compiler.h"
+
 #define LANES 4
 #define KERNEL PN_VECTORISED
 #include "solver/meshfree/mechanics/kernels/passes.h"

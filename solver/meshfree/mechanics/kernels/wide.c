@@ -1,3 +1,5 @@
+#include "solver/meshfree/mechanics/kernels/compiler.h"
+
 #if defined(__x86_64__) && !defined(__clang__)
 
 /* For the whole file: vector code that is inlined must have been compiled for the same target. */
