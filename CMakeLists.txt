@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(perinav VERSION 1.0.0 LANGUAGES C
+project(perinav VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "A solve service for the peridynamic Navier equation")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -20,33 +20,52 @@ from support.uploads import array_file, box_file
 STORES = ROOT / "tests/reference/stores"
 KEY = {"headers": {"Idempotency-Key": "kept"}}
 PLATE = [{"on": "xmin", "displacement": [0, 0]}, {"on": "xmax", "traction": [1, 0]}]
+BRITTLE = {"young": 1, "poisson": 0.25, "fracture_energy": 1}
+MOTION = {"duration": 1, "frames": 3}
 SWEEP = {"job": make_job((4, 4)), "vary": {"/material/poisson": [0.2, 0.4]}}
 ENDED = [
     make_job((4, 6), name="Gr\u00f6\u00dfe", probes=[[0.5, 0.5]], study={"levels": 2}),
     make_job((3, 3, 3), scheme="quasi_discrete"),
     make_job((8, 8), boundary=PLATE),
     make_job((4, 4), body_force=["1/(x-0.5)", 0]),
+    make_job((8, 8), boundary=PLATE, material={**BRITTLE, "density": 1}, dynamics=MOTION),
+    make_job((8, 8), boundary=PLATE, material=BRITTLE, growth={"frames": 3}),
 ]
 
 
 def field_paths(document):
-    return [f"{url}.json?stride=2" for url in document["links"].get("fields", {}).values()]
+    frames = (document.get("result") or {}).get("frames") or []
+    queries = [f"&frame={k}" for k in range(len(frames))] or [""]
+    urls = document["links"].get("fields", {}).values()
+    return [f"{url}.json?stride=2{query}" for url in urls for query in queries]
+
+
+def part_job(file):
+    held = [{"on": "xmin", "displacement": [0, 0, 0]}, {"on": "xmax", "traction": [1, 0, 0]}]
+    return make_job((4, 4, 4), domain={"file": file["id"]}, boundary=held)
 
 
 def write_store(release):
     with tempfile.TemporaryDirectory() as scratch:
         with Daemon(scratch, "--workers", 1, *tokens_flag(Path(scratch))) as daemon:
-            documents = [daemon.run(job, **ADA) for job in ENDED]
+            files = [daemon.upload(content, **ADA) for content in (box_file(), array_file(1))]
+            documents = [daemon.run(job, **ADA) for job in [*ENDED, part_job(files[0])]]
             documents.append(daemon.post("/v1/sweeps?wait=300", SWEEP, **ADA, **KEY).json)
             paths = [path for document in documents for path in field_paths(document)]
             fields = {path: daemon.get(path, **ADA).json for path in paths}
-            files = [daemon.upload(content, **ADA) for content in (box_file(), array_file(1))]
+            histories = {
+                path: daemon.get(path, **ADA).body.decode()
+                for document in documents
+                for path in document["links"].get("files", {}).values()
+                if path.endswith("history.csv")
+            }
             blocker = occupy(daemon, **ADA)
             documents.append(daemon.cancel(daemon.submit(make_job(), **ADA), **ADA))
             queued = daemon.submit(ENDED[0], **ADA)
         edit_store(daemon, f"DELETE FROM jobs WHERE id = '{blocker['id']}'")
         shutil.copytree(daemon.data, STORES / release / "data")
     expected = {"documents": documents, "fields": fields, "queued": queued, "files": files}
+    expected["histories"] = histories
     (STORES / release / "expected.json").write_text(json.dumps(expected) + "\n")
 
 
@@ -78,6 +97,8 @@ def test_an_old_store_opens(tmp_path, release):
             now = daemon.get(path, **ADA).json
             assert now["shape"] == then["shape"]
             assert now["data"] == pytest.approx(then["data"], rel=1e-12, abs=1e-13), path
+        for path, then in expected.get("histories", {}).items():
+            assert daemon.get(path, **ADA).body.decode() == then, path
 
         errors = daemon.finish(expected["queued"], **ADA)["result"]["errors"]
         assert errors == pytest.approx(documents[0]["result"]["errors"], rel=1e-6)

@@ -27,7 +27,7 @@ from .job import Job
 from .local import solve
 from .sweep import Sweep
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "AccessDenied",
