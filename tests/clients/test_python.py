@@ -71,6 +71,11 @@ def test_download(client, server, tmp_path):
     assert list(tmp_path.iterdir()) == [tmp_path / "stress.png"]
 
 
+def test_a_name_that_ends_in_a_slash_is_a_folder(client, tmp_path):
+    path = client.solve(make_job()).download("stress.csv", f"{tmp_path}/new/")
+    assert path == tmp_path / "new/stress.csv" and path.is_file()
+
+
 def test_downloads_are_named_as_on_the_command_line(client, server, tmp_path):
     job = client.solve(make_job((8, 8), study={"levels": 2}))
     names = ["stress.csv", "depth.npy", "convergence.csv", "unknowns.csv"]

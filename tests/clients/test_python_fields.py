@@ -43,6 +43,8 @@ def test_numpy_takes_a_field_as_its_values(sheared):
         (np.exp(-field), np.exp(-expected)),
         (field @ [1, 1], y + 2 * x),
         (np.linalg.norm(field, axis=-1), np.hypot(y, 2 * x)),
+        (np.concatenate([field, field]), np.concatenate([expected, expected])),
+        (np.where(field > 1.1, field, 0), np.where(expected > 1.1, expected, 0)),
         (field[8, 4], [0.5, 2]),
         (field[..., 1], field["y"]),
         (field[field > 1.9], [2] * 9),
@@ -57,6 +59,15 @@ def test_an_array_over_the_nodes_acts_node_by_node(sheared):
     field = sheared.field(component="y")
     x, _ = field.coordinates
     np.testing.assert_allclose(field - 2 * x, np.zeros((9, 9, 1)), atol=1e-9)
+    chosen = np.where(x > 0.5, field, -x)
+    np.testing.assert_allclose(chosen, np.where(x > 0.5, 2 * x, -x)[..., None], atol=1e-9)
+
+
+def test_a_plane_or_a_frame_that_cannot_be_is_named(sheared):
+    with pytest.raises(ValueError, match="an axis and a plane"):
+        sheared.field(slice="z")
+    with pytest.raises(IndexError, match="from -1 to 0"):
+        sheared.field(frame=-2)
 
 
 def test_a_field_is_still_a_key_and_an_item(sheared):
@@ -89,6 +100,8 @@ def test_what_is_outside_is_blank(client, scheme):
     x, y = field.coordinates
     clear = abs(x + 2 * y - 1.53) > 0.2
     np.testing.assert_array_equal(drawn(field)[1].mask[clear], (x + 2 * y > 1.53)[clear])
+    outside = job.field("depth", stride=2)["value"] < 0
+    np.testing.assert_array_equal(outside[clear], (x + 2 * y > 1.53)[clear])
 
 
 def pulled(cells, load, **settings):

@@ -59,12 +59,8 @@ class Field(NDArrayOperatorsMixin):
 
         NumPy would align it with the last axes, which on a square grid is wrong and no error.
         """
-        operands = [_plain(each) for each in inputs]
-        if method == "__call__" and not ufunc.signature:
-            nodes = self.values.shape[:-1]
-            operands = [
-                np.expand_dims(each, -1) if np.shape(each) == nodes else each for each in operands
-            ]
+        broadcasts = method == "__call__" and not ufunc.signature
+        operands = [self._align(each) if broadcasts else _plain(each) for each in inputs]
         targets = options.get("out", ())
         if targets:
             options["out"] = tuple(_plain(each) for each in targets)
@@ -72,6 +68,16 @@ class Field(NDArrayOperatorsMixin):
             options["where"] = _plain(options["where"])
         result = getattr(ufunc, method)(*operands, **options)
         return targets[0] if len(targets) == 1 else result
+
+    def __array_function__(self, function: Any, types: Any, inputs: Any, options: Any) -> Any:
+        """`np.where` is no ufunc, but aligns its operands as one does."""
+        if function is np.where and len(inputs) == 3:
+            inputs = tuple(self._align(each) for each in inputs)
+        return self.values.__array_function__(function, (np.ndarray,), inputs, options)
+
+    def _align(self, operand: Any) -> Any:
+        plain = _plain(operand)
+        return np.expand_dims(plain, -1) if np.shape(plain) == self.values.shape[:-1] else plain
 
     def __eq__(self, other: Any) -> Any:
         """Compares values with a number or an array. Two fields are equal only if they are one."""

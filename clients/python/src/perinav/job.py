@@ -79,13 +79,18 @@ class Job(Resource):
         if not result or not result["fields"]:
             result = self.result
         if frame is not None and frame < 0:
-            frame = range(len(result.get("frames", [None])))[frame]
+            count = len(result.get("frames", [None]))
+            if frame < -count:
+                raise IndexError(f"`frame` is {frame}, but must be from {-count} to {count - 1}")
+            frame += count
+        if slice and len(slice) != 2:
+            raise ValueError(f'`slice` is an axis and a plane, such as ("z", 12): {slice!r}')
         plane = f"{slice[0]}:{slice[1]}" if slice else None
         path = self._route(
             "fields", f"{name}.bin", frame=frame, component=component, stride=stride, slice=plane
         )
         values = self._transport.request("GET", path, read_values)
-        components = tuple(result["fields"][name]["components"])
+        components = ("value",) if name == "depth" else tuple(result["fields"][name]["components"])
         if component is not None:
             chosen = str(component)
             components = (components[int(chosen)] if chosen.isdecimal() else chosen,)
@@ -106,9 +111,11 @@ class Job(Resource):
     def download(self, name: str, to: str | os.PathLike[str] = ".", **query: object) -> Path:
         """Saves a file, such as "solution.vti" or "stress.csv", and returns its path.
 
-        `to` is that path, or a folder that exists. The file appears whole or not at all. With
-        "solution.pvd" come the frames that it lists, in a folder "frames" beside it.
+        `to` is that path, or a folder that exists or ends in "/". The file appears whole or not at
+        all. With "solution.pvd" come the frames that it lists, in a folder "frames" beside it.
         """
+        if os.fspath(to).endswith("/"):
+            Path(to).mkdir(parents=True, exist_ok=True)
         segments = name.split("/")
         target = Path(to, segments[-1]) if Path(to).is_dir() else Path(to)
         if name == "document.json":
