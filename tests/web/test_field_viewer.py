@@ -190,6 +190,15 @@ def test_a_singular_peak_leaves_colours_for_the_rest_and_says_so(page, server):
     assert not is_clipped()
 
 
+@pytest.mark.parametrize("place", [{"at": [0.5, 1]}, {"on": "ymax"}], ids=["point", "face"])
+def test_the_displacement_under_a_point_load_is_called_singular(page, server, place):
+    boundary = [{"on": "ymin", "displacement": [0, 0]}, place | {"force": [0, 1]}]
+    show(page, server, make_job(boundary=boundary))
+    canvas(page)
+    (tile,) = (t.text for t in page.all(".tiles > div") if t.text.startswith("Largest"))
+    assert ("singular" in tile) == ("at" in place)
+
+
 def test_a_crack_opens_in_the_deformed_shape(page, server):
     show(page, server, pulled_plate(cracks=[{"points": [[0, 0.5], [0.5, 0.5]]}]))
     page.control("Deformed").send_keys(Keys.SPACE)

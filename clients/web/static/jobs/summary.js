@@ -16,6 +16,8 @@ const NOTABLE_CHANGE = 0.05;
 
 const SINGULAR =
   "It lies at a crack tip, an inner corner, a point condition or the edge of a clamp.";
+const UNDER_A_POINT = "It lies under a point load. Spread the load over a small face.";
+const RISES = "; rises as the grid is refined";
 
 /** @param {Api.Errors} errors */
 function errorTile({ l2, relative_l2: relative, max }) {
@@ -26,12 +28,28 @@ function errorTile({ l2, relative_l2: relative, max }) {
 /** @param {Api.Peak} peak */
 function peakTiles({ von_mises: value, at, singular, regular }) {
   const badge = h("span", { class: "badge warning", title: SINGULAR }, "singular");
-  const note = `at ${formatPoint(at)}${singular ? "; rises as the grid is refined" : ""}`;
+  const note = `at ${formatPoint(at)}${singular ? RISES : ""}`;
   return [
     tile(["Peak von Mises ", singular && badge], formatNumber(value), note),
     regular &&
       tile("Peak elsewhere", formatNumber(regular.von_mises), `at ${formatPoint(regular.at)}`),
   ];
+}
+
+/**
+ * Under a point load the displacement has no limit either, and the accuracy check leaves it out.
+ * @param {Api.Result} result @param {Api.JsonObject} description
+ */
+function displacementTile({ max_displacement: largest, horizon }, description) {
+  if (!largest) return null;
+  const conditions = /** @type {{at?: number[], force?: Api.Json[]}[]} */ (description.boundary);
+  const singular = conditions?.some(
+    ({ at, force }) =>
+      at && force?.some(Boolean) && Math.hypot(...at.map((x, i) => x - largest.at[i])) <= horizon,
+  );
+  const badge = h("span", { class: "badge warning", title: UNDER_A_POINT }, "singular");
+  const note = `at ${formatPoint(largest.at)}${singular ? RISES : ""}`;
+  return tile(["Largest displacement ", singular && badge], formatNumber(largest.value), note);
 }
 
 /** @param {Api.Result} result */
@@ -56,9 +74,9 @@ function fractureTiles({ growth, fracture, grid }) {
   ];
 }
 
-/** @param {Api.Result} result */
-export function summaryTiles(result) {
-  const { grid, peak, errors, solver, dynamics, max_displacement: largest } = result;
+/** @param {Api.Result} result @param {Api.JsonObject} description */
+export function summaryTiles(result, description) {
+  const { grid, peak, errors, solver, dynamics } = result;
   const means = solver
     ? `${formatName(solver.method)} solver`
     : dynamics && formatCounted(dynamics.steps, "step");
@@ -75,8 +93,7 @@ export function summaryTiles(result) {
     { class: "tiles" },
     fractureTiles(result),
     peak && peakTiles(peak),
-    largest &&
-      tile("Largest displacement", formatNumber(largest.value), `at ${formatPoint(largest.at)}`),
+    displacementTile(result, description),
     accuracyTile(result),
     errors && errorTile(errors),
     tile("Strain energy", formatNumber(result.strain_energy)),
