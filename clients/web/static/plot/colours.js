@@ -32,7 +32,7 @@ function drawBar(area, { range, beyond, label }) {
   const arrow = (base, sign, colour) =>
     svg("path", {
       class: "beyond",
-      d: `M${base + 2 * sign},${y} l${sign * height},${height / 2} l${-sign * height},${height / 2}z`,
+      d: `M${base + 2 * sign},${y} v${height} l${sign * height},${-height / 2}z`,
       fill: `#${colour}`,
     });
   const stops = STOPS.map((colour, i) =>
