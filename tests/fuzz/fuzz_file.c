@@ -54,8 +54,7 @@ static void probe_facets(const pn_facets *facets) {
                     pn_facets_exit(facets, point.at, outside.at, &hit),
                 "a segment from the solid to the void leaves it");
         require(hit.facet >= 0 && hit.facet < pn_facets_count(facets) &&
-                    isfinite(pn_vec_length(pn_vec_of(hit.point)) +
-                             pn_vec_length(pn_vec_of(hit.normal))),
+                    isfinite(pn_vec_length(pn_vec_of(hit.point))),
                 "a hit is a finite point of a facet");
     }
 }

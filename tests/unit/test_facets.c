@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "solver/base/memory.h"
+#include "solver/shape/facets/surface.h"
 #include "tests/unit/parts.h"
 
 #define AT(...) ((pn_vec){{__VA_ARGS__}})
@@ -158,7 +159,8 @@ static double check_union(const part *made, const box *boxes, int count, double 
             if ((solid >> c & 1) && !(solid >> (7 - c) & 1)) {
                 assert_true(leaves);
                 assert_near(pn_vec_distance(pn_vec_of(hit.point), place), 0, 1e-3);
-                assert_true(pn_vec_dot(pn_vec_of(hit.normal), turn(ways[c], angle)) < 0);
+                pn_triangle met = pn_facets_triangle(made->facets, hit.facet);
+                assert_true(pn_vec_dot(pn_triangle_normal(&met), turn(ways[c], angle)) < 0);
             }
             assert_false(leaves && solid == 0xFF);
         }
@@ -233,6 +235,22 @@ static void write_prism(writer *out, const pn_vec *outline, int count, double he
     }
 }
 
+/* Compares the smooth normals at a facet's corners with those of the part before it was turned. */
+static void check_normals(const pn_facets *facets, int32_t facet, double angle,
+                          pn_vec (*normal_at)(pn_vec), double tolerance) {
+    pn_triangle triangle = pn_facets_triangle(facets, facet);
+    for (int i = 0; i < 3; i++) {
+        pn_vec found = pn_vec_add(pn_triangle_normal(&triangle),
+                                  pn_vec_of_floats(facets->bends[3 * facet + i]));
+        pn_vec expected = turn(normal_at(turn(triangle.corners[i], -angle)), angle);
+        assert_near(pn_vec_distance(found, expected), 0, tolerance);
+    }
+}
+
+static pn_vec normal_of_bar(pn_vec point) {
+    return pn_vec_unit(AT(fmax(point.at[0], 0), point.at[1]));
+}
+
 /* A bar whose flat sides, y = -1 and y = 1, run into a round end that has uneven facets. */
 static void normals_are_those_of_the_true_surface(void **state) {
     (void)state;
@@ -254,9 +272,9 @@ static void normals_are_those_of_the_true_surface(void **state) {
         assert_true(pn_facets_exit(made.facets, turn(start, 2).at,
                                    turn(pn_vec_step(start, 2, radial), 2).at, &hit));
         /* The facets' own normals are off by up to 0.12. */
-        assert_near(pn_vec_distance(pn_vec_of(hit.normal), turn(radial, 2)), 0, 1e-3);
+        check_normals(made.facets, hit.facet, 2, normal_of_bar, 1e-3);
         hit = pn_facets_nearest(made.facets, turn(AT(-0.001 - 0.029 * i, 1.1, start.at[2]), 2).at);
-        assert_near(pn_vec_distance(pn_vec_of(hit.normal), turn(AT(0, 1, 0), 2)), 0, 1e-13);
+        check_normals(made.facets, hit.facet, 2, normal_of_bar, 1e-13);
     }
     bool chosen[8 * STEPS] = {0};
     pn_facets_select_patch(made.facets, turn(AT(1, 0, 5), 2).at, chosen);
@@ -269,6 +287,10 @@ static void normals_are_those_of_the_true_surface(void **state) {
 static pn_vec on_torus(double round, double across, double radius) {
     double from_axis = 2 + radius * cos(across);
     return AT(from_axis * cos(round), from_axis * sin(round), radius * sin(across));
+}
+
+static pn_vec normal_of_torus(pn_vec point) {
+    return pn_vec_step(point, -2, pn_vec_unit(AT(point.at[0], point.at[1])));
 }
 
 /* Its facets are small enough to be taken in bundles, and lie within 0.003 of the true surface. */
@@ -306,7 +328,7 @@ static void a_finely_drawn_torus_holds_what_its_formula_does(void **state) {
         assert_false(
             pn_facets_holds(made.facets, pn_vec_step(pn_vec_of(hit.point), 1e-9, normal).at));
         /* The facets' own normals are off by up to 0.04. */
-        assert_near(pn_vec_distance(pn_vec_of(hit.normal), normal), 0, 0.004);
+        check_normals(made.facets, hit.facet, 1, normal_of_torus, 0.004);
     }
     part_clear(&made);
 }

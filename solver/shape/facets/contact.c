@@ -25,14 +25,18 @@ typedef struct contact {
     bool has_any;
 } contact;
 
+static pn_vec corner_normal(const contact *search, int corner) {
+    const pn_facets *facets = search->work->facets;
+    return pn_vec_add(search->normal, pn_vec_of_floats(facets->bends[3 * search->facet + corner]));
+}
+
 /* An arc rises (n1 - n0) . (x1 - x0) / 8 above its chord. */
 static double rise_of(const contact *search) {
     const pn_facets *facets = search->work->facets;
     double most = 0;
     for (int i = 0; i < facets->dimension; i++) {
         int j = (i + 1) % facets->dimension;
-        pn_vec turn = pn_vec_sub(pn_facets_corner_normal(facets, search->facet, search->normal, j),
-                                 pn_facets_corner_normal(facets, search->facet, search->normal, i));
+        pn_vec turn = pn_vec_sub(corner_normal(search, j), corner_normal(search, i));
         pn_vec chord = pn_vec_sub(search->triangle.corners[j], search->triangle.corners[i]);
         most = pn_greater(most, pn_vec_dot(turn, chord) / 8);
     }

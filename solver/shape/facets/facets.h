@@ -37,7 +37,6 @@ bool pn_facets_holds(const pn_facets *facets, const double point[3]);
 
 typedef struct pn_facets_hit {
     double point[3];
-    double normal[3]; /* outward and of unit length: that of the smooth surface, not the facet's */
     int32_t facet;
 } pn_facets_hit;
 

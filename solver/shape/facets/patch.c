@@ -37,8 +37,7 @@ static void try_rival(void *data, int32_t facet) {
         return;
     }
     pn_triangle triangle = pn_facets_triangle(facets, facet);
-    double weights[3];
-    pn_vec foot = pn_triangle_nearest(&triangle, search->point, weights);
+    pn_vec foot = pn_triangle_nearest(&triangle, search->point);
     search->is_tied |= pn_vec_distance(foot, search->point) <= search->radius;
 }
 

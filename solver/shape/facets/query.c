@@ -1,6 +1,4 @@
 /* What is solid, where a segment leaves it, and the nearest point of its surface. */
-#include <string.h>
-
 #include "solver/shape/facets/surface.h"
 
 static const double FIRST_STRIDE = 1.0 / 16; /* of the finest cell */
@@ -73,8 +71,7 @@ static void try_slit(void *data, int32_t facet) {
     }
     pn_triangle triangle = pn_facets_triangle(facets, facet);
     pn_vec normal = pn_triangle_normal(&triangle);
-    double weights[3];
-    pn_vec way = pn_vec_sub(search->point, pn_triangle_nearest(&triangle, search->point, weights));
+    pn_vec way = pn_vec_sub(search->point, pn_triangle_nearest(&triangle, search->point));
     double height = pn_vec_dot(way, normal);
     double aside = pn_vec_length(pn_vec_step(way, -height, normal));
     search->is_found =
@@ -100,23 +97,8 @@ bool pn_facets_holds(const pn_facets *facets, const double point[3]) {
                                          : winding > 0;
 }
 
-pn_vec pn_facets_corner_normal(const pn_facets *facets, int32_t facet, pn_vec normal, int corner) {
-    return pn_vec_add(normal, pn_vec_of_floats(facets->bends[3 * facet + corner]));
-}
-
-static pn_facets_hit hit_at(const pn_facets *facets, int32_t facet, pn_vec point) {
-    pn_triangle triangle = pn_facets_triangle(facets, facet);
-    pn_vec own = pn_triangle_normal(&triangle);
-    double weights[3];
-    pn_triangle_nearest(&triangle, point, weights);
-    pn_vec normal = {{0}};
-    for (int i = 0; i < facets->dimension; i++) {
-        normal = pn_vec_step(normal, weights[i], pn_facets_corner_normal(facets, facet, own, i));
-    }
-    pn_facets_hit hit = {.facet = facet};
-    memcpy(hit.point, point.at, sizeof hit.point);
-    memcpy(hit.normal, pn_vec_unit(normal).at, sizeof hit.normal);
-    return hit;
+static pn_facets_hit hit_at(int32_t facet, pn_vec point) {
+    return (pn_facets_hit){{point.at[0], point.at[1], point.at[2]}, facet};
 }
 
 static int32_t exposure_of(const pn_facets *facets, int32_t facet) {
@@ -134,8 +116,7 @@ typedef struct nearest {
 
 /* At an edge or a vertex, the facet that faces the point most squarely wins. */
 static void try_triangle(nearest *search, const pn_triangle *triangle, int32_t facet) {
-    double weights[3];
-    pn_vec foot = pn_triangle_nearest(triangle, search->point, weights);
+    pn_vec foot = pn_triangle_nearest(triangle, search->point);
     pn_vec way = pn_vec_sub(search->point, foot);
     double distance = pn_vec_length(way);
     if (distance > search->radius) {
@@ -170,7 +151,7 @@ pn_facets_hit pn_facets_nearest(const pn_facets *facets, const double point[3]) 
     nearest search = {
         facets, point_of(facets, point), INFINITY, 0, pn_facets_triangle(facets, 0).corners[0], -1};
     pn_tree_near_point(&facets->tree, search.point, &search.radius, try_facet, &search);
-    return hit_at(facets, search.facet, search.foot);
+    return hit_at(search.facet, search.foot);
 }
 
 /* The first two places beyond `after` where a segment meets facets, as shares of its length. */
@@ -230,7 +211,7 @@ static pn_facets_hit bisect(const pn_facets *facets, pn_vec inside, pn_vec outsi
             outside = middle;
         }
     }
-    return hit_at(facets, pn_facets_nearest(facets, inside.at).facet, inside);
+    return hit_at(pn_facets_nearest(facets, inside.at).facet, inside);
 }
 
 /* The facets only say where the answer may change. Whether each stretch between them is solid is
@@ -255,7 +236,7 @@ bool pn_facets_exit(const pn_facets *facets, const double from[3], const double 
                 : end;
         if (!pn_facets_holds(facets, beyond.at)) {
             double t = pn_greater(0, pn_lesser(search.first, 1));
-            *hit = hit_at(facets, search.facet, pn_vec_step(start, t, way));
+            *hit = hit_at(search.facet, pn_vec_step(start, t, way));
             return true;
         }
         inside = beyond;

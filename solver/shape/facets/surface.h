@@ -126,7 +126,6 @@ double pn_facets_weld(const pn_facets *facets, const bool *candidates, double to
 
 /* query.c. The winding number is right while the octree is being built, too. */
 int pn_facets_winding(const pn_facets *facets, pn_vec point);
-pn_vec pn_facets_corner_normal(const pn_facets *facets, int32_t facet, pn_vec normal, int corner);
 
 /* select.c */
 pn_status pn_facets_take(pn_facets_work *work);

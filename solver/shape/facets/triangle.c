@@ -19,11 +19,9 @@ int pn_triangle_longest_side(const pn_triangle *triangle, double *length) {
     return longest;
 }
 
-static pn_vec nearest_on_edges(const pn_triangle *triangle, pn_vec point, double weights[3]) {
+static pn_vec nearest_on_edges(const pn_triangle *triangle, pn_vec point) {
     pn_vec best = triangle->corners[0];
     double least = INFINITY;
-    weights[0] = 1;
-    weights[1] = weights[2] = 0;
     for (int i = 0; i < (triangle->dimension == 2 ? 1 : 3); i++) {
         pn_vec start = triangle->corners[i];
         pn_vec edge = pn_vec_sub(triangle->corners[(i + 1) % 3], start);
@@ -34,15 +32,12 @@ static pn_vec nearest_on_edges(const pn_triangle *triangle, pn_vec point, double
         if (pn_vec_dot(way, way) < least) {
             least = pn_vec_dot(way, way);
             best = foot;
-            weights[i] = 1 - t;
-            weights[(i + 1) % 3] = t;
-            weights[(i + 2) % 3] = 0;
         }
     }
     return best;
 }
 
-pn_vec pn_triangle_nearest(const pn_triangle *triangle, pn_vec point, double weights[3]) {
+pn_vec pn_triangle_nearest(const pn_triangle *triangle, pn_vec point) {
     const pn_vec *corners = triangle->corners;
     pn_vec first = pn_vec_sub(corners[1], corners[0]);
     pn_vec second = pn_vec_sub(corners[2], corners[0]);
@@ -50,14 +45,13 @@ pn_vec pn_triangle_nearest(const pn_triangle *triangle, pn_vec point, double wei
     double square = pn_vec_dot(normal, normal);
     if (triangle->dimension == 3 && square > 0) {
         pn_vec way = pn_vec_sub(point, corners[0]);
-        weights[1] = pn_vec_dot(pn_vec_cross(way, second), normal) / square;
-        weights[2] = pn_vec_dot(pn_vec_cross(first, way), normal) / square;
-        weights[0] = 1 - weights[1] - weights[2];
-        if (weights[0] >= 0 && weights[1] >= 0 && weights[2] >= 0) {
-            return pn_vec_step(pn_vec_step(corners[0], weights[1], first), weights[2], second);
+        double u = pn_vec_dot(pn_vec_cross(way, second), normal) / square;
+        double v = pn_vec_dot(pn_vec_cross(first, way), normal) / square;
+        if (1 - u - v >= 0 && u >= 0 && v >= 0) {
+            return pn_vec_step(pn_vec_step(corners[0], u, first), v, second);
         }
     }
-    return nearest_on_edges(triangle, point, weights);
+    return nearest_on_edges(triangle, point);
 }
 
 /* The exact sign of au bv - av bu, once the origin has moved by (e, e^2) for a vanishing e.
@@ -148,9 +142,8 @@ static bool overlaps_flat(const pn_triangle *triangle, pn_vec normal, const pn_t
             return true;
         }
     }
-    double weights[3];
     pn_vec centre = pn_triangle_centre(triangle);
-    return pn_vec_distance(pn_triangle_nearest(other, centre, weights), centre) <= tolerance;
+    return pn_vec_distance(pn_triangle_nearest(other, centre), centre) <= tolerance;
 }
 
 pn_meeting pn_triangle_meet(const pn_triangle *triangle, const pn_triangle *other, double tolerance,

@@ -47,8 +47,7 @@ pn_vec pn_triangle_centre(const pn_triangle *triangle);
 /* The side that leaves this corner is the longest. */
 int pn_triangle_longest_side(const pn_triangle *triangle, double *length);
 
-/* The nearest point of the facet, and its weights on the corners. */
-pn_vec pn_triangle_nearest(const pn_triangle *triangle, pn_vec point, double weights[3]);
+pn_vec pn_triangle_nearest(const pn_triangle *triangle, pn_vec point);
 
 /* Whether the line through the point along an axis passes through the facet. If so, returns the
  * sign of the normal's component on that axis, and how far along it the facet is; otherwise 0. A
