@@ -56,7 +56,7 @@ static pn_status try_building(const pn_level *level, pn_context *context) {
     return status;
 }
 
-void pn_meshfree_check(const pn_level *level, pn_notes *faults) {
+static void check_level(const pn_level *level, pn_notes *faults) {
     pn_box box = pn_grid_box(&level->grid, 0);
     int64_t nodes = pn_box_size(&box);
     if (nodes > INT32_MAX / 2) {
@@ -83,7 +83,7 @@ void pn_meshfree_check(const pn_level *level, pn_notes *faults) {
 }
 
 const pn_scheme pn_meshfree_scheme = {
-    .check = pn_meshfree_check,
+    .check = check_level,
     .estimate = pn_meshfree_estimate,
     .build = pn_meshfree_build,
     .load = pn_meshfree_load,

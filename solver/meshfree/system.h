@@ -14,8 +14,7 @@ typedef struct pn_meshfree_system {
     pn_truss truss;
 } pn_meshfree_system;
 
-/* The members of pn_meshfree_scheme. */
-void pn_meshfree_check(const pn_level *level, pn_notes *faults);
+/* Members of pn_meshfree_scheme. */
 pn_status pn_meshfree_estimate(const pn_level *level, int threads, pn_level_estimate *estimate,
                                pn_error *error);
 pn_status pn_meshfree_build(const pn_level *level, pn_context *context, pn_system **system);

@@ -65,7 +65,8 @@ void free_solution(test_solution *solution) {
     free(solution);
 }
 
-double *whole_field(const test_solution *solution, pn_field field, int64_t *count) {
+/* The whole field, for free(), and the count of its numbers. */
+static double *whole_field(const test_solution *solution, pn_field field, int64_t *count) {
     pn_box box = pn_grid_box(&solution->frame.grid, 0);
     *count = pn_box_size(&box) * pn_field_components(field, box.dimension);
     double *values = pn_allocate(*count, sizeof *values);

@@ -27,9 +27,6 @@ typedef struct test_solution {
 test_solution *solve_job(const test_job *job, pn_method method, int threads);
 void free_solution(test_solution *solution);
 
-/* The whole field, for free(), and the count of its numbers. */
-double *whole_field(const test_solution *solution, pn_field field, int64_t *count);
-
 /* The largest difference of a field, with `second` scaled, over the largest value of `first`. */
 double field_distance(const test_solution *first, const test_solution *second, pn_field field,
                       double scale);

@@ -10,6 +10,9 @@ enum {
     POLL_POINTS = 1 << 15
 };
 
+/* A little over √2, the ratio at which halving leaves two spacings as unequal as they were. */
+static const double LIKE_SPACINGS = 1.45;
+
 bool pn_layout_can_coarsen(const pn_layout *layout) {
     return layout->cells[0] > 1 || layout->cells[1] > 1 || layout->cells[2] > 1;
 }
@@ -22,7 +25,7 @@ static void choose_axes(const pn_layout *fine, pn_layout *coarse, int halved[3])
     }
     *coarse = (pn_layout){0};
     for (int axis = 0; axis < 3; axis++) {
-        halved[axis] = fine->cells[axis] > 1 && fine->spacing[axis] < 1.45 * finest;
+        halved[axis] = fine->cells[axis] > 1 && fine->spacing[axis] < LIKE_SPACINGS * finest;
         coarse->cells[axis] = (fine->cells[axis] + halved[axis]) >> halved[axis];
         coarse->spacing[axis] = fine->spacing[axis] * (1 + halved[axis]);
     }

@@ -13,6 +13,9 @@ enum {
 /* In cells. An end this near to a surface or a crack has reached it. */
 static const double SNAP = 0.25;
 
+/* Of its length. A short segment must keep its direction when its tip is set back. */
+static const double MOST_SETBACK = 0.9;
+
 static const pn_list *cracks_near(const pn_cracks *cracks, const double place[3]) {
     static const pn_list none = {0};
     int64_t index[3];
@@ -180,7 +183,7 @@ static void settle_ends(pn_cracks *cracks, const pn_solid *solid) {
             pn_difference(end->place, facet->corners[1 - i % 2].place, ahead);
             double length = pn_normalise(ahead);
             if (moving) {
-                double move = end->is_front ? -fmin(PN_FACET_SETBACK, 0.9 * length) : SNAP;
+                double move = end->is_front ? -fmin(PN_FACET_SETBACK, MOST_SETBACK * length) : SNAP;
                 step_from(end->place, move, ahead, end->place);
                 pn_facet_bound(facet);
             } else {

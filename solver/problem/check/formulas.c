@@ -52,7 +52,8 @@ pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *exp
     return formula;
 }
 
-bool pn_check_formula(const pn_checker *checker, const pn_expression *expression) {
+/* Checks a formula of position, if it is given. True if its value depends on the position. */
+static bool check_formula(const pn_checker *checker, const pn_expression *expression) {
     pn_formula *formula = pn_check_compile(checker, expression, &checker->level.scope);
     bool varies = formula && !pn_formula_is_constant(formula);
     double value = 0;
@@ -68,7 +69,7 @@ bool pn_check_formula(const pn_checker *checker, const pn_expression *expression
 bool pn_check_load(const pn_checker *checker, const pn_expression *expression) {
     pn_checker timed = *checker;
     timed.level.scope.has_time = checker->problem->dynamics.is_given;
-    return pn_check_formula(&timed, expression);
+    return check_formula(&timed, expression);
 }
 
 static bool compares(const char *text) {
@@ -105,8 +106,7 @@ static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
 
 /* Also refuses a level set that is given in place of a condition. */
 static void check_selector(const pn_checker *checker, const pn_expression *expression) {
-    if (!pn_check_formula(checker, expression) || !checker->has_level ||
-        compares(expression->text)) {
+    if (!check_formula(checker, expression) || !checker->has_level || compares(expression->text)) {
         return;
     }
     pn_formula *formula = pn_check_compile(checker, expression, &checker->level.scope);
@@ -177,7 +177,7 @@ static void check_field(const pn_key *form, const pn_expression *formula, void *
     } else if (form->may_use_time) {
         pn_check_load(checker, formula);
     } else if (form->variables == PN_OF_POSITION) {
-        pn_check_formula(checker, formula);
+        check_formula(checker, formula);
     }
 }
 

@@ -41,10 +41,8 @@ int pn_checker_levels(const pn_checker *checker);
 pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *expression,
                              const pn_scope *scope);
 
-/* Checks a formula of position, if it is given. True if its value depends on the position. */
-bool pn_check_formula(const pn_checker *checker, const pn_expression *expression);
-
-/* The same for a load or a prescribed value, which in dynamics may depend on the time. */
+/* Checks a load or a prescribed value, if it is given. In dynamics it may depend on the time. True
+ * if it depends on the position. */
 bool pn_check_load(const pn_checker *checker, const pn_expression *expression);
 
 /* Checks that a point lies in the closed box, if the box is known. */
