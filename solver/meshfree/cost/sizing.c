@@ -8,6 +8,7 @@
 
 enum {
     FACES_OF_A_CELL = 16,     /* about the most that a cut cell has */
+    CUTS_OF_A_WALL = 2,       /* the cut cells on a line that crosses it */
     SAMPLES_OF_A_CELL = 9,    /* at which a shape is asked in every cell */
     SAMPLES_AT_A_CURVE = 200, /* and in a cell at a curved surface */
     TRIALS_OF_A_TIP = 30      /* nodes behind it, each of which looks through all segments */
@@ -42,12 +43,14 @@ static bool is_convolved(const pn_sizing *job) {
 }
 
 /* The blocks of the skin keep their own terms. Along the box's faces a few records serve them all:
- * one for each distance from a face along x and y, and for each place in a block along z. */
+ * one for each distance from a face along x and y, and for each place in a block along z. A thin
+ * wall across z touches a block on every line, however few nodes it has there. */
 static double own_terms_bytes(const pn_sizing *job) {
     const pn_census *count = &job->count;
     double flat = 2 * PN_BLOCK * (2.0 * count->reach[0] + 3) * (2.0 * count->reach[1] + 3);
     double touched = PN_SKIN_BLOCK_SPREAD / PN_BLOCK;
     double records = fmin(count->skin * touched, flat + count->curved_skin * touched);
+    records = fmax(records, count->curved / CUTS_OF_A_WALL);
     double each = sizeof(pn_skin_block) + count->inner_bonds;
     return is_convolved(job) ? each * fmin(records, count->box / PN_BLOCK) : 0;
 }
