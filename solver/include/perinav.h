@@ -2,7 +2,8 @@
  *
  * Describe a problem, solve it, and read fields from the solution. A function that can fail returns
  * a status and fills in `error`. Strings and arrays are copied. Every *_free accepts NULL. There is
- * no global state: threads may work on different objects, or read the same one.
+ * no global state: threads may work on different objects, or read the same one. A solve takes up
+ * to 300 KB of stack for its convolutions, so give the calling thread at least 1 MB.
  *
  * The library prints nothing, and a failed allocation gives PN_NO_MEMORY. The exceptions lie in
  * FFTW, which the collocation schemes use, and OpenBLAS: each ends the process if it gets no memory

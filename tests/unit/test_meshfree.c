@@ -210,11 +210,10 @@ static void the_preconditioner_is_symmetric_and_positive(void **unused) {
     }
 }
 
-static void no_bit_depends_on_the_threads(void **unused) {
-    (void)unused;
+static void compare_threads(const char *text) {
     fixture with[2];
     for (int i = 0; i < 2; i++) {
-        open_fixture(&with[i], PARTS[0], 1 + 2 * i);
+        open_fixture(&with[i], text, 1 + 2 * i);
         precondition_both(&with[i]);
         with[i].system->operations->apply(with[i].system, with[i].vectors[2], with[i].vectors[3]);
     }
@@ -222,6 +221,12 @@ static void no_bit_depends_on_the_threads(void **unused) {
                         (size_t)with[0].system->size * sizeof(double));
     close_fixture(&with[0]);
     close_fixture(&with[1]);
+}
+
+static void no_bit_depends_on_the_threads(void **unused) {
+    (void)unused;
+    compare_threads(PARTS[0]);
+    compare_threads(SOLIDS[1]);
 }
 
 static bool allow_a_few(void *data, const pn_progress *progress) {

@@ -14,8 +14,8 @@ enum {
 /* Hats that cover few nodes can be dependent, so the coarsest diagonal is raised by this part. */
 static const double SHIFT = 1e-12;
 
-/* The inverse roots of the Chebyshev polynomials on [0.2, 1]. The finest levels take one step: two
- * in 3D, where the second is dear, and one in 2D. */
+/* The inverse roots of the Chebyshev polynomials on [0.2, 1]. The finest level takes one step. In
+ * 3D so does the next, whose rows are long. */
 static const double ONE_STEP = 1.667;
 static const double TWO_STEPS[2] = {1.133, 3.153};
 

@@ -1,4 +1,4 @@
-/* The operator's sums over bonds as convolved, which are several times cheaper in 3D.
+/* The operator's sums over bonds as convolutions, which are several times cheaper in 3D.
  *
  * A convolution takes every active node within the horizon as bonded. The few bonds that a crack or
  * a void has severed are then taken away again, pair by pair. A sum Σ w v_j (f_j - f_k) is the

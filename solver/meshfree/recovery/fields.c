@@ -163,9 +163,8 @@ static pn_status prepare(pn_recovery *work, pn_context *context) {
 static pn_status derive(pn_recovery *work, pn_context *context) {
     pn_node size = work->body->lattice.size;
     pn_status status = pn_context_for(context, size, GRAIN, derive_nodal, work);
-    /* Of what follows, only K and slow growth read the state's strain. */
-    bool moves = work->state->mass != NULL;
-    pn_state_release(work->state, moves);
+    /* The frame now holds the strain, and nothing reads the state's until it is evaluated anew. */
+    pn_state_release(work->state, true);
     if (status == PN_OK) {
         status = pn_find_balance(work, context);
     }

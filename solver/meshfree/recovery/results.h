@@ -6,7 +6,8 @@
 #include "solver/result/frame.h"
 #include "solver/result/report.h"
 
-/* The arrays, the volumes, the peak and the probes, once the conditions' forces are there. */
+/* The arrays, the volumes, the peak and the probes, once the conditions' forces are there.
+ * It releases the state's strain, so the energy must have been read before. */
 pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
                          pn_context *context);
 
