@@ -136,7 +136,7 @@ declare namespace Api {
     errors?: Errors | null;
     probes?: Probe[];
     peak?: Peak;
-    max_displacement?: { value: number; at: number[] };
+    max_displacement?: { value: number; at: number[]; singular?: true };
     accuracy?: { change: number; cells: number[] } | null;
     growth?: { first_factor: number | null; peak_factor: number | null; ended: string | null };
     fracture?: { area: number; pieces: number };

@@ -89,6 +89,9 @@ static void add_max_displacement(pn_document *out, const pn_report *report) {
     pn_document_object(out, "max_displacement");
     pn_document_number(out, "value", report->max_displacement);
     pn_document_numbers(out, "at", report->max_displacement_at, report->grid.dimension);
+    if (report->max_displacement_is_singular) {
+        pn_document_flag(out, "singular", true);
+    }
     pn_document_end(out);
 }
 

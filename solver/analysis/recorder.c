@@ -57,7 +57,8 @@ pn_status pn_record_frame(pn_recorder *recorder, double mark) {
     pn_report report = {0};
     pn_status status = recorder->observe(recorder->run, &frame, &report, &history);
     if (status == PN_OK) {
-        report.max_displacement = pn_frame_max_displacement(&frame, report.max_displacement_at);
+        pn_report_find_max_displacement(&report, recorder->simulation->model->body.level->problem,
+                                        &frame);
         frame.index = history.frame_count;
         status = sink->frame(sink->data, &frame, &recorder->simulation->context->error);
     }

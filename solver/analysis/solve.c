@@ -96,7 +96,7 @@ static pn_status solve_and_finish(const pn_level *level, pn_system *system, doub
     }
     free(x);
     if (status == PN_OK && frame->basis == PN_BASIS_NODAL) {
-        report->max_displacement = pn_frame_max_displacement(frame, report->max_displacement_at);
+        pn_report_find_max_displacement(report, level->problem, frame);
     }
     return status == PN_OK ? check_range(report, &context->error) : status;
 }

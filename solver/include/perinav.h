@@ -6,8 +6,8 @@
  * to 300 KB of stack for its convolutions, so give the calling thread at least 1 MB.
  *
  * The library prints nothing, and a failed allocation gives PN_NO_MEMORY. The exceptions lie in
- * FFTW, which the collocation schemes use, and OpenBLAS: each ends the process if it gets no memory
- * for its own small plans or buffers. */
+ * FFTW, which the collocation schemes use, OpenBLAS and OpenMP: each ends the process if it gets no
+ * memory for its own small plans, buffers or threads. */
 #ifndef PERINAV_H
 #define PERINAV_H
 

@@ -2,6 +2,21 @@
 
 #include <stdlib.h>
 
+void pn_report_find_max_displacement(pn_report *report, const pn_problem *problem,
+                                     const pn_frame *frame) {
+    const double *at = report->max_displacement_at;
+    report->max_displacement = pn_frame_max_displacement(frame, report->max_displacement_at);
+    for (size_t i = 0; i < report->condition_count; i++) {
+        const pn_condition *load = &problem->conditions[i];
+        double apart[3] = {at[0] - load->at[0], at[1] - load->at[1], at[2] - load->at[2]};
+        if (load->has_point && load->kind == PN_CONDITION_FORCE &&
+            pn_length(report->conditions[i].force, 3) > 0 &&
+            pn_length(apart, report->grid.dimension) <= report->horizon) {
+            report->max_displacement_is_singular = true;
+        }
+    }
+}
+
 const pn_tip *pn_report_find_tip(const pn_report *report, const pn_tip *tip) {
     for (size_t i = 0; i < report->tip_count; i++) {
         const pn_tip *own = &report->tips[i];

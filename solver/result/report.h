@@ -4,6 +4,7 @@
 #define PN_RESULT_REPORT_H
 
 #include "solver/linear/solver.h"
+#include "solver/result/frame.h"
 
 typedef struct pn_errors {
     bool known;
@@ -61,6 +62,7 @@ typedef struct pn_report {
     double strain_energy;
     double max_displacement;
     double max_displacement_at[3];
+    bool max_displacement_is_singular; /* it lies under a point load */
     double peak_von_mises;
     double peak_at[3];
     bool peak_is_singular; /* refinement would raise it without end */
@@ -78,6 +80,10 @@ typedef struct pn_report {
     pn_timing seconds;
     pn_notes warnings;
 } pn_report;
+
+/* From a frame in the nodal basis, once the report has the conditions' forces. */
+void pn_report_find_max_displacement(pn_report *report, const pn_problem *problem,
+                                     const pn_frame *frame);
 
 /* The report's own record of a tip that another grid found, or NULL. */
 const pn_tip *pn_report_find_tip(const pn_report *report, const pn_tip *tip);

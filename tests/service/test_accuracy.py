@@ -110,6 +110,9 @@ def test_the_displacement_under_a_point_load_is_left_out(server):
     )
     assert fine["strain_energy"] > 1.05 * coarse["strain_energy"]
     assert fine["warnings"] == []
+    assert fine["max_displacement"]["singular"] is True
+    spread = [boundary[0], {"on": "ymax", "force": [0, -1]}]
+    assert "singular" not in result_of(server, part([16, 16], [1, 1], spread))["max_displacement"]
 
 
 def test_a_body_that_half_the_cells_cannot_model_says_so(server):

@@ -37,6 +37,7 @@ static const pn_column summary[] = {
     {"peak is singular", "result/peak/singular", pn_format_plain},
     {"peak elsewhere", "result/peak/regular/von_mises", pn_format_plain},
     {"largest displacement", "result/max_displacement/value", pn_format_plain},
+    {"displacement is singular", "result/max_displacement/singular", pn_format_plain},
     {"change from half the cells", "result/accuracy/change", pn_format_rough},
     {"frames", "result/frames", pn_format_count},
     {"steps", "result/dynamics/steps", pn_format_plain},

@@ -191,8 +191,8 @@ static pn_status settle(survey *work, bool warns, pn_context *context) {
     list_motions(work, excess, -1, motions, sizeof motions);
     if (warns) {
         pn_notes_add(&context->warnings, "/boundary",
-                     "%s can move freely: %s. Its loads balance to within %.2f%%, so the rigid "
-                     "motion was removed, and its mean is zero",
+                     "%s can move freely: %s. Its loads, if any, balance to within %.2f%%, so "
+                     "the rigid motion was removed, and its mean is zero",
                      subject, motions, 100 * largest);
     }
     return work->boundary->pins.incomplete ? pn_fail_memory(&context->error, "the supports")

@@ -72,7 +72,7 @@ function outcomeView(signal) {
       above.update(key, () => [
         error && problemNotice(error),
         items.length > 0 && notice("warning", "Warnings", h("ul", {}, items)),
-        result && summaryTiles(result, job.job),
+        result && summaryTiles(result),
       ]);
       below.update(key, () => result && tables(job, result));
       const stored = Object.keys(result?.fields ?? {}).length > 0;

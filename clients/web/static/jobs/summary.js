@@ -38,15 +38,11 @@ function peakTiles({ von_mises: value, at, singular, regular }) {
 
 /**
  * Under a point load the displacement has no limit either, and the accuracy check leaves it out.
- * @param {Api.Result} result @param {Api.JsonObject} description
+ * @param {Api.Result} result
  */
-function displacementTile({ max_displacement: largest, horizon }, description) {
+function displacementTile({ max_displacement: largest }) {
   if (!largest) return null;
-  const conditions = /** @type {{at?: number[], force?: Api.Json[]}[]} */ (description.boundary);
-  const singular = conditions?.some(
-    ({ at, force }) =>
-      at && force?.some(Boolean) && Math.hypot(...at.map((x, i) => x - largest.at[i])) <= horizon,
-  );
+  const { singular } = largest;
   const badge = h("span", { class: "badge warning", title: UNDER_A_POINT }, "singular");
   const note = `at ${formatPoint(largest.at)}${singular ? RISES : ""}`;
   return tile(["Largest displacement ", singular && badge], formatNumber(largest.value), note);
@@ -74,8 +70,8 @@ function fractureTiles({ growth, fracture, grid }) {
   ];
 }
 
-/** @param {Api.Result} result @param {Api.JsonObject} description */
-export function summaryTiles(result, description) {
+/** @param {Api.Result} result */
+export function summaryTiles(result) {
   const { grid, peak, errors, solver, dynamics } = result;
   const means = solver
     ? `${formatName(solver.method)} solver`
@@ -93,7 +89,7 @@ export function summaryTiles(result, description) {
     { class: "tiles" },
     fractureTiles(result),
     peak && peakTiles(peak),
-    displacementTile(result, description),
+    displacementTile(result),
     accuracyTile(result),
     errors && errorTile(errors),
     tile("Strain energy", formatNumber(result.strain_energy)),
