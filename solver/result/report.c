@@ -11,7 +11,7 @@ void pn_report_find_max_displacement(pn_report *report, const pn_problem *proble
         double apart[3] = {at[0] - load->at[0], at[1] - load->at[1], at[2] - load->at[2]};
         if (load->has_point && load->kind == PN_CONDITION_FORCE &&
             pn_length(report->conditions[i].force, 3) > 0 &&
-            pn_length(apart, report->grid.dimension) <= report->horizon) {
+            pn_length(apart, 3) <= report->horizon) {
             report->max_displacement_is_singular = true;
         }
     }

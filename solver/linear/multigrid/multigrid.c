@@ -63,11 +63,12 @@ static int32_t next_block(const pn_stencil_run *run, int32_t offset) {
 }
 
 static void copy_columns(const pn_stencil_run *run, int32_t node, int d, pn_matrix *lower) {
-    for (int64_t a = 0, column = (int64_t)node * d; a < d; a++, column++) {
+    for (int64_t a = 0, column = (int64_t)node * d; a < d && a < 3; a++, column++) {
         int64_t next = lower->starts[column];
         for (int32_t e = next_block(run, -1); e >= 0; e = next_block(run, run->offsets[e])) {
             const double *at = run->values[e];
-            for (int64_t c = 0, row = (int64_t)(node + run->offsets[e]) * d; c < d; c++, row++) {
+            for (int64_t c = 0, row = (int64_t)(node + run->offsets[e]) * d; c < d && c < 3;
+                 c++, row++) {
                 if (row >= column) {
                     double scale = fmax(at[0], fmax(at[1], at[2]));
                     lower->rows[next] = row;

@@ -27,8 +27,8 @@ typedef int64_t lane_bits VECTOR;
 
 /* Runs the statement that follows for each pair. It is compiled once for each class, in which
  * `axes` is a constant. */
-#define FOR_PAIRS(pairs, pair, axes, d)                         \
-    PN_UNROLLED for (int axes = 1; (axes) < 1 << (d); (axes)++) \
+#define FOR_PAIRS(pairs, pair, axes, d)                          \
+    PN_UNROLLED for (int(axes) = 1; (axes) < 1 << (d); (axes)++) \
         FOR_CLASS(pair, (pairs)->sorted, (pairs)->class_starts + (axes))
 
 #define FOR_CLASS(pair, sorted, starts)                                                  \
