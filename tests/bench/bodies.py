@@ -54,6 +54,22 @@ def lug() -> Case:
     return Case("the lug", job, 0.01, error)
 
 
+def wire(cells: list[int]) -> Case:
+    """Steel, a thousand times as long as it is thick, under a pull that stretches it by 1 mm."""
+    rest = [0] * (len(cells) - 1)
+    job = {
+        "grid": {"cells": cells, "max": [1] + [0.001] * len(rest)},
+        "horizon": {"ratio": 3},
+        "material": {"young": 200e9, "poisson": 0.3, **({} if rest[1:] else {"plane": "stress"})},
+        "boundary": [
+            {"on": "xmin", "displacement": [0, *rest]},
+            {"on": "xmax", "traction": [200e6, *rest]},
+        ],
+    }
+    name = f"{' x '.join(map(str, cells))}, wire"
+    return Case(name, job, 0.01, lambda result: miss(result["max_displacement"]["value"], 1e-3))
+
+
 def moving_cube(cells: int, steps: int, stretch: float) -> Job:
     """The job of expansion.lammps, for as long as that many of its steps."""
     job = grid_job(3, cells, 0.25)

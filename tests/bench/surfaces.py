@@ -102,6 +102,15 @@ def porous(run: Stopwatch) -> Iterator[Row]:
     yield slowdown(run, bodies.gyroid(cells), bodies.clamped_block(cells), 2, threads=1)
 
 
+def slender(run: Stopwatch) -> Iterator[Row]:
+    flat, solid = bodies.wire([100, 10]), bodies.wire([100, 4, 4]).by("cholmod")
+    yield slowdown(run, flat, flat.by("cholmod"), 1.5, threads=1)
+    for timing in (run(flat, threads=1), run(solid, threads=1)):
+        ratio = timing.document["estimate"]["seconds"] / timing.seconds
+        what = f"estimated time over the measured, {timing.case.name}"
+        yield what, f"{ratio:.2f} times", "1/3 to 3", 1 / 3 <= ratio <= 3
+
+
 SECTIONS = [
     block,
     lug,
@@ -112,4 +121,5 @@ SECTIONS = [
     body_threads,
     body_scaling,
     porous,
+    slender,
 ]

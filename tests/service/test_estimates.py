@@ -67,6 +67,12 @@ JOBS = {
     "meshfree": make_job((500, 500), boundary=HELD),
     "meshfree, cholmod": make_job((72, 72), boundary=HELD, **CHOLMOD),
     "meshfree, umfpack": make_job((56, 56), boundary=HELD, **UMFPACK),
+    "meshfree, porous": make_job(
+        (28, 28, 28),
+        domain="sin(13*x)*cos(13*y) + sin(13*y)*cos(13*z) + sin(13*z)*cos(13*x) < 0.5",
+        boundary=HELD_3D,
+        solver={"tolerance": 0.01},
+    ),
     "meshfree, 3D": make_job((40, 40, 40), horizon={"ratio": 1.5}, boundary=HELD_3D),
     "meshfree, hot and graded": make_job(
         (400, 400),
