@@ -57,10 +57,11 @@ def lug() -> Case:
 def wire(cells: list[int]) -> Case:
     """Steel, a thousand times as long as it is thick, under a pull that stretches it by 1 mm."""
     rest = [0] * (len(cells) - 1)
+    plane: Job = {"plane": "stress"} if len(cells) == 2 else {}
     job = {
         "grid": {"cells": cells, "max": [1] + [0.001] * len(rest)},
         "horizon": {"ratio": 3},
-        "material": {"young": 200e9, "poisson": 0.3, **({} if rest[1:] else {"plane": "stress"})},
+        "material": {"young": 200e9, "poisson": 0.3, **plane},
         "boundary": [
             {"on": "xmin", "displacement": [0, *rest]},
             {"on": "xmax", "traction": [200e6, *rest]},

@@ -69,7 +69,7 @@ JOBS = {
     "meshfree, umfpack": make_job((56, 56), boundary=HELD, **UMFPACK),
     "meshfree, porous": make_job(
         (28, 28, 28),
-        domain="sin(13*x)*cos(13*y) + sin(13*y)*cos(13*z) + sin(13*z)*cos(13*x) < 0.5",
+        domain="sin(4*pi*x) * sin(4*pi*y) * sin(4*pi*z) < 0.4",
         boundary=HELD_3D,
         solver={"tolerance": 0.01},
     ),
