@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 4.4)
 project(perinav VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "A solve service for the peridynamic Navier equation")
 
@@ -8,14 +8,22 @@ endif()
 set(PERINAV_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(PERINAV_FUZZ "Build the fuzz target with clang's libFuzzer; see tests/fuzz/run" OFF)
 
-set(CMAKE_C_STANDARD 11)
+# Clang is for the fuzzers.
+set(least_version_GNU 16)
+set(least_version_Clang 22)
+if(CMAKE_C_COMPILER_VERSION VERSION_LESS "${least_version_${CMAKE_C_COMPILER_ID}}")
+  message(FATAL_ERROR "perinav needs GCC 16 or later, and ${CMAKE_C_COMPILER} is version "
+                      "${CMAKE_C_COMPILER_VERSION}. Name another compiler in CC; see docs/install.md.")
+endif()
+
+set(CMAKE_C_STANDARD 23)
 set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 add_compile_definitions(_GNU_SOURCE PN_VERSION="${PROJECT_VERSION}")
-add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+add_compile_options(-Wall -Wextra -Wshadow -Wmissing-prototypes -Wvla
                     -Wno-missing-field-initializers)
 if(PERINAV_SANITIZE)
   add_compile_options(-fsanitize=${PERINAV_SANITIZE} -fno-sanitize-recover=all

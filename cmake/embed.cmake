@@ -1,25 +1,19 @@
 # pn_embed(target symbol folder files...) compiles the files into the target as
 # `const pn_embedded symbol[]` (api/wire/embedded.h), named by their paths below the folder.
-if(NOT CMAKE_SCRIPT_MODE_FILE)
-  function(pn_embed target symbol folder)
-    set(source ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
-    add_custom_command(
-      OUTPUT ${source}
-      COMMAND ${CMAKE_COMMAND} -DSYMBOL=${symbol} -DFOLDER=${folder} "-DFILES=${ARGN}"
-              -DOUTPUT=${source} -P ${CMAKE_CURRENT_FUNCTION_LIST_FILE}
-      DEPENDS ${ARGN} ${CMAKE_CURRENT_FUNCTION_LIST_FILE}
-      VERBATIM)
-    target_sources(${target} PRIVATE ${source})
-  endfunction()
-  return()
-endif()
-
-set(text "#include \"api/wire/embedded.h\"\nconst pn_embedded ${SYMBOL}[] = {\n")
-foreach(path IN LISTS FILES)
-  file(RELATIVE_PATH name ${FOLDER} ${path})
-  file(SIZE ${path} size)
-  file(READ ${path} bytes HEX)
-  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
-  string(APPEND text "{\"${name}\", \"${bytes}\", ${size}},\n")
-endforeach()
-file(WRITE ${OUTPUT} "${text}{0}};\n")
+function(pn_embed target symbol folder)
+  set(arrays "")
+  set(rows "")
+  set(index 0)
+  foreach(path IN LISTS ARGN)
+    cmake_path(RELATIVE_PATH path BASE_DIRECTORY ${folder} OUTPUT_VARIABLE name)
+    math(EXPR index "${index} + 1")
+    set(array file_${index})
+    string(APPEND arrays
+           "static const unsigned char ${array}[] = {\n#embed \"${path}\" suffix(,)\n0};\n")
+    string(APPEND rows "{\"${name}\", (const char *)${array}, sizeof ${array} - 1},\n")
+  endforeach()
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
+  file(CONFIGURE OUTPUT ${source} @ONLY CONTENT
+       "#include \"api/wire/embedded.h\"\n@arrays@const pn_embedded @symbol@[] = {\n@rows@{}};\n")
+  target_sources(${target} PRIVATE ${source})
+endfunction()

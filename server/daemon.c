@@ -94,8 +94,7 @@ static pn_status start(pn_service *service, pn_error *error) {
 }
 
 /* It is safe to exit with work in progress: everything that was acknowledged is on the disk. */
-static void on_grace_over(uv_timer_t *grace) {
-    (void)grace;
+static void on_grace_over(uv_timer_t *) {
     pn_log("stopped, leaving some requests unanswered");
     _exit(EXIT_SUCCESS);
 }
@@ -130,10 +129,9 @@ static void shut_down(pn_service *service) {
     }
 }
 
-static void close_handle(uv_handle_t *handle, void *data) {
-    (void)data;
+static void close_handle(uv_handle_t *handle, [[maybe_unused]] void *data) {
     if (!uv_is_closing(handle)) {
-        uv_close(handle, NULL);
+        uv_close(handle, nullptr);
     }
 }
 
@@ -149,7 +147,7 @@ pn_status pn_daemon_run(const pn_settings *settings, pn_error *error) {
         shut_down(&service);
     }
     pn_http_close(&service.http);
-    uv_walk(&service.loop, close_handle, NULL);
+    uv_walk(&service.loop, close_handle, nullptr);
     uv_run(&service.loop, UV_RUN_DEFAULT);
     uv_loop_close(&service.loop);
     pn_scheduler_close(&service.scheduler);

@@ -21,7 +21,7 @@ void pn_solution_free(pn_solution *solution) {
 }
 
 static pn_status complete(pn_problem *problem, pn_files *files, pn_error *error) {
-    pn_notes faults = {0};
+    pn_notes faults = {};
     pn_files_attach(files, problem, &faults);
     pn_analysis_check(problem, &faults);
     size_t first = 0;
@@ -70,7 +70,7 @@ static pn_status keep_frame(void *data, pn_frame *frame, pn_error *error) {
 
 static void describe(pn_solution *solution, const pn_result *result) {
     pn_document_clear(&solution->result);
-    pn_document_object(&solution->result, NULL);
+    pn_document_object(&solution->result, nullptr);
     pn_result_describe(result, &solution->result);
     pn_document_end(&solution->result);
 }
@@ -83,8 +83,8 @@ static void show_frame(void *data, const pn_result *result) {
     }
 }
 
-static pn_status show_row(void *data, int64_t index, const double *values, pn_error *error) {
-    (void)index;
+static pn_status show_row(void *data, [[maybe_unused]] int64_t index, const double *values,
+                          pn_error *error) {
     const relay *self = data;
     const pn_observer *observer = self->observer;
     return observer->row(observer->data, self->count, self->names, values) ? cancel(error) : PN_OK;
@@ -104,8 +104,8 @@ static bool name_columns(relay *self, const pn_problem *problem) {
 static pn_status run(const pn_problem *problem, pn_context *context, relay *self) {
     pn_sink sink = {.frame = keep_frame, .data = self};
     if (pn_has_history(problem)) {
-        sink.interim = self->observer->frame ? show_frame : NULL;
-        sink.row = self->observer->row ? show_row : NULL;
+        sink.interim = self->observer->frame ? show_frame : nullptr;
+        sink.row = self->observer->row ? show_row : nullptr;
     }
     if (sink.row && !name_columns(self, problem)) {
         return pn_fail_memory(&context->error, "the history");
@@ -148,7 +148,7 @@ static pn_status solve_checked(const pn_problem *problem, int threads, const pn_
 
 pn_status pn_solve(const pn_problem *problem, int threads, pn_solution **solution,
                    pn_error *error) {
-    return pn_solve_with(problem, threads, NULL, NULL, solution, error);
+    return pn_solve_with(problem, threads, nullptr, nullptr, solution, error);
 }
 
 pn_status pn_solve_with(const pn_problem *problem, int threads,
@@ -160,7 +160,7 @@ pn_status pn_solve_with(const pn_problem *problem, int threads,
 
 pn_status pn_solve_observed(const pn_problem *problem, int threads, const pn_observer *observer,
                             pn_solution **solution, pn_error *error) {
-    *solution = NULL;
+    *solution = nullptr;
     if (threads < 1 || threads > PN_MAX_THREADS) {
         return pn_fail(error, PN_INVALID, "", "threads must be from 1 to %d, not %d",
                        PN_MAX_THREADS, threads);
@@ -177,9 +177,9 @@ pn_status pn_solve_observed(const pn_problem *problem, int threads, const pn_obs
         status = solve_checked(&filled, threads, observer, solution, error);
     }
     for (int a = 0; a < 3; a++) {
-        free(problem->body_force[a].text ? NULL : filled.body_force[a].text);
-        free(problem->constraint[a].text ? NULL : filled.constraint[a].text);
-        free(problem->exact[a].text ? NULL : filled.exact[a].text);
+        free(problem->body_force[a].text ? nullptr : filled.body_force[a].text);
+        free(problem->constraint[a].text ? nullptr : filled.constraint[a].text);
+        free(problem->exact[a].text ? nullptr : filled.exact[a].text);
     }
     pn_attachments_clear(&filled.attached);
     pn_files_clear(&files);
@@ -217,5 +217,5 @@ const char *pn_solution_warning(const pn_solution *solution, int index) {
     char path[sizeof "warnings/-2147483648"];
     snprintf(path, sizeof path, "warnings/%d", index);
     const pn_entry *entry = pn_document_find(&solution->result, path);
-    return entry ? entry->text : NULL;
+    return entry ? entry->text : nullptr;
 }

@@ -30,7 +30,7 @@ typedef struct pn_scheme {
     pn_status (*build)(const pn_level *level, pn_context *context, pn_system **system);
     /* Writes the right-hand side over the zeros in b. */
     pn_status (*load)(pn_system *system, double *b);
-    /* Replaces the zeros in x with a better start for the iterative method. May be NULL. */
+    /* Replaces the zeros in x with a better start for the iterative method. May be nullptr. */
     pn_status (*start)(pn_system *system, double *x);
     /* Fills in the frame's basis, arrays and volumes, and the report's probes, energy, peak and
      * whatever else only the scheme knows. May change x. Only `free` is called after it. */

@@ -167,7 +167,7 @@ static int64_t follow(links *found, int64_t entry) {
 }
 
 static void cut_cell(pn_contour *self, int64_t cell, const int64_t index[3]) {
-    links found = {0};
+    links found = {};
     for (int face = 0; face < 6; face++) {
         int axis = face / 2;
         bool is_cap = index[axis] == (face % 2 ? self->counts[axis] - 2 : 0);
@@ -198,7 +198,7 @@ void pn_contour_find_triangles(pn_contour *contour, int64_t plane, int64_t first
     for (int64_t y = 0; y + 1 < contour->counts[1]; y++) {
         int64_t row = plane * contour->strides[0] + y * contour->strides[1];
         if (contour->selection->rank == 2) {
-            walk_face(contour, row, FLAT_FACE, true, &(links){0});
+            walk_face(contour, row, FLAT_FACE, true, &(links){});
         }
         for (int64_t z = 0; z + 1 < contour->counts[2]; z++) {
             cut_cell(contour, row + z, (int64_t[]){plane, y, z});

@@ -9,22 +9,22 @@
 
 /* A number of a level. */
 typedef struct quantity {
-    const char *group; /* the object that holds it, or NULL for the level itself */
+    const char *group; /* the object that holds it, or nullptr for the level itself */
     const char *name;
-    const char *label; /* NULL if it is not plotted */
+    const char *label; /* nullptr if it is not plotted */
 } quantity;
 
 static const quantity quantities[] = {
-    {NULL, "h", NULL},
-    {NULL, "horizon", NULL},
-    {NULL, "unknowns", NULL},
+    {nullptr, "h", nullptr},
+    {nullptr, "horizon", nullptr},
+    {nullptr, "unknowns", nullptr},
     {"errors", "l2", "L² error"},
-    {"errors", "relative_l2", NULL},
-    {"errors", "max", NULL},
-    {NULL, "difference", "L² difference from the level before"},
-    {NULL, "order", NULL},
-    {NULL, "iterations", NULL},
-    {NULL, "seconds", NULL},
+    {"errors", "relative_l2", nullptr},
+    {"errors", "max", nullptr},
+    {nullptr, "difference", "L² difference from the level before"},
+    {nullptr, "order", nullptr},
+    {nullptr, "iterations", nullptr},
+    {nullptr, "seconds", nullptr},
 };
 
 /* NaN if the level has none. */
@@ -33,8 +33,7 @@ static double value_of(const cJSON *level, const char *group, const char *name) 
     return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, name));
 }
 
-static void make_table(pn_source *source, int64_t piece, pn_buffer *out) {
-    (void)piece;
+static void make_table(pn_source *source, [[maybe_unused]] int64_t piece, pn_buffer *out) {
     const cJSON *levels = source->state;
     int dimension = cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(levels->child, "cells"));
     pn_buffer_print(out, "level,cells_x,cells_y%s", dimension == 3 ? ",cells_z" : "");
@@ -43,10 +42,10 @@ static void make_table(pn_source *source, int64_t piece, pn_buffer *out) {
     }
     pn_buffer_print(out, "\n");
     uint64_t index = 0;
-    const cJSON *level = NULL;
+    const cJSON *level = nullptr;
     cJSON_ArrayForEach(level, levels) {
         pn_buffer_index(out, index++, ',');
-        const cJSON *cells = NULL;
+        const cJSON *cells = nullptr;
         cJSON_ArrayForEach(cells, cJSON_GetObjectItemCaseSensitive(level, "cells")) {
             pn_buffer_number(out, cJSON_GetNumberValue(cells), "", ',');
         }
@@ -57,8 +56,7 @@ static void make_table(pn_source *source, int64_t piece, pn_buffer *out) {
     }
 }
 
-static void make_plot(pn_source *source, int64_t piece, pn_buffer *out) {
-    (void)piece;
+static void make_plot(pn_source *source, [[maybe_unused]] int64_t piece, pn_buffer *out) {
     const cJSON *levels = source->state;
     const char *name = source->index.texts[PN_STORED_TEXT_NAME];
     double spacings[PN_LIMIT_LEVELS];
@@ -67,7 +65,7 @@ static void make_plot(pn_source *source, int64_t piece, pn_buffer *out) {
     pn_plot plot = {.title = name[0] ? name : "Convergence", .h = spacings, .series = series};
     for (const cJSON *level = levels->child; level && plot.count < PN_LIMIT_LEVELS;
          level = level->next) {
-        spacings[plot.count] = value_of(level, NULL, "h");
+        spacings[plot.count] = value_of(level, nullptr, "h");
         for (size_t i = 0; i < PN_COUNT(quantities); i++) {
             values[i][plot.count] = value_of(level, quantities[i].group, quantities[i].name);
         }

@@ -41,7 +41,7 @@ static bool learn_past(pn_export *export, int64_t offset) {
         if (!source->size && !hold(export, piece)) {
             return false;
         }
-        int64_t size = source->size ? source->size(source, piece) : (int64_t) export->buffer.size;
+        int64_t size = source->size ? source->size(source, piece) : (int64_t)export->buffer.size;
         export->starts[piece + 1] = export->starts[piece] + size;
     }
     return true;
@@ -76,7 +76,7 @@ pn_export *pn_export_open(const pn_export_request *request, pn_failure *failure)
     pn_export *export = pn_allocate(1, sizeof *export);
     if (export && !pn_source_open(&export->source, request, failure)) {
         pn_export_free(export);
-        return NULL;
+        return nullptr;
     }
     if (export && begin(export) && is_whole(export)) {
         return export;
@@ -88,7 +88,7 @@ pn_export *pn_export_open(const pn_export_request *request, pn_failure *failure)
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the download");
     }
     pn_export_free(export);
-    return NULL;
+    return nullptr;
 }
 
 void pn_export_free(pn_export *export) {

@@ -19,7 +19,7 @@ typedef struct pn_export_request {
     const pn_argument *arguments; /* the query; one that does not apply is refused */
     size_t argument_count;
     /* For the downloads of a linear system: the job's files, as for pn_job_read, or else the system
-     * itself, which the export then takes over. Both may be NULL. */
+     * itself, which the export then takes over. Both may be nullptr. */
     pn_files *files;
     pn_assembled *system;
 } pn_export_request;

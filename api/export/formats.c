@@ -81,7 +81,7 @@ static const format *find_format(const format *table, const char *name) {
     while (table->name && strcmp(table->name, name) != 0) {
         table++;
     }
-    return table->name ? table : NULL;
+    return table->name ? table : nullptr;
 }
 
 /* Whether the name would be a download with FIELDS before it. */
@@ -100,11 +100,11 @@ static void refuse_file(pn_source *source, const char *name, pn_failure *failure
     if (source->index.texts[PN_STORED_TEXT_RESULT] && !pn_source_read_result(source, failure)) {
         return;
     }
-    pn_buffer known = {0};
+    pn_buffer known = {};
     if (names_field(source, name)) {
         pn_buffer_print(&known, FIELDS "%s", name);
     }
-    const cJSON *file = NULL;
+    const cJSON *file = nullptr;
     cJSON_ArrayForEach(file, cJSON_GetObjectItemCaseSensitive(source->result, "files")) {
         add_name(&known, cJSON_IsString(file) ? file->valuestring : "");
     }
@@ -122,7 +122,7 @@ static const format *find_field_format(const char *name, pn_failure *failure) {
     const char *extension = dot ? dot + 1 : "";
     const format *found = find_format(field_formats, extension);
     if (!found) {
-        pn_buffer known = {0};
+        pn_buffer known = {};
         for (const format *row = field_formats; row->name; row++) {
             add_name(&known, row->name);
         }
@@ -146,7 +146,7 @@ static const format *find_file_format(pn_source *source, const char *name, pn_fa
         return row;
     }
     refuse_file(source, name, failure);
-    return NULL;
+    return nullptr;
 }
 
 static pn_field find_field(const pn_frame *frame, const char *file, pn_failure *failure) {
@@ -156,7 +156,7 @@ static pn_field find_field(const pn_frame *frame, const char *file, pn_failure *
     if (field == PN_FIELD_DEPTH || pn_frame_has(frame, field)) {
         return field;
     }
-    pn_buffer known = {0};
+    pn_buffer known = {};
     for (field = 0; field < PN_FIELD_COUNT; field++) {
         if (pn_frame_has(frame, field)) {
             add_name(&known, pn_field_names[field]);
@@ -178,7 +178,7 @@ static bool is_available(const format *row, const pn_source *source, pn_failure 
         return false;
     }
     bool of_study = row->need == STUDY_LEVELS;
-    if (of_study ? index->texts[PN_STORED_TEXT_LEVELS] != NULL : index->has_solution) {
+    if (of_study ? index->texts[PN_STORED_TEXT_LEVELS] != nullptr : index->has_solution) {
         return true;
     }
     if (index->has_solution) {
@@ -197,7 +197,7 @@ static bool choose_frame(pn_source *source, const format *row, const pn_export_r
                          pn_failure *failure) {
     const pn_series_extent *series = &source->index.series;
     int64_t count = source->index.is_series ? series->frames : 1;
-    const char *given = row == &frame_file ? NULL : pn_request_argument(request, "frame");
+    const char *given = row == &frame_file ? nullptr : pn_request_argument(request, "frame");
     source->frame = row == &frame_file ? frame_named(request->name) : count - 1;
     if (given) {
         source->frame = pn_whole_number(given);

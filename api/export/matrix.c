@@ -28,14 +28,14 @@ static void linear_system_free(void *state) {
 static linear_system *open_system(pn_source *source, pn_failure *failure) {
     linear_system *system = pn_source_allocate(source, sizeof *system, linear_system_free, failure);
     if (!system) {
-        return NULL;
+        return nullptr;
     }
     if (source->system) {
         system->held = *source->system;
-        *source->system = (pn_assembled){0};
+        *source->system = (pn_assembled){};
     } else if (!pn_assembled_make(&system->held, source->index.texts[PN_STORED_TEXT_JOB],
                                   source->files, failure)) {
-        return NULL;
+        return nullptr;
     }
     system->size = system->held.lower.size;
     return system;
@@ -99,7 +99,7 @@ static bool open_lines(pn_source *source, pn_failure *failure) {
     linear_system *system = open_system(source, failure);
     if (system) {
         system->nodes = system->held.lower.nodes;
-        system->held.lower.nodes = NULL;
+        system->held.lower.nodes = nullptr;
         pn_matrix_clear(&system->held.lower);
         pn_assembled_reserve(&system->held,
                              system->size * (int64_t)(sizeof(double) + sizeof *system->nodes),

@@ -59,19 +59,15 @@ static void take_bytes(png_structp png, png_bytep bytes, size_t size) {
     pn_buffer_append(png_get_io_ptr(png), bytes, size);
 }
 
-static void flush_nothing(png_structp png) {
-    (void)png;
+static void flush_nothing(png_structp) {
 }
 
-static void give_up(png_structp png, png_const_charp message) {
-    (void)message;
+static void give_up(png_structp png, png_const_charp) {
     png_longjmp(png, 1);
 }
 
 /* libpng would print it. */
-static void ignore_warning(png_structp png, png_const_charp message) {
-    (void)png;
-    (void)message;
+static void ignore_warning(png_structp, png_const_charp) {
 }
 
 static void write_head(picture *image) {
@@ -87,7 +83,7 @@ static void write_head(picture *image) {
                  PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
                  PNG_FILTER_TYPE_DEFAULT);
     png_set_PLTE(image->png, image->info, palette, 1 + SHADES);
-    png_set_tRNS(image->png, image->info, &transparent, 1, NULL);
+    png_set_tRNS(image->png, image->info, &transparent, 1, nullptr);
     png_write_info(image->png, image->info);
 }
 
@@ -113,7 +109,7 @@ static void write_next_piece(pn_source *source, picture *image) {
         write_row(&source->selection, image, row);
     }
     if (end >= image->height) {
-        png_write_end(image->png, NULL);
+        png_write_end(image->png, nullptr);
     }
 }
 
@@ -122,7 +118,8 @@ static void make_png(pn_source *source, int64_t piece, pn_buffer *out) {
     picture *image = source->state;
     if (!image->png || piece < image->next_piece) {
         png_destroy_write_struct(&image->png, &image->info);
-        image->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, ignore_warning);
+        image->png =
+            png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, give_up, ignore_warning);
         image->info = png_create_info_struct(image->png);
         image->next_piece = 0;
     }

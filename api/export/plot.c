@@ -185,7 +185,7 @@ static bool draw_series(const pn_plot *plot, int index, const frame *view, int l
                         pn_buffer *out) {
     const pn_series *series = &plot->series[index];
     int style = index % (int)PN_COUNT(styles);
-    pn_buffer path = {0};
+    pn_buffer path = {};
     for (int i = 0; i < plot->count; i++) {
         if (is_drawn(series->values[i])) {
             double x = x_of(view, log10(plot->h[i]));

@@ -19,7 +19,7 @@ enum {
 typedef bool argument_reader(pn_selection *selection, const char *value, char *wanted);
 
 int64_t pn_whole_number(const char *text) {
-    char *end = NULL;
+    char *end = nullptr;
     errno = 0;
     int64_t value = strtoll(text, &end, 10);
     return isdigit((unsigned char)text[0]) && !*end && !errno ? value : -1;
@@ -31,7 +31,7 @@ const char *pn_request_argument(const pn_export_request *request, const char *na
             return request->arguments[i].value;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 static bool read_stride(pn_selection *selection, const char *value, char *wanted) {
@@ -77,7 +77,7 @@ static bool read_component(pn_selection *selection, const char *value, char *wan
 
 static bool read_bound(double *bound, const char *value, char *wanted) {
     snprintf(wanted, WANTED_SIZE, "a finite number, with any + written as %%2B");
-    char *end = NULL;
+    char *end = nullptr;
     *bound = strtod(value, &end);
     return end != value && !*end && isfinite(*bound);
 }
@@ -93,14 +93,14 @@ static bool read_max(pn_selection *selection, const char *value, char *wanted) {
 static const struct {
     const char *name;
     unsigned kind;
-    argument_reader *read; /* NULL if the caller has read it */
+    argument_reader *read; /* nullptr if the caller has read it */
 } arguments[] = {
     {"stride", PN_TAKES_STRIDE, read_stride},
     {"slice", PN_TAKES_PART, read_slice},
     {"component", PN_TAKES_PART, read_component},
     {"min", PN_TAKES_RANGE, read_min},
     {"max", PN_TAKES_RANGE, read_max},
-    {"frame", PN_TAKES_FRAME, NULL},
+    {"frame", PN_TAKES_FRAME, nullptr},
 };
 
 static void refuse_name(const char *name, unsigned takes, pn_failure *failure) {

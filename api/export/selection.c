@@ -72,7 +72,7 @@ static void read_line(pn_selection *selection, int64_t node, int along, int64_t 
                       double *values) {
     const pn_frame *frame = &selection->stored->frame;
     pn_box box = pn_grid_box(&frame->grid, 0);
-    int64_t index[3] = {0};
+    int64_t index[3] = {};
     pn_selection_index(selection, node, index);
     int64_t step = count > 1 ? selection->stride : 1;
     for (int axis = selection->axes[along] + 1; axis < box.dimension; axis++) {
@@ -146,5 +146,5 @@ void pn_selection_read(pn_selection *selection, int64_t first, int64_t count, do
 
 void pn_selection_clear(pn_selection *selection) {
     free(selection->band.values);
-    selection->band = (pn_band){0};
+    selection->band = (pn_band){};
 }

@@ -51,7 +51,7 @@ typedef struct pn_selection {
 /* -1 if the text is anything else. */
 int64_t pn_whole_number(const char *text);
 
-/* The value of an argument of the query, or NULL. */
+/* The value of an argument of the query, or nullptr. */
 const char *pn_request_argument(const pn_export_request *request, const char *name);
 
 /* Reads the query, whose `frame` the caller has chosen already. The nodes come in C order. */

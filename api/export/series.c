@@ -70,12 +70,11 @@ bool pn_open_history(pn_source *source, pn_failure *failure) {
 
 /* ParaView plays frames in the order of their time steps. Growth's factor rises and falls, so there
  * the step is the frame's number. */
-static void make_collection(pn_source *source, int64_t piece, pn_buffer *out) {
-    (void)piece;
+static void make_collection(pn_source *source, [[maybe_unused]] int64_t piece, pn_buffer *out) {
     pn_buffer_print(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\" "
                          "byte_order=\"LittleEndian\">\n  <Collection>\n");
     int index = 0;
-    const cJSON *frame = NULL;
+    const cJSON *frame = nullptr;
     cJSON_ArrayForEach(frame, cJSON_GetObjectItemCaseSensitive(source->result, "frames")) {
         const cJSON *time = cJSON_GetObjectItemCaseSensitive(frame, "time");
         pn_buffer_print(out, "    <DataSet timestep=\"");

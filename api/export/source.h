@@ -18,7 +18,7 @@ struct pn_source {
     int64_t frame;        /* that the download shows, if it shows one */
     pn_stored frame_file; /* of that frame, in a series */
     char frame_header[24];
-    cJSON *result;          /* NULL until it is read */
+    cJSON *result;          /* nullptr until it is read */
     pn_selection selection; /* of a field; else what the query says of the nodes */
     pn_files *files;        /* these two are the request's, and last only while it opens */
     pn_assembled *system;
@@ -44,7 +44,7 @@ pn_source_opener pn_open_json, pn_open_npy, pn_open_bin, pn_open_csv, pn_open_pn
     pn_open_vtp, pn_open_matrix, pn_open_rhs, pn_open_unknowns, pn_open_convergence_csv,
     pn_open_convergence_svg, pn_open_history, pn_open_collection;
 
-/* Gives the source zeroed state that it frees; NULL, with a failure, if memory runs out. */
+/* Gives the source zeroed state that it frees; nullptr, with a failure, if memory runs out. */
 void *pn_source_allocate(pn_source *source, size_t size, void (*free_state)(void *),
                          pn_failure *failure);
 

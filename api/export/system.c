@@ -30,7 +30,7 @@ void pn_assembled_clear(pn_assembled *system) {
     pn_matrix_clear(&system->lower);
     free(system->rhs);
     memory_in_use -= system->reserved;
-    *system = (pn_assembled){0};
+    *system = (pn_assembled){};
 }
 
 static bool admit(const pn_problem *problem, pn_assembled *system, pn_failure *failure) {

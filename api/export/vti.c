@@ -39,7 +39,7 @@ typedef struct image_file {
     int array_count;
     int64_t nodes[3]; /* along x, y and z */
     int64_t cells[3];
-    uint8_t *outside; /* a bit for each node; NULL if the body fills the box by its nature */
+    uint8_t *outside; /* a bit for each node; nullptr if the body fills the box by its nature */
     bool knows_outside;
     double values[6 * PN_PIECE_NODES];
     double padded[6 * PN_PIECE_NODES];

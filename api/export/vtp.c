@@ -126,7 +126,7 @@ static void write_plane(surface_file *file, const surface_array *array, int64_t 
     contour->selection->field = array->field;
     for (int64_t i = 0; i < contour->vertices.count; i++) {
         const pn_vertex *vertex = (const pn_vertex *)contour->vertices.items + i;
-        double values[6] = {0};
+        double values[6] = {};
         if (array->kind == POINTS) {
             find_point(contour->selection, vertex, values);
         } else {

@@ -37,14 +37,14 @@ static void add_shape(pn_builder *builder, cJSON *facts, const pn_input_summary 
     pn_add_number(builder, facts, "volume", summary->volume);
     cJSON *sets = pn_add_list(builder, facts, "sets");
     for (int64_t i = 0; i < summary->set_count; i++) {
-        pn_add_text(builder, sets, NULL, summary->sets[i]);
+        pn_add_text(builder, sets, nullptr, summary->sets[i]);
     }
 }
 
 static void add_array(pn_builder *builder, cJSON *facts, const pn_input_summary *summary) {
     cJSON *shape = pn_add_list(builder, facts, "shape");
     for (int axis = 0; axis < summary->dimension; axis++) {
-        pn_add_number(builder, shape, NULL, (double)summary->shape[axis]);
+        pn_add_number(builder, shape, nullptr, (double)summary->shape[axis]);
     }
     pn_add_item(builder, facts, "range", cJSON_CreateDoubleArray(summary->range, 2));
 }
@@ -58,13 +58,13 @@ static void add_content(pn_builder *builder, cJSON *facts, const pn_input_summar
     }
     cJSON *warnings = pn_add_list(builder, facts, "warnings");
     for (size_t i = 0; i < summary->warnings.count; i++) {
-        pn_add_text(builder, warnings, NULL, summary->warnings.items[i].text);
+        pn_add_text(builder, warnings, nullptr, summary->warnings.items[i].text);
     }
 }
 
 cJSON *pn_file_facts(const char *name, const void *bytes, size_t size, size_t memory_limit,
                      pn_failure *failure) {
-    pn_input *input = NULL;
+    pn_input *input = nullptr;
     pn_input_summary summary;
     pn_error error;
     if (pn_input_parse(bytes, size, memory_limit, &input, &error) != PN_OK ||
@@ -73,9 +73,9 @@ cJSON *pn_file_facts(const char *name, const void *bytes, size_t size, size_t me
             failure, error.status == PN_NO_MEMORY ? PN_FAILURE_OVER_LIMIT : PN_FAILURE_INVALID_FILE,
             "%s: %s", name, error.message);
         pn_input_free(input);
-        return NULL;
+        return nullptr;
     }
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *facts = cJSON_CreateObject();
     add_identity(&builder, facts, name, bytes, size);
     add_content(&builder, facts, &summary);
@@ -84,7 +84,7 @@ cJSON *pn_file_facts(const char *name, const void *bytes, size_t size, size_t me
     if (builder.failed) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the file's document");
         cJSON_Delete(facts);
-        return NULL;
+        return nullptr;
     }
     return facts;
 }

@@ -14,7 +14,7 @@ enum {
 void pn_file_sha256(const void *bytes, size_t size, char sha256[PN_SHA256_SIZE]);
 
 /* Parses the file, in about `memory_limit` bytes at most, and returns its `id`, `name`, `bytes`,
- * `sha256`, `format`, `warnings` and measures. NULL with a failure that names the file. */
+ * `sha256`, `format`, `warnings` and measures. nullptr with a failure that names the file. */
 cJSON *pn_file_facts(const char *name, const void *bytes, size_t size, size_t memory_limit,
                      pn_failure *failure);
 

@@ -27,8 +27,7 @@ static void search_notes(const unsigned char *notes, const ElfW(Phdr) * segment,
 }
 
 /* The first object is the program itself, and returning 1 skips its libraries. */
-static int search_program(struct dl_phdr_info *program, size_t size, void *id) {
-    (void)size;
+static int search_program(struct dl_phdr_info *program, [[maybe_unused]] size_t size, void *id) {
     const unsigned char *headers = (const unsigned char *)program->dlpi_phdr;
     for (int i = 0; i < program->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &program->dlpi_phdr[i];

@@ -10,7 +10,7 @@
 extern const pn_embedded pn_openapi_files[];
 
 char *pn_examples_json(void) {
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *answer = cJSON_CreateObject();
     cJSON *examples = pn_add_list(&builder, answer, "examples");
     for (const pn_embedded *file = pn_example_files; file->name; file++) {
@@ -18,7 +18,7 @@ char *pn_examples_json(void) {
         *strrchr(id.text, '.') = '\0';
         cJSON *job = pn_json_parse(file->bytes);
         const char *name = cJSON_GetStringValue(cJSON_GetObjectItem(job, "name"));
-        cJSON *example = pn_add_object(&builder, examples, NULL);
+        cJSON *example = pn_add_object(&builder, examples, nullptr);
         pn_add_text(&builder, example, "id", id.text);
         pn_add_text(&builder, example, "name", name ? name : id.text);
         pn_add_item(&builder, example, "job", job);
@@ -27,7 +27,7 @@ char *pn_examples_json(void) {
 }
 
 static char *complete_openapi(void) {
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *document = pn_json_parse(pn_openapi_files[0].bytes);
     cJSON *components = cJSON_GetObjectItem(document, "components");
     pn_add_job_schemas(&builder, cJSON_GetObjectItem(components, "schemas"));

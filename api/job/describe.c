@@ -1,4 +1,4 @@
-/* A walk over the table of keys. A function that makes JSON returns NULL if memory runs out. */
+/* A walk over the table of keys. A function that makes JSON returns nullptr if memory runs out. */
 #include "api/job/describe.h"
 
 #include "api/wire/builder.h"
@@ -65,29 +65,29 @@ static cJSON *describe_axes(writer *w, const pn_key *form, const void *record, i
     }
     cJSON *list = cJSON_CreateArray();
     for (int axis = 0; axis < w->problem->grid.dimension; axis++) {
-        pn_add_item(&w->json, list, NULL,
+        pn_add_item(&w->json, list, nullptr,
                     describe_axes(w, form, record, rank - 1, PN_MOST_AXES * component + axis));
     }
     return list;
 }
 
-/* The row that holds the key's value, given or by default; NULL if the key is left out. */
+/* The row that holds the key's value, given or by default; nullptr if the key is left out. */
 static const pn_key *row_to_describe(const writer *w, const pn_key *siblings, const pn_key *key,
                                      const void *record) {
     const pn_key *form = pn_key_given_form(key, record);
     if (form) {
-        return key->is_redundant ? NULL : form;
+        return key->is_redundant ? nullptr : form;
     }
     if (!pn_key_suits_scheme(key, w->problem->scheme) || pn_key_excluder(siblings, key, record) ||
         (key->defaults_to_part && w->problem->domain_file.is_given) ||
         (key->dimension && key->dimension != w->problem->grid.dimension)) {
-        return NULL;
+        return nullptr;
     }
     if (key->defaults_to) {
         form = pn_key_given_form(pn_key_named(siblings, key->defaults_to), record);
     }
     for (const pn_key *other = key; other && !form; other = other->otherwise) {
-        form = other->has_default ? other : NULL;
+        form = other->has_default ? other : nullptr;
     }
     return form;
 }
@@ -113,7 +113,7 @@ static cJSON *describe_entries(writer *w, const pn_key *form, const void *record
     cJSON *entries = is_map ? cJSON_CreateObject() : cJSON_CreateArray();
     for (size_t i = 0; i < pn_key_entry_count(form, record); i++) {
         const void *entry = pn_key_entry(form, record, i);
-        pn_add_item(&w->json, entries, is_map ? pn_key_entry_name(entry) : NULL,
+        pn_add_item(&w->json, entries, is_map ? pn_key_entry_name(entry) : nullptr,
                     describe(w, form->entry, entry));
     }
     return entries;

@@ -3,7 +3,8 @@
 
 #include "solver/problem/problem.h"
 
-/* A problem as a job's JSON with every default filled in, for free(); NULL if memory runs out. */
+/* A problem as a job's JSON with every default filled in, for free(); nullptr if memory runs out.
+ */
 char *pn_job_describe(const pn_problem *problem);
 
 #endif

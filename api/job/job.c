@@ -23,8 +23,7 @@ static void trace_constraint(pn_problem *problem) {
 }
 
 /* A formula that is too long in itself gets a fault of its own. */
-static void add_length(const pn_key *form, const pn_expression *formula, void *total) {
-    (void)form;
+static void add_length(const pn_key *, const pn_expression *formula, void *total) {
     size_t length = strlen(formula->text);
     *(size_t *)total += length <= PN_LIMIT_FORMULA_LENGTH ? length : 0;
 }
@@ -49,7 +48,7 @@ static void check_submitted(const pn_problem *problem, pn_notes *faults) {
 /* Fills in the rest of a job whose problem has passed. False if memory runs out. */
 static bool complete(pn_job *job) {
     trace_constraint(job->problem);
-    if (pn_problem_fill_verification(job->problem, NULL) != PN_OK) {
+    if (pn_problem_fill_verification(job->problem, nullptr) != PN_OK) {
         return false;
     }
     job->problem->clamped_by_default = pn_is_clamped_by_default(job->problem);
@@ -89,7 +88,7 @@ static pn_job *make_job(const cJSON *description, const char *root, pn_files *fi
     }
     if (pn_publish_faults(&faults, description, root, failure)) {
         pn_job_free(job);
-        return NULL;
+        return nullptr;
     }
     return job;
 }
@@ -97,7 +96,7 @@ static pn_job *make_job(const cJSON *description, const char *root, pn_files *fi
 static pn_job *parse_job(const char *bytes, size_t size, pn_files *files, check_function *check,
                          pn_failure *failure) {
     cJSON *description = pn_body_parse(bytes, size, failure);
-    pn_job *job = description ? make_job(description, "", files, check, failure) : NULL;
+    pn_job *job = description ? make_job(description, "", files, check, failure) : nullptr;
     cJSON_Delete(description);
     return job;
 }
@@ -130,7 +129,7 @@ void pn_job_free(pn_job *job) {
 }
 
 char *pn_estimate_json(const pn_estimate *estimate) {
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *answer = cJSON_CreateObject();
     pn_add_number(&builder, answer, "unknowns", round(estimate->unknowns));
     pn_add_text(&builder, answer, "method", pn_method_names[estimate->method]);

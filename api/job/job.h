@@ -36,16 +36,16 @@ typedef struct pn_job {
     pn_files examples; /* stands in where the caller gives no files */
 } pn_job;
 
-/* Decodes and parses any request body, whatever its encoding. NULL, with a failure that names the
- * cause and the line, if it is not JSON. */
+/* Decodes and parses any request body, whatever its encoding. nullptr, with a failure that names
+ * the cause and the line, if it is not JSON. */
 cJSON *pn_body_parse(const char *bytes, size_t size, pn_failure *failure);
 
-/* The member with this name in any letter case, or NULL. */
+/* The member with this name in any letter case, or nullptr. */
 const cJSON *pn_body_member(const cJSON *object, const char *name);
 
 /* Reads and checks a description. `root` is its JSON pointer in the request, such as "" or "/job",
- * and begins the pointer of every fault. The files must outlive the job; with NULL it can name only
- * those of the examples. NULL on failure. */
+ * and begins the pointer of every fault. The files must outlive the job; with nullptr it can name
+ * only those of the examples. nullptr on failure. */
 pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *files,
                          pn_failure *failure);
 
@@ -53,7 +53,7 @@ pn_job *pn_job_from_json(const cJSON *description, const char *root, pn_files *f
 pn_job *pn_job_read(const char *bytes, size_t size, pn_files *files, pn_failure *failure);
 
 /* Reads a job's `text` back. That passed every check when it was written, so this runs only
- * pn_problem_check, which builds no model. NULL on failure. */
+ * pn_problem_check, which builds no model. nullptr on failure. */
 pn_job *pn_job_load(const char *text, pn_files *files, pn_failure *failure);
 
 /* pn_job_from_json with the checks of pn_job_load alone. The job can be estimated, but its text has

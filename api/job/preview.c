@@ -7,7 +7,7 @@
 #include "solver/analysis/preview.h"
 
 /* Corners are rounded to this many parts of a cell. */
-static const double STEPS = 1000;
+constexpr double STEPS = 1000;
 
 /* Long lists of numbers are printed at once, since a tree of them takes ten times the memory. The
  * text ends in a comma, which this replaces. */
@@ -16,12 +16,12 @@ static void add_printed_list(pn_builder *b, cJSON *parent, const char *key, pn_b
     if (!text->failed) {
         text->bytes[text->size - 2] = ']';
     }
-    pn_add_item(b, parent, key, text->failed ? NULL : cJSON_CreateRaw(text->bytes));
+    pn_add_item(b, parent, key, text->failed ? nullptr : cJSON_CreateRaw(text->bytes));
     pn_buffer_clear(text);
 }
 
 static void print_tile(pn_buffer *text, const pn_preview *preview, const pn_surface_tile *tile) {
-    const double(*corners)[3] = (const double(*)[3])preview->tiling.corners.items;
+    const double (*corners)[3] = (const double (*)[3])preview->tiling.corners.items;
     int dimension = preview->grid.dimension;
     int64_t count = tile->count * dimension;
     pn_buffer_append(text, "[", 1);
@@ -36,7 +36,7 @@ static void add_label(pn_builder *b, cJSON *group, const pn_tile_label *label) {
     cJSON *names = pn_add_list(b, group, "on");
     for (int surface = 0; surface < PN_SURFACE_COUNT; surface++) {
         if (label->surfaces & 1 << surface) {
-            pn_add_text(b, names, NULL, pn_surface_names[surface]);
+            pn_add_text(b, names, nullptr, pn_surface_names[surface]);
         }
     }
     cJSON *conditions = pn_add_list(b, group, "conditions");
@@ -46,7 +46,7 @@ static void add_label(pn_builder *b, cJSON *group, const pn_tile_label *label) {
             first++;
         }
         if (first == i && label->conditions[i] >= 0) {
-            pn_add_number(b, conditions, NULL, label->conditions[i]);
+            pn_add_number(b, conditions, nullptr, label->conditions[i]);
         }
     }
     if (label->region != PN_NO_REGION) {
@@ -60,12 +60,12 @@ static void add_surface(pn_builder *b, cJSON *answer, const pn_preview *preview)
     int64_t count = preview->tiling.tiles.count;
     for (int64_t i = 0; i < count;) {
         const pn_tile_label *label = &tiles[i].label;
-        pn_buffer text = {0};
+        pn_buffer text = {};
         pn_buffer_append(&text, "[", 1);
         for (; i < count && memcmp(&tiles[i].label, label, sizeof *label) == 0; i++) {
             print_tile(&text, preview, &tiles[i]);
         }
-        cJSON *group = pn_add_object(b, groups, NULL);
+        cJSON *group = pn_add_object(b, groups, nullptr);
         add_label(b, group, label);
         add_printed_list(b, group, "tiles", &text);
     }
@@ -73,7 +73,7 @@ static void add_surface(pn_builder *b, cJSON *answer, const pn_preview *preview)
 
 static void add_regions(pn_builder *b, cJSON *answer, const pn_preview *preview) {
     pn_box nodes = pn_grid_box(&preview->grid, 0);
-    pn_buffer text = {0};
+    pn_buffer text = {};
     pn_buffer_append(&text, "[", 1);
     for (int64_t node = 0; node < pn_box_size(&nodes); node++) {
         pn_buffer_number(&text, preview->tiling.regions[node], "null", ',');
@@ -85,7 +85,7 @@ static void add_grid(pn_builder *b, cJSON *answer, const char *key, const pn_gri
     cJSON *object = pn_add_object(b, answer, key);
     cJSON *cells = pn_add_list(b, object, "cells");
     for (int axis = 0; axis < grid->dimension; axis++) {
-        pn_add_number(b, cells, NULL, (double)grid->cells[axis]);
+        pn_add_number(b, cells, nullptr, (double)grid->cells[axis]);
     }
     pn_add_item(b, object, "min", cJSON_CreateDoubleArray(grid->min, grid->dimension));
     pn_add_item(b, object, "max", cJSON_CreateDoubleArray(grid->max, grid->dimension));
@@ -94,14 +94,14 @@ static void add_grid(pn_builder *b, cJSON *answer, const char *key, const pn_gri
 static void add_notes(pn_builder *b, cJSON *answer, const char *key, const pn_notes *notes) {
     cJSON *list = pn_add_list(b, answer, key);
     for (size_t i = 0; i < notes->count; i++) {
-        cJSON *note = pn_add_object(b, list, NULL);
+        cJSON *note = pn_add_object(b, list, nullptr);
         pn_add_text(b, note, "pointer", notes->items[i].where);
         pn_add_text(b, note, "detail", notes->items[i].text);
     }
 }
 
 static char *print_preview(const pn_preview *preview, const pn_problem *problem) {
-    pn_builder b = {0};
+    pn_builder b = {};
     cJSON *answer = cJSON_CreateObject();
     pn_add_text(&b, answer, "scheme", pn_scheme_names[problem->scheme]);
     pn_add_item(&b, answer, "verification", cJSON_CreateBool(problem->is_verification));
@@ -120,7 +120,7 @@ static char *print_preview(const pn_preview *preview, const pn_problem *problem)
 static char *preview_job(const pn_job *job, pn_failure *failure) {
     pn_preview preview;
     pn_error error;
-    char *text = NULL;
+    char *text = nullptr;
     if (pn_preview_build(&preview, job->problem, &error) != PN_OK) {
         pn_failure_from_error(failure, &error);
     } else if (!(text = print_preview(&preview, job->problem))) {
@@ -132,8 +132,8 @@ static char *preview_job(const pn_job *job, pn_failure *failure) {
 
 char *pn_preview_answer(const char *body, size_t size, pn_files *files, pn_failure *failure) {
     cJSON *description = pn_body_parse(body, size, failure);
-    pn_job *job = description ? pn_job_read_briefly(description, files, failure) : NULL;
-    char *text = job ? preview_job(job, failure) : NULL;
+    pn_job *job = description ? pn_job_read_briefly(description, files, failure) : nullptr;
+    char *text = job ? preview_job(job, failure) : nullptr;
     pn_job_free(job);
     cJSON_Delete(description);
     return text;

@@ -4,7 +4,7 @@
 
 #include "api/job/job.h"
 
-/* JSON for free(), or NULL with a failure. It can take seconds. */
+/* JSON for free(), or nullptr with a failure. It can take seconds. */
 char *pn_preview_answer(const char *body, size_t size, pn_files *files, pn_failure *failure);
 
 #endif

@@ -18,13 +18,13 @@ static void add_names(pn_builder *b, cJSON *schema, const pn_key *form) {
     cJSON *names = pn_add_list(b, schema, "enum");
     for (size_t i = 0; i < form->name_count; i++) {
         if (form->names[i]) {
-            pn_add_text(b, names, NULL, form->names[i]);
+            pn_add_text(b, names, nullptr, form->names[i]);
         }
     }
 }
 
 static void add_required(pn_builder *b, cJSON *schema, const char *name) {
-    pn_add_text(b, pn_add_list(b, schema, "required"), NULL, name);
+    pn_add_text(b, pn_add_list(b, schema, "required"), nullptr, name);
 }
 
 static void add_range(pn_builder *b, cJSON *schema, const pn_range *range) {
@@ -37,16 +37,16 @@ static void add_range(pn_builder *b, cJSON *schema, const pn_range *range) {
 static void add_formula(pn_builder *b, cJSON *schema, const pn_key *form) {
     if (form->may_be_open) {
         cJSON *forms = pn_add_list(b, schema, "anyOf");
-        schema = pn_add_object(b, forms, NULL);
-        pn_add_text(b, pn_add_object(b, forms, NULL), "type", "null");
+        schema = pn_add_object(b, forms, nullptr);
+        pn_add_text(b, pn_add_object(b, forms, nullptr), "type", "null");
     }
     pn_add_text(b, schema, "$ref", "#/components/schemas/Formula");
 }
 
 static void add_surfaces(pn_builder *b, cJSON *schema, const pn_key *form) {
     cJSON *forms = pn_add_list(b, schema, "anyOf");
-    add_names(b, pn_add_object(b, forms, NULL), form);
-    cJSON *several = pn_add_object(b, forms, NULL);
+    add_names(b, pn_add_object(b, forms, nullptr), form);
+    cJSON *several = pn_add_object(b, forms, nullptr);
     pn_add_text(b, several, "type", "array");
     add_names(b, pn_add_object(b, several, "items"), form);
     pn_add_number(b, several, "minItems", 1);
@@ -125,7 +125,7 @@ static void add_option(pn_builder *b, cJSON *schema, const pn_key *first, int op
     cJSON *others = pn_add_list(b, excluded, "enum");
     for (const pn_key *key = first; key->name; key++) {
         if (key->one_of == first->one_of) {
-            pn_add_text(b, key->option == option ? required : others, NULL, key->name);
+            pn_add_text(b, key->option == option ? required : others, nullptr, key->name);
         }
     }
 }
@@ -137,11 +137,11 @@ static void add_one_of(pn_builder *b, cJSON *schema, const pn_key *first) {
     for (const pn_key *key = first; key->name; key++) {
         if (key->one_of == first->one_of && key->option != last) {
             last = key->option;
-            add_option(b, pn_add_object(b, options, NULL), first, last);
+            add_option(b, pn_add_object(b, options, nullptr), first, last);
         }
     }
     if (!first->one_of->is_required) {
-        add_option(b, pn_add_object(b, options, NULL), first, NO_OPTION);
+        add_option(b, pn_add_object(b, options, nullptr), first, NO_OPTION);
     }
 }
 
@@ -172,12 +172,12 @@ static void add_object(pn_builder *b, cJSON *schema, const pn_key *keys) {
     for (const pn_key *key = keys; key->name; key++) {
         add_key(b, pn_add_object(b, properties, key->name), key);
         if (pn_key_starts_one_of(keys, key)) {
-            add_one_of(b, pn_add_object(b, list_of(b, schema, "allOf"), NULL), key);
+            add_one_of(b, pn_add_object(b, list_of(b, schema, "allOf"), nullptr), key);
         }
         if (key->needs.key) {
-            add_need(b, pn_add_object(b, list_of(b, schema, "allOf"), NULL), key);
+            add_need(b, pn_add_object(b, list_of(b, schema, "allOf"), nullptr), key);
         } else if (key->is_required) {
-            pn_add_text(b, list_of(b, schema, "required"), NULL, key->name);
+            pn_add_text(b, list_of(b, schema, "required"), nullptr, key->name);
         }
     }
 }
@@ -188,7 +188,7 @@ static void add_short_form(pn_builder *b, cJSON *schema, const pn_key *keys) {
     cJSON *incomplete = pn_add_list(b, pn_add_object(b, schema, "not"), "enum");
     for (const pn_key *key = keys + 1; key->name; key++) {
         if (key->is_required && key->needs.choice && strcmp(key->needs.key, keys->name) == 0) {
-            pn_add_text(b, incomplete, NULL, key->needs.choice);
+            pn_add_text(b, incomplete, nullptr, key->needs.choice);
         }
     }
 }
@@ -196,8 +196,8 @@ static void add_short_form(pn_builder *b, cJSON *schema, const pn_key *keys) {
 static void add_form(pn_builder *b, cJSON *schema, const pn_key *form) {
     if (form->has_short_form) {
         cJSON *forms = pn_add_list(b, schema, "anyOf");
-        add_short_form(b, pn_add_object(b, forms, NULL), form->keys);
-        add_object(b, pn_add_object(b, forms, NULL), form->keys);
+        add_short_form(b, pn_add_object(b, forms, nullptr), form->keys);
+        add_object(b, pn_add_object(b, forms, nullptr), form->keys);
     } else if (form->type == PN_TYPE_OBJECT) {
         add_object(b, schema, form->keys);
     } else if (form->type == PN_TYPE_LIST) {
@@ -212,7 +212,7 @@ static void add_form(pn_builder *b, cJSON *schema, const pn_key *form) {
 static void add_schemes(pn_builder *b, cJSON *schema, const pn_key *form) {
     for (int scheme = 0; scheme < PN_SCHEME_COUNT && form->schemes; scheme++) {
         if (pn_key_suits_scheme(form, scheme)) {
-            pn_add_text(b, list_of(b, schema, "x-schemes"), NULL, pn_scheme_names[scheme]);
+            pn_add_text(b, list_of(b, schema, "x-schemes"), nullptr, pn_scheme_names[scheme]);
         }
     }
 }
@@ -223,7 +223,8 @@ static void add_key(pn_builder *b, cJSON *schema, const pn_key *key) {
     }
     add_schemes(b, schema, key);
     for (const pn_key *form = key; form; form = form->otherwise) {
-        cJSON *own = key->otherwise ? pn_add_object(b, list_of(b, schema, "anyOf"), NULL) : schema;
+        cJSON *own =
+            key->otherwise ? pn_add_object(b, list_of(b, schema, "anyOf"), nullptr) : schema;
         if (form != key) {
             add_schemes(b, own, form);
         }
@@ -247,8 +248,8 @@ void pn_add_job_schemas(pn_builder *builder, cJSON *schemas) {
     pn_add_text(builder, formula, "description",
                 "In x y z h delta lambda mu pi e, the parameters and the arrays.");
     cJSON *types = pn_add_list(builder, formula, "type");
-    pn_add_text(builder, types, NULL, "number");
-    pn_add_text(builder, types, NULL, "string");
+    pn_add_text(builder, types, nullptr, "number");
+    pn_add_text(builder, types, nullptr, "string");
     pn_add_number(builder, formula, "minLength", 1);
     pn_add_number(builder, formula, "maxLength", PN_LONGEST_FORMULA);
 }

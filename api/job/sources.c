@@ -15,9 +15,8 @@ bool pn_names_example_file(const char *name) {
     return strncmp(name, PN_EXAMPLE_PREFIX, strlen(PN_EXAMPLE_PREFIX)) == 0;
 }
 
-pn_status pn_find_example_file(void *data, const char *name, pn_file_place *place,
+pn_status pn_find_example_file([[maybe_unused]] void *data, const char *name, pn_file_place *place,
                                pn_error *error) {
-    (void)data;
     if (!pn_names_example_file(name)) {
         return pn_fail(error, PN_INVALID, "", "only the examples' files can be named here");
     }
@@ -38,6 +37,6 @@ pn_status pn_find_example_file(void *data, const char *name, pn_file_place *plac
 }
 
 pn_status pn_find_local_file(void *data, const char *name, pn_file_place *place, pn_error *error) {
-    return pn_names_example_file(name) ? pn_find_example_file(NULL, name, place, error)
+    return pn_names_example_file(name) ? pn_find_example_file(nullptr, name, place, error)
                                        : pn_find_by_path(data, name, place, error);
 }

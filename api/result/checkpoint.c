@@ -56,7 +56,7 @@ bool pn_checkpoint_begin(pn_checkpoint *checkpoint, int folder, pn_series_extent
         return true;
     }
     free(checkpoint->block);
-    checkpoint->block = NULL;
+    checkpoint->block = nullptr;
     return false;
 }
 
@@ -70,7 +70,7 @@ void pn_checkpoint_end(pn_checkpoint *checkpoint) {
         pn_sync_folder(checkpoint->draft.folder, ".");
     }
     free(checkpoint->block);
-    checkpoint->block = NULL;
+    checkpoint->block = nullptr;
 }
 
 static bool read_block(pn_checkpoint *self) {
@@ -141,7 +141,7 @@ void pn_checkpoint_close(pn_checkpoint *checkpoint) {
     if (checkpoint->block) {
         close(checkpoint->draft.file);
         free(checkpoint->block);
-        checkpoint->block = NULL;
+        checkpoint->block = nullptr;
     }
 }
 

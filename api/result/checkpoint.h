@@ -19,7 +19,7 @@ typedef struct pn_checkpoint {
     pn_archive archive;
     pn_checkpoint_head head;
     pn_draft draft; /* when reading, only its `file` is used */
-    char *block;    /* NULL unless it is open */
+    char *block;    /* nullptr unless it is open */
     size_t filled;
     size_t taken;
     uint64_t offset; /* in the archive, of the next block */

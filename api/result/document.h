@@ -13,7 +13,7 @@ typedef struct pn_downloads {
 
 unsigned pn_fields_of(const pn_frame *frame);
 
-/* For free(); NULL if memory runs out. */
+/* For free(); nullptr if memory runs out. */
 char *pn_result_json(const pn_problem *problem, const pn_result *result, pn_downloads downloads);
 
 /* `result.study.levels` as far as the convergence table needs it, for free(). */

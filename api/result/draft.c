@@ -40,7 +40,7 @@ int pn_draft_close(pn_draft *draft, const char *name, int fault) {
 void pn_remove_where(int folder, bool (*is_unwanted)(const char *name, const void *data),
                      const void *data) {
     int copy = openat(folder, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    DIR *listing = copy < 0 ? NULL : fdopendir(copy);
+    DIR *listing = copy < 0 ? nullptr : fdopendir(copy);
     if (!listing) {
         if (copy >= 0) {
             close(copy);
@@ -55,13 +55,12 @@ void pn_remove_where(int folder, bool (*is_unwanted)(const char *name, const voi
     closedir(listing);
 }
 
-static bool is_draft(const char *name, const void *data) {
-    (void)data;
+static bool is_draft(const char *name, [[maybe_unused]] const void *data) {
     return strncmp(name, DRAFT_PREFIX, strlen(DRAFT_PREFIX)) == 0;
 }
 
 void pn_drafts_remove(int folder) {
-    pn_remove_where(folder, is_draft, NULL);
+    pn_remove_where(folder, is_draft, nullptr);
 }
 
 int pn_write_at(int file, const void *bytes, size_t size, size_t offset) {

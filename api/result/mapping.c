@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static _Thread_local pn_mapping *volatile entered;
+static thread_local pn_mapping *volatile entered;
 static struct sigaction earlier_action;
 
 static bool replace_with_zeros(pn_mapping *mapping, const siginfo_t *fault) {
@@ -19,14 +19,13 @@ static bool replace_with_zeros(pn_mapping *mapping, const siginfo_t *fault) {
 }
 
 /* Any other SIGBUS has the effect that it would have had without this handler. */
-static void on_bus_error(int signal, siginfo_t *fault, void *context) {
-    (void)context;
+static void on_bus_error(int signal, siginfo_t *fault, [[maybe_unused]] void *context) {
     int saved = errno;
     pn_mapping *mapping = entered;
     if (replace_with_zeros(mapping, fault)) {
         mapping->is_lost = true;
     } else {
-        sigaction(signal, &earlier_action, NULL);
+        sigaction(signal, &earlier_action, nullptr);
         raise(signal);
     }
     errno = saved;
@@ -41,7 +40,7 @@ static void install_handler(void) {
 int pn_mapping_open(pn_mapping *mapping, int file, size_t size) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, install_handler);
-    char *bytes = mmap(NULL, size, PROT_READ, MAP_SHARED, file, 0);
+    char *bytes = mmap(nullptr, size, PROT_READ, MAP_SHARED, file, 0);
     if (bytes == MAP_FAILED) {
         return errno;
     }
@@ -54,7 +53,7 @@ void pn_mapping_close(pn_mapping *mapping) {
         munmap(mapping->bytes, mapping->size);
         close(mapping->file);
     }
-    *mapping = (pn_mapping){0};
+    *mapping = (pn_mapping){};
 }
 
 void pn_mapping_enter(pn_mapping *mapping) {
@@ -64,7 +63,7 @@ void pn_mapping_enter(pn_mapping *mapping) {
 
 void pn_mapping_leave(void) {
     atomic_signal_fence(memory_order_seq_cst);
-    entered = NULL;
+    entered = nullptr;
 }
 
 /* The rest of the page in which a shrunken file ends reads as zeros, with no signal. A file that

@@ -7,7 +7,6 @@
 #define PN_RESULT_MAPPING_H
 
 #include <signal.h>
-#include <stdbool.h>
 #include <stddef.h>
 
 /* Starts zeroed, and serves one thread at a time. It stays readable if the file is removed. */

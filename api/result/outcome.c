@@ -30,8 +30,8 @@ static void drop_interim(const char *folder) {
 
 bool pn_outcome_load(const char *folder, pn_outcome *outcome) {
     pn_stored stored;
-    pn_failure failure = {0};
-    *outcome = (pn_outcome){0};
+    pn_failure failure = {};
+    *outcome = (pn_outcome){};
     if (pn_stored_open(&stored, folder, PN_STORED_NAME, &failure)) {
         outcome->result = pn_stored_take(&stored, PN_STORED_TEXT_RESULT);
         outcome->error = pn_stored_take(&stored, PN_STORED_TEXT_ERROR);
@@ -49,5 +49,5 @@ bool pn_outcome_load(const char *folder, pn_outcome *outcome) {
 void pn_outcome_clear(pn_outcome *outcome) {
     free(outcome->result);
     free(outcome->error);
-    outcome->result = outcome->error = NULL;
+    outcome->result = outcome->error = nullptr;
 }

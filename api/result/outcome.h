@@ -11,7 +11,7 @@ typedef enum pn_ending {
     PN_ENDING_CANCELLED,
 } pn_ending;
 
-/* The job document's `result` and `error` as JSON text; either may be NULL. A job that failed or
+/* The job document's `result` and `error` as JSON text; either may be nullptr. A job that failed or
  * was cancelled has a result if it finished a level of a study, or a frame. */
 typedef struct pn_outcome {
     pn_ending ending;

@@ -11,11 +11,11 @@
 
 /* After a checkpoint or an index has been written, this many times as long passes until the next.
  * An index costs several syncs, and grows with the number of frames. */
-static const double PAUSE_PER_CHECKPOINT = 50;
-static const double PAUSE_PER_INDEX = 10;
+constexpr double PAUSE_PER_CHECKPOINT = 50;
+constexpr double PAUSE_PER_INDEX = 10;
 
 /* How long new rows wait to be listed, if no frame comes. */
-static const double ROW_DELAY_SECONDS = 1;
+constexpr double ROW_DELAY_SECONDS = 1;
 
 typedef struct recording {
     const pn_recording_options *options;
@@ -24,7 +24,7 @@ typedef struct recording {
     pn_series_writer writer;
     pn_result result;
     unsigned fields;
-    double *depth; /* the same in every frame; NULL until the first, and without a `domain` */
+    double *depth; /* the same in every frame; nullptr until the first, and without a `domain` */
     int64_t rows;
     int64_t described_frames; /* by `result`; 0 until this run has had a frame */
     char *text;               /* the result that describes `text_frames` */
@@ -90,7 +90,8 @@ static int list_all(recording *self) {
     double began = pn_now();
     int fault = describe_new_frames(self);
     if (!fault) {
-        fault = pn_series_write_index(&self->writer, extent_so_far(self), self->text, NULL, false);
+        fault =
+            pn_series_write_index(&self->writer, extent_so_far(self), self->text, nullptr, false);
     }
     if (!fault) {
         double now = pn_now();
@@ -145,14 +146,13 @@ static int store_row(recording *self, int64_t index, const double *values) {
         return 0;
     }
     free(self->text);
-    self->text = NULL;
+    self->text = nullptr;
     self->text_frames = 0;
     int fault = pn_series_unlist(&self->writer);
     return fault ? fault : pn_series_write_row(&self->writer, index, values);
 }
 
-static pn_status on_row(void *data, int64_t index, const double *values, pn_error *error) {
-    (void)error;
+static pn_status on_row(void *data, int64_t index, const double *values, pn_error *) {
     recording *self = data;
     int fault = store_row(self, index, values);
     if (fault) {
@@ -173,7 +173,7 @@ static pn_archive *begin_checkpoint(void *data) {
     recording *self = data;
     double now = pn_now();
     if (now < self->next_checkpoint) {
-        return NULL;
+        return nullptr;
     }
     self->checkpoint_began = now;
     pn_series_extent reached = self->writer.listed;
@@ -184,11 +184,10 @@ static pn_archive *begin_checkpoint(void *data) {
         return &self->checkpoint.archive;
     }
     schedule_checkpoint(self);
-    return NULL;
+    return nullptr;
 }
 
-static void end_checkpoint(void *data, pn_archive *archive) {
-    (void)archive;
+static void end_checkpoint(void *data, pn_archive *) {
     recording *self = data;
     pn_checkpoint_end(&self->checkpoint);
     schedule_checkpoint(self);
@@ -202,9 +201,9 @@ static pn_status analyse(recording *self, const pn_checkpoint_head *from) {
         .interim = on_interim,
         .data = self,
         .row = on_row,
-        .begin_checkpoint = keeps_checkpoints ? begin_checkpoint : NULL,
+        .begin_checkpoint = keeps_checkpoints ? begin_checkpoint : nullptr,
         .end_checkpoint = end_checkpoint,
-        .resume = from ? &self->resumed.archive : NULL,
+        .resume = from ? &self->resumed.archive : nullptr,
     };
     double now = pn_now();
     self->rows = from ? from->extent.rows : 0;
@@ -220,7 +219,7 @@ static pn_status resume_or_start(recording *self) {
     const pn_checkpoint_head *head = &self->resumed.head;
     if (!pn_checkpoint_open(&self->resumed, self->writer.folder, listed->origin) ||
         head->extent.frames > listed->frames || head->extent.rows > listed->rows) {
-        return analyse(self, NULL);
+        return analyse(self, nullptr);
     }
     pn_status status = analyse(self, head);
     if (!self->resumed.archive.failed) {
@@ -228,7 +227,7 @@ static pn_status resume_or_start(recording *self) {
     }
     pn_result_clear(&self->result);
     pn_notes_clear(&self->context->warnings);
-    return analyse(self, NULL);
+    return analyse(self, nullptr);
 }
 
 /* The outcome gets its result from the caller. */
@@ -280,7 +279,7 @@ void pn_record_job(const pn_job *job, const char *folder, const pn_recording_opt
         outcome->result = self.text;
     } else {
         free(self.text);
-        pn_series_read(folder, NULL, &outcome->result);
+        pn_series_read(folder, nullptr, &outcome->result);
     }
     pn_failure_clear(&self.failure);
     pn_checkpoint_close(&self.resumed);

@@ -9,7 +9,7 @@ typedef struct pn_recording_options {
     /* The least seconds between checkpoints; 0 for none. They are further apart if they would
      * otherwise take more than 2% of the time. */
     double checkpoint_interval;
-    /* Is told whenever the folder lists more, be it only rows. May be NULL. */
+    /* Is told whenever the folder lists more, be it only rows. May be nullptr. */
     void (*on_frames)(void *data, int64_t count);
 } pn_recording_options;
 

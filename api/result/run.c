@@ -7,7 +7,7 @@
 #include "solver/result/depth.h"
 
 /* Storing takes the progress from here to the end. */
-static const double STORING_BEGINS_AT = 0.98;
+constexpr double STORING_BEGINS_AT = 0.98;
 
 typedef struct job_run {
     const pn_job *job;
@@ -24,7 +24,7 @@ static pn_status keep_frame(void *data, pn_frame *frame, pn_error *error) {
 
 static void show_level(void *data, const pn_result *result) {
     job_run *run = data;
-    char *text = pn_result_json(run->job->problem, result, (pn_downloads){0});
+    char *text = pn_result_json(run->job->problem, result, (pn_downloads){});
     if (text) {
         run->options->on_level(run->options->data, text);
     }
@@ -33,7 +33,7 @@ static void show_level(void *data, const pn_result *result) {
 
 static pn_ending solve(job_run *run) {
     pn_context *context = &run->context;
-    pn_sink sink = {keep_frame, run->options->on_level ? show_level : NULL, run};
+    pn_sink sink = {keep_frame, run->options->on_level ? show_level : nullptr, run};
     pn_status status = pn_analysis_run(run->job->problem, context, &sink, &run->result);
     if (status == PN_OK) {
         status = pn_context_stage(context, "store", STORING_BEGINS_AT);
@@ -67,7 +67,7 @@ static bool describe(job_run *run, pn_ending ending, bool stored, pn_outcome *ou
 
 static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
     const pn_study *study = &run->result.study;
-    pn_stored_contents contents = {0};
+    pn_stored_contents contents = {};
     pn_level level;
     if (outcome->ending == PN_ENDING_SUCCEEDED) {
         int finest = study->count > 0 ? study->count - 1 : 0;
@@ -79,7 +79,7 @@ static bool store(job_run *run, const char *folder, const pn_outcome *outcome) {
         contents.frame = &run->frame;
         contents.level = &level;
     }
-    char *levels = study->count > 0 ? pn_levels_json(study) : NULL;
+    char *levels = study->count > 0 ? pn_levels_json(study) : nullptr;
     if (study->count > 0 && !levels) {
         pn_failure_set(&run->failure, PN_FAILURE_NO_MEMORY, "out of memory for the study's table");
         return false;
@@ -107,7 +107,7 @@ void pn_job_run(const pn_job *job, const char *folder, const pn_run_options *opt
     job_run run = {.job = job, .options = options};
     run.context = (pn_context){.monitor = options->monitor, .monitor_data = options->data};
     pn_context_open(&run.context, options->threads);
-    *outcome = (pn_outcome){0};
+    *outcome = (pn_outcome){};
 
     if (folder && pn_has_history(job->problem)) {
         pn_record_job(job, folder, &options->recording, options->data, &run.context, outcome);

@@ -7,8 +7,8 @@
 
 typedef struct pn_run_options {
     int threads;
-    pn_monitor *monitor; /* may be NULL */
-    /* Called after each level of a study but the last, with the `result` so far. May be NULL. */
+    pn_monitor *monitor; /* may be nullptr */
+    /* Called after each level of a study but the last, with the `result` so far. May be nullptr. */
     void (*on_level)(void *data, const char *result);
     void *data;                     /* for every callback */
     pn_recording_options recording; /* of dynamics and growth */

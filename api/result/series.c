@@ -38,7 +38,7 @@ bool pn_index_open(pn_stored *index, const char *folder, bool *may_grow, pn_fail
 
 bool pn_series_read(const char *folder, pn_series_extent *extent, char **result) {
     pn_stored index;
-    pn_failure failure = {0};
+    pn_failure failure = {};
     bool may_grow = false;
     bool is_series = pn_index_open(&index, folder, &may_grow, &failure) && index.is_series;
     if (is_series && extent) {
@@ -58,7 +58,7 @@ static bool is_stopped(int folder) {
 
 /* A run writes its outcome before it removes the partial index, so one of the two is found. */
 bool pn_series_stop(const char *folder, char **result) {
-    int place = pn_series_read(folder, NULL, NULL) ? pn_open_folder(folder) : -1;
+    int place = pn_series_read(folder, nullptr, nullptr) ? pn_open_folder(folder) : -1;
     if (place < 0) {
         return false;
     }
@@ -67,13 +67,13 @@ bool pn_series_stop(const char *folder, char **result) {
     }
     pn_sync_folder(place, ".");
     close(place);
-    return pn_series_tidy(folder) && pn_series_read(folder, NULL, result);
+    return pn_series_tidy(folder) && pn_series_read(folder, nullptr, result);
 }
 
 static bool is_surplus(const char *name, const void *data) {
     const pn_series_extent *extent = data;
     if (strncmp(name, FRAME_PREFIX, strlen(FRAME_PREFIX)) == 0) {
-        return strtoll(name + strlen(FRAME_PREFIX), NULL, 10) >= extent->frames;
+        return strtoll(name + strlen(FRAME_PREFIX), nullptr, 10) >= extent->frames;
     }
     return strcmp(name, PN_STOPPED_NAME) != 0 && strcmp(name, PN_HISTORY_NAME) != 0;
 }
@@ -87,7 +87,7 @@ bool pn_series_tidy(const char *folder) {
     pn_series_extent extent = {.frames = INT64_MAX};
     bool has_series = is_stopped(place);
     if (has_series) {
-        pn_series_read(folder, &extent, NULL);
+        pn_series_read(folder, &extent, nullptr);
         pn_remove_where(place, is_surplus, &extent);
     }
     close(place);

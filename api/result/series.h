@@ -21,8 +21,8 @@ pn_text pn_frame_file_name(int64_t index);
  * `may_grow` is set if the job has not ended. Close it either way. */
 bool pn_index_open(pn_stored *index, const char *folder, bool *may_grow, pn_failure *failure);
 
-/* False unless the folder holds a series. `result` is for free(), and NULL before the first frame.
- * Either may be NULL. */
+/* False unless the folder holds a series. `result` is for free(), and nullptr before the first
+ * frame. Either may be nullptr. */
 bool pn_series_read(const char *folder, pn_series_extent *extent, char **result);
 
 /* Fixes a series as it stands, for a job that ends without having stored its outcome. Then tidies

@@ -24,7 +24,7 @@ static int64_t origin_of(const pn_job *job) {
 }
 
 static char *make_heading(const pn_problem *problem) {
-    pn_buffer heading = {0};
+    pn_buffer heading = {};
     for (size_t i = 0; i < pn_history_columns(problem); i++) {
         pn_buffer_print(&heading, "%s%s", i > 0 ? "," : "",
                         pn_history_column_name(problem, i).text);
@@ -74,13 +74,13 @@ static int take_over(pn_series_writer *writer, const char *folder, char **result
         return 0;
     }
     free(*result);
-    *result = NULL;
+    *result = nullptr;
     return start_afresh(writer);
 }
 
 int pn_series_writer_open(pn_series_writer *writer, const pn_job *job, const char *folder,
                           char **result) {
-    *result = NULL;
+    *result = nullptr;
     *writer = (pn_series_writer){
         .job = job,
         .folder = -1,
@@ -150,7 +150,7 @@ int pn_series_write_index(pn_series_writer *writer, pn_series_extent extent, con
     pn_stored_contents contents = {.series = &extent};
     contents.texts[PN_STORED_TEXT_RESULT] = result;
     contents.texts[PN_STORED_TEXT_ERROR] = error;
-    contents.texts[PN_STORED_TEXT_JOB] = has_ended ? writer->job->text : NULL;
+    contents.texts[PN_STORED_TEXT_JOB] = has_ended ? writer->job->text : nullptr;
     contents.texts[PN_STORED_TEXT_NAME] = writer->job->name;
     contents.texts[PN_STORED_TEXT_HEADING] = writer->heading;
     int fault = fdatasync(writer->history) == 0 ? pn_sync_folder(writer->folder, ".") : errno;

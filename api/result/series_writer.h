@@ -31,7 +31,7 @@ bool pn_series_has_row(const pn_series_writer *writer, int64_t index, const doub
 int pn_series_unlist(pn_series_writer *writer);
 
 /* Puts the frames and rows on the disk, and then an index of them: the partial one, or with
- * `has_ended` the job's outcome. Both texts may be NULL. */
+ * `has_ended` the job's outcome. Both texts may be nullptr. */
 int pn_series_write_index(pn_series_writer *writer, pn_series_extent extent, const char *result,
                           const char *error, bool has_ended);
 

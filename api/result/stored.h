@@ -15,11 +15,11 @@ enum {
     PN_STORED_ALIGNMENT = 64, /* of the data, and of each part in it */
 };
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files hold numbers as memory does");
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files hold numbers as memory does");
 
 /* The file's first bytes. A JSON header follows, and then the data. */
 typedef struct pn_stored_preamble {
-    char magic[8];
+    [[gnu::nonstring]] char magic[8];
     uint64_t version;
     uint64_t data_offset;
     uint64_t file_size;
@@ -52,10 +52,10 @@ typedef struct pn_series_extent {
 } pn_series_extent;
 
 typedef struct pn_stored_contents {
-    const char *texts[PN_STORED_TEXT_COUNT]; /* each may be NULL */
-    const pn_frame *frame;                   /* may be NULL */
+    const char *texts[PN_STORED_TEXT_COUNT]; /* each may be nullptr */
+    const pn_frame *frame;                   /* may be nullptr */
     const pn_level *level;                   /* of a frame that has an exact solution */
-    const pn_series_extent *series;          /* NULL unless it is an index */
+    const pn_series_extent *series;          /* nullptr unless it is an index */
 } pn_stored_contents;
 
 /* Writes PN_STORED_NAME. On success the file is on the disk. On failure nothing is left, not even a
@@ -78,7 +78,7 @@ typedef struct pn_stored {
 bool pn_stored_open(pn_stored *stored, const char *folder, const char *name, pn_failure *failure);
 void pn_stored_close(pn_stored *stored);
 
-/* Hands a text over, for free(). NULL if the file has none. */
+/* Hands a text over, for free(). nullptr if the file has none. */
 char *pn_stored_take(pn_stored *stored, pn_stored_text text);
 
 /* The failure for a part of the file that could not be parsed. cJSON gives no reason, so the caller

@@ -15,8 +15,8 @@
 #include "api/result/stored.h"
 
 /* Bounds on an index's counts, which keep their products in range. */
-static const double MOST_ROWS = 0x1p32;
-static const double MOST_COLUMNS = 0x1p24;
+constexpr double MOST_ROWS = 0x1p32;
+constexpr double MOST_COLUMNS = 0x1p24;
 
 typedef struct reader {
     pn_stored *stored;
@@ -51,12 +51,12 @@ static size_t find_part(const reader *self, const cJSON *entry, size_t *size) {
     return self->preamble.data_offset + (size_t)offset;
 }
 
-/* For free(); NULL unless the bytes can be read, and end in a zero. */
+/* For free(); nullptr unless the bytes can be read, and end in a zero. */
 static char *read_text(const reader *self, size_t offset, size_t size) {
     char *text = malloc(size);
     if (text && (pn_read_at(self->file, text, size, offset) != 0 || text[size - 1] != 0)) {
         free(text);
-        return NULL;
+        return nullptr;
     }
     return text;
 }
@@ -67,7 +67,7 @@ static bool read_texts(const reader *self, const cJSON *table) {
         const cJSON *entry = member(table, pn_stored_text_names[i]);
         size_t size = 0;
         size_t offset = find_part(self, entry, &size);
-        texts[i] = offset ? read_text(self, offset, size) : NULL;
+        texts[i] = offset ? read_text(self, offset, size) : nullptr;
         if (entry && !texts[i]) {
             return false;
         }
@@ -147,7 +147,7 @@ static bool read_exact(pn_frame *frame, const cJSON *exact) {
         .mu = frame->lame.mu,
         .parameters = parameters,
     };
-    const cJSON *parameter = NULL;
+    const cJSON *parameter = nullptr;
     cJSON_ArrayForEach(parameter, member(exact, "parameters")) {
         if (!parameter->string || scope.parameter_count == PN_LIMIT_PARAMETERS) {
             return false;
@@ -155,7 +155,7 @@ static bool read_exact(pn_frame *frame, const cJSON *exact) {
         parameters[scope.parameter_count++] =
             (pn_parameter){parameter->string, cJSON_GetNumberValue(parameter)};
     }
-    pn_expression formulas[3] = {0};
+    pn_expression formulas[3] = {};
     for (int axis = 0; axis < scope.dimension; axis++) {
         formulas[axis].text =
             cJSON_GetStringValue(cJSON_GetArrayItem(member(exact, "formulas"), axis));
@@ -226,7 +226,7 @@ void pn_stored_refuse(pn_failure *failure) {
 
 static bool read_file(reader *self, pn_failure *failure) {
     pn_stored_preamble *preamble = &self->preamble;
-    struct stat status = {0};
+    struct stat status = {};
     bool is_ours = fstat(self->file, &status) == 0 &&
                    pn_read_at(self->file, preamble, sizeof *preamble, 0) == 0 &&
                    memcmp(preamble->magic, PN_STORED_MAGIC, sizeof preamble->magic) == 0;
@@ -247,7 +247,7 @@ static bool read_file(reader *self, pn_failure *failure) {
 }
 
 bool pn_stored_open(pn_stored *stored, const char *folder, const char *name, pn_failure *failure) {
-    *stored = (pn_stored){0};
+    *stored = (pn_stored){};
     char path[PATH_MAX];
     bool fits = snprintf(path, sizeof path, "%s/%s", folder, name) < (int)sizeof path;
     reader self = {.stored = stored, .file = fits ? open(path, O_RDONLY | O_CLOEXEC) : -1};
@@ -272,11 +272,11 @@ void pn_stored_close(pn_stored *stored) {
     }
     pn_exact_free(stored->frame.exact);
     pn_mapping_close(&stored->mapping);
-    *stored = (pn_stored){0};
+    *stored = (pn_stored){};
 }
 
 char *pn_stored_take(pn_stored *stored, pn_stored_text text) {
     char *taken = stored->texts[text];
-    stored->texts[text] = NULL;
+    stored->texts[text] = nullptr;
     return taken;
 }

@@ -62,7 +62,7 @@ static void describe_exact(pn_document *header, const pn_level *level) {
     pn_document_list(header, "formulas");
     for (int axis = 0; axis < level->grid.dimension; axis++) {
         const char *text = level->problem->exact[axis].text;
-        pn_document_text(header, NULL, text ? text : "0");
+        pn_document_text(header, nullptr, text ? text : "0");
     }
     pn_document_end(header);
     pn_document_number(header, "h", level->scope.h);
@@ -105,9 +105,9 @@ static void describe_series(pn_document *header, const pn_series_extent *series)
 }
 
 static layout lay_out(const pn_stored_contents *contents) {
-    layout plan = {0};
-    pn_document header = {0};
-    pn_document_object(&header, NULL);
+    layout plan = {};
+    pn_document header = {};
+    pn_document_object(&header, nullptr);
     pn_document_object(&header, "texts");
     for (int i = 0; i < PN_STORED_TEXT_COUNT; i++) {
         const char *text = contents->texts[i];

@@ -7,8 +7,8 @@
 #include "solver/analysis/fourier.h"
 #include "solver/base/memory.h"
 
-static const double MOST_SECONDS = 4;
-static const double MOST_ANGLE = 1e8; /* beyond it, k h has too few digits left for a phase */
+constexpr double MOST_SECONDS = 4;
+constexpr double MOST_ANGLE = 1e8; /* beyond it, k h has too few digits left for a phase */
 
 typedef struct symbol_request {
     pn_job *job;
@@ -21,7 +21,7 @@ static void read_waves(const pn_item *list, const pn_grid *grid, symbol_request 
     request->waves.items =
         pn_read_list(list, PN_LIMIT_WAVEVECTORS, sizeof *request->waves.items,
                      &request->waves.count, "a list of wave vectors, such as [[3, 4]]");
-    const cJSON *json = request->waves.items ? list->json->child : NULL;
+    const cJSON *json = request->waves.items ? list->json->child : nullptr;
     for (size_t i = 0; json; json = json->next, i++) {
         pn_item vector = pn_item_element(list, json, i);
         double *k = request->waves.items[i];
@@ -46,7 +46,7 @@ static void read_body(const pn_item *body, pn_files *files, symbol_request *requ
     if (pn_item_require(&job, "the job to analyse")) {
         request->job = pn_job_from_json(job.json, "/job", files, failure);
     }
-    const pn_problem *problem = request->job ? request->job->problem : NULL;
+    const pn_problem *problem = request->job ? request->job->problem : nullptr;
     if (problem && problem->scheme == PN_SCHEME_MESHFREE) {
         pn_fault(body->faults, "/job/scheme",
                  "the meshfree scheme has no spline basis, so no collocation or Galerkin symbol; "
@@ -54,12 +54,12 @@ static void read_body(const pn_item *body, pn_files *files, symbol_request *requ
                  "kernel and material, and read `nonlocal`");
     }
     pn_item list = pn_item_member(body, "wavevectors");
-    read_waves(&list, problem ? &problem->grid : NULL, request);
+    read_waves(&list, problem ? &problem->grid : nullptr, request);
 }
 
 static bool read_request(const cJSON *body, pn_files *files, symbol_request *request,
                          pn_failure *failure) {
-    pn_notes faults = {0};
+    pn_notes faults = {};
     read_body(&(pn_item){.json = body, .faults = &faults}, files, request, failure);
     return !pn_publish_faults(&faults, body, "", failure) && request->job;
 }
@@ -94,11 +94,11 @@ static bool admit(symbol_request *request, pn_failure *failure) {
 }
 
 static char *analyse(symbol_request *request, pn_failure *failure) {
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, 1);
-    pn_document answer = {0};
+    pn_document answer = {};
     pn_status status = pn_fourier_describe(&request->level, &request->waves, &context, &answer);
-    char *text = status == PN_OK ? pn_json_of_document(&answer) : NULL;
+    char *text = status == PN_OK ? pn_json_of_document(&answer) : nullptr;
     if (status != PN_OK) {
         fail_in_job(&context.error, failure);
     } else if (!text) {
@@ -109,11 +109,11 @@ static char *analyse(symbol_request *request, pn_failure *failure) {
 }
 
 char *pn_symbol_answer(const char *bytes, size_t size, pn_files *files, pn_failure *failure) {
-    symbol_request request = {0};
+    symbol_request request = {};
     cJSON *body = pn_body_parse(bytes, size, failure);
     bool admitted =
         body && read_request(body, files, &request, failure) && admit(&request, failure);
-    char *text = admitted ? analyse(&request, failure) : NULL;
+    char *text = admitted ? analyse(&request, failure) : nullptr;
     free(request.waves.items);
     pn_job_free(request.job);
     cJSON_Delete(body);

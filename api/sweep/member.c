@@ -46,7 +46,7 @@ size_t pn_sweep_size_class(const pn_sweep *sweep, size_t index) {
 }
 
 char *pn_sweep_values(const pn_sweep *sweep, size_t index) {
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *values = cJSON_CreateObject();
     for (const cJSON *axis = sweep->vary->child; axis; axis = axis->next) {
         pn_add_item(&builder, values, axis->string, cJSON_Duplicate(value_on(axis, index), true));
@@ -68,7 +68,7 @@ static pn_path locate(const pn_sweep *sweep, size_t index, const char *path) {
 
 void pn_sweep_blame(const pn_sweep *sweep, size_t index, pn_failure *failure) {
     pn_notes faults = failure->faults;
-    failure->faults = (pn_notes){0};
+    failure->faults = (pn_notes){};
     for (size_t i = 0; i < faults.count; i++) {
         pn_notes_add(&failure->faults, locate(sweep, index, faults.items[i].where).text, "%s",
                      faults.items[i].text);
@@ -100,7 +100,7 @@ static bool set_values(const pn_sweep *sweep, size_t index, cJSON *job, pn_failu
 static pn_job *make_member(const pn_sweep *sweep, size_t index, pn_files *files, bool is_brief,
                            pn_failure *failure) {
     cJSON *description = cJSON_Duplicate(sweep->job, true);
-    pn_job *job = NULL;
+    pn_job *job = nullptr;
     if (set_values(sweep, index, description, failure)) {
         job = is_brief ? pn_job_read_briefly(description, files, failure)
                        : pn_job_from_json(description, "", files, failure);

@@ -18,7 +18,7 @@ bool pn_pointer_is_valid(const char *pointer) {
             return false;
         }
     }
-    return *pointer == '/' && strlen(pointer) < sizeof((pn_error){0}.where);
+    return *pointer == '/' && strlen(pointer) < sizeof((pn_error){}.where);
 }
 
 bool pn_pointer_holds(const char *pointer, const char *path) {
@@ -46,7 +46,7 @@ static const char *read_step(const char *at, pn_path *step) {
 static int index_of(const char *step) {
     size_t length = strspn(step, "0123456789");
     bool is_index = length > 0 && length < 9 && !step[length] && (length == 1 || *step != '0');
-    return is_index ? (int)strtol(step, NULL, 10) : -1;
+    return is_index ? (int)strtol(step, nullptr, 10) : -1;
 }
 
 static cJSON *find(const cJSON *parent, const char *step, bool case_counts) {

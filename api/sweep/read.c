@@ -70,7 +70,7 @@ static void read_body(const pn_item *body, pn_sweep *sweep) {
 pn_sweep *pn_sweep_read(const char *bytes, size_t size, pn_failure *failure) {
     cJSON *body = pn_body_parse(bytes, size, failure);
     if (!body) {
-        return NULL;
+        return nullptr;
     }
     pn_sweep *sweep = calloc(1, sizeof *sweep);
     pn_notes faults = {.incomplete = !sweep};
@@ -79,7 +79,7 @@ pn_sweep *pn_sweep_read(const char *bytes, size_t size, pn_failure *failure) {
     }
     if (pn_publish_faults(&faults, body, "", failure) || !sweep) {
         pn_sweep_free(sweep);
-        sweep = NULL;
+        sweep = nullptr;
     } else {
         sweep->job = cJSON_DetachItemFromObject(body, "job");
         sweep->vary = cJSON_DetachItemFromObject(body, "vary");

@@ -10,24 +10,24 @@ static const struct {
     const char *parent;
     const char *source;
 } findings[] = {
-    {"errors", NULL, "errors"},
-    {"probes", NULL, "probes"},
-    {"peak", NULL, "peak"},
-    {"strain_energy", NULL, "strain_energy"},
-    {"boundary", NULL, "boundary"},
-    {"cracks", NULL, "cracks"},
-    {"unknowns", NULL, "unknowns"},
+    {"errors", nullptr, "errors"},
+    {"probes", nullptr, "probes"},
+    {"peak", nullptr, "peak"},
+    {"strain_energy", nullptr, "strain_energy"},
+    {"boundary", nullptr, "boundary"},
+    {"cracks", nullptr, "cracks"},
+    {"unknowns", nullptr, "unknowns"},
     {"iterations", "solver", "iterations"},
     {"seconds", "seconds", "total"},
-    {"warnings", NULL, "warnings"},
-    {"volume", NULL, "volume"},
-    {"body_force", NULL, "body_force"},
-    {"max_displacement", NULL, "max_displacement"},
-    {"accuracy", NULL, "accuracy"},
-    {"energy", NULL, "energy"},
-    {"dynamics", NULL, "dynamics"},
-    {"growth", NULL, "growth"},
-    {"fracture", NULL, "fracture"},
+    {"warnings", nullptr, "warnings"},
+    {"volume", nullptr, "volume"},
+    {"body_force", nullptr, "body_force"},
+    {"max_displacement", nullptr, "max_displacement"},
+    {"accuracy", nullptr, "accuracy"},
+    {"energy", nullptr, "energy"},
+    {"dynamics", nullptr, "dynamics"},
+    {"growth", nullptr, "growth"},
+    {"fracture", nullptr, "fracture"},
 };
 
 static void add_findings(pn_builder *builder, cJSON *row, const char *result_text) {
@@ -49,7 +49,7 @@ static void add_findings(pn_builder *builder, cJSON *row, const char *result_tex
 }
 
 char *pn_sweep_row(const pn_sweep_state *state) {
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *row = cJSON_CreateObject();
     pn_add_text(&builder, row, "id", state->id);
     pn_add_item(&builder, row, "values", cJSON_CreateRaw(state->values));

@@ -1,5 +1,5 @@
 /* A sweep: one job for each combination of some varied values. These functions keep no state, and
- * any thread may call them. Text that they return is for free(), and NULL if memory ran out. */
+ * any thread may call them. Text that they return is for free(), and nullptr if memory ran out. */
 #ifndef PN_SWEEP_SWEEP_H
 #define PN_SWEEP_SWEEP_H
 
@@ -13,12 +13,12 @@ typedef struct pn_sweep {
 } pn_sweep;
 
 /* Reads a body of /v1/sweeps. Its members are not checked yet: accept the sweep only once
- * pn_sweep_member has succeeded for each. NULL on failure. */
+ * pn_sweep_member has succeeded for each. nullptr on failure. */
 pn_sweep *pn_sweep_read(const char *bytes, size_t size, pn_failure *failure);
 void pn_sweep_free(pn_sweep *sweep);
 
 /* The checked job of a member; the last pointer of `vary` runs fastest. It costs as much as
- * pn_job_read. NULL on failure, which names the combination and points into the sweep's body. */
+ * pn_job_read. nullptr on failure, which names the combination and points into the sweep's body. */
 pn_job *pn_sweep_member(const pn_sweep *sweep, size_t index, pn_files *files, pn_failure *failure);
 
 /* The same by pn_job_read_briefly. */
@@ -36,7 +36,7 @@ size_t pn_sweep_size_class(const pn_sweep *sweep, size_t index);
 /* A member's {pointer: value} as JSON. */
 char *pn_sweep_values(const pn_sweep *sweep, size_t index);
 
-/* What is known of a member. The last three are JSON, and `result` and `error` may be NULL. */
+/* What is known of a member. The last three are JSON, and `result` and `error` may be nullptr. */
 typedef struct pn_sweep_state {
     const char *id;
     const char *status;

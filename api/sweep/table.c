@@ -45,7 +45,7 @@ static bool write_varied_value(FILE *out, const cJSON *value) {
         return true;
     }
     char *text = cJSON_IsString(value) ? strdup(value->valuestring) : pn_json_print(value, false);
-    bool written = text != NULL;
+    bool written = text != nullptr;
     write_text(out, text ? text : "");
     free(text);
     return written;
@@ -61,12 +61,12 @@ static cJSON *counterpart(const cJSON *node, const cJSON *wanted, const cJSON *p
     if (is_first) {
         return node->child;
     }
-    return previous ? previous->next : NULL;
+    return previous ? previous->next : nullptr;
 }
 
 /* Adds to the shape whatever parts of the value it lacks. */
 static bool widen(cJSON *shape, const cJSON *value) {
-    cJSON *part = NULL;
+    cJSON *part = nullptr;
     for (const cJSON *child = value->child; child; child = child->next) {
         part = counterpart(shape, child, part, child == value->child);
         if (!part) {
@@ -110,7 +110,7 @@ static void write_cells(FILE *out, const cJSON *shape, const cJSON *value) {
             fputs(cJSON_IsTrue(value) ? "true" : "false", out);
         }
     }
-    const cJSON *child = NULL;
+    const cJSON *child = nullptr;
     for (const cJSON *part = shape->child; part; part = part->next) {
         child = counterpart(value, part, child, part == shape->child);
         write_cells(out, part, child);
@@ -124,7 +124,7 @@ static const char *text_of(const cJSON *object, const char *key) {
 
 static void write_header(FILE *out, const cJSON *shape) {
     fputs("id", out);
-    const cJSON *value = NULL;
+    const cJSON *value = nullptr;
     cJSON_ArrayForEach(value, cJSON_GetObjectItem(shape, "values")) {
         fputc(',', out);
         write_text(out, value->string);
@@ -142,7 +142,7 @@ static void write_header(FILE *out, const cJSON *shape) {
 static bool write_row(FILE *out, const cJSON *shape, const cJSON *row) {
     fputs(text_of(row, "id"), out);
     bool written = true;
-    const cJSON *value = NULL;
+    const cJSON *value = nullptr;
     cJSON_ArrayForEach(value, cJSON_GetObjectItem(row, "values")) {
         fputc(',', out);
         written &= write_varied_value(out, value);
@@ -168,7 +168,7 @@ static bool write_table(FILE *out, const cJSON *rows) {
     /* These columns are there even while no member has a result. */
     cJSON *shape = pn_json_parse("{\"unknowns\":0,\"iterations\":0,\"seconds\":0,"
                                  "\"strain_energy\":0,\"peak\":{\"von_mises\":0}}");
-    bool written = shape != NULL;
+    bool written = shape != nullptr;
     for (const cJSON *row = rows->child; row && written; row = row->next) {
         written = widen(shape, row);
     }
@@ -182,15 +182,15 @@ static bool write_table(FILE *out, const cJSON *rows) {
 
 char *pn_sweep_table(const char *rows) {
     cJSON *list = pn_json_parse(rows);
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
-    FILE *out = list ? open_memstream(&text, &size) : NULL;
+    FILE *out = list ? open_memstream(&text, &size) : nullptr;
     bool written = out && write_table(out, list);
     written = out && fclose(out) == 0 && written;
     cJSON_Delete(list);
     if (!written) {
         free(text);
-        return NULL;
+        return nullptr;
     }
     return text;
 }

@@ -8,7 +8,7 @@
 
 #include "api/wire/json.h"
 
-/* Where `size` more bytes may go, or NULL. */
+/* Where `size` more bytes may go, or nullptr. */
 static char *reserve(pn_buffer *buffer, size_t size) {
     if (!buffer->failed && buffer->size + size >= buffer->capacity) {
         size_t capacity = 2 * (buffer->size + size) + 1;
@@ -19,12 +19,12 @@ static char *reserve(pn_buffer *buffer, size_t size) {
             buffer->capacity = capacity;
         }
     }
-    return buffer->failed ? NULL : buffer->bytes + buffer->size;
+    return buffer->failed ? nullptr : buffer->bytes + buffer->size;
 }
 
 void pn_buffer_clear(pn_buffer *buffer) {
     free(buffer->bytes);
-    *buffer = (pn_buffer){0};
+    *buffer = (pn_buffer){};
 }
 
 void pn_buffer_append(pn_buffer *buffer, const void *bytes, size_t size) {
@@ -36,7 +36,7 @@ void pn_buffer_append(pn_buffer *buffer, const void *bytes, size_t size) {
 }
 
 void pn_buffer_print(pn_buffer *buffer, const char *format, ...) {
-    char *text = NULL;
+    char *text = nullptr;
     va_list arguments;
     va_start(arguments, format);
     int length = vasprintf(&text, format, arguments);

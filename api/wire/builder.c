@@ -6,7 +6,7 @@ cJSON *pn_add_item(pn_builder *builder, cJSON *parent, const char *key, cJSON *i
     }
     cJSON_Delete(item);
     builder->failed = true;
-    return NULL;
+    return nullptr;
 }
 
 cJSON *pn_add_object(pn_builder *builder, cJSON *parent, const char *key) {
@@ -26,7 +26,7 @@ void pn_add_text(pn_builder *builder, cJSON *parent, const char *key, const char
 }
 
 char *pn_builder_finish(const pn_builder *builder, cJSON *tree, bool indented) {
-    char *text = builder->failed ? NULL : pn_json_print(tree, indented);
+    char *text = builder->failed ? nullptr : pn_json_print(tree, indented);
     cJSON_Delete(tree);
     return text;
 }

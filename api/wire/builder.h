@@ -10,8 +10,8 @@ typedef struct pn_builder {
     bool failed;
 } pn_builder;
 
-/* Gives the item to an object, or with a NULL key to a list. Parent and item may be NULL, from an
- * earlier failure. Returns the item, or NULL. */
+/* Gives the item to an object, or with a nullptr key to a list. Parent and item may be nullptr,
+ * from an earlier failure. Returns the item, or nullptr. */
 cJSON *pn_add_item(pn_builder *builder, cJSON *parent, const char *key, cJSON *item);
 
 cJSON *pn_add_object(pn_builder *builder, cJSON *parent, const char *key);
@@ -19,7 +19,7 @@ cJSON *pn_add_list(pn_builder *builder, cJSON *parent, const char *key);
 void pn_add_number(pn_builder *builder, cJSON *parent, const char *key, double value);
 void pn_add_text(pn_builder *builder, cJSON *parent, const char *key, const char *text);
 
-/* Deletes the tree and returns its text, for free(); NULL if memory ran out at any point. */
+/* Deletes the tree and returns its text, for free(); nullptr if memory ran out at any point. */
 char *pn_builder_finish(const pn_builder *builder, cJSON *tree, bool indented);
 
 #endif

@@ -38,7 +38,7 @@ void pn_failure_from_error(pn_failure *failure, const pn_error *error) {
 
 void pn_failure_clear(pn_failure *failure) {
     pn_notes_clear(&failure->faults);
-    *failure = (pn_failure){0};
+    *failure = (pn_failure){};
 }
 
 int pn_failure_status(const pn_failure *failure) {
@@ -48,7 +48,7 @@ int pn_failure_status(const pn_failure *failure) {
 static void add_faults(pn_document *out, const pn_notes *faults) {
     pn_document_list(out, "errors");
     for (size_t i = 0; i < faults->count; i++) {
-        pn_document_object(out, NULL);
+        pn_document_object(out, nullptr);
         pn_document_text(out, "pointer", faults->items[i].where);
         pn_document_text(out, "detail", faults->items[i].text);
         pn_document_end(out);
@@ -58,8 +58,8 @@ static void add_faults(pn_document *out, const pn_notes *faults) {
 
 char *pn_failure_json(const pn_failure *failure) {
     pn_failure_kind kind = failure->kind == PN_FAILURE_NONE ? PN_FAILURE_INTERNAL : failure->kind;
-    pn_document document = {0};
-    pn_document_object(&document, NULL);
+    pn_document document = {};
+    pn_document_object(&document, nullptr);
     pn_document_text(&document, "type", kinds[kind].type);
     pn_document_text(&document, "title", kinds[kind].title);
     pn_document_number(&document, "status", kinds[kind].status);

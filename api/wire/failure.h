@@ -53,8 +53,8 @@ void pn_failure_clear(pn_failure *failure);
 
 int pn_failure_status(const pn_failure *failure);
 
-/* The document, for free(); NULL if memory runs out. Its `type` is "urn:perinav:problem:" and the
- * table's name. */
+/* The document, for free(); nullptr if memory runs out. Its `type` is "urn:perinav:problem:" and
+ * the table's name. */
 char *pn_failure_json(const pn_failure *failure);
 
 #endif

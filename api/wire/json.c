@@ -60,12 +60,12 @@ static void print_number(pn_buffer *out, double value) {
     put(out, text);
 }
 
-/* The buffer's bytes as text for free(), or NULL if it failed. */
+/* The buffer's bytes as text for free(), or nullptr if it failed. */
 static char *take_text(pn_buffer *out) {
     pn_buffer_append(out, "", 1);
     if (out->failed) {
         pn_buffer_clear(out);
-        return NULL;
+        return nullptr;
     }
     char *fitted = realloc(out->bytes, out->size);
     return fitted ? fitted : out->bytes;
@@ -126,9 +126,9 @@ static void print_value(pn_buffer *out, const cJSON *value, int depth) {
 
 char *pn_json_print(const cJSON *tree, bool indented) {
     if (!tree) {
-        return NULL;
+        return nullptr;
     }
-    pn_buffer out = {0};
+    pn_buffer out = {};
     print_value(&out, tree, indented ? 0 : -1);
     return take_text(&out);
 }
@@ -181,5 +181,5 @@ char *pn_json_of_document(pn_document *document) {
 }
 
 cJSON *pn_json_parse(const char *text) {
-    return text ? cJSON_ParseWithOpts(text, NULL, true) : NULL;
+    return text ? cJSON_ParseWithOpts(text, nullptr, true) : nullptr;
 }

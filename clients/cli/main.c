@@ -31,7 +31,7 @@ typedef struct command {
 static const command commands[] = {
     {"solve", "JOB.json", 1, 1, SOLVING | SAVING | PN_WITH(FILE), &pn_jobs, pn_command_solve,
      "Solve a job here, with no server"},
-    {"examples", "[ID]", 0, 1, PN_WITH(JSON), NULL, pn_command_examples,
+    {"examples", "[ID]", 0, 1, PN_WITH(JSON), nullptr, pn_command_examples,
      "List the example jobs, or print one"},
     {"estimate", "JOB.json", 1, 1, ASKING | PN_WITH(QUIET), &pn_jobs, pn_command_estimate,
      "Have the server check a job, and tell its memory, time and disk"},
@@ -69,7 +69,7 @@ static const command commands[] = {
      "Remove uploaded files"},
     {"files", "[FILE...]", 0, ANY, ASKING, &pn_uploads, pn_command_files,
      "Short for `files list`, or with a FILE for `files describe`"},
-    {"info", "", 0, 0, ASKING, NULL, pn_command_info, "Show the server's version and limits"},
+    {"info", "", 0, 0, ASKING, nullptr, pn_command_info, "Show the server's version and limits"},
 };
 
 static void print_overview(void) {

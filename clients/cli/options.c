@@ -37,7 +37,7 @@ static void describe_to_getopt(struct option *names, char *letters) {
     letters += sprintf(letters, "-:");
     for (int i = 0; i < PN_OPTION_COUNT; i++) {
         int argument = table[i].value ? required_argument : no_argument;
-        names[i] = (struct option){table[i].name, argument, NULL, code_of(i)};
+        names[i] = (struct option){table[i].name, argument, nullptr, code_of(i)};
         if (table[i].letter) {
             letters += sprintf(letters, "%c%s", table[i].letter, table[i].value ? ":" : "");
         }
@@ -63,13 +63,13 @@ static pn_exit record(pn_options *options, int code, const char *word) {
 }
 
 pn_exit pn_options_parse(int count, char **words, pn_options *options) {
-    struct option names[PN_OPTION_COUNT + 1] = {0};
+    struct option names[PN_OPTION_COUNT + 1] = {};
     char letters[2 * PN_OPTION_COUNT + 3];
     describe_to_getopt(names, letters);
-    *options = (pn_options){0};
+    *options = (pn_options){};
     while (optind < count) {
         const char *word = words[optind];
-        int code = getopt_long(count, words, letters, names, NULL);
+        int code = getopt_long(count, words, letters, names, nullptr);
         if (code == -1) {
             break;
         }
@@ -89,7 +89,7 @@ void pn_options_clear(pn_options *options) {
     for (int i = 0; i < PN_OPTION_COUNT; i++) {
         free(options->values[i].items);
     }
-    *options = (pn_options){0};
+    *options = (pn_options){};
 }
 
 const char *pn_option_value(const pn_options *options, pn_option option) {
@@ -97,8 +97,8 @@ const char *pn_option_value(const pn_options *options, pn_option option) {
     if (values->count > 0) {
         return values->items[values->count - 1];
     }
-    const char *inherited = table[option].variable ? getenv(table[option].variable) : NULL;
-    return inherited && *inherited ? inherited : NULL;
+    const char *inherited = table[option].variable ? getenv(table[option].variable) : nullptr;
+    return inherited && *inherited ? inherited : nullptr;
 }
 
 const char *pn_option_name(pn_option option) {

@@ -1,5 +1,5 @@
 # A project of its own, which builds against an installed perinav.
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 4.4)
 project(verify LANGUAGES C)
 
 find_package(perinav 1 REQUIRED)

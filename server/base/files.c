@@ -25,7 +25,7 @@ static void close_quietly(int descriptor) {
 }
 
 char *pn_descriptor_read(int descriptor) {
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
     size_t capacity = 0;
     for (;;) {
@@ -48,12 +48,12 @@ char *pn_descriptor_read(int descriptor) {
         size += count > 0 ? count : 0;
     }
     free(text);
-    return NULL;
+    return nullptr;
 }
 
 char *pn_file_read(const char *path) {
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    char *text = descriptor < 0 ? NULL : pn_descriptor_read(descriptor);
+    char *text = descriptor < 0 ? nullptr : pn_descriptor_read(descriptor);
     close_quietly(descriptor);
     return text;
 }

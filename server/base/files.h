@@ -3,14 +3,13 @@
 #define PN_SERVER_FILES_H
 
 #include <limits.h>
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 /* Returns `path`, which is empty if the two do not fit. */
 char *pn_path_join(char path[PATH_MAX], const char *folder, const char *name);
 
-/* The rest of the file as a string for free(), or NULL. */
+/* The rest of the file as a string for free(), or nullptr. */
 char *pn_descriptor_read(int descriptor);
 char *pn_file_read(const char *path);
 

@@ -24,7 +24,7 @@ void pn_lanes_init(pn_lane lanes[PN_LANE_COUNT], uv_loop_t *loop, int workers) {
 
 static int slots_held_by(const pn_lane *lane, const char *user) {
     int count = 0;
-    const pn_work_item *item = NULL;
+    const pn_work_item *item = nullptr;
     TAILQ_FOREACH(item, &lane->running, link) {
         count += user && item->user && strcmp(item->user, user) == 0;
     }
@@ -33,7 +33,7 @@ static int slots_held_by(const pn_lane *lane, const char *user) {
 
 /* The oldest item among those of the users who hold the fewest slots. */
 static pn_work_item *choose(const pn_lane *lane) {
-    pn_work_item *chosen = NULL;
+    pn_work_item *chosen = nullptr;
     int fewest = lane->width > 1 ? lane->width - 1 : 1;
     for (pn_work_item *item = TAILQ_FIRST(&lane->waiting); item && fewest > 0;
          item = TAILQ_NEXT(item, link)) {
@@ -53,8 +53,7 @@ static void on_thread(uv_work_t *handle) {
 
 static void fill(pn_lane *lane);
 
-static void on_finished(uv_work_t *handle, int status) {
-    (void)status;
+static void on_finished(uv_work_t *handle, [[maybe_unused]] int status) {
     pn_work_item *item = handle->data;
     pn_lane *lane = item->lane;
     TAILQ_REMOVE(&lane->running, item, link);

@@ -4,7 +4,6 @@
 #ifndef PN_SERVER_LANES_H
 #define PN_SERVER_LANES_H
 
-#include <stdbool.h>
 #include <sys/queue.h>
 #include <uv.h>
 
@@ -33,7 +32,7 @@ typedef struct pn_work_item {
     void (*work)(void *data); /* on a thread of the pool */
     void (*done)(void *data); /* then on the loop */
     void *data;
-    const char *user; /* may be NULL; one user never gets all the slots of a wider lane */
+    const char *user; /* may be nullptr; one user never gets all the slots of a wider lane */
 
     pn_lane *lane;
     uv_work_t handle;

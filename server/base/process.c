@@ -53,7 +53,7 @@ int pn_memory_file(const char *text) {
 
 bool pn_process_follow_parent(const char *parent, const char *name) {
     prctl(PR_SET_NAME, name);
-    return prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == strtol(parent, NULL, 10);
+    return prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == strtol(parent, nullptr, 10);
 }
 
 void pn_process_raise_oom_score(void) {
@@ -70,14 +70,14 @@ double pn_process_memory(pid_t pid, const char *line) {
         snprintf(path, sizeof path, "/proc/%d/status", (int)pid);
     }
     char *status = pn_file_read(path);
-    const char *found = status ? strstr(status, line) : NULL;
-    double bytes = found ? 1024 * strtod(found + strlen(line), NULL) : 0;
+    const char *found = status ? strstr(status, line) : nullptr;
+    double bytes = found ? 1024 * strtod(found + strlen(line), nullptr) : 0;
     free(status);
     return bytes;
 }
 
 double pn_process_seconds(clockid_t clock) {
-    struct timespec time = {0};
+    struct timespec time = {};
     clock_gettime(clock, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }

@@ -3,7 +3,6 @@
 #ifndef PN_SERVER_PROCESS_H
 #define PN_SERVER_PROCESS_H
 
-#include <stdbool.h>
 #include <sys/types.h>
 
 /* Starts a program, looked up in PATH, in a process group of its own. `descriptors` become its

@@ -39,7 +39,7 @@ char *pn_size_format(double bytes, char text[PN_SIZE_TEXT]) {
 }
 
 bool pn_amount_parse(const char *text, double *value, const char **rest) {
-    char *end = NULL;
+    char *end = nullptr;
     *value = strtod(text, &end);
     *rest = end;
     return (isdigit((unsigned char)text[0]) || text[0] == '.') && end != text && isfinite(*value);

@@ -2,7 +2,6 @@
 #ifndef PN_SERVER_TEXT_H
 #define PN_SERVER_TEXT_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

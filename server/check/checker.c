@@ -21,18 +21,18 @@ enum {
 };
 
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-static const double slowdown = 5;
+constexpr double slowdown = 5;
 #else
-static const double slowdown = 1;
+constexpr double slowdown = 1;
 #endif
 
 /* Processor time. A symbol's analysis is refused if it is estimated above 4 s. */
-static const double quick_seconds = 0.05;
-static const double thorough_seconds = 3;
-static const double symbol_seconds = 5;
+constexpr double quick_seconds = 0.05;
+constexpr double thorough_seconds = 3;
+constexpr double symbol_seconds = 5;
 
 /* A process that was seen with more than this is not used again. */
-static const double most_idle_memory = 64 * 0x1p20;
+constexpr double most_idle_memory = 64 * 0x1p20;
 
 static void on_watchdog(uv_timer_t *watchdog);
 
@@ -44,8 +44,8 @@ static void watch(pn_checker *self) {
 
 static void dismiss(pn_checker *self, pn_check_process *process, bool kills) {
     if (process->check) {
-        process->check->process = NULL;
-        process->check = NULL;
+        process->check->process = nullptr;
+        process->check = nullptr;
     }
     pn_check_process_dismiss(process, kills);
     watch(self);
@@ -70,7 +70,7 @@ static void restart(pn_checker *self, pn_check *check) {
 static int slots_held(const pn_checker *self, const pn_check *check) {
     int total = 0;
     int held = 0;
-    const pn_check_process *process = NULL;
+    const pn_check_process *process = nullptr;
     LIST_FOREACH(process, &self->processes, link) {
         const pn_check *other = process->check;
         if (other && other != check && other->is_slow == check->is_slow) {
@@ -83,7 +83,7 @@ static int slots_held(const pn_checker *self, const pn_check *check) {
 
 /* The oldest check that may start, among those of the users who hold the fewest slots. */
 static pn_check *choose(const pn_checker *self) {
-    pn_check *chosen = NULL;
+    pn_check *chosen = nullptr;
     int fewest = MOST_SLOTS;
     for (pn_check *check = TAILQ_FIRST(&self->waiting); check && fewest > 0;
          check = TAILQ_NEXT(check, link)) {
@@ -103,7 +103,7 @@ static bool is_idle(const pn_check_process *process) {
 static void on_answer(pn_check_process *process, bool answered);
 
 static pn_check_process *find_process(pn_checker *self) {
-    pn_check_process *process = NULL;
+    pn_check_process *process = nullptr;
     LIST_FOREACH(process, &self->processes, link) {
         if (is_idle(process)) {
             return process;
@@ -146,7 +146,7 @@ static void dispatch(pn_checker *self) {
         launch(self, check);
     }
     int kept = 0;
-    pn_check_process *process = NULL;
+    pn_check_process *process = nullptr;
     LIST_FOREACH(process, &self->processes, link) {
         if (is_idle(process) && (self->stopping || ++kept > MOST_IDLE)) {
             dismiss(self, process, false);
@@ -170,9 +170,9 @@ static void on_crash(pn_checker *self, pn_check *check) {
 static void deliver(pn_checker *self, pn_check *check) {
     pn_check_process *process = check->process;
     check->yield = process->answer;
-    check->process = NULL;
-    process->answer = (pn_message){0};
-    process->check = NULL;
+    check->process = nullptr;
+    process->answer = (pn_message){};
+    process->check = nullptr;
     if (check->memory > most_idle_memory) {
         dismiss(self, process, false);
     }
@@ -242,8 +242,8 @@ static void enforce_time(pn_checker *self, pn_check *check) {
 /* The checks share --check-memory. When they pass it, the largest is stopped. */
 static void enforce_memory(pn_checker *self) {
     double total = 0;
-    pn_check *largest = NULL;
-    const pn_check_process *process = NULL;
+    pn_check *largest = nullptr;
+    const pn_check_process *process = nullptr;
     LIST_FOREACH(process, &self->processes, link) {
         pn_check *check = process->check;
         if (check) {

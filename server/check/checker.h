@@ -23,7 +23,7 @@ typedef struct pn_check {
     bool is_brief;
     bool has_crashed;
     double memory;
-    pn_check_process *process; /* NULL while it waits */
+    pn_check_process *process; /* nullptr while it waits */
     TAILQ_ENTRY(pn_check) link;
 } pn_check;
 

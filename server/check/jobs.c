@@ -18,7 +18,7 @@ enum {
 };
 
 /* The processor time that the brief check of a sweep spreads over its members' estimates. */
-static const double estimating_seconds = 1.5;
+constexpr double estimating_seconds = 1.5;
 
 typedef struct member {
     size_t size_class; /* members that agree in these two are of about the same cost */
@@ -44,7 +44,7 @@ static pn_job *read_job(const pn_check_order *order, const char *body, pn_files 
         return pn_job_read(body, order->body_size, files, failure);
     }
     cJSON *description = pn_body_parse(body, order->body_size, failure);
-    pn_job *job = description ? pn_job_read_briefly(description, files, failure) : NULL;
+    pn_job *job = description ? pn_job_read_briefly(description, files, failure) : nullptr;
     cJSON_Delete(description);
     return job;
 }
@@ -65,7 +65,7 @@ static void put_sizing(pn_message *yield, const pn_sizing *sizing, bool is_brief
 void pn_check_job(const pn_check_order *order, const char *body, pn_files *files, pn_message *yield,
                   pn_failure *failure) {
     pn_job *job = read_job(order, body, files, failure);
-    pn_sizing sizing = {0};
+    pn_sizing sizing = {};
     if (job && pn_sizing_estimate(job, &order->limits, &sizing, failure)) {
         uint64_t digest = pn_hash_text(0, job->text);
         pn_message_put(yield, &(size_t){1}, sizeof(size_t));
@@ -81,7 +81,7 @@ void pn_check_job(const pn_check_order *order, const char *body, pn_files *files
 void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *files,
                        pn_message *yield, pn_failure *failure) {
     pn_job *job = read_job(order, body, files, failure);
-    pn_sizing sizing = {0};
+    pn_sizing sizing = {};
     if (job) {
         pn_sizing_estimate(job, &order->limits, &sizing, failure);
     }
@@ -92,16 +92,16 @@ void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *
     pn_job_free(job);
 }
 
-/* Of the estimated members like this one, that which needs the most. NULL if there is none. */
+/* Of the estimated members like this one, that which needs the most. nullptr if there is none. */
 static const member *largest_like(const sweep_check *self, const member *like) {
-    const member *largest = NULL;
+    const member *largest = nullptr;
     for (const member *other = self->members; other < self->members + self->sweep->count; other++) {
         if (!other->sizing.estimate || other->size_class != like->size_class ||
             other->horizon != like->horizon) {
             continue;
         }
         const pn_demand *need = &other->sizing.demand;
-        const pn_demand *most = largest ? &largest->sizing.demand : NULL;
+        const pn_demand *most = largest ? &largest->sizing.demand : nullptr;
         if (!most || need->memory > most->memory ||
             (need->memory == most->memory && need->seconds > most->seconds)) {
             largest = other;
@@ -116,7 +116,7 @@ static bool estimate_member(sweep_check *self, size_t index, pn_job *job) {
     member *current = &self->members[index];
     pn_level level;
     current->size_class = pn_sweep_size_class(self->sweep, index);
-    current->horizon = pn_level_init(&level, job->problem, 0, NULL) == PN_OK ? level.delta : 0;
+    current->horizon = pn_level_init(&level, job->problem, 0, nullptr) == PN_OK ? level.delta : 0;
     size_t count = self->sweep->count;
     bool is_behind = self->seconds_estimating > estimating_seconds * (double)index / (double)count;
     if (self->order->is_brief && is_behind && index + 1 < count && largest_like(self, current)) {
@@ -202,7 +202,7 @@ static void check_members(sweep_check *self) {
 void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *files,
                     pn_message *yield, pn_failure *failure) {
     pn_sweep *sweep = pn_sweep_read(body, order->body_size, failure);
-    member *members = sweep ? pn_allocate((int64_t)sweep->count, sizeof *members) : NULL;
+    member *members = sweep ? pn_allocate((int64_t)sweep->count, sizeof *members) : nullptr;
     yield->broken = !members;
     if (members) {
         check_members(&(sweep_check){order, files, sweep, yield, failure, members});
@@ -226,7 +226,7 @@ bool pn_checked_take(pn_checked *checked, pn_message *yield, bool is_sweep) {
         job->name = pn_message_take_text(yield);
         job->description = pn_message_take_text(yield);
         job->files = pn_message_take_text(yield);
-        job->varied = is_sweep ? pn_message_take_text(yield) : NULL;
+        job->varied = is_sweep ? pn_message_take_text(yield) : nullptr;
     }
     for (pn_checked_job *job = checked->jobs; job < checked->jobs + count; job++) {
         pn_message_take(yield, &job->demand, sizeof job->demand);

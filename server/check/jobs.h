@@ -23,7 +23,7 @@ void pn_check_estimate(const pn_check_order *order, const char *body, pn_files *
 typedef struct pn_checked_job {
     const char *name;
     const char *description;
-    const char *varied; /* NULL unless it is a member of a sweep */
+    const char *varied; /* nullptr unless it is a member of a sweep */
     const char *files;  /* the ids of those that it needs, as a JSON list */
     const char *estimate;
     pn_demand demand;

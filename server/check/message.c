@@ -25,7 +25,7 @@ bool pn_message_reserve(pn_message *message, size_t size) {
 
 void pn_message_clear(pn_message *message) {
     free(message->bytes);
-    *message = (pn_message){0};
+    *message = (pn_message){};
 }
 
 void pn_message_put(pn_message *message, const void *value, size_t size) {
@@ -81,7 +81,7 @@ void pn_message_put_failure(pn_message *message, const pn_failure *failure) {
 }
 
 void pn_message_take_failure(pn_message *message, pn_failure *failure) {
-    failure_head head = {0};
+    failure_head head = {};
     pn_message_take(message, &head, sizeof head);
     if ((unsigned)head.kind >= PN_FAILURE_KIND_COUNT) {
         message->broken = true;

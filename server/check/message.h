@@ -21,7 +21,7 @@ void pn_message_clear(pn_message *message);
 void pn_message_put(pn_message *message, const void *value, size_t size);
 void pn_message_take(pn_message *message, void *value, size_t size);
 
-/* Putting NULL, as from an allocation that failed, breaks the message. Text that is taken lies
+/* Putting nullptr, as from an allocation that failed, breaks the message. Text that is taken lies
  * within the message, and is empty if the message is broken. */
 void pn_message_put_text(pn_message *message, const char *text);
 const char *pn_message_take_text(pn_message *message);

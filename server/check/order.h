@@ -7,7 +7,6 @@
 #define PN_SERVER_ORDER_H
 
 #include <limits.h>
-#include <stdbool.h>
 #include <stddef.h>
 
 #define PN_CHECK_COMMAND "check" /* PARENT */

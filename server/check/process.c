@@ -20,8 +20,7 @@ enum {
     WAITING_PER_PROCESSOR_SECOND = 8,
 };
 
-static void on_allocate(uv_handle_t *socket, size_t suggested, uv_buf_t *buffer) {
-    (void)suggested;
+static void on_allocate(uv_handle_t *socket, [[maybe_unused]] size_t suggested, uv_buf_t *buffer) {
     pn_check_process *self = socket->data;
     if (!self->has_started) {
         *buffer = uv_buf_init(&self->greeting, 1);
@@ -30,8 +29,7 @@ static void on_allocate(uv_handle_t *socket, size_t suggested, uv_buf_t *buffer)
     }
 }
 
-static void on_read(uv_stream_t *socket, ssize_t count, const uv_buf_t *buffer) {
-    (void)buffer;
+static void on_read(uv_stream_t *socket, ssize_t count, const uv_buf_t *) {
     pn_check_process *self = socket->data;
     pn_message *answer = &self->answer;
     if (count < 0) {
@@ -60,7 +58,7 @@ static void on_read(uv_stream_t *socket, ssize_t count, const uv_buf_t *buffer) 
 static pid_t spawn(int socket) {
     char parent[16];
     snprintf(parent, sizeof parent, "%d", (int)getpid());
-    const char *arguments[] = {"perinavd", PN_CHECK_COMMAND, parent, NULL};
+    const char *arguments[] = {"perinavd", PN_CHECK_COMMAND, parent, nullptr};
     return pn_process_start("/proc/self/exe", arguments, (int[]){socket, -1, -1});
 }
 
@@ -69,14 +67,14 @@ pn_check_process *pn_check_process_start(uv_loop_t *loop, pn_check_listener *lis
     int ends[2];
     if (!self || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
         free(self);
-        return NULL;
+        return nullptr;
     }
     self->pid = spawn(ends[1]);
     close(ends[1]);
     if (self->pid < 0) {
         close(ends[0]);
         free(self);
-        return NULL;
+        return nullptr;
     }
     clock_getcpuclockid(self->pid, &self->clock);
     self->listener = listener;
@@ -88,8 +86,7 @@ pn_check_process *pn_check_process_start(uv_loop_t *loop, pn_check_listener *lis
 }
 
 /* A write fails only if the process is gone, which the reader learns too. */
-static void on_written(uv_write_t *write, int status) {
-    (void)status;
+static void on_written(uv_write_t *write, [[maybe_unused]] int status) {
     free(write);
 }
 

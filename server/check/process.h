@@ -15,7 +15,7 @@ typedef void pn_check_listener(pn_check_process *process, bool answered);
 
 struct pn_check_process {
     void *data;             /* these three are its owner's */
-    struct pn_check *check; /* NULL while it is idle */
+    struct pn_check *check; /* nullptr while it is idle */
     LIST_ENTRY(pn_check_process) link;
 
     pn_message answer; /* for the listener to take over; it begins at the failure */
@@ -32,7 +32,7 @@ struct pn_check_process {
     bool is_closed;
 };
 
-/* NULL, with errno, on failure. */
+/* nullptr, with errno, on failure. */
 pn_check_process *pn_check_process_start(uv_loop_t *loop, pn_check_listener *listener);
 
 /* The body must last until the answer or the dismissal. */

@@ -20,14 +20,14 @@ static void describe_file(const pn_check_order *order, const char *name, pn_mess
                           pn_failure *failure) {
     int file = open(order->path, O_RDONLY | O_CLOEXEC);
     off_t size = lseek(file, 0, SEEK_END);
-    void *bytes = size > 0 ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : NULL;
+    void *bytes = size > 0 ? mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file, 0) : nullptr;
     if (size < 0 || bytes == MAP_FAILED) {
         pn_failure_set(failure, PN_FAILURE_STORAGE, "the upload cannot be read back: %s",
                        strerror(errno));
     } else {
         cJSON *facts = pn_file_facts(name, bytes, size, (size_t)order->memory_limit, failure);
         pn_message_put_text(yield, cJSON_GetStringValue(cJSON_GetObjectItem(facts, "id")));
-        pn_message_move_text(yield, facts ? pn_json_print(facts, false) : NULL);
+        pn_message_move_text(yield, facts ? pn_json_print(facts, false) : nullptr);
         cJSON_Delete(facts);
     }
     if (bytes && bytes != MAP_FAILED) {
@@ -73,13 +73,13 @@ static void carry_out(const pn_check_order *order, const char *body, pn_message 
 }
 
 static bool answer(const pn_check_order *order, const char *body) {
-    pn_message yield = {0};
-    pn_failure failure = {0};
+    pn_message yield = {};
+    pn_failure failure = {};
     carry_out(order, body, &yield, &failure);
     if (failure.kind) {
         pn_message_clear(&yield);
     }
-    pn_message verdict = {0};
+    pn_message verdict = {};
     pn_message_put_failure(&verdict, &failure);
     size_t size = verdict.size + yield.size;
     bool sent = !verdict.broken && pn_descriptor_send(STDIN_FILENO, &size, sizeof size) &&

@@ -5,7 +5,7 @@
 
 #include "api/host/machine.h"
 
-static const double time_uncertainty = 3; /* estimated times are good to this factor */
+constexpr double time_uncertainty = 3; /* estimated times are good to this factor */
 
 static bool fits(const pn_estimate *estimate, const pn_job_limits *limits) {
     return estimate->memory_bytes <= limits->max_memory &&
@@ -82,13 +82,13 @@ bool pn_sizing_fits_disk(double bytes, const char *subject, const char *where,
 
 static char *print_estimate(const pn_estimate *estimate, const pn_failure *refusal) {
     char *text = pn_estimate_json(estimate);
-    cJSON *document = text ? pn_json_parse(text) : NULL;
+    cJSON *document = text ? pn_json_parse(text) : nullptr;
     free(text);
     cJSON_AddBoolToObject(document, "fits", refusal->kind == PN_FAILURE_NONE);
     if (refusal->kind != PN_FAILURE_NONE) {
         cJSON_AddStringToObject(document, "reason", refusal->detail);
     }
-    text = document ? pn_json_print(document, false) : NULL;
+    text = document ? pn_json_print(document, false) : nullptr;
     cJSON_Delete(document);
     return text;
 }

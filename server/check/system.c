@@ -5,7 +5,7 @@
 
 void pn_check_system(const char *description, pn_files *files, pn_message *yield,
                      pn_failure *failure) {
-    pn_assembled system = {0};
+    pn_assembled system = {};
     if (pn_assembled_make(&system, description, files, failure)) {
         const pn_matrix *lower = &system.lower;
         size_t size = (size_t)lower->size;
@@ -21,7 +21,7 @@ void pn_check_system(const char *description, pn_files *files, pn_message *yield
 }
 
 bool pn_checked_system_take(pn_assembled *system, pn_message *yield, pn_failure *failure) {
-    size_t counts[2] = {0};
+    size_t counts[2] = {};
     pn_message_take(yield, counts, sizeof counts);
     size_t size = counts[0];
     size_t entries = counts[1];
@@ -30,7 +30,8 @@ bool pn_checked_system_take(pn_assembled *system, pn_message *yield, pn_failure 
     }
     pn_matrix *lower = &system->lower;
     system->rhs = pn_allocate((int64_t)size, sizeof *system->rhs);
-    if (!system->rhs || pn_matrix_allocate(lower, (int64_t)size, (int64_t)entries, NULL) != PN_OK) {
+    if (!system->rhs ||
+        pn_matrix_allocate(lower, (int64_t)size, (int64_t)entries, nullptr) != PN_OK) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the linear system");
         return false;
     }

@@ -39,14 +39,14 @@ typedef struct setting {
 static const setting table[] = {
     {"host", "ADDRESS", TEXT, AT(host), 0, 0, "127.0.0.1", "the address to listen on"},
     {"port", "N", COUNT, AT(port), 0, 65535, "8080", "the port; 0 picks a free one"},
-    {"data-dir", "FOLDER", TEXT, AT(data_dir), 0, 0, NULL,
+    {"data-dir", "FOLDER", TEXT, AT(data_dir), 0, 0, nullptr,
      "where jobs, files and results are kept (~/.local/share/perinav)"},
-    {"database-dir", "FOLDER", TEXT, AT(database_dir), 0, 0, NULL,
+    {"database-dir", "FOLDER", TEXT, AT(database_dir), 0, 0, nullptr,
      "where the database is kept, on a local disk (the data folder)"},
-    {"workers", "N", COUNT, AT(workers), 1, 512, NULL,
+    {"workers", "N", COUNT, AT(workers), 1, 512, nullptr,
      "jobs that run here at once (a quarter of the cores, at least 2)"},
-    {"threads", "N", COUNT, AT(threads), 1, PN_MAX_THREADS, NULL, "threads per job (all cores)"},
-    {"max-memory", "SIZE", SIZE, AT(max_memory), 1, 1e18, NULL,
+    {"threads", "N", COUNT, AT(threads), 1, PN_MAX_THREADS, nullptr, "threads per job (all cores)"},
+    {"max-memory", "SIZE", SIZE, AT(max_memory), 1, 1e18, nullptr,
      "memory for all running jobs (80% of the machine or cgroup)"},
     {"max-time", "TIME", TIME, AT(max_time), 0.001, 1e8, "24h", "the longest that a job may run"},
     {"pool-seconds", "TIME", TIME, AT(pool_seconds), 0, 1e8, "0.25",
@@ -55,17 +55,18 @@ static const setting table[] = {
      "the least time between a job's checkpoints; 0 keeps none"},
     {"check-time", "TIME", TIME, AT(check_time), 0.1, 3600, "60",
      "processor time for checking one request"},
-    {"check-memory", "SIZE", SIZE, AT(check_memory), 1, 1e18, NULL,
+    {"check-memory", "SIZE", SIZE, AT(check_memory), 1, 1e18, nullptr,
      "memory for checking requests (a quarter of the machine, at least 512M)"},
-    {"tokens", "FILE", TEXT, AT(tokens), 0, 0, NULL,
+    {"tokens", "FILE", TEXT, AT(tokens), 0, 0, nullptr,
      "lines of `user token [admin]`; read again on SIGHUP"},
-    {"no-auth", "", SWITCH, AT(no_auth), 0, 0, NULL, "serve beyond loopback without tokens"},
-    {"allow-origins", "LIST", TEXT, AT(allow_origins), 0, 0, NULL,
+    {"no-auth", "", SWITCH, AT(no_auth), 0, 0, nullptr, "serve beyond loopback without tokens"},
+    {"allow-origins", "LIST", TEXT, AT(allow_origins), 0, 0, nullptr,
      "web origins that may call the API, with commas between"},
-    {"allow-hosts", "LIST", TEXT, AT(allow_hosts), 0, 0, NULL,
+    {"allow-hosts", "LIST", TEXT, AT(allow_hosts), 0, 0, nullptr,
      "further host names to answer to when there are no tokens"},
-    {"tls-cert", "FILE", TEXT, AT(tls_cert), 0, 0, NULL, "serve HTTPS with this PEM certificate"},
-    {"tls-key", "FILE", TEXT, AT(tls_key), 0, 0, NULL, "the certificate's private key"},
+    {"tls-cert", "FILE", TEXT, AT(tls_cert), 0, 0, nullptr,
+     "serve HTTPS with this PEM certificate"},
+    {"tls-key", "FILE", TEXT, AT(tls_key), 0, 0, nullptr, "the certificate's private key"},
     {"max-body", "SIZE", SIZE, AT(max_body), 1, 1 << 28, "8M",
      "the largest body of a job or a sweep"},
     {"max-file", "SIZE", SIZE, AT(max_file), 1, 1e12, "512M", "the largest file to upload"},
@@ -76,16 +77,16 @@ static const setting table[] = {
      "open waits and event streams per user"},
     {"client-timeout", "TIME", TIME, AT(client_timeout), 1, 86400, "30",
      "how long a client may stall"},
-    {"keep-for", "TIME", TIME, AT(keep_for), 1, 1e10, NULL,
+    {"keep-for", "TIME", TIME, AT(keep_for), 1, 1e10, nullptr,
      "delete jobs and files this long after their end or use (never)"},
-    {"keep-size", "SIZE", SIZE, AT(keep_size), 1, 1e18, NULL,
+    {"keep-size", "SIZE", SIZE, AT(keep_size), 1, 1e18, nullptr,
      "delete the oldest jobs and files beyond this total size (never)"},
     {"runner", "NAME", TEXT, AT(runner), 0, 0, "local", "where large jobs run: local or slurm"},
-    {"slurm-partition", "NAME", TEXT, AT(slurm_partition), 0, 0, NULL, "sbatch's --partition"},
-    {"slurm-account", "NAME", TEXT, AT(slurm_account), 0, 0, NULL, "sbatch's --account"},
-    {"slurm-args", "WORDS", TEXT, AT(slurm_args), 0, 0, NULL,
+    {"slurm-partition", "NAME", TEXT, AT(slurm_partition), 0, 0, nullptr, "sbatch's --partition"},
+    {"slurm-account", "NAME", TEXT, AT(slurm_account), 0, 0, nullptr, "sbatch's --account"},
+    {"slurm-args", "WORDS", TEXT, AT(slurm_args), 0, 0, nullptr,
      "more options for sbatch, with spaces between"},
-    {"slurm-program", "FILE", TEXT, AT(slurm_program), 0, 0, NULL,
+    {"slurm-program", "FILE", TEXT, AT(slurm_program), 0, 0, nullptr,
      "the path of perinavd on the nodes (the same as here)"},
     {"slurm-jobs", "N", COUNT, AT(slurm_jobs), 1, 1e4, "64", "jobs that Slurm holds at once"},
     {"slurm-patience", "TIME", TIME, AT(slurm_patience), 0.1, 1e10, "24h",
@@ -121,7 +122,7 @@ static const char *const expectations[] = {
 static const char prefix[] = "PERINAV_";
 
 static bool parse_amount(const setting *row, const char *text, double *value) {
-    const char *suffix = NULL;
+    const char *suffix = nullptr;
     if (!pn_amount_parse(text, value, &suffix)) {
         return false;
     }
@@ -183,7 +184,7 @@ static const setting *find(const char *text, char name[64]) {
             return &table[i];
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 static pn_guess guess_name(const char *name) {
@@ -312,7 +313,7 @@ static pn_status check_together(const pn_settings *s, pn_error *error) {
 }
 
 pn_status pn_settings_read(pn_settings *settings, int count, char **arguments, pn_error *error) {
-    *settings = (pn_settings){0};
+    *settings = (pn_settings){};
     fill_defaults(settings);
     if (read_environment(settings, error) != PN_OK ||
         read_flags(settings, count, arguments, error) != PN_OK) {

@@ -7,7 +7,7 @@
 
 #include "solver/base/error.h"
 
-/* Sizes are in bytes and times in seconds. Text that was not given is NULL. */
+/* Sizes are in bytes and times in seconds. Text that was not given is nullptr. */
 typedef struct pn_settings {
     const char *host;
     const char *data_dir;

@@ -41,7 +41,7 @@ static bool is_preflight(const pn_request *request) {
 
 bool pn_access_check_site(pn_request *request) {
     const pn_settings *settings = request->http->settings;
-    const char *host = request->host[0] ? request->host : NULL;
+    const char *host = request->host[0] ? request->host : nullptr;
     const char *origin = pn_request_header(request, "Origin");
     bool is_open = !request->http->tokens;
     if (is_open && host && !is_our_host(settings, host)) {
@@ -74,8 +74,9 @@ bool pn_access_check_token(pn_request *request) {
     }
     static const char scheme[] = "Bearer ";
     const char *header = pn_request_header(request, "Authorization");
-    const char *token =
-        header && strncasecmp(header, scheme, strlen(scheme)) == 0 ? header + strlen(scheme) : NULL;
+    const char *token = header && strncasecmp(header, scheme, strlen(scheme)) == 0
+                            ? header + strlen(scheme)
+                            : nullptr;
     if (token && pn_tokens_find(tokens, token + strspn(token, " "), &request->user)) {
         return true;
     }

@@ -20,11 +20,8 @@ bool pn_conditions_match(pn_request *request, const char *etag) {
     return false;
 }
 
-static ssize_t read_nothing(void *data, uint64_t position, char *buffer, size_t capacity) {
-    (void)data;
-    (void)position;
-    (void)buffer;
-    (void)capacity;
+static ssize_t read_nothing([[maybe_unused]] void *data, [[maybe_unused]] uint64_t position,
+                            [[maybe_unused]] char *buffer, [[maybe_unused]] size_t capacity) {
     return MHD_CONTENT_READER_END_OF_STREAM;
 }
 
@@ -38,7 +35,7 @@ bool pn_conditions_hold(pn_request *request, const char *etag, int64_t size) {
     if (!known || (strcmp(known, "*") != 0 && !strstr(known, etag))) {
         return true;
     }
-    pn_reply_stream(request, MHD_HTTP_NOT_MODIFIED, NULL,
+    pn_reply_stream(request, MHD_HTTP_NOT_MODIFIED, nullptr,
                     size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)size, 1, read_nothing);
     return false;
 }

@@ -4,7 +4,8 @@
 
 #include "server/http/request.h"
 
-/* Replies 412, and returns false, if If-Match fails. `etag` is NULL for a resource that has none.
+/* Replies 412, and returns false, if If-Match fails. `etag` is nullptr for a resource that has
+ * none.
  */
 bool pn_conditions_match(pn_request *request, const char *etag);
 

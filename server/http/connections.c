@@ -15,8 +15,8 @@ enum {
 };
 
 /* How long a connection may stay silent while the server is full. */
-static const double idle_seconds_when_full = 1;
-static const double idle_seconds_after_hang_up = 1;
+constexpr double idle_seconds_when_full = 1;
+constexpr double idle_seconds_after_hang_up = 1;
 
 static void drop(pn_http *http, pn_connection *connection) {
     http->connection_count -= !connection->surplus && !connection->dropped;
@@ -29,9 +29,9 @@ static bool make_room(pn_http *http) {
     if (http->connection_count < http->settings->max_connections) {
         return true;
     }
-    pn_connection *idlest = NULL;
+    pn_connection *idlest = nullptr;
     double since = pn_now() - idle_seconds_when_full;
-    pn_connection *connection = NULL;
+    pn_connection *connection = nullptr;
     LIST_FOREACH(connection, &http->connections, entry) {
         if (connection->deadline > 0 && !connection->dropped && !connection->surplus &&
             connection->idle_since < since) {
@@ -42,7 +42,7 @@ static bool make_room(pn_http *http) {
     if (idlest) {
         drop(http, idlest);
     }
-    return idlest != NULL;
+    return idlest != nullptr;
 }
 
 bool pn_connection_has_slot(pn_connection *connection, pn_http *http) {
@@ -54,7 +54,7 @@ bool pn_connection_has_slot(pn_connection *connection, pn_http *http) {
 }
 
 void pn_connection_set_idle(pn_connection *connection, const pn_http *http) {
-    connection->request = NULL;
+    connection->request = nullptr;
     connection->idle_since = pn_now();
     connection->deadline =
         connection->idle_since +
@@ -64,7 +64,7 @@ void pn_connection_set_idle(pn_connection *connection, const pn_http *http) {
 static pn_connection *open_connection(pn_http *http, struct MHD_Connection *mhd) {
     pn_connection *connection = calloc(1, sizeof *connection);
     if (!connection) {
-        return NULL;
+        return nullptr;
     }
     connection->socket =
         MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
@@ -72,7 +72,7 @@ static pn_connection *open_connection(pn_http *http, struct MHD_Connection *mhd)
         MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
     socklen_t size =
         peer->sa_family == AF_INET6 ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in);
-    getnameinfo(peer, size, connection->peer, sizeof connection->peer, NULL, 0, NI_NUMERICHOST);
+    getnameinfo(peer, size, connection->peer, sizeof connection->peer, nullptr, 0, NI_NUMERICHOST);
     connection->surplus = true;
     pn_connection_has_slot(connection, http);
     pn_connection_set_idle(connection, http);
@@ -122,7 +122,7 @@ static bool has_left_its_body(const pn_connection *connection, double now) {
 void pn_connections_watch(uv_timer_t *watchdog) {
     pn_http *http = watchdog->data;
     double now = pn_now();
-    pn_connection *connection = NULL;
+    pn_connection *connection = nullptr;
     LIST_FOREACH(connection, &http->connections, entry) {
         pn_request *request = connection->request;
         if (request && request->suspended) {
@@ -157,8 +157,8 @@ static bool is_large_upload(const pn_request *request) {
 }
 
 static usage usage_of(const pn_http *http, const char *user) {
-    usage total = {0};
-    const pn_connection *connection = NULL;
+    usage total = {};
+    const pn_connection *connection = nullptr;
     LIST_FOREACH(connection, &http->connections, entry) {
         const pn_request *request = connection->request;
         if (request && request->route && request->status < MHD_HTTP_BAD_REQUEST &&

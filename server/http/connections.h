@@ -13,7 +13,7 @@ enum {
 void pn_connections_notify(void *data, struct MHD_Connection *mhd, void **context,
                            enum MHD_ConnectionNotificationCode event);
 
-/* NULL if there was no memory for it. */
+/* nullptr if there was no memory for it. */
 pn_connection *pn_connection_of(struct MHD_Connection *mhd);
 
 /* Whether the connection is within the limit, or can be brought within it now. */

@@ -17,11 +17,11 @@ enum {
 };
 
 /* An arriving body extends the deadline at this rate: a slow line passes, a trickle does not. */
-static const double slowest_bytes_per_second = 16384;
+constexpr double slowest_bytes_per_second = 16384;
 
 /* A body that is refused on its way is read and dropped up to this far beyond the limit, since no
  * answer can be sent before its end. */
-static const double drained_bytes = 256 * 0x1p20;
+constexpr double drained_bytes = 256 * 0x1p20;
 
 static void refuse_body(pn_request *request) {
     char limit[PN_SIZE_TEXT];
@@ -36,7 +36,7 @@ static double declared_size(const pn_request *request) {
     if (pn_request_header(request, "Transfer-Encoding")) {
         return -1;
     }
-    return length ? strtod(length, NULL) : 0;
+    return length ? strtod(length, nullptr) : 0;
 }
 
 static void check_head(pn_request *request, pn_connection *connection) {
@@ -110,7 +110,7 @@ static enum MHD_Result receive_body(pn_request *request, pn_connection *connecti
                                     const char *bytes, size_t size) {
     size_t offset = request->body_size;
     request->body_size += size;
-    const pn_receiver *receiver = request->route ? request->route->receiver : NULL;
+    const pn_receiver *receiver = request->route ? request->route->receiver : nullptr;
     if (request->status || (request->body_capacity == 0 && !receiver)) {
         const pn_settings *settings = request->http->settings;
         double most = (receiver ? settings->max_file : settings->max_body) + drained_bytes;
@@ -156,7 +156,7 @@ enum MHD_Result pn_exchange_step(void *data, struct MHD_Connection *mhd, const c
     pn_connection *connection = pn_connection_of(mhd);
     pn_request *request = *context;
     if (!request) {
-        request = connection ? malloc(sizeof *request) : NULL;
+        request = connection ? malloc(sizeof *request) : nullptr;
         if (!request) {
             return MHD_NO;
         }
@@ -214,5 +214,5 @@ void pn_exchange_end(void *data, struct MHD_Connection *mhd, void **context,
     free(request->answer);
     free(request->body);
     free(request);
-    *context = NULL;
+    *context = nullptr;
 }

@@ -16,9 +16,8 @@
 
 static void run(pn_http *http);
 
-static void on_sockets(uv_poll_t *handle, int status, int events) {
-    (void)status;
-    (void)events;
+static void on_sockets(uv_poll_t *handle, [[maybe_unused]] int status,
+                       [[maybe_unused]] int events) {
     run(handle->data);
 }
 
@@ -73,7 +72,7 @@ static int bind_socket(const struct addrinfo *address) {
 static int listen_on(const pn_settings *settings, pn_error *error) {
     char port[16];
     snprintf(port, sizeof port, "%d", settings->port);
-    struct addrinfo *address = NULL;
+    struct addrinfo *address = nullptr;
     int code =
         getaddrinfo(settings->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &address);
     if (code != 0) {
@@ -99,10 +98,11 @@ static void name_url(pn_http *http, int listener) {
     socklen_t size = sizeof address;
     char port[16] = "";
     if (getsockname(listener, (struct sockaddr *)&address, &size) == 0) {
-        getnameinfo((struct sockaddr *)&address, size, NULL, 0, port, sizeof port, NI_NUMERICSERV);
+        getnameinfo((struct sockaddr *)&address, size, nullptr, 0, port, sizeof port,
+                    NI_NUMERICSERV);
     }
     const char *host = http->settings->host;
-    bool bracketed = strchr(host, ':') != NULL;
+    bool bracketed = strchr(host, ':') != nullptr;
     snprintf(http->url, sizeof http->url, "%s://%s%s%s:%s", http->tls_cert ? "https" : "http",
              bracketed ? "[" : "", host, bracketed ? "]" : "", port);
 }
@@ -116,7 +116,7 @@ static pn_status load_secrets(pn_http *http, pn_error *error) {
         return PN_OK;
     }
     http->tls_cert = pn_file_read(settings->tls_cert);
-    http->tls_key = http->tls_cert ? pn_file_read(settings->tls_key) : NULL;
+    http->tls_key = http->tls_cert ? pn_file_read(settings->tls_key) : nullptr;
     if (!http->tls_key) {
         return pn_fail(error, PN_INVALID, "", "cannot read %s: %s",
                        http->tls_cert ? settings->tls_key : settings->tls_cert, strerror(errno));
@@ -125,28 +125,26 @@ static pn_status load_secrets(pn_http *http, pn_error *error) {
 }
 
 /* Text with "%00" is left encoded, since a zero byte would hide what follows it. */
-static size_t unescape(void *data, struct MHD_Connection *connection, char *text) {
-    (void)data;
-    (void)connection;
+static size_t unescape([[maybe_unused]] void *data, struct MHD_Connection *, char *text) {
     return strstr(text, "%00") ? strlen(text) : MHD_http_unescape(text);
 }
 
 static struct MHD_Daemon *start_daemon(pn_http *http, int listener) {
     const pn_settings *settings = http->settings;
     struct MHD_OptionItem options[] = {
-        {MHD_OPTION_LISTEN_SOCKET, listener, NULL},
-        {MHD_OPTION_CONNECTION_LIMIT, settings->max_connections + PN_SURPLUS_CONNECTIONS, NULL},
-        {MHD_OPTION_CONNECTION_TIMEOUT, (intptr_t)ceil(settings->client_timeout), NULL},
+        {MHD_OPTION_LISTEN_SOCKET, listener, nullptr},
+        {MHD_OPTION_CONNECTION_LIMIT, settings->max_connections + PN_SURPLUS_CONNECTIONS, nullptr},
+        {MHD_OPTION_CONNECTION_TIMEOUT, (intptr_t)ceil(settings->client_timeout), nullptr},
         {http->tls_cert ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0, http->tls_cert},
         {MHD_OPTION_HTTPS_MEM_KEY, 0, http->tls_key},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
-        {MHD_OPTION_END, 0, NULL},
+        {MHD_OPTION_END, 0, nullptr},
     };
     unsigned flags = MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | (http->tls_cert ? MHD_USE_TLS : 0);
-    return MHD_start_daemon(flags, 0, NULL, NULL, pn_exchange_step, http, MHD_OPTION_ARRAY, options,
-                            MHD_OPTION_NOTIFY_COMPLETED, pn_exchange_end, http,
+    return MHD_start_daemon(flags, 0, nullptr, nullptr, pn_exchange_step, http, MHD_OPTION_ARRAY,
+                            options, MHD_OPTION_NOTIFY_COMPLETED, pn_exchange_end, http,
                             MHD_OPTION_NOTIFY_CONNECTION, pn_connections_notify, http,
-                            MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL, MHD_OPTION_END);
+                            MHD_OPTION_UNESCAPE_CALLBACK, unescape, nullptr, MHD_OPTION_END);
 }
 
 pn_status pn_http_open(pn_http *http, pn_error *error) {
@@ -213,7 +211,7 @@ void pn_http_reload(pn_http *http) {
 }
 
 void pn_http_notify(pn_http *http, const char *id) {
-    const pn_connection *connection = NULL;
+    const pn_connection *connection = nullptr;
     LIST_FOREACH(connection, &http->connections, entry) {
         if (connection->request && connection->request->poll &&
             strcmp(connection->request->id, id) == 0) {

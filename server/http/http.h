@@ -30,7 +30,7 @@ typedef struct pn_http {
     pn_checker *checker;
 
     char url[320];
-    pn_tokens *tokens; /* NULL if there are none */
+    pn_tokens *tokens; /* nullptr if there are none */
     char *tls_cert;
     char *tls_key;
     struct MHD_Daemon *daemon;

@@ -38,8 +38,7 @@ static void on_timeout(uv_timer_t *timer) {
 }
 
 /* With MSG_TRUNC, TCP drops the bytes and copies none. */
-static void on_readable(uv_poll_t *watch, int status, int events) {
-    (void)events;
+static void on_readable(uv_poll_t *watch, int status, [[maybe_unused]] int events) {
     static char unused[DROPPED_AT_ONCE];
     lingering *self = watch->data;
     ssize_t count = recv(self->socket, unused, sizeof unused, MSG_TRUNC | MSG_DONTWAIT);
@@ -50,7 +49,7 @@ static void on_readable(uv_poll_t *watch, int status, int events) {
 
 void pn_linger(pn_http *http, int socket) {
     bool has_room = !http->stopping && http->lingering_count < PN_MOST_LINGERING;
-    lingering *self = has_room ? calloc(1, sizeof *self) : NULL;
+    lingering *self = has_room ? calloc(1, sizeof *self) : nullptr;
     if (!self) {
         return;
     }

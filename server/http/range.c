@@ -8,7 +8,7 @@ static int64_t take_number(const char **text) {
     if (!isdigit((unsigned char)**text)) {
         return -1;
     }
-    char *end = NULL;
+    char *end = nullptr;
     int64_t value = strtoll(*text, &end, 10);
     *text = end;
     return value;

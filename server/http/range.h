@@ -2,7 +2,6 @@
 #ifndef PN_SERVER_RANGE_H
 #define PN_SERVER_RANGE_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 /* As written: `first` is -1 in "-N", whose N is then `last`, and `last` is -1 in "N-". */

@@ -10,7 +10,7 @@
 void pn_reply(pn_request *request, int status, const char *type, struct MHD_Response *response) {
     request->status = status;
     request->response = response;
-    request->poll = NULL;
+    request->poll = nullptr;
     if (type) {
         pn_reply_header(request, "Content-Type", "%s", type);
     }
@@ -23,7 +23,7 @@ void pn_reply(pn_request *request, int status, const char *type, struct MHD_Resp
 void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t size, size_t block,
                      MHD_ContentReaderCallback read) {
     struct MHD_Response *response =
-        MHD_create_response_from_callback(size, block, read, request, NULL);
+        MHD_create_response_from_callback(size, block, read, request, nullptr);
     if (response && size == MHD_SIZE_UNKNOWN &&
         (status == MHD_HTTP_NOT_MODIFIED || strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0)) {
         MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
@@ -32,14 +32,14 @@ void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t
 }
 
 void pn_reply_empty(pn_request *request, int status) {
-    pn_reply(request, status, NULL,
-             MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT));
+    pn_reply(request, status, nullptr,
+             MHD_create_response_from_buffer(0, nullptr, MHD_RESPMEM_PERSISTENT));
 }
 
 static void reply_owned(pn_request *request, int status, const char *type, char *bytes,
                         size_t size) {
     struct MHD_Response *response =
-        bytes ? MHD_create_response_from_buffer_with_free_callback(size, bytes, free) : NULL;
+        bytes ? MHD_create_response_from_buffer_with_free_callback(size, bytes, free) : nullptr;
     if (!response) {
         free(bytes);
     }
@@ -72,7 +72,7 @@ void pn_reply_json(pn_request *request, int status, char *json) {
 }
 
 void pn_reply_tree(pn_request *request, int status, cJSON *tree) {
-    pn_reply_json(request, status, tree ? pn_json_print(tree, false) : NULL);
+    pn_reply_json(request, status, tree ? pn_json_print(tree, false) : nullptr);
     cJSON_Delete(tree);
 }
 
@@ -94,7 +94,7 @@ void pn_reply_answer(pn_request *request) {
         return;
     }
     pn_reply_json(request, MHD_HTTP_OK, request->answer);
-    request->answer = NULL;
+    request->answer = nullptr;
 }
 
 void pn_reply_header(pn_request *request, const char *name, const char *format, ...) {

@@ -7,7 +7,7 @@
 
 #include "server/http/request.h"
 
-/* Takes over the response, which is NULL if memory ran out. `type` may be NULL. */
+/* Takes over the response, which is nullptr if memory ran out. `type` may be nullptr. */
 void pn_reply(pn_request *request, int status, const char *type, struct MHD_Response *response);
 
 /* A body that `read` gives block by block, with the request as its data. `size` may be unknown. */
@@ -16,7 +16,7 @@ void pn_reply_stream(pn_request *request, int status, const char *type, uint64_t
 
 void pn_reply_empty(pn_request *request, int status);
 
-/* These take over the text or the tree, which is NULL if memory ran out. */
+/* These take over the text or the tree, which is nullptr if memory ran out. */
 void pn_reply_text(pn_request *request, int status, const char *type, char *text);
 void pn_reply_json(pn_request *request, int status, char *json);
 void pn_reply_tree(pn_request *request, int status, cJSON *tree);

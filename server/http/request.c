@@ -8,7 +8,7 @@
 
 /* Some clients close their end as soon as they have sent, and still read the answer. So a hang-up
  * stops only a check that has had this long. */
-static const double hang_up_grace_seconds = 0.5;
+constexpr double hang_up_grace_seconds = 0.5;
 
 const char *pn_request_header(const pn_request *request, const char *name) {
     return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
@@ -19,7 +19,7 @@ const char *pn_request_parameter(const pn_request *request, const char *name) {
 }
 
 const char *pn_request_scope(const pn_request *request) {
-    return request->user.admin ? NULL : request->user.name;
+    return request->user.admin ? nullptr : request->user.name;
 }
 
 void *pn_request_keep(pn_request *request, void *state, void (*release)(void *state)) {
@@ -48,16 +48,17 @@ void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work
                         pn_handler *then) {
     request->work = work;
     request->then = then;
-    request->work_item = (pn_work_item){.work = on_thread,
-                                        .done = on_loop,
-                                        .data = request,
-                                        .user = request->http->tokens ? request->user.name : NULL};
+    request->work_item =
+        (pn_work_item){.work = on_thread,
+                       .done = on_loop,
+                       .data = request,
+                       .user = request->http->tokens ? request->user.name : nullptr};
     pn_lane_run(&request->http->lanes[lane], &request->work_item);
 }
 
 static void on_checked(void *data) {
     pn_request *request = data;
-    request->poll = NULL;
+    request->poll = nullptr;
     if (request->failure.kind) {
         pn_reply_failure(request, &request->failure);
     } else {

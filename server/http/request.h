@@ -47,10 +47,10 @@ typedef struct pn_route {
     const char *method; /* GET also serves HEAD */
     const char *pattern;
     pn_handler *handle;
-    const char
-        *parameters; /* the query's names, with spaces between; NULL if the handler checks them */
+    const char *
+        parameters; /* the query's names, with spaces between; nullptr if the handler checks them */
     pn_route_kind kind;
-    const pn_receiver *receiver; /* may be NULL */
+    const pn_receiver *receiver; /* may be nullptr */
 } pn_route;
 
 struct pn_request {
@@ -96,14 +96,14 @@ struct pn_request {
     bool sent;
 };
 
-/* Both are NULL if there is none. */
+/* Both are nullptr if there is none. */
 const char *pn_request_header(const pn_request *request, const char *name);
 const char *pn_request_parameter(const pn_request *request, const char *name);
 
-/* The owner whose jobs the user may see; NULL for everyone's. */
+/* The owner whose jobs the user may see; nullptr for everyone's. */
 const char *pn_request_scope(const pn_request *request);
 
-/* Replaces the state, and returns it. NULL means that memory ran out, and gets that reply. */
+/* Replaces the state, and returns it. nullptr means that memory ran out, and gets that reply. */
 void *pn_request_keep(pn_request *request, void *state, void (*release)(void *state));
 #define pn_request_state(request, size, release) pn_request_keep(request, calloc(1, size), release)
 

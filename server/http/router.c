@@ -62,9 +62,8 @@ bool pn_router_find(pn_request *request) {
     return false;
 }
 
-static enum MHD_Result check_parameter(void *data, enum MHD_ValueKind kind, const char *name,
-                                       const char *value) {
-    (void)kind;
+static enum MHD_Result check_parameter(void *data, [[maybe_unused]] enum MHD_ValueKind kind,
+                                       const char *name, const char *value) {
     pn_request *request = data;
     const pn_route *route = request->route;
     if (!name[0] && !value) {
@@ -89,7 +88,7 @@ bool pn_router_check_query(pn_request *request) {
     }
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, check_parameter, request);
     const char *wait = pn_request_parameter(request, "wait");
-    const char *rest = NULL;
+    const char *rest = nullptr;
     if (!request->status && wait && (!pn_amount_parse(wait, &request->wait, &rest) || *rest)) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST,
                   "wait must be a number of seconds, and not \"%.100s\"", wait);

@@ -20,19 +20,19 @@ struct pn_tokens {
     entry entries[];
 };
 
-/* What is wrong with the line, or NULL. */
+/* What is wrong with the line, or nullptr. */
 static const char *read_line(char *line, pn_tokens *tokens) {
-    const char *words[4] = {0};
-    char *rest = NULL;
+    const char *words[4] = {};
+    char *rest = nullptr;
     for (size_t i = 0; i < 4; i++) {
-        const char *word = strtok_r(i == 0 ? line : NULL, " \t\r", &rest);
+        const char *word = strtok_r(i == 0 ? line : nullptr, " \t\r", &rest);
         if (!word || (word[0] == '#' && i != 1)) {
             break;
         }
         words[i] = word;
     }
     if (!words[0]) {
-        return NULL;
+        return nullptr;
     }
     if (!words[1] || words[3] || (words[2] && strcmp(words[2], "admin") != 0)) {
         return "it must be `user token` or `user token admin`";
@@ -46,9 +46,9 @@ static const char *read_line(char *line, pn_tokens *tokens) {
     }
     memcpy(added->user.name, words[0], strlen(words[0]));
     memcpy(added->token, words[1], strlen(words[1]));
-    added->user.admin = words[2] != NULL;
+    added->user.admin = words[2] != nullptr;
     tokens->count++;
-    return NULL;
+    return nullptr;
 }
 
 pn_tokens *pn_tokens_load(const char *path, pn_error *error) {
@@ -57,12 +57,12 @@ pn_tokens *pn_tokens_load(const char *path, pn_error *error) {
     for (const char *at = text; at && *at; at++) {
         lines += *at == '\n';
     }
-    pn_tokens *tokens = text ? calloc(1, sizeof *tokens + lines * sizeof(entry)) : NULL;
+    pn_tokens *tokens = text ? calloc(1, sizeof *tokens + lines * sizeof(entry)) : nullptr;
     if (!tokens) {
         pn_error_set(error, PN_INVALID, "", "cannot read the tokens in %s: %s", path,
                      strerror(errno));
         free(text);
-        return NULL;
+        return nullptr;
     }
     char *rest = pn_starts_with(text, "\xEF\xBB\xBF") ? text + 3 : text;
     for (size_t number = 1; rest && tokens; number++) {
@@ -70,7 +70,7 @@ pn_tokens *pn_tokens_load(const char *path, pn_error *error) {
         if (fault) {
             pn_error_set(error, PN_INVALID, "", "%s, line %zu: %s", path, number, fault);
             pn_tokens_free(tokens);
-            tokens = NULL;
+            tokens = nullptr;
         }
     }
     free(text);
@@ -83,7 +83,7 @@ void pn_tokens_free(pn_tokens *tokens) {
 
 /* Every byte of every entry is compared, whatever was found before. */
 bool pn_tokens_find(const pn_tokens *tokens, const char *token, pn_user *user) {
-    char padded[TOKEN_SIZE] = {0};
+    char padded[TOKEN_SIZE] = {};
     memcpy(padded, token, strnlen(token, TOKEN_SIZE));
     size_t match = 0;
     for (size_t i = 0; i < tokens->count; i++) {

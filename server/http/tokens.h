@@ -12,7 +12,7 @@ typedef struct pn_user {
 
 typedef struct pn_tokens pn_tokens;
 
-/* NULL on failure. No message quotes the file, since any word in it may be a token. */
+/* nullptr on failure. No message quotes the file, since any word in it may be a token. */
 pn_tokens *pn_tokens_load(const char *path, pn_error *error);
 void pn_tokens_free(pn_tokens *tokens);
 

@@ -14,7 +14,7 @@ static void store_final_status(pn_task *task);
 
 static void on_retry(uv_timer_t *timer) {
     pn_scheduler *scheduler = timer->data;
-    pn_task *task = NULL;
+    pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->registry.all, link) {
         if (task->state == PN_TASK_STORE_FAILED) {
             store_final_status(task);
@@ -106,7 +106,7 @@ static void discard_result(pn_task *task, const pn_failure *failure) {
     task->is_salvaged = false;
     if (task->report.outcome.result) {
         free(task->report.outcome.result);
-        task->report.outcome.result = NULL;
+        task->report.outcome.result = nullptr;
         task->report.stored = false;
     }
     if (task->final_info.status == PN_JOB_SUCCEEDED) {
@@ -171,7 +171,7 @@ void pn_task_complete(pn_task *task) {
         .finished = pn_time_now(),
         .fraction = status == PN_JOB_SUCCEEDED ? 1 : report->progress.fraction,
         .peak_memory = report->peak_memory,
-        .error = status == PN_JOB_FAILED ? report->outcome.error : NULL,
+        .error = status == PN_JOB_FAILED ? report->outcome.error : nullptr,
     };
     if (task->has_folder && !report->stored) {
         task->state = PN_TASK_SALVAGING;

@@ -2,20 +2,20 @@
 
 #include <math.h>
 
-static const double pool_memory = 128 * 0x1p20;
-static const double pool_uninterruptible_seconds = 0.1;
-static const double single_thread_seconds = 0.02; /* shorter jobs gain nothing from threads */
+constexpr double pool_memory = 128 * 0x1p20;
+constexpr double pool_uninterruptible_seconds = 0.1;
+constexpr double single_thread_seconds = 0.02; /* shorter jobs gain nothing from threads */
 
 /* A job is stopped at memory_allowance * (estimate + memory_slack), so only if the estimate was
  * badly wrong. A sanitizer needs memory that the estimate does not count. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-static const double memory_allowance = 16;
+constexpr double memory_allowance = 16;
 #else
-static const double memory_allowance = 1.5;
+constexpr double memory_allowance = 1.5;
 #endif
-static const double memory_slack = 64 * 0x1p20;
+constexpr double memory_slack = 64 * 0x1p20;
 
-static const double report_seconds = 0.05;
+constexpr double report_seconds = 0.05;
 
 static bool factorizes_long(const pn_demand *demand) {
     return demand->factorizes && demand->uninterruptible > pool_uninterruptible_seconds;

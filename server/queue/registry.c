@@ -5,7 +5,7 @@
 
 static void *find(void *const *tree, const char *name) {
     void **node = tfind(name, tree, pn_compare_texts);
-    return node ? *node : NULL;
+    return node ? *node : nullptr;
 }
 
 static pn_group *join(void **tree, const char *name) {
@@ -13,12 +13,12 @@ static pn_group *join(void **tree, const char *name) {
     if (!group) {
         group = calloc(1, sizeof *group);
         if (!group) {
-            return NULL;
+            return nullptr;
         }
         snprintf(group->name, sizeof group->name, "%s", name);
         if (!tsearch(group, tree, pn_compare_texts)) {
             free(group);
-            return NULL;
+            return nullptr;
         }
     }
     group->tasks++;
@@ -40,18 +40,18 @@ static void leave(void **tree, pn_group *group, const pn_task *task) {
 pn_task *pn_registry_add(pn_registry *registry, const pn_record *record) {
     pn_task *task = calloc(1, sizeof *task);
     if (!task) {
-        return NULL;
+        return nullptr;
     }
     snprintf(task->id, sizeof task->id, "%s", record->id);
     task->demand = record->demand;
     task->owner = join(&registry->owners, record->owner);
-    task->sweep = record->sweep ? join(&registry->sweeps, record->sweep) : NULL;
+    task->sweep = record->sweep ? join(&registry->sweeps, record->sweep) : nullptr;
     TAILQ_INSERT_TAIL(&registry->all, task, link);
     registry->count++;
     if (!task->owner || (record->sweep && !task->sweep) ||
         !tsearch(task, &registry->by_id, pn_compare_texts)) {
         pn_registry_remove(registry, task);
-        return NULL;
+        return nullptr;
     }
     return task;
 }

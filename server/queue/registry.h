@@ -12,7 +12,7 @@ typedef struct pn_registry {
     void *sweeps;
 } pn_registry;
 
-/* A new unfinished task for the record; NULL if memory runs out. */
+/* A new unfinished task for the record; nullptr if memory runs out. */
 pn_task *pn_registry_add(pn_registry *registry, const pn_record *record);
 
 /* Counts the task as finished, and shows its `final_info` to clients. */

@@ -110,7 +110,7 @@ static void on_release(void *data) {
     pn_task *task = data;
     account(task, -1);
     TAILQ_REMOVE(&task->scheduler->launched, task, queue_link);
-    task->runner = NULL;
+    task->runner = nullptr;
     if (task->state == PN_TASK_LAUNCHED) {
         task->state = PN_TASK_INTERRUPTED;
     }
@@ -137,7 +137,7 @@ static void launch(pn_task *task, pn_runner *runner) {
                  .data = task};
     pn_demand_fill_spec(&task->demand, scheduler->settings, &task->run.spec);
 
-    pn_failure failure = {0};
+    pn_failure failure = {};
     if (!pn_db_check(scheduler->store->reader, &failure) || !task->run.spec.description ||
         !task->run.spec.folder || !task->run.spec.files_folder ||
         !runner->start(runner, &task->run)) {
@@ -230,7 +230,7 @@ void pn_scheduler_cancel(pn_scheduler *scheduler, const char *id) {
     if (!pn_registry_is_unfinished(&scheduler->registry, id)) {
         return;
     }
-    pn_task *task = NULL;
+    pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->registry.all, link) {
         if (strcmp(task->id, id) == 0 || (task->sweep && strcmp(task->sweep->name, id) == 0)) {
             cancel(task);
@@ -254,9 +254,9 @@ static void recover(void *data, const pn_record *record) {
     task->needs_process = self->scheduler->store->crashed;
     task->has_folder = true;
     char folder[PATH_MAX];
-    pn_series_extent series = {0};
+    pn_series_extent series = {};
     pn_store_folder(self->scheduler->store, task->id, folder);
-    task->report.has_series = pn_series_read(folder, &series, NULL);
+    task->report.has_series = pn_series_read(folder, &series, nullptr);
     task->report.frames = series.frames;
     pn_scheduler_admit(task);
     self->count++;
@@ -306,7 +306,7 @@ pn_status pn_scheduler_open(pn_scheduler *scheduler, pn_error *error) {
     }
 
     recovery found = {.scheduler = scheduler};
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_jobs_unfinished(scheduler->store->reader, recover, &found);
     if (!pn_db_check(scheduler->store->reader, &failure)) {
         return pn_fail(error, PN_INTERNAL, "", "%s", failure.detail);
@@ -325,7 +325,7 @@ void pn_scheduler_stop(pn_scheduler *scheduler) {
     scheduler->stopping = true;
     uv_idle_stop(&scheduler->dispatcher);
     uv_timer_stop(&scheduler->retry);
-    pn_task *task = NULL;
+    pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->launched, queue_link) {
         task->runner->detach(task->runner, &task->run);
     }

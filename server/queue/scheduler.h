@@ -15,7 +15,7 @@ typedef struct pn_scheduler {
 
     pn_runner *pool;
     pn_runner *child;
-    pn_runner *slurm; /* may be NULL */
+    pn_runner *slurm; /* may be nullptr */
     pn_registry registry;
     pn_fair_queue queue;
     pn_task_list launched;
@@ -43,8 +43,8 @@ void pn_scheduler_stop(pn_scheduler *scheduler);
 void pn_scheduler_close(pn_scheduler *scheduler);
 
 /* A task is created before its job is stored, so that it counts towards its owner's limit at once.
- * When the store has answered, it is either admitted to the queue or abandoned. NULL if memory runs
- * out. */
+ * When the store has answered, it is either admitted to the queue or abandoned. nullptr if memory
+ * runs out. */
 pn_task *pn_scheduler_create(pn_scheduler *scheduler, const pn_record *record);
 void pn_scheduler_admit(pn_task *task);
 void pn_scheduler_abandon(pn_task *task);

@@ -8,7 +8,7 @@
 /* Jobs that wait in Slurm's own queue come first. */
 static void renumber(pn_scheduler *scheduler) {
     size_t count = 0;
-    pn_task *task = NULL;
+    pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->launched, queue_link) {
         task->position = task->info.status == PN_JOB_QUEUED ? ++count : 0;
     }
@@ -27,20 +27,20 @@ pn_task_view pn_task_view_of(const pn_task *task) {
                          .progress = task->report.progress,
                          .frames = task->report.frames,
                          .position = queued ? task->position : 0,
-                         .reason = queued && task->run.reason[0] ? task->run.reason : NULL};
+                         .reason = queued && task->run.reason[0] ? task->run.reason : nullptr};
     memcpy(view.id, task->id, PN_ID_SIZE);
     return view;
 }
 
 char *pn_running_json(const pn_scheduler *scheduler) {
     cJSON *running = cJSON_CreateObject();
-    const pn_task *task = NULL;
+    const pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->registry.all, link) {
         if (task->info.status == PN_JOB_RUNNING) {
             cJSON_AddNumberToObject(running, task->id, task->report.progress.fraction);
         }
     }
-    char *text = running ? pn_json_print(running, false) : NULL;
+    char *text = running ? pn_json_print(running, false) : nullptr;
     cJSON_Delete(running);
     return text;
 }
@@ -52,11 +52,11 @@ bool pn_snapshot_take(pn_snapshot *snapshot, const pn_scheduler *scheduler) {
     if (!snapshot->views || !snapshot->running) {
         return false;
     }
-    const pn_task *task = NULL;
+    const pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->registry.all, link) {
         pn_task_view view = pn_task_view_of(task);
-        view.info.error = NULL;
-        view.reason = view.reason ? strdup(view.reason) : NULL;
+        view.info.error = nullptr;
+        view.reason = view.reason ? strdup(view.reason) : nullptr;
         snapshot->views[snapshot->count++] = view;
     }
     return true;
@@ -68,7 +68,7 @@ void pn_snapshot_clear(pn_snapshot *snapshot) {
     }
     free(snapshot->views);
     free(snapshot->running);
-    *snapshot = (pn_snapshot){0};
+    *snapshot = (pn_snapshot){};
 }
 
 void pn_snapshot_sort(pn_snapshot *snapshot) {

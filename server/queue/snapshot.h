@@ -10,7 +10,7 @@ typedef struct pn_task_view {
     pn_progress progress;
     int64_t frames;     /* that can be downloaded */
     size_t position;    /* 0 unless it is queued */
-    const char *reason; /* why Slurm has not started it, or NULL */
+    const char *reason; /* why Slurm has not started it, or nullptr */
 } pn_task_view;
 
 /* The error and the reason point into the task, so copy them before leaving the loop. */

@@ -31,7 +31,7 @@ static pn_record record_of(const pn_submission *self, size_t index) {
     return (pn_record){.id = self->candidates[index].id,
                        .owner = self->owner,
                        .name = job->name,
-                       .sweep = self->is_sweep ? self->id : NULL,
+                       .sweep = self->is_sweep ? self->id : nullptr,
                        .created = self->created,
                        .estimate = job->estimate,
                        .demand = job->demand};
@@ -105,9 +105,9 @@ static void on_stored(void *data, const pn_failure *failure) {
             pn_scheduler_admit(self->candidates[i].task);
         }
     }
-    pn_failure conflict = {0};
+    pn_failure conflict = {};
     if (failure && find_earlier(self, &conflict)) {
-        failure = conflict.kind ? &conflict : NULL;
+        failure = conflict.kind ? &conflict : nullptr;
     }
     self->done(self->data, failure);
 }
@@ -131,10 +131,10 @@ static bool fits_queue(const pn_submission *self, pn_failure *failure) {
 }
 
 void pn_submission_accept(pn_submission *submission, pn_message *yield) {
-    pn_failure failure = {0};
+    pn_failure failure = {};
     if (!prepare(submission, yield, &failure) || find_earlier(submission, &failure) ||
         !fits_queue(submission, &failure)) {
-        submission->done(submission->data, failure.kind ? &failure : NULL);
+        submission->done(submission->data, failure.kind ? &failure : nullptr);
         pn_failure_clear(&failure);
         return;
     }
@@ -157,5 +157,5 @@ void pn_submission_accept(pn_submission *submission, pn_message *yield) {
 void pn_submission_clear(pn_submission *submission) {
     free(submission->checked.jobs);
     free(submission->candidates);
-    *submission = (pn_submission){0};
+    *submission = (pn_submission){};
 }

@@ -18,7 +18,7 @@ typedef struct pn_submission {
     /* The caller fills in these six. `done` may be called from within pn_submission_accept. */
     pn_scheduler *scheduler;
     const char *owner;
-    const char *key; /* the Idempotency-Key, or NULL */
+    const char *key; /* the Idempotency-Key, or nullptr */
     bool is_sweep;
     void (*done)(void *data, const pn_failure *failure);
     void *data;

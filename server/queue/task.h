@@ -37,7 +37,7 @@ struct pn_task {
     pn_task_state state;
     struct pn_scheduler *scheduler;
     pn_group *owner;
-    pn_group *sweep; /* may be NULL */
+    pn_group *sweep; /* may be nullptr */
     pn_demand demand;
     bool needs_process;    /* it was unfinished when a daemon died, and may have been the cause */
     bool has_folder;       /* its result folder may exist */
@@ -51,7 +51,7 @@ struct pn_task {
 
     int64_t rank;      /* the fair queue's sort key */
     size_t position;   /* in the queue, as clients see it */
-    pn_runner *runner; /* NULL unless one holds the job */
+    pn_runner *runner; /* nullptr unless one holds the job */
     pn_run run;
     pn_change change;
     pn_work_item work_item;

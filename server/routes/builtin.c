@@ -49,7 +49,7 @@ static const pn_embedded *find_file(const pn_embedded *file, const char *stem, c
             return file;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 void pn_get_dashboard(pn_request *request) {

@@ -69,11 +69,11 @@ static void add_links(cJSON *document, const pn_record *record) {
     cJSON *links = cJSON_AddObjectToObject(document, "links");
     pn_document_add_link(links, "self", "/v1/jobs/%s", record->id);
     pn_document_add_link(links, "events", "/v1/jobs/%s/events", record->id);
-    cJSON *downloads = record->downloads ? pn_json_parse(record->downloads) : NULL;
+    cJSON *downloads = record->downloads ? pn_json_parse(record->downloads) : nullptr;
     if (!downloads) {
         return;
     }
-    const cJSON *item = NULL;
+    const cJSON *item = nullptr;
     cJSON *fields = cJSON_AddObjectToObject(links, "fields");
     cJSON_ArrayForEach(item, cJSON_GetArrayItem(downloads, 0)) {
         pn_document_add_link(fields, item->string, "/v1/jobs/%s/fields/%s", record->id,

@@ -7,7 +7,7 @@
 /* Adds `status` and `progress`. */
 void pn_document_add_progress(cJSON *document, const pn_task_view *now);
 
-/* The document without `job` and `result`. `live` may be NULL, and is ignored if the record is
+/* The document without `job` and `result`. `live` may be nullptr, and is ignored if the record is
  * final. */
 cJSON *pn_document_summary(const pn_record *record, const pn_task_view *live);
 

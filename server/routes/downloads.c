@@ -22,7 +22,7 @@ typedef struct download {
     bool stored;
     bool is_static;              /* only then has it a linear system */
     char files_folder[PATH_MAX]; /* of the job's owner */
-    char *description;           /* NULL unless a check process assembles the job's system */
+    char *description;           /* nullptr unless a check process assembles the job's system */
     pn_export *export;
 } download;
 
@@ -34,8 +34,8 @@ static void open_export(pn_request *request, bool needs_size) {
                                 .name = request->rest,
                                 .arguments = self->arguments,
                                 .argument_count = self->argument_count};
-    pn_assembled system = {0};
-    wanted.system = self->description ? &system : NULL;
+    pn_assembled system = {};
+    wanted.system = self->description ? &system : nullptr;
     if (!wanted.system ||
         pn_checked_system_take(&system, &request->check.yield, &request->failure)) {
         pn_message_clear(&request->check.yield);
@@ -77,9 +77,8 @@ static const pn_transfer_source exports = {open_export, read_export, close_expor
 
 /* Arguments beyond MOST_ARGUMENTS are dropped. No export takes that many, so the request still
  * fails. */
-static enum MHD_Result add_argument(void *data, enum MHD_ValueKind kind, const char *name,
-                                    const char *value) {
-    (void)kind;
+static enum MHD_Result add_argument(void *data, [[maybe_unused]] enum MHD_ValueKind kind,
+                                    const char *name, const char *value) {
     download *self = data;
     if (value) {
         self->arguments[self->argument_count++] = (pn_argument){name, value};
@@ -113,7 +112,7 @@ static void start(pn_request *request) {
     pn_db *db = request->service->store.reader;
     char *description = self->is_static && pn_export_needs_system(request->rest)
                             ? pn_jobs_description(db, request->id)
-                            : NULL;
+                            : nullptr;
     if (!pn_db_check(db, &request->failure)) {
         free(description);
         pn_reply_failure(request, &request->failure);
@@ -134,7 +133,7 @@ static void start(pn_request *request) {
 
 void pn_get_download(pn_request *request) {
     download *self =
-        pn_resource_check(request) ? pn_transfer_create(request, sizeof *self, &exports) : NULL;
+        pn_resource_check(request) ? pn_transfer_create(request, sizeof *self, &exports) : nullptr;
     if (!self) {
         return;
     }

@@ -5,7 +5,7 @@
 #include "server/routes/documents.h"
 #include "server/routes/resource.h"
 
-static const double heartbeat_seconds = 15;
+constexpr double heartbeat_seconds = 15;
 
 enum {
     DATA_SIZE = 512 + 6 * PN_REASON_SIZE /* JSON may write a byte as six */
@@ -38,7 +38,7 @@ static char *print_status(pn_request *request, bool *final) {
     cJSON_AddStringToObject(status, "id", request->id);
     pn_document_add_progress(status, &now);
     bool known = status && pn_db_check(request->service->store.reader, &request->failure);
-    char *text = known ? pn_json_print(status, false) : NULL;
+    char *text = known ? pn_json_print(status, false) : nullptr;
     cJSON_Delete(status);
     return text;
 }
@@ -72,8 +72,8 @@ static void poll_stream(pn_request *request) {
     }
 }
 
-static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t capacity) {
-    (void)position;
+static ssize_t read_stream(void *data, [[maybe_unused]] uint64_t position, char *buffer,
+                           size_t capacity) {
     pn_request *request = data;
     stream *self = request->state;
     if (!refresh(request)) {

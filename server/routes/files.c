@@ -33,7 +33,7 @@ static bool find_key(pn_request *request, pn_file_key *key) {
     } else if (!found) {
         refuse_as_missing(request);
     } else if (request->route->kind != PN_ROUTE_DOWNLOAD) {
-        pn_conditions_match(request, NULL);
+        pn_conditions_match(request, nullptr);
     }
     return !request->status;
 }
@@ -57,7 +57,7 @@ static cJSON *document_of(const pn_file_record *record, const pn_user *viewer) {
 static void print_record(void *data, const pn_file_record *record) {
     pn_request *request = data;
     cJSON *document = document_of(record, &request->user);
-    request->answer = document ? pn_json_print(document, false) : NULL;
+    request->answer = document ? pn_json_print(document, false) : nullptr;
     cJSON_Delete(document);
     if (!request->answer) {
         pn_failure_set(&request->failure, PN_FAILURE_NO_MEMORY, "out of memory for the document");
@@ -111,8 +111,7 @@ typedef struct content {
     int descriptor;
 } content;
 
-static void open_content(pn_request *request, bool needs_size) {
-    (void)needs_size;
+static void open_content(pn_request *request, [[maybe_unused]] bool needs_size) {
     content *self = request->state;
     char folder[PATH_MAX];
     char path[PATH_MAX];

@@ -38,9 +38,9 @@ static void print_job(void *data, const pn_record *record) {
     bool is_final = pn_job_status_is_final(record->info.status);
     pn_record shown = *record;
     shown.downloads = is_final ? record->downloads : self->downloads;
-    cJSON *document = pn_document_summary(&shown, self->is_live ? &self->view : NULL);
+    cJSON *document = pn_document_summary(&shown, self->is_live ? &self->view : nullptr);
     char *description = pn_jobs_description(self->db, record->id);
-    char *stored = is_final ? pn_jobs_result(self->db, record->id) : NULL;
+    char *stored = is_final ? pn_jobs_result(self->db, record->id) : nullptr;
     const char *result = is_final ? stored : self->partial_result;
     if (cJSON_AddRawToObject(document, "job", description) &&
         (!result || cJSON_AddRawToObject(document, "result", result))) {
@@ -66,10 +66,10 @@ static char *print_downloads(const char *result_text) {
         return strdup(PN_HISTORY_ALONE);
     }
     cJSON *result = pn_json_parse(result_text);
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *downloads = cJSON_CreateArray();
-    pn_add_item(&builder, downloads, NULL, cJSON_DetachItemFromObject(result, "fields"));
-    pn_add_item(&builder, downloads, NULL, cJSON_DetachItemFromObject(result, "files"));
+    pn_add_item(&builder, downloads, nullptr, cJSON_DetachItemFromObject(result, "fields"));
+    pn_add_item(&builder, downloads, nullptr, cJSON_DetachItemFromObject(result, "files"));
     cJSON_Delete(result);
     return pn_builder_finish(&builder, downloads, false);
 }
@@ -103,11 +103,11 @@ void pn_show_job(pn_request *request) {
         self->is_live = true;
         self->has_series = task->report.has_series && !pn_job_status_is_final(task->info.status);
         self->view = pn_task_view_of(task);
-        self->error = task->info.error ? strdup(task->info.error) : NULL;
+        self->error = task->info.error ? strdup(task->info.error) : nullptr;
         self->view.info.error = self->error;
-        self->reason = self->view.reason ? strdup(self->view.reason) : NULL;
+        self->reason = self->view.reason ? strdup(self->view.reason) : nullptr;
         self->view.reason = self->reason;
-        self->partial_result = task->partial_result ? strdup(task->partial_result) : NULL;
+        self->partial_result = task->partial_result ? strdup(task->partial_result) : nullptr;
     }
     pn_db *db = request->service->store.reader;
     size_t bytes = pn_jobs_text_bytes(db, request->id) +

@@ -9,7 +9,7 @@ enum {
     FULL_PAGE_BYTES = 8 << 20, /* one sweep's `vary` can be as long as a request */
 };
 
-static const double largest_whole = 1e12;
+constexpr double largest_whole = 1e12;
 
 static void free_page(void *state) {
     pn_page *page = state;
@@ -19,7 +19,7 @@ static void free_page(void *state) {
 
 static bool read_whole(const char *text, int64_t *value) {
     double amount = 0;
-    const char *rest = NULL;
+    const char *rest = nullptr;
     if (!pn_amount_parse(text, &amount, &rest) || *rest || amount != floor(amount) || amount < 1 ||
         amount > largest_whole) {
         return false;
@@ -38,7 +38,7 @@ static bool read_filter(pn_request *request, pn_job_filter *filter) {
     const char *limit = pn_request_parameter(request, "limit");
     const char *after = pn_request_parameter(request, "after");
     const char *fold = pn_request_parameter(request, "fold");
-    filter->folds = fold != NULL;
+    filter->folds = fold != nullptr;
     if (fold && strcmp(fold, "sweeps") != 0) {
         pn_refuse(request, PN_FAILURE_BAD_REQUEST, "fold must be sweeps, and not \"%.100s\"", fold);
     } else if (filter->status && pn_job_status_named(filter->status) == PN_JOB_STATUS_COUNT) {
@@ -59,7 +59,7 @@ static bool read_filter(pn_request *request, pn_job_filter *filter) {
 
 void pn_page_add(pn_page *page, int64_t seq, cJSON *entry) {
     page->has_more = ++page->count >= page->filter.limit || page->bytes > FULL_PAGE_BYTES;
-    char *text = page->has_more ? NULL : pn_json_print(entry, false);
+    char *text = page->has_more ? nullptr : pn_json_print(entry, false);
     if (text && cJSON_AddItemToArray(page->entries, cJSON_CreateRaw(text))) {
         page->last_seq = seq;
         page->bytes += strlen(text);
@@ -81,7 +81,7 @@ static void print_page(pn_request *request, pn_db *db) {
     } else {
         cJSON_AddNullToObject(document, "next");
     }
-    request->answer = page->entries ? pn_json_print(document, false) : NULL;
+    request->answer = page->entries ? pn_json_print(document, false) : nullptr;
     cJSON_Delete(document);
 }
 

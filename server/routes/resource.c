@@ -24,7 +24,7 @@ bool pn_resource_check(pn_request *request) {
     } else if (!visible) {
         reply_not_found(request);
     } else if (request->route->kind != PN_ROUTE_DOWNLOAD) {
-        pn_conditions_match(request, NULL);
+        pn_conditions_match(request, nullptr);
     }
     return !request->status;
 }
@@ -32,7 +32,7 @@ bool pn_resource_check(pn_request *request) {
 static void poll_wait(pn_request *request) {
     if (request->must_end || request->http->stopping || pn_now() >= request->deadline ||
         !pn_registry_is_unfinished(&request->service->scheduler.registry, request->id)) {
-        request->poll = NULL;
+        request->poll = nullptr;
         request->then(request);
     }
 }
@@ -54,7 +54,7 @@ static void on_removed(void *data, const pn_failure *failure) {
 
 void pn_delete_resource(pn_request *request) {
     pn_removal *removal =
-        pn_resource_check(request) ? pn_request_state(request, sizeof *removal, free) : NULL;
+        pn_resource_check(request) ? pn_request_state(request, sizeof *removal, free) : nullptr;
     if (removal) {
         *removal = (pn_removal){.id = request->id, .done = on_removed, .data = request};
         pn_janitor_remove(&request->service->janitor, removal);

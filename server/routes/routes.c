@@ -7,7 +7,7 @@ const pn_route pn_routes[] = {
     {"DELETE", "/v1/jobs/*", pn_delete_resource, "", PN_ROUTE_PLAIN},
     {"POST", "/v1/jobs/*/cancel", pn_cancel_job, "", PN_ROUTE_PLAIN},
     {"GET", "/v1/jobs/*/events", pn_get_events, "", PN_ROUTE_EVENTS},
-    {"GET", "/v1/jobs/*/+", pn_get_download, NULL, PN_ROUTE_DOWNLOAD},
+    {"GET", "/v1/jobs/*/+", pn_get_download, nullptr, PN_ROUTE_DOWNLOAD},
     {"POST", "/v1/sweeps", pn_post_resource, "wait", PN_ROUTE_PLAIN},
     {"GET", "/v1/sweeps", pn_list_sweeps, "status search limit after", PN_ROUTE_PLAIN},
     {"GET", "/v1/sweeps/*", pn_get_sweep, "wait", PN_ROUTE_PLAIN},

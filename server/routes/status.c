@@ -60,7 +60,7 @@ void pn_get_info(pn_request *request) {
     cJSON_AddNumberToObject(info, "workers", settings->workers);
     cJSON_AddNumberToObject(info, "threads", settings->threads);
     cJSON_AddStringToObject(info, "runner", settings->runner);
-    cJSON_AddBoolToObject(info, "authentication", settings->tokens != NULL);
+    cJSON_AddBoolToObject(info, "authentication", settings->tokens != nullptr);
     cJSON_AddStringToObject(info, "user", request->user.name);
     add_limits(cJSON_AddObjectToObject(info, "limits"), settings);
     pn_reply_tree(request, MHD_HTTP_OK, info);
@@ -72,8 +72,8 @@ static void describe(FILE *out, const char *name, const char *type, const char *
 
 static void print_values(FILE *out, const pn_service *service, pn_file_usage files) {
     const pn_scheduler *scheduler = &service->scheduler;
-    double jobs[PN_JOB_STATUS_COUNT] = {0};
-    const pn_task *task = NULL;
+    double jobs[PN_JOB_STATUS_COUNT] = {};
+    const pn_task *task = nullptr;
     TAILQ_FOREACH(task, &scheduler->registry.all, link) {
         jobs[task->info.status]++;
     }
@@ -130,7 +130,7 @@ void pn_get_metrics(pn_request *request) {
         pn_reply_failure(request, &request->failure);
         return;
     }
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     if (out) {

@@ -42,7 +42,7 @@ static void on_accepted(void *data, const pn_failure *failure) {
     pn_submission_clear(&self->submission);
     pn_message_clear(&request->check.yield);
     free(request->body);
-    request->body = NULL;
+    request->body = nullptr;
     request->body_capacity = 0;
     pn_resource_await(request, request->wait,
                       pn_resource_is_sweep(request) ? pn_show_sweep : pn_show_job);
@@ -84,7 +84,7 @@ static char *print_totals(const pn_checked *sweep) {
         memory = fmax(memory, sweep->jobs[i].demand.memory);
         seconds += sweep->jobs[i].demand.seconds;
     }
-    pn_builder builder = {0};
+    pn_builder builder = {};
     cJSON *answer = cJSON_CreateObject();
     pn_add_number(&builder, answer, "jobs", (double)sweep->count);
     pn_add_number(&builder, answer, "memory_bytes", ceil(memory));
@@ -93,9 +93,9 @@ static char *print_totals(const pn_checked *sweep) {
 }
 
 static void reply_totals(pn_request *request) {
-    pn_checked sweep = {0};
+    pn_checked sweep = {};
     bool is_whole = pn_checked_take(&sweep, &request->check.yield, true);
-    char *text = is_whole ? print_totals(&sweep) : NULL;
+    char *text = is_whole ? print_totals(&sweep) : nullptr;
     free(sweep.jobs);
     pn_reply_json(request, MHD_HTTP_OK, text);
 }

@@ -55,7 +55,7 @@ static void print_sweep(void *data, const pn_sweep_record *record) {
     pn_sweeps_members(self->db, record->id, request->state, add_row, self);
     if (self->rows && request->route->handle == pn_get_table) {
         char *rows = pn_json_print(self->rows, false);
-        request->answer = rows ? pn_sweep_table(rows) : NULL;
+        request->answer = rows ? pn_sweep_table(rows) : nullptr;
         free(rows);
     } else if (self->rows) {
         request->answer = pn_json_print(document, false);
@@ -97,7 +97,7 @@ static void reply_table(pn_request *request) {
         return;
     }
     pn_reply_text(request, MHD_HTTP_OK, "text/csv; charset=utf-8", request->answer);
-    request->answer = NULL;
+    request->answer = nullptr;
     pn_reply_header(request, "Content-Disposition", "attachment; filename=\"table.csv\"");
 }
 
@@ -116,7 +116,7 @@ static void keep_summary(void *data, const pn_sweep_record *record) {
 }
 
 void pn_page_add_sweep(pn_page *page, const pn_record *member) {
-    cJSON *entry = NULL;
+    cJSON *entry = nullptr;
     pn_sweeps_find(page->db, member->sweep, page->filter.running, keep_summary, &entry);
     pn_page_add(page, member->seq, entry);
 }
@@ -145,7 +145,7 @@ static void on_cancelled(void *data, const pn_failure *failure) {
 /* One change cancels every member in the store, so a crash cannot leave half of them to run. */
 void pn_cancel_sweep(pn_request *request) {
     pn_change *change =
-        pn_resource_check(request) ? pn_request_state(request, sizeof *change, free) : NULL;
+        pn_resource_check(request) ? pn_request_state(request, sizeof *change, free) : nullptr;
     if (change) {
         *change = (pn_change){
             .apply = write_cancelled, .done = on_cancelled, .data = request, .durable = true};

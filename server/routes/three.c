@@ -19,7 +19,7 @@ static const char *path_of(const char *name) {
             return paths[i];
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 /* Takes over the descriptor. */
@@ -27,7 +27,7 @@ static void reply_script(pn_request *request, int descriptor, const struct stat 
     char etag[40];
     snprintf(etag, sizeof etag, "\"%" PRIx64 "-%" PRIx64 "\"", (uint64_t)file->st_mtime,
              (uint64_t)file->st_size);
-    struct MHD_Response *response = NULL;
+    struct MHD_Response *response = nullptr;
     if (pn_conditions_hold(request, etag, file->st_size)) {
         response = MHD_create_response_from_fd64((uint64_t)file->st_size, descriptor);
         pn_reply(request, MHD_HTTP_OK, "text/javascript; charset=utf-8", response);

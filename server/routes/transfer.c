@@ -42,8 +42,8 @@ static void make_piece(pn_request *request) {
     self->is_last = self->filled < PIECE_SIZE;
 }
 
-static ssize_t read_piece(void *data, uint64_t position, char *buffer, size_t capacity) {
-    (void)position;
+static ssize_t read_piece(void *data, [[maybe_unused]] uint64_t position, char *buffer,
+                          size_t capacity) {
     pn_request *request = data;
     pn_transfer *self = request->state;
     if (request->suspended) {

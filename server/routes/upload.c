@@ -16,7 +16,7 @@ enum {
 typedef struct upload {
     pn_draft draft;
     pn_request *request;
-    struct MHD_PostProcessor *form; /* NULL for a raw body */
+    struct MHD_PostProcessor *form; /* nullptr for a raw body */
     char name[PN_LIMIT_FILE_NAME + 1];
     bool is_named;
     pn_file_usage usage; /* of the user, at the start */
@@ -78,12 +78,11 @@ static void fail_for_form(pn_request *request, const char *fault) {
                    fault);
 }
 
-static enum MHD_Result on_form_part(void *data, enum MHD_ValueKind kind, const char *key,
-                                    const char *filename, const char *type, const char *encoding,
-                                    const char *bytes, uint64_t offset, size_t size) {
-    (void)kind;
-    (void)type;
-    (void)encoding;
+static enum MHD_Result on_form_part(void *data, [[maybe_unused]] enum MHD_ValueKind kind,
+                                    const char *key, const char *filename,
+                                    [[maybe_unused]] const char *type,
+                                    [[maybe_unused]] const char *encoding, const char *bytes,
+                                    uint64_t offset, size_t size) {
     upload *self = data;
     if (!filename && key && strcmp(key, "name") == 0) {
         set_name(self, offset, bytes, size);
@@ -184,7 +183,7 @@ static void store_file(pn_db *db, void *data) {
     pn_request *request = self->request;
     pn_failure_clear(&request->failure);
     free(request->answer);
-    request->answer = NULL;
+    request->answer = nullptr;
     if (!has_room(self, db)) {
         return;
     }
@@ -255,7 +254,7 @@ static void describe(pn_request *request) {
 void pn_post_file(pn_request *request) {
     upload *self = request->state;
     bool is_whole = !self->form || MHD_destroy_post_processor(self->form) == MHD_YES;
-    self->form = NULL;
+    self->form = nullptr;
     if (!is_whole) {
         fail_for_form(request, "is cut off");
         pn_reply_failure(request, &request->failure);

@@ -22,8 +22,8 @@ enum {
 };
 
 /* The watchdog kills a worker at deadline_factor * its time limit + deadline_slack_seconds. */
-static const double deadline_factor = 1.1;
-static const double deadline_slack_seconds = 5;
+constexpr double deadline_factor = 1.1;
+constexpr double deadline_slack_seconds = 5;
 
 /* One try at a job. */
 typedef struct child {
@@ -54,7 +54,7 @@ static void deliver(child *self, pn_run_report *update) {
 
 static void read_reports(child *self) {
     char bytes[1 << 16];
-    pn_run_report update = {0};
+    pn_run_report update = {};
     ssize_t count = 0;
     while ((count = read(self->output, bytes, sizeof bytes)) > 0) {
         if (!pn_run_report_read(&self->reader, bytes, count, &update)) {
@@ -71,9 +71,8 @@ static void read_reports(child *self) {
     pn_run_report_clear(&update);
 }
 
-static void on_readable(uv_poll_t *watch, int status, int events) {
-    (void)status;
-    (void)events;
+static void on_readable(uv_poll_t *watch, [[maybe_unused]] int status,
+                        [[maybe_unused]] int events) {
     read_reports(watch->data);
 }
 
@@ -93,7 +92,7 @@ static pid_t spawn_worker(const pn_run_spec *spec, int output) {
     }
     char parent[16];
     snprintf(parent, sizeof parent, "%d", (int)getpid());
-    const char *arguments[] = {"perinavd", PN_CHILD_COMMAND, spec->folder, parent, NULL};
+    const char *arguments[] = {"perinavd", PN_CHILD_COMMAND, spec->folder, parent, nullptr};
     pid_t pid = pn_process_start("/proc/self/exe", arguments, (int[]){input, output, -1});
     close(input);
     return pid;
@@ -137,14 +136,14 @@ static bool attempt(child_runner *parent, pn_run *run, int try, double checkpoin
 /* A worker enforces its own time limit. This kills one that hangs and cannot. */
 static void on_watchdog(uv_timer_t *watchdog) {
     child_runner *parent = watchdog->data;
-    child *self = NULL;
+    child *self = nullptr;
     LIST_FOREACH(self, &parent->alive, link) {
         if (pn_now() < self->deadline) {
             continue;
         }
         kill(self->pid, SIGKILL);
         if (!self->finished) {
-            pn_run_report update = {0};
+            pn_run_report update = {};
             pn_worker_out_of_time(&self->run->spec, &update);
             deliver(self, &update);
         }
@@ -168,7 +167,7 @@ static bool on_crash(child *self, int status) {
         attempt(self->parent, self->run, next_try, fmax(checkpoint, self->checkpoint))) {
         return true;
     }
-    pn_run_report update = {0};
+    pn_run_report update = {};
     if (!pn_run_report_load(self->run->spec.folder, &update)) {
         pn_run_report_fail(&update, PN_FAILURE_CRASHED,
                            "the job's process died on each of %d tries; the last one %s", self->try,
@@ -178,8 +177,7 @@ static bool on_crash(child *self, int status) {
     return false;
 }
 
-static void on_exits(uv_signal_t *exits, int signal) {
-    (void)signal;
+static void on_exits(uv_signal_t *exits, [[maybe_unused]] int signal) {
     child_runner *parent = exits->data;
     for (child *self = LIST_FIRST(&parent->alive), *next; self; self = next) {
         next = LIST_NEXT(self, link);
@@ -203,8 +201,7 @@ static bool start(pn_runner *runner, pn_run *run) {
     return attempt((child_runner *)runner, run, 1, 0);
 }
 
-static void stop(pn_runner *runner, pn_run *run) {
-    (void)runner;
+static void stop(pn_runner *, pn_run *run) {
     child *self = run->state;
     self->finished = true;
     kill(self->pid, SIGKILL);
@@ -219,7 +216,7 @@ pn_runner *pn_child_runner(uv_loop_t *loop, pn_error *error) {
     if (!parent || uv_signal_init(loop, &parent->exits) != 0) {
         pn_error_set(error, PN_NO_MEMORY, "", "out of memory for child processes");
         free(parent);
-        return NULL;
+        return nullptr;
     }
     parent->runner = (pn_runner){.start = start, .stop = stop, .detach = stop, .free = destroy};
     /* The watchdog runs while there are children, which keeps the loop alive to reap them. */

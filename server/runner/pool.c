@@ -30,7 +30,7 @@ static void on_update(void *data, pn_run_report *update) {
 }
 
 static void deliver(pool_job *job) {
-    pn_run_report update = {0};
+    pn_run_report update = {};
     pthread_mutex_lock(&job->pool->lock);
     pn_run_report_merge(&update, &job->update);
     pthread_mutex_unlock(&job->pool->lock);
@@ -39,7 +39,7 @@ static void deliver(pool_job *job) {
 
 static void on_wake(uv_async_t *wake) {
     pool *self = wake->data;
-    pool_job *job = NULL;
+    pool_job *job = nullptr;
     LIST_FOREACH(job, &self->jobs, link) {
         deliver(job);
     }
@@ -73,8 +73,7 @@ static bool start(pn_runner *runner, pn_run *run) {
     return true;
 }
 
-static void stop(pn_runner *runner, pn_run *run) {
-    (void)runner;
+static void stop(pn_runner *, pn_run *run) {
     atomic_store(&((pool_job *)run->state)->stop, true);
 }
 
@@ -88,12 +87,12 @@ pn_runner *pn_pool_runner(pn_lane *lanes, pn_error *error) {
     if (!self || uv_async_init(lanes->loop, &self->wake, on_wake) != 0) {
         pn_error_set(error, PN_NO_MEMORY, "", "out of memory for the worker pool");
         free(self);
-        return NULL;
+        return nullptr;
     }
     self->runner = (pn_runner){.start = start, .stop = stop, .detach = stop, .free = destroy};
     self->lane = &lanes[PN_LANE_SOLVE];
     self->wake.data = self;
     uv_unref((uv_handle_t *)&self->wake);
-    pthread_mutex_init(&self->lock, NULL);
+    pthread_mutex_init(&self->lock, nullptr);
     return &self->runner;
 }

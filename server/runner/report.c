@@ -42,12 +42,12 @@ void pn_run_report_merge(pn_run_report *report, pn_run_report *update) {
         report->stored = update->stored;
         report->peak_memory = update->peak_memory;
     }
-    *update = (pn_run_report){0};
+    *update = (pn_run_report){};
 }
 
 void pn_run_report_clear(pn_run_report *report) {
     pn_outcome_clear(&report->outcome);
-    *report = (pn_run_report){0};
+    *report = (pn_run_report){};
 }
 
 void pn_run_report_fail(pn_run_report *report, pn_failure_kind kind, const char *format, ...) {
@@ -66,7 +66,7 @@ bool pn_run_report_load(const char *folder, pn_run_report *report) {
     if (!pn_outcome_load(folder, &update.outcome)) {
         return false;
     }
-    update.stored = update.outcome.result != NULL;
+    update.stored = update.outcome.result != nullptr;
     pn_run_report_merge(report, &update);
     return true;
 }
@@ -85,7 +85,7 @@ static void print_document(FILE *out, const char *tag, const char *json) {
 }
 
 bool pn_run_report_write(const pn_run_report *update, int descriptor) {
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     if (!out) {
@@ -132,10 +132,10 @@ static bool read_line(char *rest, pn_run_report *report) {
     if (!rest) {
         return true;
     }
-    pn_run_report update = {0};
+    pn_run_report update = {};
     bool whole = true;
     if (strcmp(tag, "started") == 0) {
-        update.started = strtoll(rest, NULL, 10);
+        update.started = strtoll(rest, nullptr, 10);
     } else if (strcmp(tag, "progress") == 0) {
         update.progress.stage = stages[take_name(&rest, stages, PN_COUNT(stages), 0)];
         update.progress.fraction = strtod(rest, &rest);
@@ -147,11 +147,11 @@ static bool read_line(char *rest, pn_run_report *report) {
         update.progress.remaining_seconds = strtod(rest, &rest);
     } else if (strcmp(tag, "frames") == 0) {
         update.has_series = true;
-        update.frames = strtoll(rest, NULL, 10);
+        update.frames = strtoll(rest, nullptr, 10);
     } else if (strcmp(tag, "result") == 0) {
-        whole = (update.outcome.result = strdup(rest)) != NULL;
+        whole = (update.outcome.result = strdup(rest)) != nullptr;
     } else if (strcmp(tag, "error") == 0) {
-        whole = (update.outcome.error = strdup(rest)) != NULL;
+        whole = (update.outcome.error = strdup(rest)) != nullptr;
     } else if (strcmp(tag, "end") == 0) {
         update.ended = true;
         update.outcome.ending = take_name(&rest, endings, PN_COUNT(endings), PN_ENDING_FAILED);
@@ -190,5 +190,5 @@ bool pn_run_report_read(pn_run_report_reader *reader, const char *bytes, size_t 
 
 void pn_run_report_reader_clear(pn_run_report_reader *reader) {
     free(reader->partial);
-    *reader = (pn_run_report_reader){0};
+    *reader = (pn_run_report_reader){};
 }

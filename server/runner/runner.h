@@ -34,13 +34,13 @@ struct pn_runner {
     void (*stop)(pn_runner *runner, pn_run *run);
     /* The daemon is stopping. A local job is dropped, and a Slurm job runs on. */
     void (*detach)(pn_runner *runner, pn_run *run);
-    /* Whether an earlier daemon left this job with the runner. May be NULL. */
+    /* Whether an earlier daemon left this job with the runner. May be nullptr. */
     bool (*holds)(pn_runner *runner, const char *folder);
     /* Call this once the loop has ended and its handles are closed. */
     void (*free)(pn_runner *runner);
 };
 
-/* Each is NULL on failure. */
+/* Each is nullptr on failure. */
 pn_runner *pn_pool_runner(pn_lane *lanes, pn_error *error);
 pn_runner *pn_child_runner(uv_loop_t *loop, pn_error *error);
 pn_runner *pn_slurm_runner(pn_lane *lanes, const pn_settings *settings, const char *data_folder,

@@ -44,7 +44,7 @@ static void on_frames(void *data, int64_t count) {
 
 static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *listener,
                   pn_run_report *end) {
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_job *job = spec->needs_check
                       ? pn_job_read(spec->description, strlen(spec->description), files, &failure)
                       : pn_job_load(spec->description, files, &failure);
@@ -64,7 +64,7 @@ static void solve(const pn_run_spec *spec, pn_files *files, const pn_listener *l
     pn_job_free(job);
 
     /* A job that failed keeps its finished levels or frames, unless storing them is what failed. */
-    pn_run_report kept = {0};
+    pn_run_report kept = {};
     end->stored = end->outcome.ending == PN_ENDING_SUCCEEDED ||
                   (pn_run_report_load(spec->folder, &kept) && kept.stored);
     pn_run_report_clear(&kept);
@@ -84,12 +84,12 @@ void pn_run_spec_execute(const pn_run_spec *spec, const pn_listener *listener) {
 }
 
 char *pn_run_spec_print(const pn_run_spec *spec) {
-    char *text = NULL;
+    char *text = nullptr;
     int size = asprintf(&text, "%s %d %d %.0f %.17g %g %d %g %zu:%s\n%s", format_mark,
                         spec->threads, spec->blas_threads, spec->memory_limit, spec->time_limit,
                         spec->report_interval, spec->needs_check, spec->checkpoint_interval,
                         strlen(spec->files_folder), spec->files_folder, spec->description);
-    return size < 0 ? NULL : text;
+    return size < 0 ? nullptr : text;
 }
 
 bool pn_run_spec_parse(char *text, pn_run_spec *spec) {

@@ -21,7 +21,7 @@ enum {
 };
 
 /* How long a job gets to notice its time limit by itself, and to store what it has. */
-static const double grace_seconds = 0.5;
+constexpr double grace_seconds = 0.5;
 
 typedef struct worker {
     pn_run_spec spec;
@@ -75,7 +75,7 @@ static void *watch(void *data) {
     double deadline = pn_now() + self->spec.time_limit + grace_seconds;
     for (unsigned round = 1;; round++) {
         usleep(WATCH_MICROSECONDS);
-        pn_run_report end = {0};
+        pn_run_report end = {};
         char limit[PN_SIZE_TEXT];
         if (peak_memory() > self->spec.memory_limit) {
             pn_run_report_fail(
@@ -91,15 +91,15 @@ static void *watch(void *data) {
             on_update(self, &end);
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 static int work(worker *self, char *spec_text) {
     pthread_t watcher;
-    pthread_mutex_init(&self->lock, NULL);
+    pthread_mutex_init(&self->lock, nullptr);
     if (!spec_text || !pn_run_spec_parse(spec_text, &self->spec)) {
         fputs("perinavd: the job's order is missing, or comes from another release\n", stderr);
-    } else if (pthread_create(&watcher, NULL, watch, self) != 0) {
+    } else if (pthread_create(&watcher, nullptr, watch, self) != 0) {
         fputs("perinavd: cannot start a thread\n", stderr);
     } else {
         pn_process_raise_oom_score();

@@ -44,12 +44,12 @@ static void record_error(pn_db *db, int code) {
 
 static void execute(pn_db *db, const char *script) {
     if (db->error == SQLITE_OK) {
-        record_error(db, sqlite3_exec(db->connection, script, NULL, NULL, NULL));
+        record_error(db, sqlite3_exec(db->connection, script, nullptr, nullptr, nullptr));
     }
 }
 
 static int allocate(const pn_db *db, int which_file, int64_t size) {
-    sqlite3_file *file = NULL;
+    sqlite3_file *file = nullptr;
     sqlite3_file_control(db->connection, "main", which_file, &file);
     if (!file || !file->pMethods) {
         return SQLITE_OK;
@@ -83,16 +83,16 @@ pn_db *pn_db_open(const char *folder, bool writes, pn_failure *failure) {
     pn_db *db = calloc(1, sizeof *db);
     if (!db) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the store");
-        return NULL;
+        return nullptr;
     }
     char path[PATH_MAX];
     int mode = writes ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
     record_error(db, sqlite3_open_v2(pn_path_join(path, folder, PN_DATABASE_FILE), &db->connection,
-                                     mode | SQLITE_OPEN_NOMUTEX, NULL));
+                                     mode | SQLITE_OPEN_NOMUTEX, nullptr));
     execute(db, "PRAGMA busy_timeout = 5000; PRAGMA temp_store = MEMORY");
     if (writes ? !upgrade(db, failure) : !pn_db_check(db, failure)) {
         pn_db_close(db);
-        return NULL;
+        return nullptr;
     }
     return db;
 }
@@ -114,9 +114,9 @@ static sqlite3_stmt *prepare(pn_db *db, const char *sql) {
             return db->prepared[i].statement;
         }
     }
-    sqlite3_stmt *statement = NULL;
+    sqlite3_stmt *statement = nullptr;
     record_error(db, db->prepared_count < PN_COUNT(db->prepared)
-                         ? sqlite3_prepare_v2(db->connection, sql, -1, &statement, NULL)
+                         ? sqlite3_prepare_v2(db->connection, sql, -1, &statement, nullptr)
                          : SQLITE_NOMEM);
     if (statement) {
         db->prepared[db->prepared_count].sql = sql;
@@ -126,7 +126,7 @@ static sqlite3_stmt *prepare(pn_db *db, const char *sql) {
 }
 
 sqlite3_stmt *pn_db_query(pn_db *db, const char *sql, const char *types, ...) {
-    sqlite3_stmt *query = db->error == SQLITE_OK ? prepare(db, sql) : NULL;
+    sqlite3_stmt *query = db->error == SQLITE_OK ? prepare(db, sql) : nullptr;
     va_list values;
     va_start(values, types);
     for (int i = 0; query && types[i]; i++) {
@@ -140,7 +140,7 @@ sqlite3_stmt *pn_db_query(pn_db *db, const char *sql, const char *types, ...) {
         }
     }
     va_end(values);
-    return db->error == SQLITE_OK ? query : NULL;
+    return db->error == SQLITE_OK ? query : nullptr;
 }
 
 bool pn_db_next(pn_db *db, sqlite3_stmt *query) {
@@ -170,10 +170,10 @@ const char *pn_db_text(sqlite3_stmt *row, int column) {
 
 char *pn_db_copy(pn_db *db, sqlite3_stmt *row, int column) {
     if (sqlite3_column_type(row, column) == SQLITE_NULL) {
-        return NULL;
+        return nullptr;
     }
     const char *text = pn_db_text(row, column);
-    char *copy = text ? strdup(text) : NULL;
+    char *copy = text ? strdup(text) : nullptr;
     record_error(db, copy ? SQLITE_OK : SQLITE_NOMEM);
     return copy;
 }
@@ -191,7 +191,7 @@ bool pn_db_commit(pn_db *db, bool deletes, pn_failure *failure) {
     if (pn_db_check(db, failure)) {
         return true;
     }
-    sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
+    sqlite3_exec(db->connection, "ROLLBACK", nullptr, nullptr, nullptr);
     if (failure->kind != PN_FAILURE_STORAGE) {
         return false;
     }
@@ -203,9 +203,9 @@ bool pn_db_commit(pn_db *db, bool deletes, pn_failure *failure) {
     }
     /* After a checkpoint SQLite reuses its log from the start. A deletion waits for the readers
      * that would prevent that. */
-    sqlite3_wal_checkpoint_v2(db->connection, NULL,
-                              deletes ? SQLITE_CHECKPOINT_RESTART : SQLITE_CHECKPOINT_PASSIVE, NULL,
-                              NULL);
+    sqlite3_wal_checkpoint_v2(db->connection, nullptr,
+                              deletes ? SQLITE_CHECKPOINT_RESTART : SQLITE_CHECKPOINT_PASSIVE,
+                              nullptr, nullptr);
     return false;
 }
 

@@ -17,8 +17,8 @@ pn_db *pn_db_open(const char *folder, bool writes, pn_failure *failure);
 void pn_db_close(pn_db *db);
 
 /* Binds the arguments, which must outlive the query, to a statement. `types` has a letter for each:
- * t for text (NULL for null), i for int64_t and d for double. `sql` must be in static storage,
- * since prepared statements are kept by its address. NULL after an error. */
+ * t for text (nullptr for null), i for int64_t and d for double. `sql` must be in static storage,
+ * since prepared statements are kept by its address. nullptr after an error. */
 sqlite3_stmt *pn_db_query(pn_db *db, const char *sql, const char *types, ...);
 
 /* Moves to the next row. A query must be read until this is false, or it holds on to its snapshot
@@ -30,7 +30,7 @@ int64_t pn_db_finish(pn_db *db, sqlite3_stmt *query);
 #define pn_db_run(db, ...) pn_db_finish(db, pn_db_query(db, __VA_ARGS__))
 
 /* A column of the current row. The text lasts until the next row; the copy is for free(). Both are
- * NULL for null. */
+ * nullptr for null. */
 const char *pn_db_text(sqlite3_stmt *row, int column);
 char *pn_db_copy(pn_db *db, sqlite3_stmt *row, int column);
 

@@ -64,7 +64,7 @@ static bool find_upload(pn_job_files *files, const char *id, char path[PATH_MAX]
 
 pn_status pn_job_files_find(void *data, const char *name, pn_file_place *place, pn_error *error) {
     if (pn_names_example_file(name)) {
-        return pn_find_example_file(NULL, name, place, error);
+        return pn_find_example_file(nullptr, name, place, error);
     }
     if (find_upload(data, name, place->path)) {
         read_title(place);
@@ -86,7 +86,7 @@ char *pn_job_files_json(const pn_job_files *files) {
     for (size_t i = 0; whole && i < files->count; i++) {
         whole = cJSON_AddItemToArray(list, cJSON_CreateString(files->ids[i]));
     }
-    char *text = whole ? pn_json_print(list, false) : NULL;
+    char *text = whole ? pn_json_print(list, false) : nullptr;
     cJSON_Delete(list);
     return text;
 }

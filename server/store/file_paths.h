@@ -4,7 +4,6 @@
 #define PN_SERVER_FILE_PATHS_H
 
 #include <limits.h>
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "api/file/facts.h"
@@ -35,7 +34,7 @@ typedef struct pn_job_files {
  * that a job says can lead outside the folder. */
 pn_file_finder pn_job_files_find;
 
-/* The ids as a JSON list, for free(). NULL if memory has run out. */
+/* The ids as a JSON list, for free(). nullptr if memory has run out. */
 char *pn_job_files_json(const pn_job_files *files);
 void pn_job_files_clear(pn_job_files *files);
 

@@ -65,7 +65,7 @@ pn_file_usage pn_files_usage(pn_db *db, const char *owner) {
         owner
             ? pn_db_query(db, "SELECT count(*), sum(bytes) FROM files WHERE owner = ?", "t", owner)
             : pn_db_query(db, "SELECT count(*), sum(bytes) FROM files", "");
-    pn_file_usage usage = {0};
+    pn_file_usage usage = {};
     while (pn_db_next(db, row)) {
         usage = (pn_file_usage){sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)};
     }
@@ -161,7 +161,7 @@ static void remove_file(const char *path) {
 
 void pn_files_tidy(pn_db *db, const char *data_folder, const pn_file_key *key) {
     bool exists = pn_files_exists(db, key);
-    pn_failure failure = {0};
+    pn_failure failure = {};
     char folder[PATH_MAX];
     char path[PATH_MAX];
     if (pn_db_check(db, &failure) && !exists) {
@@ -180,7 +180,7 @@ static void tidy_owner(pn_db *db, const char *data_folder, const char *folder) {
             char own[PATH_MAX];
             is_kept |= strcmp(pn_files_folder(data_folder, pn_db_text(row, 0), own), folder) == 0;
         }
-        pn_failure failure = {0};
+        pn_failure failure = {};
         if (pn_db_check(db, &failure) && !is_kept) {
             remove_file(path);
         }

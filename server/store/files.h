@@ -33,7 +33,7 @@ typedef struct pn_file_usage {
 typedef void pn_file_visitor(void *data, const pn_file_record *record);
 
 /* Completes a key with the owner of a file of its id. Owners other than `scope`, unless that is
- * NULL, do not count, and `preferred` comes first. False if there is none. */
+ * nullptr, do not count, and `preferred` comes first. False if there is none. */
 bool pn_files_find_owner(pn_db *db, pn_file_key *key, const char *scope, const char *preferred);
 
 bool pn_files_exists(pn_db *db, const pn_file_key *key);
@@ -42,7 +42,7 @@ void pn_files_find(pn_db *db, const pn_file_key *key, pn_file_visitor *visit, vo
 /* Newest first. The filter's `owner`, `before` and `limit` count. */
 void pn_files_list(pn_db *db, const pn_job_filter *filter, pn_file_visitor *visit, void *data);
 
-/* Of one owner, or for NULL of all. */
+/* Of one owner, or for nullptr of all. */
 pn_file_usage pn_files_usage(pn_db *db, const char *owner);
 
 /* The size of the owner's largest file within these bounds, or 0. */

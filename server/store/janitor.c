@@ -60,7 +60,7 @@ static void collect(pn_db *db, sqlite3_stmt *rows, pn_id_list *list) {
 }
 
 static pn_db *open_reader(const pn_removal *removal) {
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_db *db = pn_db_open(removal->janitor->store->database_folder, false, &failure);
     if (!db) {
         pn_log("cannot tidy the store: %s", failure.detail);
@@ -77,7 +77,7 @@ static void find_expired(void *data) {
     pn_db *db = open_reader(removal);
     sqlite3_stmt *row = db ? pn_db_query(db, expired_sql, "idi", oldest, settings->keep_size,
                                          (int64_t)EXPIRED_PER_ROUND)
-                           : NULL;
+                           : nullptr;
     while (pn_db_next(db, row)) {
         const char *owner = pn_db_text(row, 1);
         if (owner) {
@@ -174,7 +174,7 @@ static void offload(pn_removal *removal, void (*work)(void *), void (*done)(void
 
 static void on_trash_rows_deleted(void *data, const pn_failure *failure) {
     pn_removal *removal = data;
-    finish(removal, removal->disk_was_full ? failure : NULL);
+    finish(removal, removal->disk_was_full ? failure : nullptr);
 }
 
 static void on_emptied(void *data) {
@@ -249,7 +249,7 @@ static void on_tick(uv_timer_t *timer) {
     if (settings->keep_for > 0 || settings->keep_size > 0) {
         offload(&janitor->round, find_expired, on_expired_found);
     } else {
-        on_deleted(&janitor->round, NULL);
+        on_deleted(&janitor->round, nullptr);
     }
 }
 

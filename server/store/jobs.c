@@ -86,7 +86,7 @@ static const char *listing_for(const pn_job_filter *filter) {
         {LISTING("", "1"), LISTING("", "status = ?3")},
         {LISTING("", "owner = ?1"), LISTING("", "owner = ?1 AND status = ?3")},
     };
-    return by_owner_and_status[filter->owner != NULL][filter->status != NULL];
+    return by_owner_and_status[filter->owner != nullptr][filter->status != nullptr];
 }
 
 void pn_jobs_list(pn_db *db, const pn_job_filter *filter, pn_record_visitor *visit, void *data) {
@@ -104,7 +104,7 @@ void pn_jobs_unfinished(pn_db *db, pn_record_visitor *visit, void *data) {
 static char *copy_text(pn_db *db, const char *sql, const char *id) {
     sqlite3_stmt *row = pn_db_query(db, sql, "t", id);
     if (!pn_db_next(db, row)) {
-        return NULL;
+        return nullptr;
     }
     char *text = pn_db_copy(db, row, 0);
     pn_db_finish(db, row);

@@ -39,7 +39,7 @@ typedef struct pn_job_info {
     int64_t finished;
     double fraction;
     double peak_memory; /* 0 unless it had a process of its own */
-    const char *error;  /* a problem document, or NULL */
+    const char *error;  /* a problem document, or nullptr */
 } pn_job_info;
 
 /* The `downloads` of a job that has stored rows of its history, but no frame and so no result. */
@@ -51,7 +51,7 @@ typedef struct pn_record {
     const char *id;
     const char *owner;
     const char *name;
-    const char *sweep; /* NULL unless it is a member of one */
+    const char *sweep; /* nullptr unless it is a member of one */
     int64_t created;
     const char *estimate; /* JSON */
     pn_demand demand;
@@ -62,7 +62,7 @@ typedef struct pn_record {
 /* The SQL for `search`, on a table with a name and an id. */
 #define PN_SQL_FINDS(text) "(instr(lower(name), lower(" text ")) OR instr(id, " text ") = 1)"
 
-/* Members that are NULL select everything. */
+/* Members that are nullptr select everything. */
 typedef struct pn_job_filter {
     const char *owner;
     const char *sweep;
@@ -85,7 +85,7 @@ void pn_jobs_list(pn_db *db, const pn_job_filter *filter, pn_record_visitor *vis
 /* Oldest first. */
 void pn_jobs_unfinished(pn_db *db, pn_record_visitor *visit, void *data);
 
-/* Both are JSON for free(), or NULL. */
+/* Both are JSON for free(), or nullptr. */
 char *pn_jobs_description(pn_db *db, const char *id);
 char *pn_jobs_result(pn_db *db, const char *id);
 
@@ -103,7 +103,7 @@ void pn_jobs_finish(pn_db *db, const char *id, const pn_job_info *info, const ch
 /* Deletes a job, or every job of a sweep. Their folders are listed in the trash table. */
 void pn_jobs_delete(pn_db *db, const char *id);
 
-/* Whether the job or sweep exists and belongs to `owner`; NULL stands for anyone. */
+/* Whether the job or sweep exists and belongs to `owner`; nullptr stands for anyone. */
 bool pn_jobs_belongs(pn_db *db, const char *id, bool is_sweep, const char *owner);
 
 /* The job or sweep that a user submitted under an Idempotency-Key, and the digest of its body. */

@@ -13,9 +13,9 @@ pn_status pn_store_open(pn_store *store, const pn_settings *settings, pn_lane *l
         return PN_INVALID;
     }
     const char *folder = store->database_folder;
-    pn_failure failure = {0};
+    pn_failure failure = {};
     store->writer = pn_db_open(folder, true, &failure);
-    store->reader = store->writer ? pn_db_open(folder, false, &failure) : NULL;
+    store->reader = store->writer ? pn_db_open(folder, false, &failure) : nullptr;
     if (!store->reader) {
         return pn_fail(error, PN_INVALID, "", "cannot open %s: %s", folder, failure.detail);
     }
@@ -26,7 +26,7 @@ pn_status pn_store_open(pn_store *store, const pn_settings *settings, pn_lane *l
 }
 
 void pn_store_close(pn_store *store) {
-    bool was_open = store->reader != NULL;
+    bool was_open = store->reader != nullptr;
     pn_db_close(store->reader);
     pn_db_close(store->writer);
     pn_folders_close(store, was_open);
@@ -56,7 +56,7 @@ static bool commit_range(pn_db *db, pn_change *first, const pn_change *end) {
 /* If the batch fails, each change gets a try of its own: a small one may still fit the disk. */
 static void commit_batch(void *data) {
     pn_store *store = data;
-    if (!commit_range(store->writer, store->committing, NULL)) {
+    if (!commit_range(store->writer, store->committing, nullptr)) {
         for (pn_change *change = store->committing; change; change = change->next) {
             commit_range(store->writer, change, change->next);
         }
@@ -74,9 +74,9 @@ static void on_committed(void *data) {
     pn_store *store = data;
     for (pn_change *change = store->committing, *next; change; change = next) {
         next = change->next;
-        change->done(change->data, change->failure.kind ? &change->failure : NULL);
+        change->done(change->data, change->failure.kind ? &change->failure : nullptr);
     }
-    store->committing = NULL;
+    store->committing = nullptr;
     start_commit(store);
 }
 
@@ -85,7 +85,7 @@ static void start_commit(pn_store *store) {
         return;
     }
     store->committing = store->waiting;
-    store->waiting = NULL;
+    store->waiting = nullptr;
     store->waiting_end = &store->waiting;
     store->commit = (pn_work_item){.work = commit_batch, .done = on_committed, .data = store};
     pn_lane_run(store->lane, &store->commit);
@@ -93,7 +93,7 @@ static void start_commit(pn_store *store) {
 
 void pn_store_change(pn_store *store, pn_change *change) {
     pn_failure_clear(&change->failure);
-    change->next = NULL;
+    change->next = nullptr;
     *store->waiting_end = change;
     store->waiting_end = &change->next;
     start_commit(store);

@@ -15,9 +15,9 @@
 
 /* The caller fills in the first six members, and keeps the change until `done` is called. */
 typedef struct pn_change {
-    void (*apply)(pn_db *db, void *data);                /* off the loop; may be called twice */
-    void (*settle)(pn_db *db, void *data);               /* then, committed or not; may be NULL */
-    void (*done)(void *data, const pn_failure *failure); /* on the loop; NULL for success */
+    void (*apply)(pn_db *db, void *data);  /* off the loop; may be called twice */
+    void (*settle)(pn_db *db, void *data); /* then, committed or not; may be nullptr */
+    void (*done)(void *data, const pn_failure *failure); /* on the loop; nullptr for success */
     void *data;
     bool durable; /* must survive a power cut, and not only the death of the process */
     bool deletes; /* so it may use the room that is kept for a full disk */

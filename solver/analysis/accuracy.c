@@ -10,7 +10,7 @@
 #include "solver/meshfree/body/phrases.h"
 
 /* A larger change gets a warning. */
-static const double MOST_CHANGE = 0.05;
+constexpr double MOST_CHANGE = 0.05;
 
 /* Across fewer cells than this a coarse grid's error stops growing, so half the change will do. */
 enum {
@@ -19,16 +19,16 @@ enum {
 
 /* The edge of a support gets a warning if it holds more of the energy in one cell. The opening
  * beside it is then off by up to three times that. */
-static const double MOST_EDGE_SHARE = 0.02;
+constexpr double MOST_EDGE_SHARE = 0.02;
 
 /* The advice aims at this share of a limit, as if the excess fell only as fast as the spacing. */
-static const double ADVISED_SHARE = 0.8;
-static const double MOST_ADVISED_REFINEMENT = 8;
-static const double ADVISED_RATIO = 2;
+constexpr double ADVISED_SHARE = 0.8;
+constexpr double MOST_ADVISED_REFINEMENT = 8;
+constexpr double ADVISED_RATIO = 2;
 
 /* The coarse solve stops once its error is about this share of the energy, or at this residual. */
-static const double ENERGY_PRECISION = 1e-5;
-static const double LOOSEST_TOLERANCE = 1e-4;
+constexpr double ENERGY_PRECISION = 1e-5;
+constexpr double LOOSEST_TOLERANCE = 1e-4;
 
 /* What a grid may say that it cannot model, and the name of each. */
 static const struct {
@@ -161,17 +161,17 @@ static bool says(const pn_report *report, const char *words) {
     return false;
 }
 
-/* The name of a feature that only the fine grid models, or NULL. */
+/* The name of a feature that only the fine grid models, or nullptr. */
 static const char *find_lost_feature(const pn_report *coarse, const pn_report *fine) {
     for (size_t i = 0; i < PN_COUNT(FEATURES); i++) {
         if (says(coarse, FEATURES[i].words) && !says(fine, FEATURES[i].words)) {
             return FEATURES[i].name;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
-/* `lost` is the feature that is to blame, or NULL. */
+/* `lost` is the feature that is to blame, or nullptr. */
 static void warn_unchecked(pn_report *report, const char *lost) {
     pn_grid finer = report->grid;
     for (int axis = 0; axis < finer.dimension; axis++) {
@@ -192,7 +192,7 @@ pn_status pn_judge_accuracy(const pn_level *level, pn_answer coarse, const pn_fr
     pn_change change = pn_measure_change(level, coarse, (pn_answer){frame, report});
     double limit = most_change(&coarse.report->grid);
     /* A large change is then the coarse grid's own error, and may hide one of the fine grid. */
-    const char *lost = change.size > limit ? find_lost_feature(coarse.report, report) : NULL;
+    const char *lost = change.size > limit ? find_lost_feature(coarse.report, report) : nullptr;
     report->accuracy =
         (pn_accuracy){!isnan(change.size) && !lost, change.size, coarse.report->grid};
     pn_status status = PN_OK;
@@ -262,15 +262,15 @@ pn_status pn_check_accuracy(const pn_problem *problem, const pn_frame *frame, pn
     loose.tolerance = coarse_tolerance(&level, (pn_answer){frame, report});
     pn_level half = level;
     half.problem = &loose;
-    pn_frame coarse_frame = {0};
-    pn_report coarse_report = {0};
+    pn_frame coarse_frame = {};
+    pn_report coarse_report = {};
     status =
         halve(&half) ? solve_coarse(&half, context, &coarse_frame, &coarse_report) : PN_INVALID;
     if (status == PN_OK) {
         pn_answer coarse = {&coarse_frame, &coarse_report};
         status = pn_judge_accuracy(&level, coarse, frame, report, &context->error);
     } else if (status == PN_INVALID || status == PN_NOT_CONVERGED) {
-        warn_unchecked(report, NULL);
+        warn_unchecked(report, nullptr);
         status = require_warnings(report, &context->error);
     }
     pn_frame_clear(&coarse_frame);

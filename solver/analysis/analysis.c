@@ -23,7 +23,7 @@ static runner *runner_of(const pn_problem *problem) {
 pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                           pn_result *result) {
     double start = pn_now();
-    *result = (pn_result){0};
+    *result = (pn_result){};
     context->time_limit = problem->time_limit;
     if (pn_problem_has_history(problem)) {
         pn_attachments_warn(&problem->attached, &context->warnings);
@@ -38,12 +38,11 @@ pn_status pn_analysis_run(const pn_problem *problem, pn_context *context, const 
     return status;
 }
 
-pn_status pn_keep_last_frame(void *data, pn_frame *frame, pn_error *error) {
-    (void)error;
+pn_status pn_keep_last_frame(void *data, pn_frame *frame, pn_error *) {
     pn_frame *kept = data;
     pn_frame_clear(kept);
     *kept = *frame;
-    *frame = (pn_frame){0};
+    *frame = (pn_frame){};
     return PN_OK;
 }
 

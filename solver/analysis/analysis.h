@@ -14,11 +14,11 @@ typedef struct pn_sink {
      * failure ends the analysis. */
     pn_status (*frame)(void *data, pn_frame *frame, pn_error *error);
     /* Is shown the result so far, after each level of a study but the last, and after each frame of
-     * dynamics or growth. May be NULL. */
+     * dynamics or growth. May be nullptr. */
     void (*interim)(void *data, const pn_result *result);
     void *data;
 
-    /* The rest serve dynamics and growth, and may be NULL. */
+    /* The rest serve dynamics and growth, and may be nullptr. */
     /* Is handed each row of the history: pn_history_columns numbers. A failure ends the analysis.
      */
     pn_status (*row)(void *data, int64_t index, const double *values, pn_error *error);

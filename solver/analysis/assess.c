@@ -6,11 +6,11 @@
 
 /* Both relative to the displacement. Below the first a number is rounding. Up to the second times
  * the residual, the linear solve is the likely cause of a lost order. */
-static const double ROUNDING = 1e-11;
-static const double RESIDUAL_GAIN = 1e3;
+constexpr double ROUNDING = 1e-11;
+constexpr double RESIDUAL_GAIN = 1e3;
 
 /* Errors have stalled if the levels are this many times closer to each other than to `exact`. */
-static const double STALLED = 4;
+constexpr double STALLED = 4;
 
 static pn_trend trend_of(const pn_study *study, bool of_errors) {
     double values[3] = {NAN, NAN, NAN};
@@ -93,6 +93,6 @@ bool pn_study_assess(pn_study *study) {
         study->extrapolation_order = rule.order;
     }
     warn(study, &shown, &differences);
-    return pn_follow_figures(study, noise, has_errors ? &shown : NULL) &&
+    return pn_follow_figures(study, noise, has_errors ? &shown : nullptr) &&
            !study->warnings.incomplete;
 }

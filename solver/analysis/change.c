@@ -9,30 +9,30 @@
 
 /* A point condition carries load if its force, over the largest displacement, does this share of
  * the work. One that only stops a rigid motion does not. */
-static const double LOADED_SHARE = 0.01;
+constexpr double LOADED_SHARE = 0.01;
 
 /* Displacements are left out this many coarse horizons around a point that carries load, and at
  * least this many coarse cells. */
-static const double SINGULAR_HORIZONS = 1.5;
-static const double SINGULAR_CELLS = 4;
+constexpr double SINGULAR_HORIZONS = 1.5;
+constexpr double SINGULAR_CELLS = 4;
 
 /* The coarse grid has lost the part that moves most if none of its nodes sees this share of it. */
-static const double LEAST_SEEN = 0.5;
+constexpr double LEAST_SEEN = 0.5;
 
 /* The largest displacement is compared as a mean over the nodes that reach this share of it. A
  * single node on a curved surface is too noisy. */
-static const double NEARLY_LARGEST = 0.9;
+constexpr double NEARLY_LARGEST = 0.9;
 
 /* Noise in the energy: of the bound, so many roundings, and so many residuals squared. */
-static const double NOISE_ROUNDINGS = 16;
-static const double NOISE_RESIDUALS = 10;
+constexpr double NOISE_ROUNDINGS = 16;
+constexpr double NOISE_RESIDUALS = 10;
 
 /* Heat can move a body and store nothing. Energy then counts against about what holding the body
  * back would store: this many times μ V (max |u| / L)², where L is the box's diagonal. */
-static const double RESTRAINT = 4;
+constexpr double RESTRAINT = 4;
 
 /* Pins that fix a rigid motion to less than this are taken to leave it alone. */
-static const double DEPENDENT = 1e-6;
+constexpr double DEPENDENT = 1e-6;
 
 enum {
     RIGID_MOTIONS = 6, /* along x, y and z, and then about z, x and y */
@@ -93,7 +93,7 @@ static bool read_fine(const comparison *work, const int64_t index[3], double u[3
     pn_box box = pn_grid_box(&frame->grid, 0);
     u[0] = u[1] = u[2] = 0;
     for (int corner = 0; corner < 1 << box.dimension; corner++) {
-        int64_t at[3] = {0};
+        int64_t at[3] = {};
         double weight = 1;
         for (int axis = 0; axis < box.dimension; axis++) {
             int64_t place = index[axis] * frame->grid.cells[axis];

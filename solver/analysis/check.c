@@ -15,7 +15,7 @@ static bool touches_body(const pn_shape *domain, const pn_grid *grid, const doub
     for (int64_t k = 0; k < 2 * pn_box_size(&around) && !touches; k++) {
         int64_t direction[3];
         pn_box_index(&around, k / 2, direction);
-        double near[3] = {0};
+        double near[3] = {};
         for (int axis = 0; axis < grid->dimension; axis++) {
             near[axis] = point[axis] + steps[k % 2] * direction[axis] * pn_grid_spacing(grid, axis);
         }
@@ -27,7 +27,7 @@ static bool touches_body(const pn_shape *domain, const pn_grid *grid, const doub
 static bool has_no_node(const pn_level *level) {
     pn_box nodes = pn_grid_box(&level->grid, level->problem->scheme == PN_SCHEME_MESHFREE ? 0 : -1);
     pn_occupancy body;
-    bool is_empty = pn_occupancy_init(&body, level, &nodes, NULL) == PN_OK &&
+    bool is_empty = pn_occupancy_init(&body, level, &nodes, nullptr) == PN_OK &&
                     pn_occupancy_count(&body, &nodes) == 0;
     pn_occupancy_clear(&body);
     return is_empty;
@@ -46,10 +46,10 @@ static bool has_sound_shape(const pn_notes *faults) {
 
 static void check_probes(const pn_problem *problem, pn_notes *faults) {
     pn_level level;
-    pn_shape *domain = NULL;
+    pn_shape *domain = nullptr;
     if (problem->probe_count == 0 || !pn_problem_has_domain(problem) || !has_sound_shape(faults) ||
-        pn_level_init(&level, problem, 0, NULL) != PN_OK ||
-        pn_shape_open_domain(&level, &domain, NULL) != PN_OK) {
+        pn_level_init(&level, problem, 0, nullptr) != PN_OK ||
+        pn_shape_open_domain(&level, &domain, nullptr) != PN_OK) {
         return;
     }
     bool has_body = false; /* looked at only once a probe has missed it */

@@ -19,7 +19,7 @@ void pn_grid_describe(const pn_grid *grid, pn_document *document) {
 static void add_spacing(pn_document *out, const pn_grid *grid) {
     pn_document_list(out, "spacing");
     for (int axis = 0; axis < grid->dimension; axis++) {
-        pn_document_number(out, NULL, pn_grid_spacing(grid, axis));
+        pn_document_number(out, nullptr, pn_grid_spacing(grid, axis));
     }
     pn_document_end(out);
 }
@@ -54,13 +54,13 @@ static void add_errors(pn_document *out, const pn_errors *errors) {
 static void add_probes(pn_document *out, const pn_probe *probes, size_t count, int d) {
     pn_document_list(out, "probes");
     for (size_t i = 0; i < count; i++) {
-        pn_document_object(out, NULL);
+        pn_document_object(out, nullptr);
         pn_document_numbers(out, "at", probes[i].at, d);
         pn_document_numbers(out, "displacement", probes[i].displacement, d);
         pn_document_number(out, "dilatation", probes[i].dilatation);
         pn_document_list(out, "stress");
         for (int row = 0; row < d; row++) {
-            pn_document_numbers(out, NULL, probes[i].stress[row], d);
+            pn_document_numbers(out, nullptr, probes[i].stress[row], d);
         }
         pn_document_end(out);
         pn_document_number(out, "von_mises", probes[i].von_mises);
@@ -109,7 +109,7 @@ static void add_accuracy(pn_document *out, const pn_accuracy *accuracy) {
 static void add_boundary(pn_document *out, const pn_report *report) {
     pn_document_list(out, "boundary");
     for (size_t i = 0; i < report->condition_count; i++) {
-        pn_document_object(out, NULL);
+        pn_document_object(out, nullptr);
         pn_document_numbers(out, "force", report->conditions[i].force, report->grid.dimension);
         if (report->grid.dimension == 2) {
             pn_document_number(out, "moment", report->conditions[i].moment[2]);
@@ -122,7 +122,7 @@ static void add_boundary(pn_document *out, const pn_report *report) {
 }
 
 static void add_tip(pn_document *out, const pn_tip *tip, int d) {
-    pn_document_object(out, NULL);
+    pn_document_object(out, nullptr);
     pn_document_numbers(out, "at", tip->at, d);
     pn_document_number(out, "k1", tip->k1);
     pn_document_number(out, "k2", tip->k2);
@@ -134,7 +134,7 @@ static void add_cracks(pn_document *out, const pn_report *report) {
     pn_document_list(out, "cracks");
     size_t next = 0;
     for (size_t crack = 0; crack < report->crack_count; crack++) {
-        pn_document_object(out, NULL);
+        pn_document_object(out, nullptr);
         pn_document_list(out, "tips");
         for (; next < report->tip_count && report->tips[next].crack == crack; next++) {
             add_tip(out, &report->tips[next], report->grid.dimension);
@@ -174,9 +174,9 @@ static void add_table_row(pn_document *out, const pn_study_level *level) {
 }
 
 void pn_study_describe_table(const pn_study *study, pn_document *document) {
-    pn_document_list(document, NULL);
+    pn_document_list(document, nullptr);
     for (int index = 0; index < study->count; index++) {
-        pn_document_object(document, NULL);
+        pn_document_object(document, nullptr);
         add_table_row(document, &study->levels[index]);
         pn_document_end(document);
     }
@@ -184,7 +184,7 @@ void pn_study_describe_table(const pn_study *study, pn_document *document) {
 }
 
 static void add_level(pn_document *out, const pn_study_level *level) {
-    pn_document_object(out, NULL);
+    pn_document_object(out, nullptr);
     add_table_row(out, level);
     add_findings(out, &level->report);
     pn_document_list(out, "warnings");
@@ -197,7 +197,7 @@ static void add_figures(pn_document *out, const pn_list *figures) {
     pn_document_list(out, "figures");
     for (int64_t i = 0; i < figures->count; i++) {
         const pn_figure *figure = (const pn_figure *)figures->items + i;
-        pn_document_object(out, NULL);
+        pn_document_object(out, nullptr);
         pn_document_text(out, "path", figure->path);
         pn_document_number(out, "change", figure->change);
         pn_document_number(out, "order", figure->order);

@@ -5,16 +5,16 @@
 
 /* A file's header and its last block; and the texts of a job and its result, with what each probe,
  * condition or frame adds to them. */
-static const double FILE_BYTES = 8192;
-static const double TEXT_BYTES = 16384;
-static const double ITEM_BYTES = 600;
-static const double MARK_BYTES = 40;
+constexpr double FILE_BYTES = 8192;
+constexpr double TEXT_BYTES = 16384;
+constexpr double ITEM_BYTES = 600;
+constexpr double MARK_BYTES = 40;
 
 /* A checkpoint holds so many vectors at each node. Where bonds break, it has a list of them too,
  * which is allowed so many bytes for each node of the box. */
-static const double DYNAMICS_VECTORS = 3;
-static const double GROWTH_VECTORS = 5;
-static const double DAMAGE_BYTES = 32;
+constexpr double DYNAMICS_VECTORS = 3;
+constexpr double GROWTH_VECTORS = 5;
+constexpr double DAMAGE_BYTES = 32;
 
 int pn_most_frames(const pn_problem *problem) {
     if (problem->dynamics.is_given) {

@@ -68,7 +68,7 @@ static pn_status run(pn_recorder *recorder, pn_verlet *verlet) {
 
 pn_status pn_run_dynamics(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                           pn_result *result) {
-    pn_verlet verlet = {0};
+    pn_verlet verlet = {};
     pn_recorder recorder = {sink,    result,   &verlet.simulation,       &verlet,
                             observe, transfer, problem->dynamics.frames, pn_now()};
     result->history.is_dynamic = true;

@@ -7,7 +7,7 @@ enum {
 };
 
 /* E' lies between 2μ and 4μ. */
-static const double MODULUS_OVER_SHEAR = 3;
+constexpr double MODULUS_OVER_SHEAR = 3;
 
 typedef struct support {
     const pn_frame *frame;
@@ -16,17 +16,17 @@ typedef struct support {
     pn_box box;
 } support;
 
-/* The displacement `steps` nodes along an axis from a node; NULL outside the body. */
+/* The displacement `steps` nodes along an axis from a node; nullptr outside the body. */
 static const double *displacement_at(const support *held, const int64_t index[3], int axis,
                                      int steps) {
     int64_t other[3] = {index[0], index[1], index[2]};
     other[axis] += steps;
     if (!pn_box_holds(&held->box, other)) {
-        return NULL;
+        return nullptr;
     }
     const double *u = held->frame->arrays[PN_FIELD_DISPLACEMENT] +
                       pn_box_offset(&held->box, other) * held->box.dimension;
-    return isnan(u[0]) ? NULL : u;
+    return isnan(u[0]) ? nullptr : u;
 }
 
 static bool is_selected(const support *held, const int64_t index[3], int axis, int steps) {

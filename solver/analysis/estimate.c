@@ -11,7 +11,7 @@ enum {
 };
 
 /* It passes over a direct method that needs more than this. */
-static const double MOST_DIRECT_BYTES = 2e9;
+constexpr double MOST_DIRECT_BYTES = 2e9;
 
 const pn_scheme *pn_scheme_of(const pn_problem *problem) {
     static const pn_scheme *const schemes[PN_SCHEME_COUNT] = {
@@ -43,7 +43,7 @@ pn_status pn_choose_method(const pn_level *level, pn_method *method, pn_error *e
     if (*method != PN_METHOD_AUTO) {
         return PN_OK;
     }
-    pn_level_estimate estimate = {0};
+    pn_level_estimate estimate = {};
     pn_status status =
         pn_scheme_of(level->problem)->estimate(level, CHOOSING_THREADS, &estimate, error);
     *method = fastest(&estimate);
@@ -85,7 +85,7 @@ pn_status pn_problem_estimate(const pn_problem *problem, int threads, pn_estimat
     *estimate = (pn_estimate){.seconds = problem->attached.seconds};
     double previous_solution = 0;
     for (int refinement = 0; refinement == 0 || refinement < problem->levels; refinement++) {
-        pn_level_estimate level = {0};
+        pn_level_estimate level = {};
         pn_status status =
             estimate_level(problem, refinement, threads, &level, &estimate->method, error);
         if (status != PN_OK) {

@@ -16,17 +16,17 @@ enum {
 };
 
 /* The least cosine between two differences that point the same way. */
-static const double ALIGNED = 0.9;
+constexpr double ALIGNED = 0.9;
 
 /* An error of second order levels off on grids that are far too coarse, and then looks like one of
  * first order. So a lone order below this is believed only after a change of at most that. */
-static const double LOW_ORDER = 1.5;
-static const double ASYMPTOTIC_CHANGE = 0.1;
+constexpr double LOW_ORDER = 1.5;
+constexpr double ASYMPTOTIC_CHANGE = 0.1;
 
 /* A figure with no settled order gets a warning if it last moved by more than this. */
-static const double NOTABLE_CHANGE = 0.03;
+constexpr double NOTABLE_CHANGE = 0.03;
 
-/* Where a figure's numbers lie in a report. NULL if that report lacks it. */
+/* Where a figure's numbers lie in a report. nullptr if that report lacks it. */
 typedef double *locator(pn_report *report, size_t index);
 
 static double *probe_displacement(pn_report *report, size_t index) {
@@ -41,24 +41,20 @@ static double *probe_stress(pn_report *report, size_t index) {
     return (double *)report->probes[index].stress;
 }
 
-static double *strain_energy(pn_report *report, size_t index) {
-    (void)index;
+static double *strain_energy(pn_report *report, [[maybe_unused]] size_t index) {
     return &report->strain_energy;
 }
 
-static double *max_displacement(pn_report *report, size_t index) {
-    (void)index;
+static double *max_displacement(pn_report *report, [[maybe_unused]] size_t index) {
     return &report->max_displacement;
 }
 
-static double *peak(pn_report *report, size_t index) {
-    (void)index;
+static double *peak(pn_report *report, [[maybe_unused]] size_t index) {
     return &report->peak_von_mises;
 }
 
-static double *regular_peak(pn_report *report, size_t index) {
-    (void)index;
-    return report->has_regular_peak ? &report->regular_von_mises : NULL;
+static double *regular_peak(pn_report *report, [[maybe_unused]] size_t index) {
+    return report->has_regular_peak ? &report->regular_von_mises : nullptr;
 }
 
 static double *tip_k1(pn_report *report, size_t index) {
@@ -116,18 +112,18 @@ static double dot(const double *a, const double *b) {
     return sum;
 }
 
-/* The figure `back` levels before the last, or NULL. A coarse level may lack a tip. */
+/* The figure `back` levels before the last, or nullptr. A coarse level may lack a tip. */
 static const double *earlier(const following *work, const figure_kind *kind, size_t index,
                              int back) {
     if (back >= work->study->count) {
-        return NULL;
+        return nullptr;
     }
     pn_report *report = &work->study->levels[work->study->count - 1 - back].report;
     if (kind->owner != OF_TIP) {
         return kind->locate(report, index);
     }
     const pn_tip *tip = pn_report_find_tip(report, &work->last->tips[index]);
-    return tip ? kind->locate(report, (size_t)(tip - report->tips)) : NULL;
+    return tip ? kind->locate(report, (size_t)(tip - report->tips)) : nullptr;
 }
 
 /* Changes are relative to the largest figure of their kind, so that one near zero is no alarm. */

@@ -13,7 +13,7 @@ static const char *const symbol_names[PN_SYMBOL_COUNT] = {
     [PN_SYMBOL_GALERKIN] = "galerkin",
 };
 
-/* For free(); NULL if memory runs out. */
+/* For free(); nullptr if memory runs out. */
 static pn_wave *waves_of(const pn_wave_vectors *vectors) {
     pn_wave *waves = pn_allocate((int64_t)vectors->count, sizeof *waves);
     for (size_t i = 0; waves && i < vectors->count; i++) {
@@ -34,12 +34,12 @@ pn_status pn_fourier_estimate(const pn_level *level, const pn_wave_vectors *vect
 }
 
 static void add_wave(pn_document *out, const pn_wave *wave, int d) {
-    pn_document_object(out, NULL);
+    pn_document_object(out, nullptr);
     pn_document_numbers(out, "wavevector", wave->k, d);
     for (int kind = 0; kind < PN_SYMBOL_COUNT; kind++) {
         pn_document_list(out, symbol_names[kind]);
         for (int row = 0; row < d; row++) {
-            pn_document_numbers(out, NULL, wave->symbols[kind][row], d);
+            pn_document_numbers(out, nullptr, wave->symbols[kind][row], d);
         }
         pn_document_end(out);
     }
@@ -49,10 +49,10 @@ static void add_wave(pn_document *out, const pn_wave *wave, int d) {
 static void add_answer(pn_document *out, const pn_level *level, const pn_wave *waves, size_t count,
                        const pn_stability *stability) {
     int d = level->grid.dimension;
-    pn_document_object(out, NULL);
+    pn_document_object(out, nullptr);
     pn_document_list(out, "spacing");
     for (int axis = 0; axis < d; axis++) {
-        pn_document_number(out, NULL, pn_grid_spacing(&level->grid, axis));
+        pn_document_number(out, nullptr, pn_grid_spacing(&level->grid, axis));
     }
     pn_document_end(out);
     pn_document_number(out, "horizon", level->delta);

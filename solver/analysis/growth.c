@@ -54,7 +54,7 @@ static pn_status run(pn_recorder *recorder, pn_loading *loading) {
 
 pn_status pn_run_growth(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                         pn_result *result) {
-    pn_loading loading = {0};
+    pn_loading loading = {};
     pn_recorder recorder = {sink,    result,   &loading.simulation,    &loading,
                             observe, transfer, problem->growth.frames, pn_now()};
     pn_level level;

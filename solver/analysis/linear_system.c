@@ -10,7 +10,7 @@ static pn_status find_finest(const pn_problem *problem, pn_level *level, pn_erro
 pn_status pn_linear_system_estimate(const pn_problem *problem, pn_system_size *size,
                                     pn_error *error) {
     pn_level level;
-    pn_level_estimate estimate = {0};
+    pn_level_estimate estimate = {};
     pn_status status = find_finest(problem, &level, error);
     if (status == PN_OK) {
         status = pn_scheme_of(problem)->estimate(&level, 1, &estimate, error);
@@ -29,7 +29,7 @@ pn_status pn_linear_system_assemble(const pn_problem *problem, pn_context *conte
                                     pn_matrix *lower, double **rhs) {
     const pn_scheme *scheme = pn_scheme_of(problem);
     pn_level level;
-    pn_system *system = NULL;
+    pn_system *system = nullptr;
     pn_status status = find_finest(problem, &level, &context->error);
     if (status == PN_OK) {
         status = scheme->build(&level, context, &system);

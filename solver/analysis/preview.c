@@ -3,14 +3,14 @@
 #include "solver/meshfree/model.h"
 
 /* These keep the build to about a second, and the answer to a few megabytes. */
-static const double MOST_NODES = 250e3;
-static const int64_t MOST_TILES = 80000;
+constexpr double MOST_NODES = 250e3;
+constexpr int64_t MOST_TILES = 80000;
 
-static const double COARSENING_STEP = 1.05;
-static const double FEWEST_CELLS = 2;
+constexpr double COARSENING_STEP = 1.05;
+constexpr double FEWEST_CELLS = 2;
 
 /* The surface does not depend on the horizon, so it is built with a short one, in cells. */
-static const double HORIZON_RATIO = 2;
+constexpr double HORIZON_RATIO = 2;
 
 static double count_nodes(const pn_grid *grid) {
     pn_box nodes = pn_grid_box(grid, 0);
@@ -32,7 +32,7 @@ static pn_grid coarsen(const pn_grid *grid, double most_nodes) {
 /* A fault in the conditions leaves the surface, since that is what shows how to mend it. */
 static pn_status build_model(pn_tiling *tiling, const pn_problem *problem, pn_context *context) {
     pn_level level;
-    pn_model model = {0};
+    pn_model model = {};
     pn_status status = pn_level_init(&level, problem, 0, &context->error);
     level.delta = HORIZON_RATIO * level.scope.h;
     if (status == PN_OK) {
@@ -64,7 +64,7 @@ static pn_status build_within(pn_preview *preview, const pn_problem *problem, do
     drawn.grid = preview->grid = coarsen(&problem->grid, most_nodes);
     drawn.force_kind = PN_FORCE_FORMULAS; /* a manufactured force is slow to derive */
     preview->is_coarsened = count_nodes(&drawn.grid) < count_nodes(&problem->grid);
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, 1);
     pn_status status = build_model(&preview->tiling, &drawn, &context);
     bool is_meshfree = problem->scheme == PN_SCHEME_MESHFREE;
@@ -83,7 +83,7 @@ static pn_status build_within(pn_preview *preview, const pn_problem *problem, do
 }
 
 pn_status pn_preview_build(pn_preview *preview, const pn_problem *problem, pn_error *error) {
-    *preview = (pn_preview){0};
+    *preview = (pn_preview){};
     pn_status status = build_within(preview, problem, MOST_NODES, error);
     while (status == PN_OK && preview->tiling.tiles.count > MOST_TILES) {
         double share = (double)MOST_TILES / (double)preview->tiling.tiles.count;

@@ -46,15 +46,15 @@ static void keep_report(pn_recorder *recorder, pn_report *report, double began) 
     seconds->solve = seconds->total - seconds->assemble - seconds->evaluate;
     pn_report_clear(&result->report);
     result->report = *report;
-    *report = (pn_report){0};
+    *report = (pn_report){};
 }
 
 pn_status pn_record_frame(pn_recorder *recorder, double mark) {
     const pn_sink *sink = recorder->sink;
     pn_history history = recorder->result->history;
     double began = pn_now();
-    pn_frame frame = {0};
-    pn_report report = {0};
+    pn_frame frame = {};
+    pn_report report = {};
     pn_status status = recorder->observe(recorder->run, &frame, &report, &history);
     if (status == PN_OK) {
         pn_report_find_max_displacement(&report, recorder->simulation->model->body.level->problem,
@@ -77,7 +77,7 @@ pn_status pn_record_frame(pn_recorder *recorder, double mark) {
 
 pn_status pn_offer_checkpoint(pn_recorder *recorder) {
     const pn_sink *sink = recorder->sink;
-    pn_archive *archive = sink->begin_checkpoint ? sink->begin_checkpoint(sink->data) : NULL;
+    pn_archive *archive = sink->begin_checkpoint ? sink->begin_checkpoint(sink->data) : nullptr;
     if (!archive) {
         return PN_OK;
     }

@@ -18,5 +18,5 @@ void pn_result_clear(pn_result *result) {
     pn_report_clear(&study->limit);
     pn_notes_clear(&study->warnings);
     pn_report_clear(&result->report);
-    *result = (pn_result){0};
+    *result = (pn_result){};
 }

@@ -2,12 +2,12 @@
 
 #include <math.h>
 
-static const double FORMAL_ORDER = 2;
-static const double ORDER_SLACK = 0.3; /* orders this close count as the same */
+constexpr double FORMAL_ORDER = 2;
+constexpr double ORDER_SLACK = 0.3; /* orders this close count as the same */
 
 /* An error C h^q + D h^(q+1) gives orders whose distance from q halves with each level. One that
  * keeps more of its distance than this tends elsewhere. */
-static const double MOST_DISTANCE_KEPT = 0.75;
+constexpr double MOST_DISTANCE_KEPT = 0.75;
 
 static double order_between(double coarse, double fine) {
     return coarse > 0 && fine > 0 ? log2(coarse / fine) : NAN;

@@ -3,10 +3,8 @@
 #ifndef PN_ANALYSIS_RICHARDSON_H
 #define PN_ANALYSIS_RICHARDSON_H
 
-#include <stdbool.h>
-
 /* Below this order nothing is extrapolated. */
-static const double PN_LEAST_ORDER = 0.25;
+constexpr double PN_LEAST_ORDER = 0.25;
 
 /* How something falls at the end of a study. NaN stands for unknown. */
 typedef struct pn_trend {

@@ -9,8 +9,8 @@
 
 /* Rounding may hold the residual above the tolerance. That is worth a word only if the residual is
  * large in itself, or if the tolerance was this far out of reach. */
-static const double HARMLESS_RESIDUAL = 1e-6;
-static const double OUT_OF_REACH = 1e4;
+constexpr double HARMLESS_RESIDUAL = 1e-6;
+constexpr double OUT_OF_REACH = 1e4;
 
 static void warn_of_defaults(const pn_problem *problem, pn_notes *warnings) {
     pn_attachments_warn(&problem->attached, warnings);
@@ -55,7 +55,7 @@ static pn_status solve(const pn_level *level, pn_system *system, const double *b
     const pn_problem *problem = level->problem;
     const pn_scheme *scheme = pn_scheme_of(problem);
     pn_method method = PN_METHOD_AUTO;
-    pn_solver *solver = NULL;
+    pn_solver *solver = nullptr;
     pn_status status = pn_choose_method(level, &method, &system->context->error);
     if (status == PN_OK && method == PN_METHOD_ITERATIVE && scheme->start) {
         status = scheme->start(system, x);
@@ -116,7 +116,7 @@ pn_status pn_solve_at(const pn_level *level, pn_context *context, pn_frame *fram
                       pn_report *report) {
     const pn_problem *problem = level->problem;
     double start = pn_now();
-    pn_system *system = NULL;
+    pn_system *system = nullptr;
     pn_status status = pn_context_stage(context, "assemble", 0);
     if (status == PN_OK) {
         status = pn_scheme_of(problem)->build(level, context, &system);
@@ -136,7 +136,7 @@ pn_status pn_solve_at(const pn_level *level, pn_context *context, pn_frame *fram
     }
     stop_clock(&report->seconds, start);
     report->warnings = context->warnings;
-    context->warnings = (pn_notes){0};
+    context->warnings = (pn_notes){};
     return PN_OK;
 }
 

@@ -5,7 +5,7 @@
 
 pn_status pn_run_static(const pn_problem *problem, pn_context *context, const pn_sink *sink,
                         pn_result *result) {
-    pn_frame frame = {0};
+    pn_frame frame = {};
     context->level_share = 1 / (1 + pn_check_share(problem));
     pn_status status = pn_solve_level(problem, 0, context, &frame, &result->report);
     if (status == PN_OK && pn_is_checked(problem)) {

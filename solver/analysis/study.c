@@ -109,10 +109,10 @@ pn_status pn_run_study(const pn_problem *problem, pn_context *context, const pn_
     if (!study->levels) {
         return pn_fail_memory(&context->error, "the study");
     }
-    pn_frame latest = {0};
+    pn_frame latest = {};
     pn_status status = PN_OK;
     while (status == PN_OK && study->count < problem->levels) {
-        pn_frame frame = {0};
+        pn_frame frame = {};
         status = add_level(problem, &latest, context, &frame, study);
         pn_frame_clear(&latest);
         latest = frame;

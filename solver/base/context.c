@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 #include <time.h>
 
-static const double POLL_SECONDS = 0.02;
-static const double LEAST_PACED_SECONDS = 0.1;
+constexpr double POLL_SECONDS = 0.02;
+constexpr double LEAST_PACED_SECONDS = 0.1;
 
 void pn_context_open(pn_context *context, int threads) {
     context->team = pn_team_create(threads);
@@ -16,7 +16,7 @@ void pn_context_open(pn_context *context, int threads) {
 
 void pn_context_close(pn_context *context) {
     pn_team_free(context->team);
-    context->team = NULL;
+    context->team = nullptr;
     pn_notes_clear(&context->warnings);
 }
 

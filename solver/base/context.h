@@ -6,15 +6,15 @@
 #include "solver/base/team.h"
 
 /* A level is assembled before the first of these fractions, and evaluated after the second. */
-static const double PN_SOLVE_BEGINS_AT = 0.15;
-static const double PN_SOLVE_ENDS_AT = 0.9;
+constexpr double PN_SOLVE_BEGINS_AT = 0.15;
+constexpr double PN_SOLVE_ENDS_AT = 0.9;
 
 /* Called on the solve's own thread, many times a second. Returning false cancels the solve. */
 typedef bool pn_monitor(void *data, const pn_progress *progress);
 
 typedef struct pn_context {
     pn_team *team;
-    pn_monitor *monitor; /* may be NULL */
+    pn_monitor *monitor; /* may be nullptr */
     void *monitor_data;
     pn_progress progress;
     double level_start; /* this level's part of the job's fraction: [start, start + share] */

@@ -29,7 +29,7 @@ size_t pn_decimal_scan(const char *text, double *value) {
         *value = 0; /* strtod would go on in hexadecimal */
         return 1;
     }
-    char *end = NULL;
+    char *end = nullptr;
     locale_t before = enter_c_locale();
     *value = strtod(text, &end);
     leave_c_locale(before);
@@ -54,7 +54,7 @@ pn_decimal pn_decimal_of(double value) {
     locale_t before = enter_c_locale();
     for (int precision = 15; precision <= 17; precision++) {
         snprintf(decimal.text, sizeof decimal.text, "%.*g", precision, value);
-        if (strtod(decimal.text, NULL) == value) {
+        if (strtod(decimal.text, nullptr) == value) {
             break;
         }
     }

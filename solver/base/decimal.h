@@ -2,7 +2,6 @@
 #ifndef PN_BASE_DECIMAL_H
 #define PN_BASE_DECIMAL_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct pn_decimal {

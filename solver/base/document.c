@@ -7,16 +7,16 @@ static pn_entry *entry_at(const pn_document *document, int64_t index) {
     return (pn_entry *)document->entries.items + index;
 }
 
-/* The new entry, or NULL if the document is incomplete. */
+/* The new entry, or nullptr if the document is incomplete. */
 static pn_entry *add(pn_document *document, pn_entry_kind kind, const char *key, double number) {
     if (document->incomplete) {
-        return NULL;
+        return nullptr;
     }
     pn_entry entry = {kind, key, .size = 1, .parent = document->open, .number = number};
     pn_list_push(&document->entries, entry);
     if (document->entries.incomplete) {
         document->incomplete = true;
-        return NULL;
+        return nullptr;
     }
     int64_t index = document->entries.count - 1;
     if (index > 0) {
@@ -55,7 +55,7 @@ void pn_document_numbers(pn_document *document, const char *key, const double *v
                          size_t count) {
     pn_document_list(document, key);
     for (size_t i = 0; i < count; i++) {
-        pn_document_number(document, NULL, values[i]);
+        pn_document_number(document, nullptr, values[i]);
     }
     pn_document_end(document);
 }
@@ -75,7 +75,7 @@ void pn_document_text(pn_document *document, const char *key, const char *text) 
 void pn_document_notes(pn_document *document, const pn_notes *notes) {
     document->incomplete = document->incomplete || notes->incomplete;
     for (size_t i = 0; i < notes->count; i++) {
-        pn_document_text(document, NULL, notes->items[i].text);
+        pn_document_text(document, nullptr, notes->items[i].text);
     }
 }
 
@@ -83,7 +83,7 @@ void pn_document_notes(pn_document *document, const pn_notes *notes) {
  */
 static const pn_entry *find_member(const pn_entry *parent, const char *name, size_t length) {
     bool is_index = length > 0 && strspn(name, "0123456789") == length;
-    long long wanted = is_index && parent->kind == PN_ENTRY_LIST ? strtoll(name, NULL, 10) : -1;
+    long long wanted = is_index && parent->kind == PN_ENTRY_LIST ? strtoll(name, nullptr, 10) : -1;
     long long index = 0;
     for (const pn_entry *member = parent + 1; member < parent + parent->size;
          member += member->size, index++) {
@@ -93,7 +93,7 @@ static const pn_entry *find_member(const pn_entry *parent, const char *name, siz
             return member;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 const pn_entry *pn_document_find(const pn_document *document, const char *path) {
@@ -114,5 +114,5 @@ void pn_document_clear(pn_document *document) {
         free(entry_at(document, index)->text);
     }
     pn_list_clear(&document->entries);
-    *document = (pn_document){0};
+    *document = (pn_document){};
 }

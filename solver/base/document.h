@@ -33,8 +33,8 @@ typedef struct pn_document {
     bool incomplete; /* memory ran out */
 } pn_document;
 
-/* Each adds a value to the object or list being written. The key outlives the document, and is NULL
- * in a list. Text is copied. An object or a list takes all that follows until its end. */
+/* Each adds a value to the object or list being written. The key outlives the document, and is
+ * nullptr in a list. Text is copied. An object or a list takes all that follows until its end. */
 void pn_document_object(pn_document *document, const char *key);
 void pn_document_list(pn_document *document, const char *key);
 void pn_document_end(pn_document *document);
@@ -47,7 +47,7 @@ void pn_document_text(pn_document *document, const char *key, const char *text);
 /* Adds the text of each note to the list being written. */
 void pn_document_notes(pn_document *document, const pn_notes *notes);
 
-/* The entry at a path such as "probes/0/at", or NULL. The document is whole. */
+/* The entry at a path such as "probes/0/at", or nullptr. The document is whole. */
 const pn_entry *pn_document_find(const pn_document *document, const char *path);
 
 void pn_document_clear(pn_document *document);

@@ -50,7 +50,7 @@ void pn_notes_add(pn_notes *notes, const char *where, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     if (vasprintf(&note.text, format, arguments) < 0) {
-        note.text = NULL;
+        note.text = nullptr;
     }
     va_end(arguments);
 
@@ -96,5 +96,5 @@ void pn_notes_clear(pn_notes *notes) {
         free(notes->items[i].text);
     }
     free(notes->items);
-    *notes = (pn_notes){0};
+    *notes = (pn_notes){};
 }

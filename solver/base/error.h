@@ -2,7 +2,6 @@
 #ifndef PN_BASE_ERROR_H
 #define PN_BASE_ERROR_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "perinav.h"

@@ -3,7 +3,6 @@
 #ifndef PN_BASE_GRID_H
 #define PN_BASE_GRID_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 /* In 2D the third entries are zero. */

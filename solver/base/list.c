@@ -22,7 +22,8 @@ void pn_list_append(pn_list *list, const void *items, int64_t count, size_t size
 }
 
 void pn_list_trim(pn_list *list, size_t size) {
-    void *smaller = list->count > 0 ? reallocarray(list->items, (size_t)list->count, size) : NULL;
+    void *smaller =
+        list->count > 0 ? reallocarray(list->items, (size_t)list->count, size) : nullptr;
     if (smaller) {
         list->items = smaller;
         list->capacity = list->count;
@@ -31,5 +32,5 @@ void pn_list_trim(pn_list *list, size_t size) {
 
 void pn_list_clear(pn_list *list) {
     free(list->items);
-    *list = (pn_list){0};
+    *list = (pn_list){};
 }

@@ -2,7 +2,6 @@
 #ifndef PN_BASE_LIST_H
 #define PN_BASE_LIST_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

@@ -1,27 +1,27 @@
 #include "solver/base/memory.h"
 
-#include <stdbool.h>
+#include <stdckdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
 /* In a virtual machine one huge page can cost less than the faults of a quarter of its small ones.
  */
-static const size_t HUGE_PAGE = 2 << 20;
-static const size_t WORTH_A_HUGE_PAGE = 512 << 10;
+constexpr size_t HUGE_PAGE = 2 << 20;
+constexpr size_t WORTH_A_HUGE_PAGE = 512 << 10;
 
 /* AddressSanitizer would miss an overrun into a block's rounded end. */
 #ifdef __SANITIZE_ADDRESS__
-static const bool CHECKS_BOUNDS = true;
+constexpr bool CHECKS_BOUNDS = true;
 #else
-static const bool CHECKS_BOUNDS = false;
+constexpr bool CHECKS_BOUNDS = false;
 #endif
 
 static void *allocate_huge(size_t bytes) {
     size_t whole = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-    void *block = NULL;
+    void *block = nullptr;
     if (posix_memalign(&block, HUGE_PAGE, whole) != 0) {
-        return NULL;
+        return nullptr;
     }
     madvise(block, whole - bytes > HUGE_PAGE - WORTH_A_HUGE_PAGE ? whole - HUGE_PAGE : whole,
             MADV_HUGEPAGE);
@@ -34,8 +34,8 @@ static void *allocate_huge(size_t bytes) {
 
 void *pn_allocate(int64_t count, size_t size) {
     size_t bytes = 0;
-    if (count < 0 || __builtin_mul_overflow((size_t)count, size, &bytes) || bytes > SIZE_MAX / 2) {
-        return NULL;
+    if (count < 0 || ckd_mul(&bytes, count, size) || bytes > SIZE_MAX / 2) {
+        return nullptr;
     }
     if (bytes >= WORTH_A_HUGE_PAGE && !CHECKS_BOUNDS) {
         return allocate_huge(bytes);

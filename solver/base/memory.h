@@ -6,7 +6,7 @@
 
 #define PN_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
-/* Zeroed memory for free(). NULL if there is none, or if count * size overflows; a count of zero
+/* Zeroed memory for free(). nullptr if there is none, or if count * size overflows; a count of zero
  * succeeds. Large blocks ask for huge pages, which spares most of their page faults. */
 void *pn_allocate(int64_t count, size_t size);
 

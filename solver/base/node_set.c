@@ -32,7 +32,8 @@ static int64_t survey(pn_node_set *set, const pn_box *box, const uint8_t *mask, 
     int64_t high[3] = {INT64_MIN, INT64_MIN, INT64_MIN};
     int64_t runs = 0;
     for (int64_t row = 0; row < pn_box_rows(box); row++) {
-        for (pn_run run = {0}; next_run(mask ? mask + row * length : NULL, length, value, &run);) {
+        for (pn_run run = {};
+             next_run(mask ? mask + row * length : nullptr, length, value, &run);) {
             int64_t index[3];
             pn_box_index(box, row * length + run.start, index);
             for (int axis = 0; axis <= last; axis++) {
@@ -54,7 +55,7 @@ static int64_t survey(pn_node_set *set, const pn_box *box, const uint8_t *mask, 
 
 pn_status pn_node_set_init(pn_node_set *set, const pn_box *box, const uint8_t *mask, uint8_t value,
                            pn_placement placement, pn_error *error) {
-    *set = (pn_node_set){0};
+    *set = (pn_node_set){};
     set->runs = pn_allocate(survey(set, box, mask, value), sizeof *set->runs);
     set->row_runs = pn_allocate(pn_box_rows(&set->box) + 1, sizeof *set->row_runs);
     if (!set->runs || !set->row_runs) {
@@ -68,7 +69,7 @@ pn_status pn_node_set_init(pn_node_set *set, const pn_box *box, const uint8_t *m
         int64_t index[3];
         pn_box_index(&set->box, row * length, index);
         int64_t offset = pn_box_offset(box, index);
-        for (pn_run run = {0}; next_run(mask ? mask + offset : NULL, length, value, &run);) {
+        for (pn_run run = {}; next_run(mask ? mask + offset : nullptr, length, value, &run);) {
             run.place = placement == PN_PACKED ? packed : offset + run.start;
             packed += run.length;
             set->runs[runs++] = run;
@@ -81,7 +82,7 @@ pn_status pn_node_set_init(pn_node_set *set, const pn_box *box, const uint8_t *m
 void pn_node_set_clear(pn_node_set *set) {
     free(set->row_runs);
     free(set->runs);
-    *set = (pn_node_set){0};
+    *set = (pn_node_set){};
 }
 
 void pn_node_set_index(const pn_node_set *set, int64_t row, const pn_run *run, int64_t index[3]) {

@@ -23,7 +23,7 @@ typedef enum pn_placement {
     PN_IN_PLACE, /* the array covers the whole box that the set was chosen from */
 } pn_placement;
 
-/* The nodes of `box` where `mask` equals `value`, or all of them if it is NULL. */
+/* The nodes of `box` where `mask` equals `value`, or all of them if it is nullptr. */
 pn_status pn_node_set_init(pn_node_set *set, const pn_box *box, const uint8_t *mask, uint8_t value,
                            pn_placement placement, pn_error *error);
 void pn_node_set_clear(pn_node_set *set);

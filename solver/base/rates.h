@@ -6,28 +6,28 @@
 #define PN_BASE_RATES_H
 
 /* Each thread after the first adds this share of one thread's speed. */
-static const double PN_TEAM_EFFICIENCY = 0.8;
-static const double PN_BLAS_EFFICIENCY = 0.6;
+constexpr double PN_TEAM_EFFICIENCY = 0.8;
+constexpr double PN_BLAS_EFFICIENCY = 0.6;
 
 static inline double pn_speedup(int threads, double efficiency) {
     return 1 + efficiency * (threads - 1);
 }
 
 /* A pass over a grid keeps one more thread busy for this many nodes. */
-static const double PN_NODES_PER_THREAD = 3e4;
+constexpr double PN_NODES_PER_THREAD = 3e4;
 
 /* One multiply-add: in a loop that is vectorised, and in one that looks its operands up. */
-static const double PN_VECTOR_OPERATION_SECONDS = 3e-10;
-static const double PN_GATHERED_OPERATION_SECONDS = 5e-9;
+constexpr double PN_VECTOR_OPERATION_SECONDS = 3e-10;
+constexpr double PN_GATHERED_OPERATION_SECONDS = 5e-9;
 
 /* Counting one entry of a sparse matrix, and then writing it. */
-static const double PN_MATRIX_ENTRY_SECONDS = 6e-9;
+constexpr double PN_MATRIX_ENTRY_SECONDS = 6e-9;
 
 /* The collocation schemes. The first two are for each component and node of the periodic grid: one
  * step of conjugate gradients, and all the transforms before and after the solve. */
-static const double PN_FFT_ITERATION_SECONDS = 1.5e-8;
-static const double PN_FFT_SETUP_SECONDS = 1.3e-7;
-static const double PN_FFT_PLANNING_SECONDS = 6e-4;
+constexpr double PN_FFT_ITERATION_SECONDS = 1.5e-8;
+constexpr double PN_FFT_SETUP_SECONDS = 1.3e-7;
+constexpr double PN_FFT_PLANNING_SECONDS = 6e-4;
 
 /* The half-grid check over the solve that it checks, in 2D and in 3D. */
 static const double PN_CHECK_SHARES[2] = {0.25, 0.15};
@@ -48,8 +48,8 @@ static const pn_factorization_rates PN_UMFPACK_RATES = {3e-7, 4e-8, 5e-11, 1.5, 
 
 /* UMFPACK's fronts grow further in the mixed form, and all its memory in a matrix as dense as the
  * bond operator alone. */
-static const double PN_MIXED_FRONT_COPIES = 4.75;
-static const double PN_DENSE_ROWS_MARGIN = 1.25;
+constexpr double PN_MIXED_FRONT_COPIES = 4.75;
+constexpr double PN_DENSE_ROWS_MARGIN = 1.25;
 
 typedef struct pn_rate {
     double bytes;
@@ -114,133 +114,133 @@ static const pn_meshfree_rates PN_MESHFREE_RATES[2] = {
 
 /* What says whether a node of the skin has a bond: a mask for each, and the tables for those that
  * the box has room for. */
-static const double PN_MASK_BOND_BYTES = 0.15;
-static const double PN_TABLE_BOND_BYTES = 0.25;
+constexpr double PN_MASK_BOND_BYTES = 0.15;
+constexpr double PN_TABLE_BOND_BYTES = 0.25;
 
 /* A convolved bond costs this share of one that is taken by pairs. The blocks that a skin touches
  * hold so many times its nodes. */
-static const double PN_CONVOLVED_BOND_SHARE = 0.7;
-static const double PN_SKIN_BLOCK_SPREAD = 1.3;
+constexpr double PN_CONVOLVED_BOND_SHARE = 0.7;
+constexpr double PN_SKIN_BLOCK_SPREAD = 1.3;
 
 /* The family's strain stencil, for each bond and each cell of its reach. */
-static const double PN_STENCIL_SECONDS = 7e-8;
+constexpr double PN_STENCIL_SECONDS = 7e-8;
 
 /* A point of a crack, with its place in the job's text; and passing over one segment. */
 static const pn_rate PN_CRACK_POINT_RATE = {600, 3e-6};
-static const double PN_CRACK_TRIAL_SECONDS = 2e-9;
+constexpr double PN_CRACK_TRIAL_SECONDS = 2e-9;
 
 /* Both half steps, for each component of a node. */
-static const double PN_VERLET_SECONDS = 5e-9;
+constexpr double PN_VERLET_SECONDS = 5e-9;
 
 /* A load that depends on the time, at one point and beside its formula. A cut cell averages it over
  * so many points, and compiling it costs as much as so many. */
-static const double PN_TIMED_POINT_SECONDS = 7e-8;
-static const double PN_TIMED_CELL_POINTS = 16;
-static const double PN_COMPILING_POINTS = 50;
+constexpr double PN_TIMED_POINT_SECONDS = 7e-8;
+constexpr double PN_TIMED_CELL_POINTS = 16;
+constexpr double PN_COMPILING_POINTS = 50;
 
 /* A body that can break: the law at a node, a node's record, and one end of a softened bond in that
  * record and in the list that found it. Then the times of a bond in a step. */
-static const double PN_LAW_NODE_BYTES = 32;
-static const double PN_DAMAGED_NODE_BYTES = 200;
-static const double PN_DAMAGED_BOND_BYTES = 22;
-static const double PN_SCANNED_BOND_SECONDS = 2e-10;
-static const double PN_DAMAGED_BOND_SECONDS = 1.5e-8;
+constexpr double PN_LAW_NODE_BYTES = 32;
+constexpr double PN_DAMAGED_NODE_BYTES = 200;
+constexpr double PN_DAMAGED_BOND_BYTES = 22;
+constexpr double PN_SCANNED_BOND_SECONDS = 2e-10;
+constexpr double PN_DAMAGED_BOND_SECONDS = 1.5e-8;
 
 /* Growth's solves: to the peak, and for each cell that a crack then crosses. Each takes so many
  * iterations and new preconditioners, in which this share of the nodes may need its own row. */
-static const double PN_SOLVES_TO_A_PEAK = 70;
-static const double PN_SOLVES_PER_CRACKED_CELL = 4;
-static const double PN_ITERATIONS_PER_RESOLVE = 9;
-static const double PN_SETUPS_PER_RESOLVE = 0.2;
-static const double PN_DAMAGED_ROW_SHARE = 0.25;
+constexpr double PN_SOLVES_TO_A_PEAK = 70;
+constexpr double PN_SOLVES_PER_CRACKED_CELL = 4;
+constexpr double PN_ITERATIONS_PER_RESOLVE = 9;
+constexpr double PN_SETUPS_PER_RESOLVE = 0.2;
+constexpr double PN_DAMAGED_ROW_SHARE = 0.25;
 
 /* A row of the history, for each cut cell and for each value; and writing a frame. */
-static const double PN_ROW_CELL_SECONDS = 3e-8;
-static const double PN_ROW_VALUE_SECONDS = 5e-8;
-static const double PN_STORED_FRAME_SECONDS = 1e-3;
-static const double PN_STORED_BYTE_SECONDS = 1e-9;
+constexpr double PN_ROW_CELL_SECONDS = 3e-8;
+constexpr double PN_ROW_VALUE_SECONDS = 5e-8;
+constexpr double PN_STORED_FRAME_SECONDS = 1e-3;
+constexpr double PN_STORED_BYTE_SECONDS = 1e-9;
 
 /* A number of a probe in the result: in its document, and in the copies of its text. Then a probe's
  * figures in a study. */
 static const pn_rate PN_RESULT_NUMBER_RATE = {200, 1e-6};
-static const double PN_PROBE_FIGURES_BYTES = 2000;
+constexpr double PN_PROBE_FIGURES_BYTES = 2000;
 
 /* The share of its time that a run with frames spends at most on writing its result so far. */
-static const double PN_LISTING_SHARE = 0.1;
+constexpr double PN_LISTING_SHARE = 0.1;
 
 /* The census is a sample, and the cells of an odd shape have longer gradients. */
-static const double PN_CENSUS_MARGIN = 1.2;
+constexpr double PN_CENSUS_MARGIN = 1.2;
 
 /* Iterations for each decade of the residual, at the usual ratio of the horizon to the spacing.
  * Each decade between the materials' stiffnesses adds a share of them, and so does a body that is
  * all curved surface. Very long cells multiply them by a share of their aspect ratio. */
-static const double PN_USUAL_RATIO = 3;
-static const double PN_ITERATIONS_PER_DECADE = 3;
-static const double PN_ITERATIONS_PER_CONTRAST_DECADE = 0.1;
-static const double PN_ITERATIONS_PER_CURVED = 3;
-static const double PN_ITERATIONS_PER_ASPECT = 0.8;
+constexpr double PN_USUAL_RATIO = 3;
+constexpr double PN_ITERATIONS_PER_DECADE = 3;
+constexpr double PN_ITERATIONS_PER_CONTRAST_DECADE = 0.1;
+constexpr double PN_ITERATIONS_PER_CURVED = 3;
+constexpr double PN_ITERATIONS_PER_ASPECT = 0.8;
 
 /* A sheet that is thinner than its cells are wide bends far more easily than multigrid's truss. The
  * iterations are multiplied by this share of (width / thickness)², up to a width of so many cells.
  */
-static const double PN_ITERATIONS_PER_THINNESS = 0.005;
-static const double PN_BENDING_CELLS = 20;
+constexpr double PN_ITERATIONS_PER_THINNESS = 0.005;
+constexpr double PN_BENDING_CELLS = 20;
 
 /* Setting multigrid up costs this many cycles, and this many solves on its coarsest level. */
-static const double PN_MULTIGRID_SETUP_CYCLES = 10;
-static const double PN_COARSEST_SETUP_SOLVES = 20;
+constexpr double PN_MULTIGRID_SETUP_CYCLES = 10;
+constexpr double PN_COARSEST_SETUP_SOLVES = 20;
 
 /* Surfaces leave more coarse nodes than a 2^d-th; the ends of a line of the lattice share no row;
  * and this much of multigrid's memory stays with the allocator once it is freed. */
-static const double PN_COARSENING_MARGIN = 1.3;
-static const double PN_OWN_ROWS_OF_A_LINE = 2.5;
-static const double PN_MULTIGRID_RETAINED = 0.3;
+constexpr double PN_COARSENING_MARGIN = 1.3;
+constexpr double PN_OWN_ROWS_OF_A_LINE = 2.5;
+constexpr double PN_MULTIGRID_RETAINED = 0.3;
 
 /* A row of the meshfree matrix reaches two horizons less some cells, and at least this far. */
-static const double PN_ROW_SHORTFALL_CELLS = 1.3;
-static const double PN_LEAST_ROW_HORIZONS = 1.55;
+constexpr double PN_ROW_SHORTFALL_CELLS = 1.3;
+constexpr double PN_LEAST_ROW_HORIZONS = 1.55;
 
 /* A list that has grown holds this much more than its items. */
-static const double PN_LIST_MARGIN = 1.125;
+constexpr double PN_LIST_MARGIN = 1.125;
 
 /* A cautious time to build a meshfree model, by dimension - 2: for each node, and for each byte of
  * the shapes' formulas there. A formula counts some bytes longer than it is, and a condition's is
  * evaluated at a share of the nodes. */
 static const double PN_BUILD_NODE_SECONDS[2] = {5e-7, 4e-6};
 static const double PN_BUILD_BYTE_SECONDS[2] = {4e-8, 1e-7};
-static const double PN_BUILD_BOND_SECONDS = 2e-8;
-static const double PN_BUILD_CRACK_POINT_SECONDS = 2e-7;
-static const double PN_FORMULA_CALL_BYTES = 20;
-static const double PN_SURFACE_SHARE = 1.0 / 8;
+constexpr double PN_BUILD_BOND_SECONDS = 2e-8;
+constexpr double PN_BUILD_CRACK_POINT_SECONDS = 2e-7;
+constexpr double PN_FORMULA_CALL_BYTES = 20;
+constexpr double PN_SURFACE_SHARE = 1.0 / 8;
 
 /* Asking a part from a file at one point, and the length of a formula that takes as long. */
-static const double PN_PART_QUERY_SECONDS = 8e-8;
-static const double PN_PART_QUERY_BYTES = 100;
+constexpr double PN_PART_QUERY_SECONDS = 8e-8;
+constexpr double PN_PART_QUERY_BYTES = 100;
 
 /* Parsing one byte of a file, and decoding one of an array. Then what building a surface costs for
  * each element and facet, beyond the memory that it keeps. */
-static const double PN_PARSE_BYTE_SECONDS = 6e-9;
-static const double PN_ARRAY_BYTE_SECONDS = 4e-9;
+constexpr double PN_PARSE_BYTE_SECONDS = 6e-9;
+constexpr double PN_ARRAY_BYTE_SECONDS = 4e-9;
 static const pn_rate PN_ELEMENT_RATE = {40, 4e-7};
 static const pn_rate PN_FACET_RATE = {80, 3e-6};
 
 /* A solid of few facets is mostly its octree, whose time goes by the bytes that it keeps. */
-static const double PN_SOLID_BYTE_SECONDS = 2e-8;
+constexpr double PN_SOLID_BYTE_SECONDS = 2e-8;
 
 /* A process with its libraries and FFTW's plans; a thread's stack; a thread's BLAS buffers. */
-static const double PN_PROCESS_BYTES = 24e6;
-static const double PN_THREAD_BYTES = 1e6;
-static const double PN_BLAS_THREAD_BYTES = 8e6;
+constexpr double PN_PROCESS_BYTES = 24e6;
+constexpr double PN_THREAD_BYTES = 1e6;
+constexpr double PN_BLAS_THREAD_BYTES = 8e6;
 
 /* The allocator holds back some freed memory. It also rounds large blocks up to huge pages, which
  * costs at most this much in a model of any size. */
-static const double PN_ALLOCATOR_MARGIN = 1.08;
-static const double PN_MOST_ROUNDING_BYTES = 16e6;
+constexpr double PN_ALLOCATOR_MARGIN = 1.08;
+constexpr double PN_MOST_ROUNDING_BYTES = 16e6;
 
 /* Files come on top of that: a block of at least this size grows by at most so much, and a solid
  * keeps so many. */
-static const double PN_LEAST_ROUNDED_BYTES = 0.5 * 0x1p20;
-static const double PN_BLOCK_ROUNDING_BYTES = 1.5 * 0x1p20;
-static const double PN_BLOCKS_OF_A_SOLID = 4;
+constexpr double PN_LEAST_ROUNDED_BYTES = 0.5 * 0x1p20;
+constexpr double PN_BLOCK_ROUNDING_BYTES = 1.5 * 0x1p20;
+constexpr double PN_BLOCKS_OF_A_SOLID = 4;
 
 #endif

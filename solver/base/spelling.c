@@ -1,7 +1,6 @@
 #include "solver/base/spelling.h"
 
 #include <ctype.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>

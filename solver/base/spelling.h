@@ -7,7 +7,7 @@
 /* The search for the name that a misspelt word was meant to be. Start with the word alone. */
 typedef struct pn_guess {
     const char *word;
-    const char *best; /* NULL while no name has come close */
+    const char *best; /* nullptr while no name has come close */
     size_t distance;
 } pn_guess;
 

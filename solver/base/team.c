@@ -2,18 +2,17 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 #include <stdlib.h>
 
 #include "solver/base/context.h"
 
 /* Loops follow each other within microseconds, and waking a thread takes far longer than that. */
-static const double SPIN_SECONDS = 1e-4;
+constexpr double SPIN_SECONDS = 1e-4;
 
 /* Each worker begins in a stretch of pieces of its own, and then helps with the others'. Workers
  * that took turns would all fault on the same fresh huge page, and each clear it. */
 typedef struct stretch {
-    _Alignas(64) _Atomic int64_t next;
+    alignas(64) _Atomic int64_t next;
     int64_t end;
 } stretch;
 
@@ -30,7 +29,7 @@ struct pn_team {
     pthread_mutex_t lock;
     pthread_cond_t started;
     pthread_cond_t finished;
-    loop *current; /* NULL once the caller has found it exhausted */
+    loop *current; /* nullptr once the caller has found it exhausted */
     /* These two change under the lock, and are watched without it. */
     atomic_uint generation;
     atomic_uint busy;
@@ -81,20 +80,20 @@ static void *serve(void *argument) {
         pthread_mutex_lock(&team->lock);
     }
     pthread_mutex_unlock(&team->lock);
-    return NULL;
+    return nullptr;
 }
 
 pn_team *pn_team_create(int threads) {
-    pn_team *team = threads > 1 ? calloc(1, sizeof *team) : NULL;
+    pn_team *team = threads > 1 ? calloc(1, sizeof *team) : nullptr;
     if (!team) {
-        return NULL;
+        return nullptr;
     }
-    pthread_mutex_init(&team->lock, NULL);
-    pthread_cond_init(&team->started, NULL);
-    pthread_cond_init(&team->finished, NULL);
+    pthread_mutex_init(&team->lock, nullptr);
+    pthread_cond_init(&team->started, nullptr);
+    pthread_cond_init(&team->finished, nullptr);
     team->size = 1;
     while (team->size < threads && team->size < PN_MAX_THREADS &&
-           pthread_create(&team->threads[team->size], NULL, serve, team) == 0) {
+           pthread_create(&team->threads[team->size], nullptr, serve, team) == 0) {
         team->size++;
     }
     return team;
@@ -109,7 +108,7 @@ void pn_team_free(pn_team *team) {
     pthread_cond_broadcast(&team->started);
     pthread_mutex_unlock(&team->lock);
     for (int i = 1; i < team->size; i++) {
-        pthread_join(team->threads[i], NULL);
+        pthread_join(team->threads[i], nullptr);
     }
     pthread_cond_destroy(&team->finished);
     pthread_cond_destroy(&team->started);
@@ -143,7 +142,7 @@ void pn_team_for(pn_team *team, int64_t count, int64_t grain, pn_loop_body *body
 
     spin_until(&team->busy, 0);
     pthread_mutex_lock(&team->lock);
-    team->current = NULL;
+    team->current = nullptr;
     while (team->busy > 0) {
         pthread_cond_wait(&team->finished, &team->lock);
     }

@@ -8,10 +8,13 @@
  * picks one. The resolvers run before ThreadSanitizer is ready, so its builds go without. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__SANITIZE_THREAD__)
-#define PN_VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#define PN_VECTORISED [[gnu::target_clones("arch=x86-64-v3", "default")]]
 #else
 #define PN_VECTORISED
 #endif
+
+/* For a kernel whose callers pass constants, such as the dimension, so that its loops unroll. */
+#define PN_SPECIALISED [[gnu::always_inline]] static inline
 
 enum {
     PN_MAX_THREADS = 256
@@ -22,7 +25,7 @@ typedef struct pn_team pn_team;
 /* Does the items in [begin, end). `worker` is below pn_team_size, and indexes scratch space. */
 typedef void pn_loop_body(void *data, int64_t begin, int64_t end, int worker);
 
-/* NULL is a valid team, of the caller alone: that is what one thread or a failure yields. */
+/* nullptr is a valid team, of the caller alone: that is what one thread or a failure yields. */
 pn_team *pn_team_create(int threads);
 void pn_team_free(pn_team *team);
 int pn_team_size(const pn_team *team);

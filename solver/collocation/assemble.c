@@ -66,8 +66,7 @@ typedef struct orthant {
     double *entries[3][3];
 } orthant;
 
-static void fill_orthant(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void fill_orthant(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const orthant *blocks = data;
     const pn_stencil *stencil = &blocks->work->c->stencil;
     pn_lame lame = blocks->work->c->level->lame;
@@ -104,7 +103,7 @@ static bool list_couplings(couplings *list, const orthant *blocks, bool gradient
     for (int64_t j = 0; list->items && j < pn_box_size(&offsets); j++) {
         int64_t offset[3];
         pn_box_index(&offsets, j, offset);
-        coupling item = {pn_box_offset(box, offset) - pn_box_offset(box, (int64_t[3]){0})};
+        coupling item = {pn_box_offset(box, offset) - pn_box_offset(box, (int64_t[3]){})};
         bool any = false;
         for (int k = 0; k < (gradient ? d : d * d); k++) {
             int a = k / d;
@@ -251,7 +250,7 @@ static int64_t write_columns(const assembly *work, pn_matrix *matrix) {
 pn_status pn_collocation_assemble(pn_system *system, pn_form form, pn_matrix *matrix) {
     assembly work = {.c = (const pn_collocation *)system, .mixed = form == PN_FORM_MIXED};
     pn_error *error = &system->context->error;
-    *matrix = (pn_matrix){0};
+    *matrix = (pn_matrix){};
     work.node_numbers = pn_allocate(pn_box_size(&work.c->box), sizeof(int64_t));
     work.pressure_numbers = pn_allocate(pn_box_size(&work.c->box), sizeof(int64_t));
     pn_status status = work.node_numbers && work.pressure_numbers

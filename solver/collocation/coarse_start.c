@@ -14,7 +14,7 @@ enum {
 };
 
 /* The coarse solve has only to get below the difference between the two grids. */
-static const double COARSE_TOLERANCE = 1e-8;
+constexpr double COARSE_TOLERANCE = 1e-8;
 
 bool pn_coarser_level(const pn_level *level, pn_level *coarse) {
     pn_box nodes = pn_grid_box(&level->grid, 0);
@@ -77,7 +77,7 @@ static void prolong_rows(void *data, int64_t begin, int64_t end, int worker) {
     double *line = work->lines + worker * size;
     for (int64_t row = begin; row < end; row++) {
         int64_t index[3];
-        pn_node_set_index(nodes, row, &(pn_run){0}, index);
+        pn_node_set_index(nodes, row, &(pn_run){}, index);
         blend_rows(work, index, line, size);
         for (int64_t r = nodes->row_runs[row]; r < nodes->row_runs[row + 1]; r++) {
             const pn_run *run = &nodes->runs[r];
@@ -113,8 +113,7 @@ static void prolong(const pn_collocation *fine, const pn_collocation *coarse, do
 }
 
 /* Passes cancelling on, and keeps the coarse solve's progress to itself. */
-static bool poll_fine(void *data, const pn_progress *progress) {
-    (void)progress;
+static bool poll_fine(void *data, const pn_progress *) {
     return pn_context_poll(data) == PN_OK;
 }
 
@@ -123,8 +122,8 @@ static pn_status solve_coarse(pn_system *system, double *b, double *x) {
     pn_collocation *coarse = (pn_collocation *)system;
     const pn_problem *problem = coarse->level->problem;
     pn_stopping stopping = {fmax(COARSE_TOLERANCE, problem->tolerance), problem->max_iterations};
-    pn_solver *solver = NULL;
-    pn_convergence convergence = {0};
+    pn_solver *solver = nullptr;
+    pn_convergence convergence = {};
     pn_status status = pn_collocation_load(system, b);
     if (status == PN_OK) {
         status = pn_coarse_start(system, x);
@@ -165,7 +164,7 @@ pn_status pn_coarse_start(pn_system *system, double *x) {
         return PN_OK;
     }
     pn_context context = {system->context->team, poll_fine, system->context};
-    pn_system *coarse = NULL;
+    pn_system *coarse = nullptr;
     pn_status status = pn_collocation_build(&level, &context, &coarse);
     if (status == PN_OK) {
         status = start_from(coarse, fine, x);

@@ -15,19 +15,19 @@ enum {
 };
 
 /* The sets of nodes that exist at once have about this many runs to a row between them. */
-static const double ROW_BYTES = 7 * (sizeof(pn_run) + sizeof(int64_t));
+constexpr double ROW_BYTES = 7 * (sizeof(pn_run) + sizeof(int64_t));
 
 /* A direct solver's assembly keeps a block of 3 x 3 values and its offset for each coupling, in a
  * table and in a list. */
-static const double COUPLING_BYTES = 2 * (9 * sizeof(double) + 4 * sizeof(int64_t));
+constexpr double COUPLING_BYTES = 2 * (9 * sizeof(double) + 4 * sizeof(int64_t));
 
 /* Conjugate gradients take FEWEST + PER_ROOT √((λ+2μ)/μ) steps on a box, as measured. Inside a
  * curved boundary they grow as the root of the cells across, from CURVED_CELLS on. */
-static const double FEWEST_ITERATIONS = 5;
-static const double ITERATIONS_PER_ROOT = 8.5;
-static const double CURVED_CELLS = 60;
-static const double SHARE_AFTER_COARSE_START = 0.65;
-static const double MOST_ITERATIONS_PER_UNKNOWN = 3;
+constexpr double FEWEST_ITERATIONS = 5;
+constexpr double ITERATIONS_PER_ROOT = 8.5;
+constexpr double CURVED_CELLS = 60;
+constexpr double SHARE_AFTER_COARSE_START = 0.65;
+constexpr double MOST_ITERATIONS_PER_UNKNOWN = 3;
 
 /* A stencil's rows are sampled, at most about twice this many along an axis. */
 enum {

@@ -11,7 +11,7 @@
 
 /* Beyond the stencil's reach the constraint only fills the fields. There it may be singular, and a
  * value this many times larger than the rest would drown the dilatation in the FFT's rounding. */
-static const double SINGULAR_RATIO = 1e6;
+constexpr double SINGULAR_RATIO = 1e6;
 
 static double largest_used(const pn_collocation *c) {
     double largest = 0;
@@ -63,9 +63,9 @@ static pn_status blank_singular(pn_collocation *c, const pn_box *kept, double *d
 static pn_status find_dilatation(pn_collocation *c, const pn_box *kept, double *dilatation) {
     pn_context *context = c->system.context;
     pn_node_set unused;
-    pn_node_set sources = {0};
-    pn_node_set targets = {0};
-    pn_convolution *convolution = NULL;
+    pn_node_set sources = {};
+    pn_node_set targets = {};
+    pn_convolution *convolution = nullptr;
     pn_status status =
         pn_node_set_init(&unused, &c->box, c->roles, PN_NODE_UNUSED, PN_IN_PLACE, &context->error);
     if (status == PN_OK) {
@@ -76,7 +76,7 @@ static pn_status find_dilatation(pn_collocation *c, const pn_box *kept, double *
                                   &context->error);
     }
     if (status == PN_OK) {
-        status = pn_node_set_init(&targets, kept, NULL, 0, PN_PACKED, &context->error);
+        status = pn_node_set_init(&targets, kept, nullptr, 0, PN_PACKED, &context->error);
     }
     if (status == PN_OK) {
         pn_convolution_shape shape = pn_collocation_shape(c->level, &c->box);
@@ -107,7 +107,7 @@ static double *take_coefficients(pn_collocation *c, const pn_box *kept) {
         memmove(values + row * length * d, values + pn_box_offset(&c->box, index) * d,
                 (size_t)(length * d) * sizeof *values);
     }
-    c->coefficients = NULL;
+    c->coefficients = nullptr;
     double *cropped = realloc(values, (size_t)(pn_box_size(kept) * d) * sizeof *values);
     return cropped ? cropped : values;
 }
@@ -163,7 +163,7 @@ pn_status pn_collocation_finish(pn_system *system, double *x, pn_frame *frame, p
     }
     frame->arrays[PN_FIELD_COEFFICIENTS] = take_coefficients(c, &kept);
 
-    uint8_t *inside = NULL;
+    uint8_t *inside = nullptr;
     status = pn_sample_domain(c->level, &closed, PN_ANY_VALUE, &inside, context);
     if (status == PN_OK) {
         status = pn_expansion_survey(frame, inside, report, context);

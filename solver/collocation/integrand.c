@@ -87,14 +87,14 @@ pn_status pn_integrand_open(pn_integrand *integrand, const pn_cell_basis *basis,
 
 void pn_integrand_close(pn_integrand *integrand) {
     free(integrand->sums);
-    integrand->sums = NULL;
+    integrand->sums = nullptr;
 }
 
 /* The even and odd parts at t in a cell, leaving out the powers below `lowest` and dividing by
  * t^lowest. */
 static factor fold(const pn_cell_basis *basis, int64_t cell, double t, int lowest) {
     int64_t first = cell + basis->first;
-    double values[WIDTH] = {0};
+    double values[WIDTH] = {};
     for (int p = basis->width - 1; p >= lowest; p--) {
         for (int k = 0; k < WIDTH; k++) {
             values[k] = values[k] * t + 0.5 * basis->pieces[p][k];
@@ -131,7 +131,7 @@ static void add_products(pn_integrand *integrand, const factor factors[3],
     for (int i = 0; i < factors[0].count; i++) {
         for (int j = 0; j < factors[1].count; j++) {
             int64_t row = (factors[0].first + i) * count[1] + factors[1].first + j;
-            double(*sums)[LANES] = integrand->sums + row * count[2] + factors[2].first;
+            double (*sums)[LANES] = integrand->sums + row * count[2] + factors[2].first;
             for (int k = 0; k < factors[2].count; k++) {
 #pragma omp simd
                 for (int lane = 0; lane < LANES; lane++) {
@@ -164,7 +164,7 @@ static void add_near(pn_integrand *integrand, const double direction[3], const d
     }
     for (int axis = 0; axis < dimension; axis++) {
         double slope = direction[axis] * integrand->per_cell[axis]; /* t / |s| */
-        double scales[LANES] = {0};
+        double scales[LANES] = {};
         for (int a = 0; a < dimension; a++) {
             scales[a] = share * direction[a] * direction[a] * slope * slope;
         }
@@ -177,7 +177,7 @@ static void add_near(pn_integrand *integrand, const double direction[3], const d
             factors[axis].odd[k] = slope * divided.odd[k];
         }
     }
-    double scales[LANES] = {0};
+    double scales[LANES] = {};
     set_odd_scales(scales, direction, share);
     add_products(integrand, factors, scales);
 }
@@ -185,8 +185,8 @@ static void add_near(pn_integrand *integrand, const double direction[3], const d
 static void add_far(pn_integrand *integrand, const double direction[3], const double t[3],
                     double share, double length) {
     factor factors[3] = {ABSENT_AXIS, ABSENT_AXIS, ABSENT_AXIS};
-    double scales[LANES] = {0};
-    double unit[3] = {0}; /* ŝ / |s| */
+    double scales[LANES] = {};
+    double unit[3] = {}; /* ŝ / |s| */
     for (int axis = 0; axis < (integrand->offsets.dimension == 3 ? 3 : 2); axis++) {
         int64_t cell = (int64_t)t[axis];
         cell = cell < integrand->last_cell[axis] ? cell : integrand->last_cell[axis];
@@ -199,8 +199,8 @@ static void add_far(pn_integrand *integrand, const double direction[3], const do
     add_products(integrand, factors, scales);
 }
 
-PN_VECTORISED __attribute__((flatten)) void pn_integrand_add(void *data, const double direction[3],
-                                                             double r, double share) {
+PN_VECTORISED [[gnu::flatten]] void pn_integrand_add(void *data, const double direction[3],
+                                                     double r, double share) {
     pn_integrand *integrand = data;
     double length = r * integrand->delta;
     double t[3];
@@ -230,7 +230,7 @@ pn_status pn_integrand_collect(pn_integrand *integrand, pn_stencil *stencil, pn_
         return pn_fail(error, PN_INVALID, "/kernel", "the kernel is not finite inside the horizon");
     }
     factor at_zero[3] = {ABSENT_AXIS, ABSENT_AXIS, ABSENT_AXIS};
-    double scales[LANES] = {0};
+    double scales[LANES] = {};
     for (int axis = 0; axis < d; axis++) {
         at_zero[axis] = fold(integrand->basis, 0, 0, 0);
         scales[axis] = -integrand->centre[axis];

@@ -48,7 +48,7 @@ pn_status pn_navier_create(const pn_stencil *stencil, pn_lame lame, double scale
     if (status != PN_OK) {
         return status;
     }
-    pn_angles angles = {0};
+    pn_angles angles = {};
     for (int axis = 0; axis < shape->grid.dimension; axis++) {
         angles.count[axis] = shape->grid.count[axis] / 2 + 1;
         angles.step[axis] = 2 * M_PI / (double)shape->grid.count[axis];

@@ -12,7 +12,7 @@ static pn_status check_lattice(const pn_level *level, pn_error *error) {
     pn_lattice_rule lattice;
     pn_status status = pn_profile_open(&profile, level, error);
     if (status == PN_OK) {
-        status = pn_lattice_rule_init(&lattice, level, &profile, NULL, error);
+        status = pn_lattice_rule_init(&lattice, level, &profile, nullptr, error);
     }
     pn_profile_close(&profile);
     return status;
@@ -22,7 +22,7 @@ static void check_domain(const pn_level *level, pn_notes *faults) {
     pn_box interior = pn_grid_box(&level->grid, -1);
     pn_occupancy body;
     if (pn_box_size(&interior) > CHECK_DOMAIN_UP_TO_NODES ||
-        pn_occupancy_init(&body, level, &interior, NULL) != PN_OK) {
+        pn_occupancy_init(&body, level, &interior, nullptr) != PN_OK) {
         return;
     }
     if (pn_box_size(&interior) == 0) {

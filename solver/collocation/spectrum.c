@@ -94,7 +94,7 @@ static void sweep_planes(void *data, int64_t begin, int64_t end, int worker) {
     int64_t plane = reach[1] * reach[2];
     for (int64_t m0 = begin; m0 < end; m0++) {
         for (int64_t m1 = 0; m1 < (d == 3 ? count[1] : 1); m1++) {
-            double *sums[MAX_PARTS] = {0};
+            double *sums[MAX_PARTS] = {};
             for (int p = 0; p < d * (d + 3) / 2; p++) {
                 double *planar = work->scratch + (worker * MAX_PARTS + p) * work->part_scratch;
                 double *linear = d == 3 ? planar + plane : planar;
@@ -170,10 +170,9 @@ static double part_at(part stencil, const pn_box *offsets, const phase steps[3])
     const double *entry = stencil.entries;
     double sum = 0;
     phase at[3];
-    for (at[0] = (phase){0}; at[0].j < offsets->count[0]; at[0] = advance(at[0], steps[0])) {
-        for (at[1] = (phase){0}; at[1].j < offsets->count[1]; at[1] = advance(at[1], steps[1])) {
-            for (at[2] = (phase){0}; at[2].j < offsets->count[2];
-                 at[2] = advance(at[2], steps[2])) {
+    for (at[0] = (phase){}; at[0].j < offsets->count[0]; at[0] = advance(at[0], steps[0])) {
+        for (at[1] = (phase){}; at[1].j < offsets->count[1]; at[1] = advance(at[1], steps[1])) {
+            for (at[2] = (phase){}; at[2].j < offsets->count[2]; at[2] = advance(at[2], steps[2])) {
                 double images = 1;
                 double product = 1;
                 double less_one = 0;
@@ -204,7 +203,7 @@ void pn_stencil_symbol(const pn_stencil *stencil, pn_lame lame, const double ang
         values[p] = p < part_count ? part_at(parts[p], &stencil->offsets, steps) : 0;
         sums[p] = &values[p];
     }
-    pn_spectrum_row row = {0};
+    pn_spectrum_row row = {};
     combine(sums, d, lame, 1, &row);
     for (int k = 0; k < 9; k++) {
         symbol[k / 3][k % 3] = row.navier[k / 3][k % 3] ? *row.navier[k / 3][k % 3] : 0;

@@ -46,7 +46,7 @@ static pn_status run_smooth_rule(const pn_level *level, const pn_profile *profil
 
 static pn_status build(pn_stencil *stencil, const pn_level *level, pn_cell_basis basis,
                        rule_runner *run, pn_context *context) {
-    *stencil = (pn_stencil){0};
+    *stencil = (pn_stencil){};
     pn_profile profile;
     pn_status status = pn_profile_open(&profile, level, &context->error);
     if (status != PN_OK) {
@@ -83,7 +83,7 @@ void pn_stencil_clear(pn_stencil *stencil) {
             free(stencil->bond[a][b]);
         }
     }
-    *stencil = (pn_stencil){0};
+    *stencil = (pn_stencil){};
 }
 
 pn_box pn_stencil_offsets(const pn_level *level) {

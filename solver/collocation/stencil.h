@@ -36,7 +36,7 @@ static inline unsigned pn_odd_axes(int a, int b) {
 /* An entry of an array that is kept for offsets >= 0 only. */
 static inline double pn_folded_entry(const double *entries, const pn_box *offsets,
                                      unsigned odd_axes, const int64_t offset[3]) {
-    int64_t folded[3] = {0};
+    int64_t folded[3] = {};
     double sign = 1;
     for (int axis = 0; axis < offsets->dimension; axis++) {
         folded[axis] = offset[axis] < 0 ? -offset[axis] : offset[axis];

@@ -11,11 +11,11 @@
 #include "solver/shape/nodes.h"
 
 /* Beyond this λ/μ, single precision rounds away too much of the stiffness in shear. */
-static const double ROUGH_UP_TO = 1e4;
+constexpr double ROUGH_UP_TO = 1e4;
 
 /* The largest λ/μ that the preconditioner follows. Where the symbol of D vanishes, the collar still
  * stiffens a mode by λ; following λ all the way would square the condition number. */
-static const double STIFFEST_PRECONDITIONER = 10;
+constexpr double STIFFEST_PRECONDITIONER = 10;
 
 static void apply(pn_system *system, const double *x, double *y) {
     pn_collocation *c = (pn_collocation *)system;
@@ -50,7 +50,7 @@ static void invert_diagonal(void *data, const pn_spectrum_row *row) {
 static pn_status build_preconditioner(pn_collocation *c) {
     pn_context *context = c->system.context;
     int d = c->box.dimension;
-    double margin[3] = {0};
+    double margin[3] = {};
     for (int axis = 0; axis < d; axis++) {
         /* A collar holds the body as a wall this far outside would. */
         margin[axis] = 0.5 + 0.2 * pn_reach(c->level, axis);
@@ -59,7 +59,7 @@ static pn_status build_preconditioner(pn_collocation *c) {
     if (status != PN_OK) {
         return status;
     }
-    pn_angles angles = {0};
+    pn_angles angles = {};
     for (int axis = 0; axis < d; axis++) {
         angles.count[axis] = pn_sine_length(c->sine, axis);
         angles.first[axis] = M_PI;
@@ -117,7 +117,7 @@ static pn_status find_unknowns(pn_collocation *c) {
     pn_context *context = c->system.context;
     pn_box interior = pn_grid_box(&level->grid, -1);
     int64_t length = pn_box_row_length(&interior);
-    uint8_t *inside = NULL;
+    uint8_t *inside = nullptr;
     pn_status status = pn_sample_domain(level, &interior, PN_FINITE_VALUE, &inside, context);
     for (int64_t row = 0; status == PN_OK && row < pn_box_rows(&interior); row++) {
         int64_t index[3];
@@ -211,8 +211,7 @@ typedef struct insertion {
     const double *x;
 } insertion;
 
-static void insert_rows(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void insert_rows(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const insertion *work = data;
     const pn_collocation *c = work->collocation;
     int d = c->box.dimension;

@@ -10,8 +10,8 @@
 #include "solver/formula/machine.h"
 #include "solver/formula/parse.h"
 
-_Static_assert(PN_MOST_REGISTERS >= PN_VARIABLE_COUNT + PN_LONGEST_FORMULA / 2 + 1,
-               "the longest formula must fit in the registers");
+static_assert(PN_MOST_REGISTERS >= PN_VARIABLE_COUNT + PN_LONGEST_FORMULA / 2 + 1,
+              "the longest formula must fit in the registers");
 
 struct pn_formula {
     bool varies;
@@ -21,7 +21,7 @@ struct pn_formula {
     double constant;    /* if not */
     pn_variables variables;
     int dimension;
-    char where[sizeof((pn_expression){0}.where)];
+    char where[sizeof((pn_expression){}.where)];
     pn_excerpt source;
 };
 
@@ -59,7 +59,7 @@ static pn_status translate(pn_formula *formula, const pn_expression *expression,
 
 pn_status pn_formula_compile(const pn_expression *expression, const pn_scope *scope,
                              pn_formula **formula, pn_error *error) {
-    *formula = NULL;
+    *formula = nullptr;
     pn_formula *made = malloc(sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "a formula");

@@ -16,7 +16,7 @@ enum {
 
 /* A formula as written. A number is kept as text that reads back as the same double. */
 typedef struct pn_expression {
-    char *text;     /* NULL when the setting is absent; such an expression compiles to zero */
+    char *text;     /* nullptr when the setting is absent; such an expression compiles to zero */
     char where[48]; /* the setting that it came from, for messages */
 } pn_expression;
 
@@ -73,7 +73,7 @@ bool pn_formula_reads_array(const pn_formula *formula);
 double pn_formula_value(const pn_formula *formula, const double point[3]);
 
 /* The same numbers, bit for bit, at `count` points and several times as fast. coordinates[axis]
- * has `count` entries, and may be NULL for an axis that the scope lacks. */
+ * has `count` entries, and may be nullptr for an axis that the scope lacks. */
 void pn_formula_values(const pn_formula *formula, int64_t count, const double *const coordinates[3],
                        double *values);
 

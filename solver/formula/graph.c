@@ -7,8 +7,8 @@ enum {
 };
 
 /* Radii whose squares neither overflow nor lose digits. */
-static const double smallest_radius = 1e-100;
-static const double largest_radius = 1e100;
+constexpr double smallest_radius = 1e-100;
+constexpr double largest_radius = 1e100;
 
 bool pn_graph_init(pn_graph *graph, size_t length) {
     size_t capacity = PN_VARIABLE_COUNT + TERMS_PER_BYTE * length;
@@ -21,7 +21,7 @@ bool pn_graph_init(pn_graph *graph, size_t length) {
 void pn_graph_clear(pn_graph *graph) {
     free(graph->terms);
     free(graph->buckets);
-    *graph = (pn_graph){0};
+    *graph = (pn_graph){};
 }
 
 static uint64_t mix(uint64_t hash, uint64_t word) {
@@ -95,14 +95,14 @@ int pn_graph_unary(pn_graph *graph, pn_operation operation, pn_unary_function *f
 }
 
 static int product(pn_graph *graph, int a, int b) {
-    return combine(graph, PN_OP_MULTIPLY, NULL, a, b, a);
+    return combine(graph, PN_OP_MULTIPLY, nullptr, a, b, a);
 }
 
 /* A constant base takes the same way, so that x^3 equals R^3 where x is R. */
 static int power(pn_graph *graph, int base, int exponent) {
     double n = pn_graph_is_constant(graph, exponent) ? graph->terms[exponent].value : NAN;
     if (n != 2 && n != 3 && n != 4) {
-        return combine(graph, PN_OP_POWER, NULL, base, exponent, base);
+        return combine(graph, PN_OP_POWER, nullptr, base, exponent, base);
     }
     int square = product(graph, base, base);
     return n == 2 ? square : product(graph, square, n == 3 ? base : square);
@@ -113,7 +113,8 @@ static int comparand(pn_graph *graph, int side, int other) {
     const pn_term *term = &graph->terms[side];
     double radius = pn_graph_is_constant(graph, other) ? graph->terms[other].value : NAN;
     if (term->operation == PN_OP_HYPOT && radius >= smallest_radius && radius <= largest_radius) {
-        return combine(graph, PN_OP_HYPOT_NEAR, NULL, term->operands[0], term->operands[1], other);
+        return combine(graph, PN_OP_HYPOT_NEAR, nullptr, term->operands[0], term->operands[1],
+                       other);
     }
     return side;
 }
@@ -132,7 +133,7 @@ int pn_graph_binary(pn_graph *graph, pn_operation operation, int a, int b) {
     default:
         break;
     }
-    return combine(graph, operation, NULL, a, b, a);
+    return combine(graph, operation, nullptr, a, b, a);
 }
 
 static void open_branch(pn_graph *graph, pn_operation skip, int condition) {
@@ -160,5 +161,5 @@ int pn_graph_select(pn_graph *graph, int condition, int a, int b) {
     if (pn_graph_is_constant(graph, condition)) {
         return graph->terms[condition].value != 0 ? a : b;
     }
-    return combine(graph, PN_OP_SELECT, NULL, condition, a, b);
+    return combine(graph, PN_OP_SELECT, nullptr, condition, a, b);
 }

@@ -6,7 +6,6 @@
 #ifndef PN_FORMULA_GRAPH_H
 #define PN_FORMULA_GRAPH_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "solver/formula/lookup.h"

@@ -2,8 +2,6 @@
 #ifndef PN_FORMULA_LOOKUP_H
 #define PN_FORMULA_LOOKUP_H
 
-#include <stdbool.h>
-
 #include "solver/input/array.h"
 
 /* The array fills the box from `min` to `max`, and beyond it has the value at its edge. */

@@ -3,8 +3,6 @@
  * selection drops the values that are not wanted, finite or not. */
 #include "solver/formula/machine.h"
 
-#include <stdalign.h>
-
 #include "solver/base/team.h"
 
 enum {
@@ -45,8 +43,8 @@ static double run_at_point(const pn_program *program, const double point[3], dou
 }
 
 /* Apart, so that a common formula does not pay for probing the pages of a large stack frame. */
-__attribute__((noinline)) static double run_with_all_registers(const pn_program *program,
-                                                               const double point[3]) {
+[[gnu::noinline]] static double run_with_all_registers(const pn_program *program,
+                                                       const double point[3]) {
     double registers[PN_MOST_REGISTERS];
     return run_at_point(program, point, registers);
 }
@@ -68,17 +66,17 @@ typedef struct block {
     double *result;
 } block;
 
-static inline __attribute__((always_inline)) void run_vectors(pn_operation operation, block in) {
+[[gnu::always_inline]] static inline void run_vectors(pn_operation operation, block in) {
 #pragma omp simd
     for (int k = 0; k < in.count; k++) {
-        in.result[k] = pn_operate(operation, NULL, in.a[k], in.b[k], in.c[k]);
+        in.result[k] = pn_operate(operation, nullptr, in.a[k], in.b[k], in.c[k]);
     }
 }
 
 /* Along a row of the grid only one coordinate changes, so arguments often repeat, and then the
  * call is spared. Only a and b vary from point to point. */
-static inline __attribute__((always_inline)) void run_calls(pn_operation operation,
-                                                            pn_unary_function *function, block in) {
+[[gnu::always_inline]] static inline void run_calls(pn_operation operation,
+                                                    pn_unary_function *function, block in) {
     uint64_t a = 0;
     uint64_t b = 0;
     double value = 0;
@@ -137,9 +135,8 @@ PN_VECTORISED static void run_block(const pn_program *program, int count, int64_
     }
 }
 
-__attribute__((noinline)) static void run_blocks(const pn_program *program, int64_t count,
-                                                 int64_t width, const double *const coordinates[3],
-                                                 double *values) {
+[[gnu::noinline]] static void run_blocks(const pn_program *program, int64_t count, int64_t width,
+                                         const double *const coordinates[3], double *values) {
     alignas(VECTOR_WIDTH * sizeof(double)) double registers[PN_MOST_REGISTERS];
     for (int i = 0; i < program->constant_count; i++) {
         for (int64_t k = 0; k < width; k++) {

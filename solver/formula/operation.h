@@ -82,7 +82,7 @@ static inline uint64_t pn_bits_of(double value) {
         return value;
 
 /* `function` serves PN_OP_CALL. With a constant operation, this compiles to that case alone. */
-static inline __attribute__((always_inline)) double
+[[gnu::always_inline]] static inline double
 pn_operate(pn_operation operation, pn_unary_function *function, double a, double b, double c) {
     switch (operation) {
         PN_VECTOR_OPERATIONS(PN_OPERATION_CASE)

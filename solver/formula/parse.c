@@ -103,7 +103,7 @@ static bool read_prefix(parser *p) {
 static bool read_operand(parser *p) {
     while (read_prefix(p)) {
         if (p->token.kind == PN_TOKEN_OPEN) {
-            open_group(p, NULL);
+            open_group(p, nullptr);
             continue;
         }
         if (p->token.kind == PN_TOKEN_NUMBER) {
@@ -259,7 +259,7 @@ static bool read_formula(parser *p) {
 
 pn_status pn_formula_parse(const pn_expression *expression, const pn_scope *scope, pn_graph *graph,
                            pn_error *error) {
-    *graph = (pn_graph){0};
+    *graph = (pn_graph){};
     size_t length = strlen(expression->text);
     pn_token first = pn_token_read(expression->text);
     if (first.kind == PN_TOKEN_END) {

@@ -113,7 +113,7 @@ static bool assemble_all(assembler *work) {
 }
 
 bool pn_program_init(pn_program *program, const pn_graph *graph) {
-    *program = (pn_program){0};
+    *program = (pn_program){};
     assembler work = {graph, program, pn_allocate(graph->count + 1, sizeof(placement)),
                       pn_allocate(graph->count, sizeof(int))};
     bool done = work.places && work.free_registers && assemble_all(&work);
@@ -125,5 +125,5 @@ bool pn_program_init(pn_program *program, const pn_graph *graph) {
 void pn_program_clear(pn_program *program) {
     free(program->instructions);
     free(program->constants);
-    *program = (pn_program){0};
+    *program = (pn_program){};
 }

@@ -31,7 +31,7 @@ bool pn_stack_init(pn_stack *stack, pn_graph *graph, size_t length) {
 void pn_stack_clear(pn_stack *stack) {
     free(stack->values);
     free(stack->operators);
-    *stack = (pn_stack){0};
+    *stack = (pn_stack){};
 }
 
 void pn_stack_value(pn_stack *stack, int term) {
@@ -70,7 +70,7 @@ static void reduce(pn_stack *stack, precedence loosest) {
            stack->operators[stack->operator_count - 1].precedence >= loosest) {
         waiting top = stack->operators[--stack->operator_count];
         if (top.precedence == PREFIX) {
-            apply_unary(stack, top.operation, NULL);
+            apply_unary(stack, top.operation, nullptr);
         } else if (top.precedence == ELSE) {
             apply_choice(stack);
         } else {

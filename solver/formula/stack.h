@@ -25,7 +25,7 @@ void pn_stack_prefix(pn_stack *stack, pn_operation operation);
 /* An operator between two values, ? and : included. */
 void pn_stack_infix(pn_stack *stack, const pn_token *token);
 
-/* A bracket, with the function before it or NULL. `commas` counts those before this place. */
+/* A bracket, with the function before it or nullptr. `commas` counts those before this place. */
 void pn_stack_open(pn_stack *stack);
 void pn_stack_end_argument(pn_stack *stack, const pn_function *function, int commas);
 void pn_stack_close(pn_stack *stack, const pn_function *function, int commas);

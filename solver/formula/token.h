@@ -2,7 +2,6 @@
 #ifndef PN_FORMULA_TOKEN_H
 #define PN_FORMULA_TOKEN_H
 
-#include <stdbool.h>
 #include <stddef.h>
 
 #include "solver/formula/operation.h"

@@ -20,11 +20,11 @@ typedef struct pn_function {
 } pn_function;
 
 typedef struct pn_meaning {
-    const pn_function *function; /* NULL for a variable or a constant */
+    const pn_function *function; /* nullptr for a variable or a constant */
     int axis;                    /* of a variable; else -1 */
     double value;                /* of a constant */
     bool is_time;
-    const pn_lookup *array; /* NULL for anything else */
+    const pn_lookup *array; /* nullptr for anything else */
 } pn_meaning;
 
 bool pn_name_look_up(const pn_scope *scope, const pn_token *name, pn_meaning *meaning);

@@ -3,8 +3,8 @@
 #include <math.h>
 
 /* In samples: how far a body's surface may lie from the nodes that hold its field. */
-static const double FILL_REACH = 2;
-static const double FILL_TIE = 1e-9;
+constexpr double FILL_REACH = 2;
+constexpr double FILL_TIE = 1e-9;
 
 /* IEEE 754 binary16: a sign, five bits of exponent and ten of fraction. */
 static double half_value(uint16_t bits) {
@@ -145,8 +145,8 @@ static double fill_gap(const pn_array *array, const double index[3]) {
 /* A field holds NaN outside its body, whose surface lies between the nodes. */
 double pn_array_by_nodes(const pn_array *array, const double place[3]) {
     int64_t position = 0;
-    double index[3] = {0};
-    double fractions[3] = {0};
+    double index[3] = {};
+    double fractions[3] = {};
     for (int k = 0; k < array->rank; k++) {
         double last = (double)array->shape[k] - 1;
         index[k] = clamp(place[k] * last, last);

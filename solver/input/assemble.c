@@ -4,13 +4,13 @@
 
 #include "solver/input/parser.h"
 
-static const double LARGEST_COORDINATE = 1e30;
-static const double FLATNESS = 1e-6; /* of its size: how far a plane part may leave its plane */
+constexpr double LARGEST_COORDINATE = 1e30;
+constexpr double FLATNESS = 1e-6; /* of its size: how far a plane part may leave its plane */
 
 /* Reference points belong to no element either, but they are few. */
-static const int64_t FEWEST_STRAYS = 4;
-static const double STRAY_SHARE = 0.01; /* of all nodes, if some lie beyond the part's bounds */
-static const double INNER_STRAY_SHARE = 0.25; /* if none does */
+constexpr int64_t FEWEST_STRAYS = 4;
+constexpr double STRAY_SHARE = 0.01;       /* of all nodes, if some lie beyond the part's bounds */
+constexpr double INNER_STRAY_SHARE = 0.25; /* if none does */
 
 void pn_parser_check_point(pn_parser *parser, pn_vec point) {
     for (int k = 0; k < 3; k++) {

@@ -82,7 +82,7 @@ static bool matches(pn_span file, int offset, const char *signature) {
     size_t size = strlen(signature);
     if (offset == ANYWHERE) {
         file.end = pn_span_size(file) > HEAD_BYTES ? file.at + HEAD_BYTES : file.end;
-        return pn_span_find(file, signature) != NULL;
+        return pn_span_find(file, signature) != nullptr;
     }
     return pn_span_size(file) >= (size_t)offset + size &&
            memcmp(file.at + offset, signature, size) == 0;

@@ -25,7 +25,7 @@ bool pn_refuse_foreign(pn_parser *parser);
 /* Adds the triangles of a polygon of nodes, which need not be convex. */
 void pn_add_polygon(pn_parser *parser, const int32_t *nodes, int32_t count);
 
-/* Finds the lattice whose cells the points are. `volumes` is NULL if the file has none. */
+/* Finds the lattice whose cells the points are. `volumes` is nullptr if the file has none. */
 void pn_fit_lattice(pn_parser *parser, const pn_vec *points, const double *volumes, int64_t count);
 
 /* Finds the range of the input's array. */

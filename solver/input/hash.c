@@ -56,5 +56,5 @@ bool pn_hash_put(pn_hash *hash, uint64_t key, int32_t value) {
 
 void pn_hash_clear(pn_hash *hash) {
     free(hash->slots);
-    *hash = (pn_hash){0};
+    *hash = (pn_hash){};
 }

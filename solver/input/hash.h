@@ -2,7 +2,6 @@
 #ifndef PN_INPUT_HASH_H
 #define PN_INPUT_HASH_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 /* Starts zeroed. */

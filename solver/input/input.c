@@ -48,7 +48,7 @@ static const format *format_by_signature(pn_span file) {
         return &BINARY_STL;
     }
     pn_span word = pn_span_word(&file);
-    return pn_span_is(word, "$MeshFormat") || pn_span_is(word, "$Comments") ? &GMSH : NULL;
+    return pn_span_is(word, "$MeshFormat") || pn_span_is(word, "$Comments") ? &GMSH : nullptr;
 }
 
 static bool is_obj_statement(pn_span word) {
@@ -77,7 +77,7 @@ static const format *format_by_line(pn_span line) {
     double number = 0;
     pn_span first = pn_span_field(&word, ',');
     bool is_header = pn_span_starts(first, "header") || pn_span_is(first, "x");
-    return is_header || pn_span_number(first, &number) ? &POINTS : NULL;
+    return is_header || pn_span_number(first, &number) ? &POINTS : nullptr;
 }
 
 static const format *format_of_text(pn_span text) {
@@ -92,7 +92,7 @@ static const format *format_of_text(pn_span text) {
         }
         told += *line.at != '/';
     }
-    return NULL;
+    return nullptr;
 }
 
 static const format *format_of(pn_parser *parser) {
@@ -104,7 +104,7 @@ static const format *format_of(pn_parser *parser) {
     /* Zeros may pad the name of a text STL, or the end of any text. */
     pn_span head = {file.at, pn_span_size(file) > HEAD_BYTES ? file.at + HEAD_BYTES : file.end};
     pn_span text = pn_span_trim(head);
-    bool has_zero = memchr(head.at, '\0', (size_t)(text.end - head.at)) != NULL;
+    bool has_zero = memchr(head.at, '\0', (size_t)(text.end - head.at)) != nullptr;
     if ((!has_zero && !pn_span_is_empty(text)) || pn_span_find(head, "outer loop")) {
         found = format_of_text(file);
     }
@@ -136,7 +136,7 @@ static void read_file(pn_parser *parser) {
 
 pn_status pn_input_parse(const void *bytes, size_t size, size_t memory_limit, pn_input **input,
                          pn_error *error) {
-    *input = NULL;
+    *input = nullptr;
     const char *start = size > 0 ? bytes : "";
     pn_parser parser = {.file = {start, start + size},
                         .rest = {start, start + size},

@@ -13,11 +13,11 @@ enum {
     MOST_LAYERS = (1 << PN_CELL_BITS) - 4,
 };
 
-static const double SAME_LAYER = 0.02;  /* of the distance between neighbours */
-static const double OFF_LATTICE = 0.05; /* of a spacing: what rounded coordinates may be off by */
-static const double SAME_VOLUME = 0.02; /* relative */
-static const double MOST_LONELY = 0.25; /* of the points, with no neighbour along an axis */
-static const double SQUARENESS = 0.01;  /* the cosine of what passes for a right angle */
+constexpr double SAME_LAYER = 0.02;  /* of the distance between neighbours */
+constexpr double OFF_LATTICE = 0.05; /* of a spacing: what rounded coordinates may be off by */
+constexpr double SAME_VOLUME = 0.02; /* relative */
+constexpr double MOST_LONELY = 0.25; /* of the points, with no neighbour along an axis */
+constexpr double SQUARENESS = 0.01;  /* the cosine of what passes for a right angle */
 
 typedef struct fit {
     pn_parser *parser;
@@ -139,7 +139,7 @@ static uint64_t key_of(const fit *lattice, pn_vec point) {
 static double place_points(fit *lattice, int64_t *repeated) {
     pn_parser *parser = lattice->parser;
     pn_list *list = &parser->input->cells.keys;
-    pn_hash cells = {0};
+    pn_hash cells = {};
     list->count = 0;
     for (int64_t i = 0; i < lattice->count; i++) {
         uint64_t key = key_of(lattice, lattice->points[i]);

@@ -15,7 +15,7 @@ typedef struct layout {
     bool is_big_endian, is_boolean;
 } layout;
 
-static const bool HOST_IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+constexpr bool HOST_IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
 static pn_span take_header(pn_parser *parser) {
     const unsigned char *bytes = (const unsigned char *)parser->rest.at;
@@ -41,7 +41,7 @@ static pn_span take_header(pn_parser *parser) {
 /* From a key's value to the end of the header. */
 static pn_span value_of(pn_parser *parser, pn_span header, const char *key) {
     const char *found = pn_span_find(header, key);
-    const char *colon = found ? pn_span_find((pn_span){found, header.end}, ":") : NULL;
+    const char *colon = found ? pn_span_find((pn_span){found, header.end}, ":") : nullptr;
     if (!colon) {
         pn_parser_refuse(parser, "the .npy header has no \"%s\"", key);
         return (pn_span){header.end, header.end};
@@ -145,7 +145,7 @@ static void copy_values(pn_array *array, const unsigned char *source, int64_t co
     }
     bool reverses = is_long ? from.is_big_endian : true;
     for (int64_t i = 0; i < count; i++, source += size) {
-        unsigned char bytes[16] = {0};
+        unsigned char bytes[16] = {};
         for (size_t b = 0; b < size; b++) {
             bytes[b] = source[reverses ? size - 1 - b : b];
         }

@@ -7,7 +7,7 @@
 
 #include "solver/base/memory.h"
 
-static const double MEGABYTE = 1 << 20;
+constexpr double MEGABYTE = 1 << 20;
 
 static int64_t line_of_place(const pn_parser *parser) {
     int64_t line = 1;
@@ -76,9 +76,9 @@ bool pn_parser_charge(pn_parser *parser, double bytes) {
 
 void *pn_parser_allocate(pn_parser *parser, double count, size_t size) {
     if (!pn_parser_charge(parser, count * (double)size)) {
-        return NULL;
+        return nullptr;
     }
-    void *block = count < (double)(INT64_MAX / 2) ? pn_allocate((int64_t)count, size) : NULL;
+    void *block = count < (double)(INT64_MAX / 2) ? pn_allocate((int64_t)count, size) : nullptr;
     if (!block) {
         pn_parser_fail_memory(parser);
     }

@@ -14,9 +14,7 @@ static void on_error(png_structp png, png_const_charp message) {
 }
 
 /* Warnings concern chunks that are not used. */
-static void on_warning(png_structp png, png_const_charp message) {
-    (void)png;
-    (void)message;
+static void on_warning(png_structp, png_const_charp) {
 }
 
 static void supply(png_structp png, png_bytep bytes, size_t count) {
@@ -32,7 +30,7 @@ static void supply(png_structp png, png_bytep bytes, size_t count) {
 static void decode(pn_parser *parser, png_structp png, png_infop info) {
     png_set_read_fn(png, parser, supply);
     /* Compressed text and profiles would take memory beyond the limit. */
-    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
+    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
     png_read_info(png, info);
     bool is_wide = png_get_bit_depth(png, info) == 16;
     png_set_packing(png);
@@ -51,10 +49,10 @@ static void decode(pn_parser *parser, png_structp png, png_infop info) {
     png_bytep samples = parser->input->array.samples;
     for (int pass = 0; pass < passes; pass++) {
         for (int64_t y = shape[1] - 1; y >= 0; y--) {
-            png_read_row(png, samples + (size_t)y * png_get_rowbytes(png, info), NULL);
+            png_read_row(png, samples + (size_t)y * png_get_rowbytes(png, info), nullptr);
         }
     }
-    png_read_end(png, NULL);
+    png_read_end(png, nullptr);
     if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE) {
         pn_parser_warn(parser, "the picture has a palette, so a pixel's value is its index there");
     }
@@ -69,11 +67,11 @@ static void decode_or_return(pn_parser *parser, png_structp png, png_infop info)
 
 void pn_read_png(pn_parser *parser) {
     png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, parser, on_error, on_warning);
-    png_infop info = png ? png_create_info_struct(png) : NULL;
+    png_infop info = png ? png_create_info_struct(png) : nullptr;
     if (info) {
         decode_or_return(parser, png, info);
     } else {
         pn_parser_fail_memory(parser);
     }
-    png_destroy_read_struct(&png, &info, NULL);
+    png_destroy_read_struct(&png, &info, nullptr);
 }

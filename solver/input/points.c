@@ -159,7 +159,7 @@ void pn_read_points(pn_parser *parser) {
     parser->input->dimension = list.columns[Z] == ABSENT ? 2 : 3;
     if (pn_parser_ok(parser)) {
         pn_fit_lattice(parser, list.points.items,
-                       list.columns[VOLUME] == ABSENT ? NULL : list.volumes.items,
+                       list.columns[VOLUME] == ABSENT ? nullptr : list.volumes.items,
                        list.points.count);
     }
     pn_list_clear(&list.points);

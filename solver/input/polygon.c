@@ -24,7 +24,7 @@ enum {
 };
 
 /* The sine of a turn that is too slight to count. */
-static const double STRAIGHT = 1e-9;
+constexpr double STRAIGHT = 1e-9;
 
 /* 1 if a, b, c turn left, -1 if right, and 0 if they are in line. */
 static int turn(const corner *a, const corner *b, const corner *c) {

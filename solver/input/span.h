@@ -3,7 +3,6 @@
 #ifndef PN_INPUT_SPAN_H
 #define PN_INPUT_SPAN_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -61,7 +60,7 @@ pn_span pn_span_trim(pn_span span);
 bool pn_span_starts(pn_span span, const char *prefix);
 bool pn_span_is(pn_span span, const char *word);
 
-/* Where the text first occurs, or NULL. */
+/* Where the text first occurs, or nullptr. */
 const char *pn_span_find(pn_span span, const char *text);
 
 /* True if the whole span is a finite number, which is read to within one unit in the last place.

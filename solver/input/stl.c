@@ -59,7 +59,7 @@ bool pn_is_certainly_binary_stl(pn_span file) {
 }
 
 bool pn_is_likely_binary_stl(pn_span file) {
-    static const double UNIT_SLACK = 0.01;
+    constexpr double UNIT_SLACK = 0.01;
     if (pn_span_size(file) < HEADER_BYTES + VECTOR_BYTES) {
         return false;
     }
@@ -93,7 +93,7 @@ static int64_t count_facets(pn_parser *parser) {
 }
 
 void pn_read_binary_stl(pn_parser *parser) {
-    pn_hash known = {0};
+    pn_hash known = {};
     parser->is_binary = true;
     int64_t count = count_facets(parser);
     for (int64_t facet = 0; facet < count && pn_parser_ok(parser); facet++) {
@@ -138,13 +138,13 @@ static void read_facet(pn_parser *parser, pn_hash *known, int32_t set) {
 static pn_span read_name(pn_parser *parser, const char *next) {
     pn_span after = parser->rest;
     pn_span name = pn_span_line(&after);
-    const char *end = pn_span_find(name, "endfacet") ? pn_span_find(name, next) : NULL;
+    const char *end = pn_span_find(name, "endfacet") ? pn_span_find(name, next) : nullptr;
     parser->rest.at = end ? end : after.at;
     return end ? pn_span_trim((pn_span){name.at, end}) : name;
 }
 
 void pn_read_text_stl(pn_parser *parser) {
-    pn_hash known = {0};
+    pn_hash known = {};
     int32_t set = -1;
     bool is_open = false;
     while (pn_parser_ok(parser)) {

@@ -38,10 +38,8 @@ static tmsize_t read_bytes(thandle_t handle, void *bytes, tmsize_t count) {
     return (tmsize_t)taken;
 }
 
-static tmsize_t write_nothing(thandle_t handle, void *bytes, tmsize_t count) {
-    (void)handle;
-    (void)bytes;
-    (void)count;
+static tmsize_t write_nothing([[maybe_unused]] thandle_t handle, [[maybe_unused]] void *bytes,
+                              [[maybe_unused]] tmsize_t count) {
     return -1;
 }
 
@@ -58,17 +56,14 @@ static toff_t seek(thandle_t handle, toff_t offset, int whence) {
     return offset;
 }
 
-static int close_nothing(thandle_t handle) {
-    (void)handle;
+static int close_nothing([[maybe_unused]] thandle_t handle) {
     return 0;
 }
 
 /* Keeps an error if there is a stack for it, and stops libtiff from printing. */
 PN_PRINTF(4, 0)
-static int on_message(TIFF *tiff, void *data, const char *module, const char *format,
+static int on_message(TIFF *, void *data, [[maybe_unused]] const char *module, const char *format,
                       va_list arguments) {
-    (void)tiff;
-    (void)module;
     stack *file = data;
     if (file) {
         vsnprintf(file->complaint, sizeof file->complaint, format, arguments);
@@ -169,7 +164,7 @@ static int64_t count_pages(stack *file, page_kind *kind) {
 
 /* ImageJ says in a description how many pages there are, and whether channels take turns. */
 static int64_t imagej_count(TIFF *tiff, const char *key) {
-    const char *description = NULL;
+    const char *description = nullptr;
     int64_t count = 0;
     if (TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description) && description &&
         strstr(description, "ImageJ=") && strstr(description, key)) {
@@ -297,7 +292,7 @@ static void read_page(stack *file, const page_kind *kind, int64_t page) {
 
 static void read_stack(stack *file) {
     pn_parser *parser = file->parser;
-    page_kind kind = {0};
+    page_kind kind = {};
     int64_t pages = count_pages(file, &kind);
     if (pn_parser_ok(parser) && !TIFFSetDirectory(file->tiff, 0)) {
         fail_damaged(file, 0);
@@ -326,9 +321,9 @@ void pn_read_tiff(pn_parser *parser) {
     TIFFOpenOptionsSetMaxSingleMemAlloc(options,
                                         (tmsize_t)pn_lesser(parser->memory_limit, INT32_MAX));
     TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, &file);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, NULL);
+    TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, nullptr);
     file.tiff = TIFFClientOpenExt("TIFF", "rm", &file, read_bytes, write_nothing, seek,
-                                  close_nothing, size_of, NULL, NULL, options);
+                                  close_nothing, size_of, nullptr, nullptr, options);
     TIFFOpenOptionsFree(options);
     if (!file.tiff) {
         fail_damaged(&file, 0);

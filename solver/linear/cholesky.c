@@ -51,7 +51,7 @@ static void factorize(pn_cholesky *cholesky, const pn_matrix *lower, int64_t *or
     common->method[0].ordering = CHOLMOD_GIVEN;
     common->supernodal = CHOLMOD_SUPERNODAL; /* the simplicial path accepts an indefinite matrix */
     common->quick_return_if_not_posdef = true;
-    cholesky->factor = cholmod_l_analyze_p(&view, (SuiteSparse_long *)order, NULL, 0, common);
+    cholesky->factor = cholmod_l_analyze_p(&view, (SuiteSparse_long *)order, nullptr, 0, common);
     if (cholesky->factor) {
         /* CHOLMOD would start four OpenMP threads of its own, whatever the job was given. */
         int levels = omp_get_max_active_levels();
@@ -77,7 +77,7 @@ static pn_status reserve_workspace(pn_cholesky *cholesky, pn_error *error) {
 
 pn_status pn_cholesky_create(const pn_matrix *lower, pn_cholesky **factor, pn_error *error) {
     int64_t *order = pn_dissection_order(lower);
-    pn_cholesky *made = order ? calloc(1, sizeof *made) : NULL;
+    pn_cholesky *made = order ? calloc(1, sizeof *made) : nullptr;
     if (!made) {
         free(order);
         return pn_fail_memory(error, "the ordering");
@@ -99,8 +99,9 @@ pn_status pn_cholesky_create(const pn_matrix *lower, pn_cholesky **factor, pn_er
 
 void pn_cholesky_solve(pn_cholesky *factor, const double *rhs, double *x) {
     size_t size = factor->factor->n;
-    cholmod_dense view = {size, 1, size, size, (double *)rhs, NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
-    cholmod_l_solve2(CHOLMOD_A, factor->factor, &view, NULL, &factor->solution, NULL,
+    cholmod_dense view = {size,          1,       size,         size,
+                          (double *)rhs, nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+    cholmod_l_solve2(CHOLMOD_A, factor->factor, &view, nullptr, &factor->solution, nullptr,
                      &factor->permuted, &factor->supernode, &factor->common);
     memcpy(x, factor->solution->x, size * sizeof *x);
 }

@@ -14,21 +14,21 @@
 enum {
     MAX_STALLS = 8
 };
-static const double GAIN = 0.5;
+constexpr double GAIN = 0.5;
 
-static const double REFRESH_DROP = 1e-4;
+constexpr double REFRESH_DROP = 1e-4;
 
 /* A fresh residual this many times the updated one shows that rounding has spoilt the directions.
  */
-static const double SPOILT = 2;
+constexpr double SPOILT = 2;
 
 /* The updated residual goes on falling below the floor, where the true one cannot follow. */
-static const double BELOW_FLOOR = 0.1;
+constexpr double BELOW_FLOOR = 0.1;
 
 /* Under a constraint b is mostly the collar's, of size 1/h², and a good start can meet the
  * tolerance while its error is still the coarse grid's. So the steps must have become small too:
  * this many tolerances of the solution. */
-static const double STEP_ALLOWANCE = 100;
+constexpr double STEP_ALLOWANCE = 100;
 
 typedef struct recurrence {
     double rho;     /* of the last step; 0 restarts from steepest descent */

@@ -2,8 +2,6 @@
 #ifndef PN_LINEAR_DENSE_H
 #define PN_LINEAR_DENSE_H
 
-#include <stdbool.h>
-
 enum {
     PN_DENSE_MAX = 12
 };

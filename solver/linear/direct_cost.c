@@ -13,13 +13,13 @@ enum {
 };
 
 /* Pressures lie up to a reach outside the body, so they are this much denser than its nodes. */
-static const double PRESSURE_SPREAD = 1.2;
+constexpr double PRESSURE_SPREAD = 1.2;
 
 /* A row near the boundary is shorter. One that filled a box would lose reach (reach + 1) / count
  * entries along an axis, on average; one that fills a ball loses about this share of that. */
-static const double BALL_LOSS = 0.85;
+constexpr double BALL_LOSS = 0.85;
 
-static const double ENTRY_BYTES = sizeof(int64_t) + sizeof(double);
+constexpr double ENTRY_BYTES = sizeof(int64_t) + sizeof(double);
 
 typedef struct fill {
     double entries;
@@ -51,7 +51,7 @@ static double unknowns_in(const pn_occupancy *body, const pn_sparsity *sparsity,
 
 static fill fill_of(const pn_occupancy *body, const pn_sparsity *sparsity, const pn_box *box,
                     int depth) {
-    fill sum = {0};
+    fill sum = {};
     double inside = unknowns_in(body, sparsity, box);
     double slab = inside;
     pn_box halves[2];

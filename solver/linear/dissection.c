@@ -77,7 +77,7 @@ static void order_part(const ordering *work, int64_t *unknowns, int64_t count) {
 
 int64_t *pn_dissection_order(const pn_matrix *matrix) {
     ordering work = {matrix->nodes, {1, 1, 1}, pn_allocate(matrix->size, sizeof(int64_t))};
-    int64_t *order = work.spare ? pn_allocate(matrix->size, sizeof *order) : NULL;
+    int64_t *order = work.spare ? pn_allocate(matrix->size, sizeof *order) : nullptr;
     for (int64_t column = 0; order && column < matrix->size; column++) {
         /* Backwards, so that within a slab the mixed form's pressures go first: they do not couple
          * to each other, and a wide horizon has very many of them. */

@@ -10,7 +10,7 @@
  * too small to gain by that. */
 bool pn_dissect(const pn_box *box, const int64_t reach[3], pn_box halves[2]);
 
-/* The unknowns in the order of their elimination, for free(); NULL if memory runs out. */
+/* The unknowns in the order of their elimination, for free(); nullptr if memory runs out. */
 int64_t *pn_dissection_order(const pn_matrix *matrix);
 
 #endif

@@ -37,15 +37,15 @@ static SuiteSparse_long factorize(pn_lu *lu, const pn_matrix *matrix, const int6
     lu->control[UMFPACK_IRSTEP] = 0;
     const SuiteSparse_long *starts = (const SuiteSparse_long *)matrix->starts;
     const SuiteSparse_long *rows = (const SuiteSparse_long *)matrix->rows;
-    void *symbolic = NULL;
+    void *symbolic = nullptr;
     SuiteSparse_long status =
         umfpack_dl_qsymbolic(matrix->size, matrix->size, starts, rows, matrix->values,
-                             (const SuiteSparse_long *)order, &symbolic, lu->control, NULL);
+                             (const SuiteSparse_long *)order, &symbolic, lu->control, nullptr);
     if (status == UMFPACK_OK) {
         /* Starts small and grows. Its own first guess is many times what it needs. */
         lu->control[UMFPACK_ALLOC_INIT] = -3.0 * (double)matrix->starts[matrix->size];
         status = umfpack_dl_numeric(starts, rows, matrix->values, symbolic, &lu->numeric,
-                                    lu->control, NULL);
+                                    lu->control, nullptr);
     }
     umfpack_dl_free_symbolic(&symbolic);
     return status;
@@ -73,8 +73,8 @@ pn_status pn_lu_create(const pn_matrix *matrix, pn_lu **factor, pn_error *error)
 pn_status pn_lu_solve(pn_lu *factor, int64_t size, const double *rhs, double *x, pn_error *error) {
     memcpy(factor->padded_rhs, rhs, (size_t)size * sizeof *rhs);
     SuiteSparse_long status =
-        umfpack_dl_solve(UMFPACK_A, NULL, NULL, NULL, factor->padded_x, factor->padded_rhs,
-                         factor->numeric, factor->control, NULL);
+        umfpack_dl_solve(UMFPACK_A, nullptr, nullptr, nullptr, factor->padded_x, factor->padded_rhs,
+                         factor->numeric, factor->control, nullptr);
     memcpy(x, factor->padded_x, (size_t)size * sizeof *x);
     return check(status, error);
 }

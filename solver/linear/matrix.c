@@ -24,5 +24,5 @@ void pn_matrix_clear(pn_matrix *matrix) {
     free(matrix->rows);
     free(matrix->values);
     free(matrix->nodes);
-    *matrix = (pn_matrix){0};
+    *matrix = (pn_matrix){};
 }

@@ -2,7 +2,7 @@
 #include "solver/linear/iteration.h"
 
 /* A step that leaves more of the residual than this is the last. */
-static const double WORTHWHILE = 0.5;
+constexpr double WORTHWHILE = 0.5;
 
 pn_status pn_refine(pn_iteration *it) {
     pn_solver *solver = it->solver;

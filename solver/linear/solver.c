@@ -9,10 +9,10 @@
 #include "solver/linear/iteration.h"
 
 /* A residual within this many floors is as small as rounding lets it be. */
-static const double FLOOR_MULTIPLE = 8;
+constexpr double FLOOR_MULTIPLE = 8;
 
 /* A singular system can reach the floor too, by way of an enormous x. */
-static const double WORST_FLOOR = 1e-3;
+constexpr double WORST_FLOOR = 1e-3;
 
 static pn_status fail_range(pn_error *error) {
     return pn_fail(error, PN_INVALID, "",
@@ -23,7 +23,7 @@ static pn_status factorize(pn_solver *solver) {
     pn_system *system = solver->system;
     pn_context *context = system->context;
     bool cholmod = solver->method == PN_METHOD_CHOLMOD;
-    pn_matrix matrix = {0};
+    pn_matrix matrix = {};
     pn_status status =
         system->operations->assemble(system, cholmod ? PN_FORM_LOWER : PN_FORM_MIXED, &matrix);
     if (status == PN_OK) {

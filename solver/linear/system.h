@@ -19,7 +19,7 @@ typedef enum pn_form {
 typedef struct pn_system_operations {
     /* y = A x */
     void (*apply)(pn_system *system, const double *x, double *y);
-    /* The same in single precision, or NULL. */
+    /* The same in single precision, or nullptr. */
     void (*apply_roughly)(pn_system *system, const double *x, double *y);
     pn_status (*assemble)(pn_system *system, pn_form form, pn_matrix *matrix);
     /* Builds the preconditioner from A as it now is, in place of any earlier one. */

@@ -43,11 +43,11 @@ pn_status pn_space_init(pn_space *space, int64_t size, pn_team *team, pn_error *
 
 void pn_space_clear(pn_space *space) {
     free(space->partial_sums);
-    *space = (pn_space){0};
+    *space = (pn_space){};
 }
 
-PN_VECTORISED static void largest_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void largest_piece(void *data, int64_t begin, int64_t end,
+                                        [[maybe_unused]] int worker) {
     const pass *work = data;
     double largest = 0;
 #pragma omp simd reduction(max : largest)
@@ -66,8 +66,8 @@ double pn_vector_largest(const pn_space *space, const double *x) {
     return largest;
 }
 
-PN_VECTORISED static void dot_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void dot_piece(void *data, int64_t begin, int64_t end,
+                                    [[maybe_unused]] int worker) {
     const pass *work = data;
     double sum = 0;
 #pragma omp simd reduction(+ : sum) simdlen(16)
@@ -82,8 +82,8 @@ double pn_vector_dot(const pn_space *space, const double *x, const double *y) {
     return total(space, 0);
 }
 
-PN_VECTORISED static void scale_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void scale_piece(void *data, int64_t begin, int64_t end,
+                                      [[maybe_unused]] int worker) {
     pass work = *(const pass *)data;
 #pragma omp simd
     for (int64_t k = begin; k < end; k++) {
@@ -95,8 +95,8 @@ void pn_vector_scale(const pn_space *space, double a, const double *x, double *y
     run(scale_piece, (pass){space, .a = a, .x = x, .y = y});
 }
 
-PN_VECTORISED static void axpby_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void axpby_piece(void *data, int64_t begin, int64_t end,
+                                      [[maybe_unused]] int worker) {
     pass work = *(const pass *)data;
 #pragma omp simd
     for (int64_t k = begin; k < end; k++) {
@@ -118,8 +118,8 @@ typedef struct step_pass {
     double unit;
 } step_pass;
 
-PN_VECTORISED static void step_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void step_piece(void *data, int64_t begin, int64_t end,
+                                     [[maybe_unused]] int worker) {
     step_pass work = *(const step_pass *)data;
     double residual = 0;
     double solution = 0;

@@ -4,8 +4,8 @@
 #include "solver/meshfree/system.h"
 
 /* Beyond these λ/μ the stress at surfaces earns a warning: ν = 0.49, and -0.74 in plane stress. */
-static const double NEARLY_INCOMPRESSIBLE = 48.9;
-static const double NEARLY_WITHOUT_BULK = -0.85;
+constexpr double NEARLY_INCOMPRESSIBLE = 48.9;
+constexpr double NEARLY_WITHOUT_BULK = -0.85;
 
 pn_status pn_meshfree_adopt(pn_meshfree_system *system, double *u, double factor) {
     const pn_model *model = &system->model;

@@ -4,8 +4,8 @@
 #include "solver/meshfree/body/properties.h"
 
 /* The shares of a level's progress that are done after the body, and after its cells. */
-static const double AFTER_BODY = 0.03;
-static const double AFTER_CELLS = 0.06;
+constexpr double AFTER_BODY = 0.03;
+constexpr double AFTER_CELLS = 0.06;
 
 pn_status pn_model_build_geometry(pn_model *model, const pn_level *level, pn_context *context) {
     pn_status status = pn_body_build(&model->body, level, context);
@@ -41,7 +41,7 @@ pn_status pn_model_build_conditions(pn_model *model, pn_context *context) {
 }
 
 pn_status pn_model_build(pn_model *model, const pn_level *level, pn_context *context) {
-    *model = (pn_model){0};
+    *model = (pn_model){};
     pn_status status = pn_model_build_geometry(model, level, context);
     return status == PN_OK ? pn_model_build_conditions(model, context) : status;
 }

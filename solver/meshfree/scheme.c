@@ -5,7 +5,7 @@
 #include "solver/meshfree/evolution/verlet.h"
 
 /* A model is built at submission if that takes no more than about this. */
-static const double QUICK_SECONDS = 0.2;
+constexpr double QUICK_SECONDS = 0.2;
 
 /* What a formula costs, in characters. */
 static double length_of(const pn_expression *expression) {
@@ -65,7 +65,7 @@ static void check_level(const pn_level *level, pn_notes *faults) {
                      nodes, INT32_MAX / 2);
         return;
     }
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, 1);
     pn_status status = PN_OK;
     if (building_seconds(level, (double)nodes) < QUICK_SECONDS &&

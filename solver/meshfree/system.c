@@ -7,7 +7,7 @@
 #include "solver/meshfree/mechanics/assemble.h"
 
 /* The share of a level's progress that is done once the system is built. */
-static const double BUILT = 0.1;
+constexpr double BUILT = 0.1;
 
 /* y = ∂E/∂u at the state's u, with the pins at what the factor prescribes. */
 static void find_force(pn_meshfree_system *system, double factor, double *y) {

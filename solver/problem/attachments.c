@@ -10,7 +10,7 @@ void pn_attachments_clear(pn_attachments *attachments) {
     free(attachments->regions);
     free(attachments->arrays);
     pn_notes_clear(&attachments->warnings);
-    *attachments = (pn_attachments){0};
+    *attachments = (pn_attachments){};
 }
 
 void pn_attachments_warn(const pn_attachments *attachments, pn_notes *warnings) {

@@ -6,9 +6,9 @@
 #include "solver/formula/formula.h"
 
 typedef struct pn_attachments {
-    const struct pn_facets *domain;   /* NULL unless it is a file */
+    const struct pn_facets *domain;   /* nullptr unless it is a file */
     const struct pn_facets **regions; /* by region, likewise */
-    uint8_t **picks; /* by condition: the marks of the facets that it picks, or NULL */
+    uint8_t **picks; /* by condition: the marks of the facets that it picks, or nullptr */
     size_t pick_count;
     pn_lookup *arrays; /* all of the problem's, or none if one has a fault */
     size_t array_count;

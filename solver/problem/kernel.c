@@ -14,7 +14,7 @@ enum {
 };
 
 static const char *const RHO = "/kernel/rho";
-static const double PIECE_TOLERANCE = 1e-12; /* of the second moment */
+constexpr double PIECE_TOLERANCE = 1e-12; /* of the second moment */
 
 typedef struct piece_test {
     const pn_profile *profile;
@@ -199,5 +199,5 @@ pn_status pn_profile_open(pn_profile *profile, const pn_level *level, pn_error *
 
 void pn_profile_close(pn_profile *profile) {
     pn_formula_free(profile->formula);
-    profile->formula = NULL;
+    profile->formula = nullptr;
 }

@@ -9,12 +9,12 @@ static pn_status find_horizon(pn_level *level, pn_error *error) {
         level->delta = horizon->ratio * scope.h;
     } else {
         scope.variables = PN_OF_SPACING;
-        pn_formula *length = NULL;
+        pn_formula *length = nullptr;
         pn_status status = pn_formula_compile(&horizon->length, &scope, &length, error);
         if (status != PN_OK) {
             return status;
         }
-        level->delta = pn_formula_value(length, (const double[3]){0});
+        level->delta = pn_formula_value(length, (const double[3]){});
         pn_formula_free(length);
     }
     if (!isfinite(level->delta) || level->delta < 0) {

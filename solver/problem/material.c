@@ -8,8 +8,8 @@ enum {
     TYPICAL_SAMPLES = 5 /* along each axis */
 };
 
-static const double LEAST_MODULUS = 1e-50;
-static const double MOST_MODULUS = 1e50;
+constexpr double LEAST_MODULUS = 1e-50;
+constexpr double MOST_MODULUS = 1e50;
 
 pn_lame pn_lame_of(pn_material_form form, const double constants[2], bool plane_stress) {
     double first = constants[0];
@@ -81,7 +81,7 @@ pn_status pn_moduli_open(pn_moduli *moduli, const pn_material *material, bool pl
 void pn_moduli_close(pn_moduli *moduli) {
     pn_formula_free(moduli->formulas[0]);
     pn_formula_free(moduli->formulas[1]);
-    *moduli = (pn_moduli){0};
+    *moduli = (pn_moduli){};
 }
 
 static bool is_modulus(double value) {
@@ -136,16 +136,16 @@ pn_lame pn_typical_lame(const pn_problem *problem, size_t material, const pn_sco
     }
     pn_lame lame = {1, 1};
     pn_moduli moduli;
-    pn_status status = pn_moduli_open(&moduli, own, problem->plane_stress, scope, NULL);
+    pn_status status = pn_moduli_open(&moduli, own, problem->plane_stress, scope, nullptr);
     for (int64_t k = 0; status == PN_OK && k < pn_box_size(&samples); k++) {
         int64_t index[3];
-        double point[3] = {0};
+        double point[3] = {};
         pn_box_index(&samples, (k + pn_box_size(&samples) / 2) % pn_box_size(&samples), index);
         for (int axis = 0; axis < grid->dimension; axis++) {
             double share = ((double)index[axis] + 0.5) / TYPICAL_SAMPLES;
             point[axis] = grid->min[axis] + share * (grid->max[axis] - grid->min[axis]);
         }
-        if (pn_moduli_at(&moduli, point, &lame, NULL) == PN_OK) {
+        if (pn_moduli_at(&moduli, point, &lame, nullptr) == PN_OK) {
             break;
         }
     }

@@ -38,7 +38,7 @@ typedef struct pn_moduli {
     const pn_material *material;
     bool plane_stress;
     int dimension;
-    pn_formula *formulas[2]; /* NULL for a number */
+    pn_formula *formulas[2]; /* nullptr for a number */
 } pn_moduli;
 
 /* Is closed even if this fails. */

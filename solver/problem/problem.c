@@ -9,7 +9,7 @@ const char *const pn_scheme_names[PN_SCHEME_COUNT] = {"collocation", "quasi_disc
 const char *const pn_method_names[PN_METHOD_COUNT] = {"auto", "cholmod", "umfpack", "iterative"};
 const char *const pn_kernel_names[PN_KERNEL_COUNT] = {"inverse",  "constant", "conical",
                                                       "gaussian", "power",    "formula"};
-const char *const pn_force_names[PN_FORCE_COUNT] = {NULL, "manufactured_local",
+const char *const pn_force_names[PN_FORCE_COUNT] = {nullptr, "manufactured_local",
                                                     "manufactured_nonlocal"};
 const char *const pn_surface_names[PN_SURFACE_ALL + 1] = {
     "xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "domain", "cracks", "all"};
@@ -23,7 +23,7 @@ const char *pn_version(void) {
 
 pn_status pn_problem_create(int dimension, const int64_t *cells, const double *min,
                             const double *max, pn_problem **problem, pn_error *error) {
-    *problem = NULL;
+    *problem = nullptr;
     if ((dimension != 2 && dimension != 3) || !cells) {
         return pn_fail(error, PN_INVALID, "/grid/cells", "a grid has cells on two or three axes");
     }

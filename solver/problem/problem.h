@@ -69,7 +69,7 @@ typedef enum pn_surface {
     PN_SURFACE_ALL = PN_SURFACE_COUNT, /* a name for several, with no bit of its own */
 } pn_surface;
 
-/* The names of the job format, by enumerator. pn_force_names[PN_FORCE_FORMULAS] is NULL. */
+/* The names of the job format, by enumerator. pn_force_names[PN_FORCE_FORMULAS] is nullptr. */
 extern const char *const pn_scheme_names[PN_SCHEME_COUNT];
 extern const char *const pn_method_names[PN_METHOD_COUNT];
 extern const char *const pn_kernel_names[PN_KERNEL_COUNT];
@@ -130,8 +130,8 @@ enum {
 /* A shape from a file, whose point x lies at scale * scales * x + shift. */
 typedef struct pn_shape_file {
     bool is_given;
-    char *file; /* NULL for a region that is a set of the domain's file */
-    char *set;  /* NULL for all of it */
+    char *file; /* nullptr for a region that is a set of the domain's file */
+    char *set;  /* nullptr for all of it */
     double scale;
     double scales[3];
     double shift[3];
@@ -210,7 +210,7 @@ typedef struct pn_growth {
 } pn_growth;
 
 struct pn_problem {
-    char *name;   /* NULL or empty without one */
+    char *name;   /* nullptr or empty without one */
     pn_grid grid; /* what is not given of it follows from the spacing and the domain's file */
     bool has_cells;
     bool has_min;

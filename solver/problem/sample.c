@@ -35,8 +35,7 @@ typedef struct sampling {
     void *data;
 } sampling;
 
-static void sample_rows(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void sample_rows(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const sampling *work = data;
     const pn_node_set *nodes = work->nodes;
     for (int64_t row = begin; row < end; row++) {
@@ -120,7 +119,7 @@ pn_status pn_require_finite(const pn_level *level, const pn_expression *expressi
                             const double point[3], pn_error *error) {
     pn_status status = PN_OK;
     for (int c = 0; status == PN_OK && c < count; c++) {
-        pn_formula *formula = NULL;
+        pn_formula *formula = nullptr;
         double value = 0;
         status = pn_formula_compile(&expressions[c], &level->scope, &formula, error);
         if (status == PN_OK) {

@@ -1,8 +1,8 @@
 /* The public way to describe a problem: one value at a time, by its path in the job format.
  *
  * A call follows its path twice. The dry run changes nothing, so a call that is refused leaves the
- * problem as it was; there, an entry that has yet to be added has a NULL record. Throughout, `rest`
- * is what remains of the path, and NULL at its end. */
+ * problem as it was; there, an entry that has yet to be added has a nullptr record. Throughout,
+ * `rest` is what remains of the path, and nullptr at its end. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +22,7 @@ static pn_status set_slot(const call *c, pn_slot slot, const char *rest);
 
 static const char *after_step(const char *rest) {
     const char *slash = strchr(rest, '/');
-    return slash ? slash + 1 : NULL;
+    return slash ? slash + 1 : nullptr;
 }
 
 static pn_path step_of(const char *rest) {
@@ -35,7 +35,7 @@ static size_t index_of(const char *rest) {
     if (length == 0 || strspn(rest, "0123456789") != length || (length > 1 && rest[0] == '0')) {
         return SIZE_MAX;
     }
-    return strtoul(rest, NULL, 10);
+    return strtoul(rest, nullptr, 10);
 }
 
 static pn_status refuse_name(const call *c) {
@@ -78,7 +78,7 @@ static pn_status check_index(const call *c, size_t index, size_t count, size_t l
 static pn_status set_in_object(const call *c, const pn_slot *object, const char *rest) {
     const pn_key *keys = object->form->keys;
     if (!rest && object->form->has_short_form) {
-        return set_slot(c, pn_slot_of_key(object, keys), NULL);
+        return set_slot(c, pn_slot_of_key(object, keys), nullptr);
     }
     if (!rest) {
         return refuse_whole(c, keys->name);
@@ -90,7 +90,7 @@ static pn_status set_in_object(const call *c, const pn_slot *object, const char 
     return set_slot(c, pn_slot_of_key(object, key), after_step(rest));
 }
 
-/* Adds the entry if it is NULL. */
+/* Adds the entry if it is nullptr. */
 static pn_status set_in_entry(const call *c, const pn_slot *list, void *entry, const char *name,
                               const char *rest) {
     if (!entry && !c->is_dry_run) {
@@ -112,8 +112,8 @@ static pn_status set_in_list(const call *c, const pn_slot *list, const char *res
     if (status != PN_OK) {
         return status;
     }
-    void *entry = index < count ? pn_key_entry(list->form, list->record, index) : NULL;
-    return set_in_entry(c, list, entry, NULL, after_step(rest));
+    void *entry = index < count ? pn_key_entry(list->form, list->record, index) : nullptr;
+    return set_in_entry(c, list, entry, nullptr, after_step(rest));
 }
 
 /* A map's limit guards the server, and does not bind a program. */
@@ -126,15 +126,15 @@ static pn_status set_in_map(const call *c, const pn_slot *map, const char *rest)
     if (!name) {
         return pn_fail_memory(c->error, "a name");
     }
-    void *entry = map->record ? pn_key_find_entry(map->form, map->record, name) : NULL;
-    pn_status status = set_in_entry(c, map, entry, name, has_parts ? after_step(rest) : NULL);
+    void *entry = map->record ? pn_key_find_entry(map->form, map->record, name) : nullptr;
+    pn_status status = set_in_entry(c, map, entry, name, has_parts ? after_step(rest) : nullptr);
     free(name);
     return status;
 }
 
 /* "on" is one name and replaces all, and "on/1" is an entry of a list of names. */
 static pn_status set_surfaces(const call *c, const pn_slot *slot, const char *rest) {
-    unsigned *listed = slot->record ? pn_member_in(slot->form->listed, slot->record) : NULL;
+    unsigned *listed = slot->record ? pn_member_in(slot->form->listed, slot->record) : nullptr;
     size_t limit = slot->form->listed.size / sizeof *listed;
     size_t count = 0;
     while (listed && count < limit && listed[count]) {

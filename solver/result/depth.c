@@ -14,7 +14,7 @@ enum {
 };
 
 /* Of a crossing, in cells. No node is nearer than this, so that every depth has a sign. */
-static const double TOLERANCE = 1e-4;
+constexpr double TOLERANCE = 1e-4;
 
 typedef struct survey {
     const pn_frame *frame;
@@ -40,7 +40,7 @@ static void find_sides(survey *work) {
             continue;
         }
         for (int64_t i = 0; i < length; i++) {
-            int64_t index[3] = {0};
+            int64_t index[3] = {};
             pn_box_index(&work->nodes, first + i, index);
             pn_grid_point(&frame->grid, index, work->points[i]);
         }
@@ -55,7 +55,7 @@ static bool is_inside(const survey *work, const int64_t index[3]) {
 /* The index, not whole, at which the surface passes between two neighbours on an axis. */
 static double crossing(const survey *work, const int64_t inner[3], const int64_t outer[3],
                        int axis) {
-    pn_segment segment = {0};
+    pn_segment segment = {};
     pn_grid_point(&work->frame->grid, inner, segment.from);
     pn_grid_point(&work->frame->grid, outer, segment.to);
     double fraction = 0;
@@ -90,7 +90,7 @@ static void survey_line(survey *work, const int64_t start[3], int axis) {
 /* Leaves the depths in `sums`. */
 static void find_depths(survey *work) {
     find_sides(work);
-    int64_t index[3] = {0};
+    int64_t index[3] = {};
     for (int axis = 0; axis < work->nodes.dimension; axis++) {
         pn_box starts = work->nodes;
         starts.count[axis] = 1;
@@ -131,7 +131,7 @@ static bool add_array(pn_frame *frame, const pn_shape *shape) {
 }
 
 pn_status pn_frame_find_depth(pn_frame *frame, const pn_level *level, pn_error *error) {
-    pn_shape *shape = NULL;
+    pn_shape *shape = nullptr;
     pn_status status = pn_shape_open_domain(level, &shape, error);
     if (status == PN_OK && !pn_shape_is_everywhere(shape) && !add_array(frame, shape)) {
         status = pn_fail_memory(error, "the body's surface");

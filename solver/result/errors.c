@@ -30,7 +30,7 @@ static void compare_row(void *data, pn_formula *const *formulas, const int64_t i
     double point[3];
     pn_grid_point(grid, index, point);
     double displacement[BATCH * 3];
-    sums sum = {0};
+    sums sum = {};
     for (int64_t k = 0; k < run->length; k++) {
         if (k % BATCH == 0) {
             pn_frame_read(work->frame, PN_FIELD_DISPLACEMENT, run->place + k, 1,
@@ -60,7 +60,7 @@ static void compare_row(void *data, pn_formula *const *formulas, const int64_t i
 static pn_status add_up(const pn_level *level, const sums *rows, pn_errors *errors,
                         pn_error *error) {
     pn_box box = pn_grid_box(&level->grid, 0);
-    sums total = {0};
+    sums total = {};
     for (int64_t row = 0; row < pn_box_rows(&box); row++) {
         if (rows[row].singular) {
             int64_t index[3];
@@ -103,7 +103,7 @@ static pn_status store_error_field(pn_frame *frame, pn_error *error) {
     }
     frame->arrays[PN_FIELD_ERROR] = values;
     pn_exact_free(frame->exact);
-    frame->exact = NULL;
+    frame->exact = nullptr;
     return PN_OK;
 }
 
@@ -119,7 +119,7 @@ pn_status pn_measure_errors(const pn_level *level, pn_frame *frame, pn_errors *e
         return pn_fail_memory(&context->error, "the errors");
     }
     pn_node_set nodes;
-    pn_status status = pn_node_set_init(&nodes, &box, NULL, 0, PN_PACKED, &context->error);
+    pn_status status = pn_node_set_init(&nodes, &box, nullptr, 0, PN_PACKED, &context->error);
     if (status == PN_OK) {
         status = pn_sample_runs(level, exact, box.dimension, &nodes, compare_row, &work, context);
     }

@@ -124,7 +124,7 @@ static void read_stretch(const pn_frame *frame, pn_field field, const weights *a
     batch state;
     find_tensors(frame, at, index, count, &state);
     int components = pn_field_components(field, frame->grid.dimension);
-    double(*tensor)[BATCH] = field == PN_FIELD_STRAIN ? state.strain : state.stress;
+    double (*tensor)[BATCH] = field == PN_FIELD_STRAIN ? state.strain : state.stress;
     for (int64_t k = 0; k < count; k++) {
         for (int c = 0; c < components; c++) {
             *values++ = field == PN_FIELD_VON_MISES ? von_mises_at(&state, k) : tensor[c][k];
@@ -136,10 +136,10 @@ void pn_expansion_read(const pn_frame *frame, pn_field field, const int64_t inde
                        int64_t stride, int64_t count, double *values) {
     int d = frame->grid.dimension;
     int components = pn_field_components(field, d);
-    weights at = weights_at(&frame->grid, (double[3]){0}, 3);
+    weights at = weights_at(&frame->grid, (double[3]){}, 3);
     /* A short stride is quicker read as a whole stretch, of which the rest is dropped. */
     int64_t most = stride <= 8 ? (BATCH - 1) / stride + 1 : 1;
-    double stretch[BATCH * 6] = {0};
+    double stretch[BATCH * 6] = {};
     for (int64_t done = 0; done < count; done += most) {
         int64_t size = count - done < most ? count - done : most;
         int64_t first[3] = {index[0], index[1], index[2]};
@@ -156,8 +156,8 @@ void pn_expansion_read(const pn_frame *frame, pn_field field, const int64_t inde
 
 void pn_expansion_probe(const pn_frame *frame, const double point[3], pn_probe *probe) {
     const pn_grid *grid = &frame->grid;
-    int64_t cell[3] = {0};
-    double t[3] = {0};
+    int64_t cell[3] = {};
+    double t[3] = {};
     for (int axis = 0; axis < grid->dimension; axis++) {
         double place = (point[axis] - grid->min[axis]) / pn_grid_spacing(grid, axis);
         cell[axis] = (int64_t)fmax(0, fmin(floor(place), (double)grid->cells[axis] - 1));
@@ -228,8 +228,7 @@ static void survey_batch(const survey *work, int64_t node, int64_t count, tally 
     }
 }
 
-static void survey_rows(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void survey_rows(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const survey *work = data;
     int64_t length = pn_box_row_length(&work->box);
     tally sum = {.peak = -1, .farthest = -1};
@@ -244,7 +243,7 @@ static void survey_rows(void *data, int64_t begin, int64_t end, int worker) {
 pn_status pn_expansion_survey(const pn_frame *frame, const uint8_t *inside, pn_report *report,
                               pn_context *context) {
     const pn_grid *grid = &frame->grid;
-    survey work = {frame, inside, pn_grid_box(grid, 0), weights_at(grid, (double[3]){0}, 3)};
+    survey work = {frame, inside, pn_grid_box(grid, 0), weights_at(grid, (double[3]){}, 3)};
     work.grain = pn_row_grain(&work.box, SURVEY_GRAIN_NODES);
     int64_t pieces = (pn_box_rows(&work.box) + work.grain - 1) / work.grain;
     work.tallies = pn_allocate(pieces, sizeof *work.tallies);

@@ -17,7 +17,8 @@ void pn_expansion_read(const pn_frame *frame, pn_field field, const int64_t inde
 void pn_expansion_probe(const pn_frame *frame, const double point[3], pn_probe *probe);
 
 /* Sets the report's energy, ½ ∫ σ:ε by the trapezoidal rule, its peak and its largest
- * displacement, over the nodes of the closed box where `inside` is PN_INSIDE; NULL stands for all.
+ * displacement, over the nodes of the closed box where `inside` is PN_INSIDE; nullptr stands for
+ * all.
  */
 pn_status pn_expansion_survey(const pn_frame *frame, const uint8_t *inside, pn_report *report,
                               pn_context *context);

@@ -141,5 +141,5 @@ void pn_frame_clear(pn_frame *frame) {
     }
     pn_exact_free(frame->exact);
     free(frame->volumes);
-    *frame = (pn_frame){0};
+    *frame = (pn_frame){};
 }

@@ -39,10 +39,10 @@ typedef struct pn_frame {
     pn_basis basis;
     pn_lame lame;
     bool plane_stress;
-    /* Over pn_frame_array_box, components last; NULL if derived or absent. Both bases derive
+    /* Over pn_frame_array_box, components last; nullptr if derived or absent. Both bases derive
      * VON_MISES, and ERROR unless `exact` named an array: then it is held, by node. */
     double *arrays[PN_FIELD_COUNT];
-    pn_exact *exact; /* NULL if there is none */
+    pn_exact *exact; /* nullptr if there is none */
     /* V_k / Πh over the closed box: the weights of the norms, zero where a node is no unknown. */
     float *volumes;
     int index; /* among the frames of its analysis */

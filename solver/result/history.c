@@ -66,7 +66,7 @@ static void add_growth(const pn_history *history, pn_document *out) {
 void pn_history_describe(const pn_history *history, pn_document *out) {
     pn_document_list(out, "frames");
     for (int i = 0; i < history->frame_count; i++) {
-        pn_document_object(out, NULL);
+        pn_document_object(out, nullptr);
         pn_document_number(out, history->is_dynamic ? "time" : "factor", history->marks[i]);
         pn_document_end(out);
     }

@@ -24,7 +24,7 @@ const pn_tip *pn_report_find_tip(const pn_report *report, const pn_tip *tip) {
             return own;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 void pn_report_clear(pn_report *report) {
@@ -33,5 +33,5 @@ void pn_report_clear(pn_report *report) {
     free(report->conditions);
     free(report->tips);
     pn_notes_clear(&report->warnings);
-    *report = (pn_report){0};
+    *report = (pn_report){};
 }

@@ -85,7 +85,7 @@ typedef struct pn_report {
 void pn_report_find_max_displacement(pn_report *report, const pn_problem *problem,
                                      const pn_frame *frame);
 
-/* The report's own record of a tip that another grid found, or NULL. */
+/* The report's own record of a tip that another grid found, or nullptr. */
 const pn_tip *pn_report_find_tip(const pn_report *report, const pn_tip *tip);
 
 void pn_report_clear(pn_report *report);

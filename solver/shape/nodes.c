@@ -15,8 +15,7 @@ typedef struct sampling {
     uint8_t *sides;
 } sampling;
 
-static void classify_rows(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void classify_rows(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const sampling *work = data;
     int last = work->box->dimension - 1;
     int64_t length = pn_box_row_length(work->box);
@@ -59,8 +58,8 @@ pn_status pn_shape_at_nodes(const pn_shape *shape, const pn_grid *grid, const pn
 
 pn_status pn_sample_domain(const pn_level *level, const pn_box *box, pn_need need, uint8_t **sides,
                            pn_context *context) {
-    *sides = NULL;
-    pn_shape *domain = NULL;
+    *sides = nullptr;
+    pn_shape *domain = nullptr;
     pn_status status = pn_shape_open_domain(level, &domain, &context->error);
     if (status == PN_OK && !pn_shape_is_everywhere(domain)) {
         *sides = pn_allocate(pn_box_size(box), sizeof **sides);

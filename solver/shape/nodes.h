@@ -10,7 +10,7 @@
 pn_status pn_shape_at_nodes(const pn_shape *shape, const pn_grid *grid, const pn_box *box,
                             pn_need need, uint8_t *sides, pn_context *context);
 
-/* The same for the level's domain, in an array for free(); NULL if the job has no domain. */
+/* The same for the level's domain, in an array for free(); nullptr if the job has no domain. */
 pn_status pn_sample_domain(const pn_level *level, const pn_box *box, pn_need need, uint8_t **sides,
                            pn_context *context);
 

@@ -12,8 +12,8 @@ enum {
 };
 
 /* The samples are as many as this over the shape's cost, which bounds the time. */
-static const double SAMPLE_BUDGET = 7e6;
-static const double MOST_SAMPLES = 2.5e6;
+constexpr double SAMPLE_BUDGET = 7e6;
+constexpr double MOST_SAMPLES = 2.5e6;
 
 static void choose_samples(pn_occupancy *occupancy, double most) {
     pn_box *samples = &occupancy->samples;
@@ -47,7 +47,7 @@ static void sum_row(pn_occupancy *occupancy, const pn_grid *grid, const pn_shape
     int last = occupancy->samples.dimension - 1;
     int64_t length = pn_box_row_length(&occupancy->samples);
     int64_t index[3];
-    double start[3] = {0};
+    double start[3] = {};
     pn_box_index(&occupancy->samples, row * length, index);
     for (int axis = 0; axis < last; axis++) {
         if (index[axis] == 0) {
@@ -92,7 +92,7 @@ static void sum_samples(pn_occupancy *occupancy, const pn_grid *grid, const pn_s
 pn_status pn_occupancy_init(pn_occupancy *occupancy, const pn_level *level, const pn_box *box,
                             pn_error *error) {
     *occupancy = (pn_occupancy){.box = *box};
-    pn_shape *domain = NULL;
+    pn_shape *domain = nullptr;
     pn_status status = pn_shape_open_domain(level, &domain, error);
     if (status == PN_OK && !pn_shape_is_everywhere(domain) && pn_box_size(box) > 0) {
         choose_samples(occupancy, fmin(MOST_SAMPLES, SAMPLE_BUDGET / pn_shape_cost(domain)));
@@ -109,7 +109,7 @@ pn_status pn_occupancy_init(pn_occupancy *occupancy, const pn_level *level, cons
 
 void pn_occupancy_clear(pn_occupancy *occupancy) {
     free(occupancy->sums);
-    occupancy->sums = NULL;
+    occupancy->sums = nullptr;
 }
 
 double pn_occupancy_count(const pn_occupancy *occupancy, const pn_box *part) {

@@ -8,7 +8,7 @@
 typedef struct pn_occupancy {
     pn_box box;
     pn_box samples; /* one more than the samples on each axis */
-    int32_t *sums;  /* summed-area table of the samples; NULL when the whole box is solid */
+    int32_t *sums;  /* summed-area table of the samples; nullptr when the whole box is solid */
 } pn_occupancy;
 
 pn_status pn_occupancy_init(pn_occupancy *occupancy, const pn_level *level, const pn_box *box,

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-static const double SEVEN_DIGITS = 2e-6; /* of the size: text files often have no more */
-static const double WIDEST_BAND = 0.01;  /* in cells */
+constexpr double SEVEN_DIGITS = 2e-6; /* of the size: text files often have no more */
+constexpr double WIDEST_BAND = 0.01;  /* in cells */
 
 double pn_part_size(const pn_facets *facets) {
     double low[3];

@@ -9,10 +9,10 @@
 #include "solver/shape/part.h"
 
 /* Handing a point to a formula takes as long as evaluating this many of its characters. */
-static const double CALL_CHARACTERS = 20;
+constexpr double CALL_CHARACTERS = 20;
 
 /* In cells: a point of the discrete surface lies within this of the true one. */
-static const double SURFACE_REACH = 0.3;
+constexpr double SURFACE_REACH = 0.3;
 
 struct pn_shape {
     pn_formula *formula; /* with neither this nor the part's facets, it holds everywhere */
@@ -22,7 +22,7 @@ struct pn_shape {
 
 static pn_status open_shape(const pn_level *level, const pn_expression *expression,
                             const pn_facets *facets, pn_shape **shape, pn_error *error) {
-    *shape = NULL;
+    *shape = nullptr;
     pn_shape *made = calloc(1, sizeof *made);
     if (!made) {
         return pn_fail_memory(error, "a shape");
@@ -47,15 +47,16 @@ static pn_status open_shape(const pn_level *level, const pn_expression *expressi
 
 pn_status pn_shape_open_domain(const pn_level *level, pn_shape **shape, pn_error *error) {
     const pn_expression *domain = &level->problem->domain;
-    return open_shape(level, domain->text ? domain : NULL, level->problem->attached.domain, shape,
-                      error);
+    return open_shape(level, domain->text ? domain : nullptr, level->problem->attached.domain,
+                      shape, error);
 }
 
 pn_status pn_shape_open_region(const pn_level *level, size_t region, pn_shape **shape,
                                pn_error *error) {
     const pn_problem *problem = level->problem;
     const pn_region *own = &problem->regions[region];
-    const pn_facets *facets = own->where_file.is_given ? problem->attached.regions[region] : NULL;
+    const pn_facets *facets =
+        own->where_file.is_given ? problem->attached.regions[region] : nullptr;
     return open_shape(level, &own->where, facets, shape, error);
 }
 

@@ -15,7 +15,7 @@ typedef enum pn_side {
     PN_UNDEFINED, /* its formula is not finite there */
 } pn_side;
 
-/* Both leave NULL on failure. Without a `domain`, the shape holds everywhere. */
+/* Both leave nullptr on failure. Without a `domain`, the shape holds everywhere. */
 pn_status pn_shape_open_domain(const pn_level *level, pn_shape **shape, pn_error *error);
 pn_status pn_shape_open_region(const pn_level *level, size_t region, pn_shape **shape,
                                pn_error *error);

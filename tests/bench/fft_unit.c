@@ -13,18 +13,18 @@ enum {
 };
 
 int main(int argc, char **argv) {
-    int dimension = argc == 4 ? (int)strtol(argv[1], NULL, 10) : 0;
+    int dimension = argc == 4 ? (int)strtol(argv[1], nullptr, 10) : 0;
     if (dimension < 2 || dimension > 3) {
         fputs("usage: fft_unit DIMENSION LENGTH THREADS\n", stderr);
         return 2;
     }
-    int length = (int)strtol(argv[2], NULL, 10);
+    int length = (int)strtol(argv[2], nullptr, 10);
     int lengths[3] = {length, length, length};
     size_t rows = (size_t)pow(length, dimension - 1);
     size_t real_count = rows * (size_t)length;
     size_t complex_count = rows * (size_t)(length / 2 + 1);
     fftw_init_threads();
-    fftw_plan_with_nthreads((int)strtol(argv[3], NULL, 10));
+    fftw_plan_with_nthreads((int)strtol(argv[3], nullptr, 10));
     double *values = fftw_alloc_real(real_count * (size_t)dimension);
     fftw_complex *modes = fftw_alloc_complex(complex_count * (size_t)dimension);
     fftw_plan forward = fftw_plan_dft_r2c(dimension, lengths, values, modes, FFTW_MEASURE);

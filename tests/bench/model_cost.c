@@ -16,7 +16,7 @@ static double peak_bytes(void) {
     double kibibytes = 0;
     while (status && fgets(line, sizeof line, status)) {
         if (strncmp(line, key, strlen(key)) == 0) {
-            kibibytes = strtod(line + strlen(key), NULL);
+            kibibytes = strtod(line + strlen(key), nullptr);
         }
     }
     if (status) {
@@ -26,10 +26,10 @@ static double peak_bytes(void) {
 }
 
 static bool measure(const pn_problem *problem) {
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, 1);
     pn_level level;
-    pn_model model = {0};
+    pn_model model = {};
     bool is_built = pn_level_init(&level, problem, 0, &context.error) == PN_OK &&
                     pn_model_build(&model, &level, &context) == PN_OK;
     if (is_built) {
@@ -48,7 +48,7 @@ int main(int argc, char **argv) {
         return 2;
     }
     pn_files files = {.find = pn_find_by_path};
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_job *job = pn_job_load(argv[1], &files, &failure);
     if (!job) {
         fprintf(stderr, "%s\n", failure.detail);

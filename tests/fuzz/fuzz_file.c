@@ -61,17 +61,17 @@ static void probe_facets(const pn_facets *facets) {
 
 static void probe_shape(const pn_input *input, const char *set) {
     pn_facets_options options = {.scale = {1, 1, 1}, .set = set};
-    pn_notes warnings = {0};
-    pn_facets *facets = NULL;
+    pn_notes warnings = {};
+    pn_facets *facets = nullptr;
     pn_error error;
     if (pn_facets_build(input, &options, &warnings, &facets, &error) != PN_OK) {
         check_text(error.message);
     }
-    bool *chosen = facets ? calloc((size_t)pn_facets_count(facets), sizeof *chosen) : NULL;
+    bool *chosen = facets ? calloc((size_t)pn_facets_count(facets), sizeof *chosen) : nullptr;
     const pn_mesh_set *sets = input->mesh.sets.items;
     if (chosen) {
         probe_facets(facets);
-        pn_facets_select_patch(facets, (double[3]){0}, chosen);
+        pn_facets_select_patch(facets, (double[3]){}, chosen);
     }
     for (int64_t i = 0; chosen && i < input->mesh.sets.count && i < PROBES; i++) {
         check_text(sets[i].name);
@@ -85,7 +85,7 @@ static void probe_shape(const pn_input *input, const char *set) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    pn_input *input = NULL;
+    pn_input *input = nullptr;
     pn_error error;
     if (pn_input_parse(data, size, MEMORY_LIMIT, &input, &error) != PN_OK) {
         check_text(error.message);
@@ -99,7 +99,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         /* The file's length picks the whole part or one of its sets. */
         const pn_mesh_set *sets = input->mesh.sets.items;
         bool takes_set = size % 4 == 0 && input->mesh.sets.count > 0;
-        probe_shape(input, takes_set ? sets[size / 4 % (size_t)input->mesh.sets.count].name : NULL);
+        probe_shape(input,
+                    takes_set ? sets[size / 4 % (size_t)input->mesh.sets.count].name : nullptr);
     }
     pn_input_free(input);
     return 0;

@@ -24,7 +24,7 @@ static void check_refusal(pn_failure *failure) {
     require(is_placed, "a refusal names its place", failure->detail);
     char *text = pn_failure_json(failure);
     cJSON *document = pn_json_parse(text);
-    require(document != NULL, "a refusal is JSON", text);
+    require(document != nullptr, "a refusal is JSON", text);
     cJSON_Delete(document);
     free(text);
     pn_failure_clear(failure);
@@ -35,12 +35,12 @@ static void check_outcome(pn_job *job, pn_failure *failure) {
         check_refusal(failure);
         return;
     }
-    pn_job *again = pn_job_read(job->text, strlen(job->text), NULL, failure);
-    require(again != NULL, "a description is a valid job", failure->detail);
+    pn_job *again = pn_job_read(job->text, strlen(job->text), nullptr, failure);
+    require(again != nullptr, "a description is a valid job", failure->detail);
     require(strcmp(again->text, job->text) == 0 &&
                 again->problem->is_verification == job->problem->is_verification,
             "a description describes itself", job->text);
-    pn_job *loaded = pn_job_load(job->text, NULL, failure);
+    pn_job *loaded = pn_job_load(job->text, nullptr, failure);
     require(loaded && strcmp(loaded->text, job->text) == 0, "a description loads as it is read",
             job->text);
     pn_job_free(loaded);
@@ -49,15 +49,15 @@ static void check_outcome(pn_job *job, pn_failure *failure) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    pn_failure failure = {0};
-    check_outcome(pn_job_read((const char *)data, size, NULL, &failure), &failure);
+    pn_failure failure = {};
+    check_outcome(pn_job_read((const char *)data, size, nullptr, &failure), &failure);
 
     pn_sweep *sweep = pn_sweep_read((const char *)data, size, &failure);
     if (!sweep) {
         check_refusal(&failure);
         return 0;
     }
-    check_outcome(pn_sweep_member(sweep, sweep->count - 1, NULL, &failure), &failure);
+    check_outcome(pn_sweep_member(sweep, sweep->count - 1, nullptr, &failure), &failure);
     pn_sweep_free(sweep);
     return 0;
 }

@@ -39,15 +39,15 @@ def install(tmp_path):
 
 
 def test_only_what_the_task_lacks_is_installed_and_the_index_is_fetched_once(install):
-    absent = "libuv1-dev cmake lammps slurmd"
-    assert install("build", absent=absent)[0] == ["update", "install cmake libuv1-dev"]
+    absent = "libuv1-dev ninja-build lammps slurmd"
+    assert install("build", absent=absent)[0] == ["update", "install libuv1-dev ninja-build"]
     assert install("bench", absent=absent)[0] == ["install lammps"]
     assert install("build", absent="lammps") == ([], "")
 
 
 def test_a_command_from_elsewhere_stands_for_its_package(install):
-    assert install("lint", absent="npm")[0][-1] == "install npm"
-    assert install("lint", absent="npm", tools={**STAND_INS, "npm": ":"})[0] == []
+    assert install("serve", absent="jq")[0][-1] == "install jq"
+    assert install("serve", absent="jq", tools={**STAND_INS, "jq": ":"})[0] == []
 
 
 def test_off_debian_the_packages_are_named(install):

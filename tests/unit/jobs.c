@@ -16,8 +16,8 @@ test_job job_from(const char *format, ...) {
     for (char *quote = strchr(text, '\''); quote; quote = strchr(quote, '\'')) {
         *quote = '"';
     }
-    pn_failure failure = {0};
-    test_job made = {pn_job_read(text, strlen(text), NULL, &failure)};
+    pn_failure failure = {};
+    test_job made = {pn_job_read(text, strlen(text), nullptr, &failure)};
     if (!made.job) {
         fail_msg("%s was refused: %s", text, failure.detail);
         abort();
@@ -49,7 +49,7 @@ test_job random_job(uint64_t *seed, int dimension, const char *members) {
 }
 
 test_solution *solve_job(const test_job *job, pn_method method, int threads) {
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, threads);
     test_solution *solution = pn_allocate(1, sizeof *solution);
     job->job->problem->method = method;

@@ -9,7 +9,7 @@ pn_list sample_file(const char *name) {
     snprintf(buffer, sizeof buffer, "%s/%s", PN_SAMPLE_FILES, name);
     FILE *stream = fopen(buffer, "rb");
     assert_non_null(stream);
-    pn_list file = {0};
+    pn_list file = {};
     for (size_t count = 0; (count = fread(buffer, 1, sizeof buffer, stream)) > 0;) {
         pn_list_append(&file, buffer, (int64_t)count, 1);
     }
@@ -28,7 +28,7 @@ void file_print(pn_list *file, const char *format, ...) {
 }
 
 part part_from(pn_list *file, const pn_facets_options *options) {
-    part made = {0};
+    part made = {};
     pn_error error;
     assert_ok(pn_input_parse(file->items, (size_t)file->count, ENOUGH_MEMORY, &made.input, &error),
               &error);
@@ -52,11 +52,11 @@ void part_clear(part *made) {
 }
 
 void assert_file_refused(const void *bytes, size_t size, const char *words) {
-    part made = {0};
-    pn_error error = {0};
+    part made = {};
+    pn_error error = {};
     pn_status status = pn_input_parse(bytes, size, ENOUGH_MEMORY, &made.input, &error);
     if (status == PN_OK && made.input->kind != PN_INPUT_ARRAY) {
-        status = pn_facets_build(made.input, NULL, &made.warnings, &made.facets, &error);
+        status = pn_facets_build(made.input, nullptr, &made.warnings, &made.facets, &error);
     }
     part_clear(&made);
     if (status == PN_OK || !strstr(error.message, words)) {
@@ -65,7 +65,7 @@ void assert_file_refused(const void *bytes, size_t size, const char *words) {
 }
 
 bool set_covers(const part *made, const char *set, pn_vec point) {
-    pn_list flags = {0};
+    pn_list flags = {};
     for (int32_t f = 0; f < pn_facets_count(made->facets); f++) {
         pn_list_append(&flags, &(bool){false}, 1, sizeof(bool));
     }

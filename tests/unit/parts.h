@@ -12,7 +12,7 @@ enum {
 
 typedef struct part {
     pn_input *input;
-    pn_facets *facets; /* NULL for an array */
+    pn_facets *facets; /* nullptr for an array */
     pn_notes warnings;
 } part;
 

@@ -22,9 +22,9 @@
 void *__libc_malloc(size_t size);
 void *__libc_calloc(size_t count, size_t size);
 void *__libc_realloc(void *block, size_t size);
-__attribute__((weak)) void *__interceptor_malloc(size_t size);
-__attribute__((weak)) void *__interceptor_calloc(size_t count, size_t size);
-__attribute__((weak)) void *__interceptor_realloc(void *block, size_t size);
+[[gnu::weak]] void *__interceptor_malloc(size_t size);
+[[gnu::weak]] void *__interceptor_calloc(size_t count, size_t size);
+[[gnu::weak]] void *__interceptor_realloc(void *block, size_t size);
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
 /* The loader allocates before a sanitizer is ready. */
@@ -105,19 +105,19 @@ UNCHECKED static void *next_malloc(size_t size) {
 }
 
 UNCHECKED void *malloc(size_t size) {
-    return FAILS() ? NULL : next_malloc(size);
+    return FAILS() ? nullptr : next_malloc(size);
 }
 
 UNCHECKED void *calloc(size_t nmemb, size_t size) {
     if (FAILS()) {
-        return NULL;
+        return nullptr;
     }
     return __interceptor_calloc ? __interceptor_calloc(nmemb, size) : __libc_calloc(nmemb, size);
 }
 
 UNCHECKED void *realloc(void *ptr, size_t size) {
     if (FAILS()) {
-        return NULL;
+        return nullptr;
     }
     return __interceptor_realloc ? __interceptor_realloc(ptr, size) : __libc_realloc(ptr, size);
 }
@@ -129,14 +129,13 @@ void *reallocarray(void *ptr, size_t nmemb, size_t size) {
 
 UNCHECKED char *strdup(const char *s) {
     size_t size = strlen(s) + 1;
-    char *copy = FAILS() ? NULL : next_malloc(size);
-    return copy ? memcpy(copy, s, size) : NULL;
+    char *copy = FAILS() ? nullptr : next_malloc(size);
+    return copy ? memcpy(copy, s, size) : nullptr;
 }
 
 static char folder[] = "/tmp/perinav-test-XXXXXX";
 
-static int make_folder(void **state) {
-    (void)state;
+static int make_folder(void **) {
     return !mkdtemp(folder);
 }
 
@@ -150,19 +149,18 @@ static void empty_folder(void) {
     }
 }
 
-static int remove_folder(void **state) {
-    (void)state;
+static int remove_folder(void **) {
     empty_folder();
     return rmdir(folder);
 }
 
-/* Yields JSON for free(), or NULL with a failure. */
+/* Yields JSON for free(), or nullptr with a failure. */
 typedef char *task(const char *input, pn_failure *failure);
 
 static char *run_in(const char *where, const char *text, pn_failure *failure) {
-    pn_job *job = pn_job_read(text, strlen(text), NULL, failure);
+    pn_job *job = pn_job_read(text, strlen(text), nullptr, failure);
     if (!job) {
-        return NULL;
+        return nullptr;
     }
     pn_outcome outcome;
     pn_job_run(job, where, &(pn_run_options){.threads = 1}, &outcome);
@@ -176,11 +174,11 @@ static char *run_in(const char *where, const char *text, pn_failure *failure) {
     pn_failure_set(failure, is_memory ? PN_FAILURE_NO_MEMORY : PN_FAILURE_INTERNAL, "%s",
                    outcome.error);
     pn_outcome_clear(&outcome);
-    return NULL;
+    return nullptr;
 }
 
 static char *run_job(const char *text, pn_failure *failure) {
-    return run_in(NULL, text, failure);
+    return run_in(nullptr, text, failure);
 }
 
 static char *record_job(const char *text, pn_failure *failure) {
@@ -192,7 +190,7 @@ static char *record_job(const char *text, pn_failure *failure) {
 static char *store_job(const char *text, pn_failure *failure) {
     char *result = run_in(folder, text, failure);
     if (!result) {
-        return NULL;
+        return nullptr;
     }
     free(result);
     plan.is_counting = false;
@@ -207,21 +205,21 @@ static char *store_job(const char *text, pn_failure *failure) {
 static char *download(const char *name, pn_failure *failure) {
     pn_export *export = pn_export_open(&(pn_export_request){folder, name}, failure);
     if (!export) {
-        return NULL;
+        return nullptr;
     }
     int64_t size = pn_export_measure(export);
     pn_export_free(export);
     plan.is_counting = false;
-    char *text = NULL;
+    char *text = nullptr;
     if (size < 0 || asprintf(&text, "[%lld]", (long long)size) < 0) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "the download broke off");
-        return NULL;
+        return nullptr;
     }
     return text;
 }
 
 static char *find_symbols(const char *text, pn_failure *failure) {
-    return pn_symbol_answer(text, strlen(text), NULL, failure);
+    return pn_symbol_answer(text, strlen(text), nullptr, failure);
 }
 
 /* Times vary, and with them the lengths of texts. A factorization that is short of memory may
@@ -274,7 +272,7 @@ static void assert_survives(task *run, const char *quoted) {
     for (char *quote = strchr(input, '\''); quote; quote = strchr(quote, '\'')) {
         *quote = '"';
     }
-    pn_failure failure = {0};
+    pn_failure failure = {};
     free(run(input, &failure)); /* so that what is made once is there */
     memset(&plan, 0, sizeof plan);
     cJSON *expected = attempt(run, input, -1, &failure);
@@ -307,8 +305,7 @@ static void assert_survives(task *run, const char *quoted) {
 #define PULLED \
     ", 'boundary': [{'on': 'ymin', 'displacement': [0, 0]}, {'on': 'ymax', 'traction': [0, 1]}]"
 
-static void the_collocation_schemes_survive(void **state) {
-    (void)state;
+static void the_collocation_schemes_survive(void **) {
     assert_survives(
         run_job, "{" BODY("[4, 5]", "0.5") FIELD SOLVED_BY(
                      "iterative") ", 'body_force': 'manufactured_nonlocal', 'domain': 'x+y<1.6'}");
@@ -318,8 +315,7 @@ static void the_collocation_schemes_survive(void **state) {
                                  "cholmod") ", 'body_force': 'manufactured_local'}");
 }
 
-static void the_meshfree_scheme_survives(void **state) {
-    (void)state;
+static void the_meshfree_scheme_survives(void **) {
     assert_survives(run_job, "{" BODY("[17, 17]", "1.5") PULLED SOLVED_BY("iterative") "}");
     assert_survives(run_job, "{" BODY("[8, 8]", "1.5") PULLED SOLVED_BY(
                                  "cholmod") ", 'cracks': [{'points': [[0, 0.52], [0.5, 0.52]]}]}");
@@ -334,8 +330,7 @@ static void the_meshfree_scheme_survives(void **state) {
                     "{" BODY("[2, 2, 2]", "1.8") ", 'boundary': [{'on': 'all', 'pressure': 1}]}");
 }
 
-static void jobs_with_files_survive(void **state) {
-    (void)state;
+static void jobs_with_files_survive(void **) {
     assert_survives(
         run_job,
         "{'domain': {'file': 'example:bimetal.inp', 'scale': [0.1, 1]}, 'grid': {'spacing': 0.25}, "
@@ -345,8 +340,7 @@ static void jobs_with_files_survive(void **state) {
         "'root'}, 'displacement': [0, 0]}, {'on': {'near': [1.2, 0.5]}, 'force': [1, 0]}]}");
 }
 
-static void a_stored_study_and_its_downloads_survive(void **state) {
-    (void)state;
+static void a_stored_study_and_its_downloads_survive(void **) {
     static const char *const names[] = {"fields/error.json", "fields/stress.png", "solution.vti",
                                         "matrix.mtx", "convergence.svg"};
     const char *study = "{" BODY("[2, 2]", "0") FIELD ", 'study': {'levels': 2}}";
@@ -356,8 +350,7 @@ static void a_stored_study_and_its_downloads_survive(void **state) {
     }
 }
 
-static void heat_and_a_growing_crack_survive(void **state) {
-    (void)state;
+static void heat_and_a_growing_crack_survive(void **) {
     assert_survives(
         run_job, "{'grid': {'cells': [5, 5]}, 'horizon': {'ratio': 1.5}, 'material': {'young': "
                  "'1+x', 'poisson': 0.3, 'expansion': 1, 'critical_stretch': 1}, 'temperature': "
@@ -365,8 +358,7 @@ static void heat_and_a_growing_crack_survive(void **state) {
                  "{'frames': 1}}");
 }
 
-static void a_stored_series_and_its_downloads_survive(void **state) {
-    (void)state;
+static void a_stored_series_and_its_downloads_survive(void **) {
     static const char *const names[] = {"fields/velocity.json", "frames/0.vti", "history.csv",
                                         "solution.pvd"};
     assert_survives(record_job,
@@ -378,8 +370,7 @@ static void a_stored_series_and_its_downloads_survive(void **state) {
     }
 }
 
-static void the_symbols_survive(void **state) {
-    (void)state;
+static void the_symbols_survive(void **) {
     assert_survives(find_symbols, "{'wavevectors': [[1, 2]], 'job': {" BODY("[4, 4]", "0") "}}");
 }
 

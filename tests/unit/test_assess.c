@@ -50,8 +50,7 @@ static void assert_warns(made_up *made, const char *words) {
     pn_notes_clear(&made->study.warnings);
 }
 
-static void a_pure_power_is_extrapolated_exactly(void **state) {
-    (void)state;
+static void a_pure_power_is_extrapolated_exactly(void **) {
     const double orders[] = {0.5, 1, 1.25, 1.5, 2, 4};
     for (size_t k = 0; k < sizeof orders / sizeof orders[0]; k++) {
         double errors[4];
@@ -69,8 +68,7 @@ static void a_pure_power_is_extrapolated_exactly(void **state) {
     }
 }
 
-static void two_whole_powers_are_extrapolated_exactly(void **state) {
-    (void)state;
+static void two_whole_powers_are_extrapolated_exactly(void **) {
     for (int order = 1; order <= 2; order++) {
         double errors[4];
         for (int i = 0; i < 4; i++) {
@@ -85,8 +83,7 @@ static void two_whole_powers_are_extrapolated_exactly(void **state) {
     }
 }
 
-static void an_overshooting_order_does_not_shrink_the_estimate(void **state) {
-    (void)state;
+static void an_overshooting_order_does_not_shrink_the_estimate(void **) {
     double errors[3];
     for (int i = 0; i < 3; i++) {
         errors[i] = 0.01 * exp2(-2 * i) + 0.2 * exp2(-4 * i);
@@ -98,16 +95,14 @@ static void an_overshooting_order_does_not_shrink_the_estimate(void **state) {
     assert_warns(&made, "near neither 1 nor 2");
 }
 
-static void levels_that_diverge_get_no_estimate(void **state) {
-    (void)state;
+static void levels_that_diverge_get_no_estimate(void **) {
     made_up made;
     assess(&made, (double[]){0.1, 0.2, 0.4, 0.8}, 4, false);
     assert_true(isnan(made.study.error_estimate));
     assert_warns(&made, "asymptotic range");
 }
 
-static void two_levels_are_enough_only_with_exact(void **state) {
-    (void)state;
+static void two_levels_are_enough_only_with_exact(void **) {
     made_up made;
     assess(&made, (double[]){0.4, 0.1}, 2, true);
     assert_near(made.study.error_estimate, 0.1, 1e-15);
@@ -117,24 +112,21 @@ static void two_levels_are_enough_only_with_exact(void **state) {
     assert_warns(&made, "three levels");
 }
 
-static void noise_is_not_amplified(void **state) {
-    (void)state;
+static void noise_is_not_amplified(void **) {
     made_up made;
     assess(&made, (double[]){1e-9, 3e-9, 1.4e-9}, 3, true);
     assert_near(made.limit.displacement[0], 1 + 1.4e-9, 0);
     assert_warns(&made, "rounding");
 }
 
-static void a_wrong_exact_solution_is_told_from_a_coarse_grid(void **state) {
-    (void)state;
+static void a_wrong_exact_solution_is_told_from_a_coarse_grid(void **) {
     made_up made;
     assess(&made, (double[]){0.5 + 0.064, 0.5 + 0.016, 0.5 + 0.004, 0.5 + 0.001}, 4, true);
     assert_near(made.study.error_estimate, 0.001, 1e-12);
     assert_warns(&made, "errors stall");
 }
 
-static void each_figure_is_extrapolated_by_its_own_order(void **state) {
-    (void)state;
+static void each_figure_is_extrapolated_by_its_own_order(void **) {
     made_up made;
     assess_both(&made, (double[]){0.16, 0.04, 0.01}, (double[]){0.2, 0.1, 0.05}, 3, false);
     assert_string_equal(made.figures[2].path, "probes/0/stress");
@@ -145,8 +137,7 @@ static void each_figure_is_extrapolated_by_its_own_order(void **state) {
     assert_int_equal(made.study.warnings.count, 0);
 }
 
-static void a_figure_with_no_settled_order_is_left_alone_and_named(void **state) {
-    (void)state;
+static void a_figure_with_no_settled_order_is_left_alone_and_named(void **) {
     /* They swing at order 2, fall too fast, grow, and fall at order 1 from far away. */
     const double stress_errors[][3] = {
         {0.8, -0.2, 0.05}, {1.4, 0.15, 0.05}, {0.1, 0.2, 0.4}, {0.8, 0.3, 0.05}};
@@ -171,5 +162,5 @@ int main(void) {
         cmocka_unit_test(noise_is_not_amplified),
         cmocka_unit_test(a_wrong_exact_solution_is_told_from_a_coarse_grid),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -22,7 +22,7 @@ typedef struct fixture {
 static void build(fixture *with, int d, int cells, double ratio, const char *members) {
     char counts[64];
     snprintf(counts, sizeof counts, d == 2 ? "[%d, %d]" : "[%d, %d, %d]", cells, cells, cells);
-    *with = (fixture){0};
+    *with = (fixture){};
     with->job =
         job_from("{'grid': {'cells': %s, 'max': %s}, 'horizon': {'ratio': %g}, 'scheme': "
                  "'meshfree', 'material': {'young': 1, 'poisson': 0.3}, 'body_force': %s, %s}",
@@ -73,7 +73,7 @@ static bool next_face(const fixture *with, face_walk *at) {
 
 static double size_of(const fixture *with, pn_surface surface) {
     double sum = 0;
-    for (face_walk at = {0}; next_face(with, &at);) {
+    for (face_walk at = {}; next_face(with, &at);) {
         sum += at.geometry.surfaces >> surface & 1 ? at.geometry.size : 0;
     }
     return sum;
@@ -95,7 +95,7 @@ typedef struct turned {
 
 static turned turn(uint64_t *seed, int d, double middle) {
     double axes[3][3] = {{0}, {0}, {0, 0, 1}};
-    double centre[3] = {0};
+    double centre[3] = {};
     for (int axis = 0; axis < d; axis++) {
         centre[axis] = middle + random_between(seed, -0.5, 0.5);
         axes[0][axis] = random_between(seed, -1, 1);
@@ -113,8 +113,7 @@ static turned turn(uint64_t *seed, int d, double middle) {
 }
 
 /* Each face of the block is placed to half a tick. */
-static void an_aligned_block_is_exact_wherever_it_lies(void **unused) {
-    (void)unused;
+static void an_aligned_block_is_exact_wherever_it_lies(void **) {
     /* Among them are faces through voxels' centres, and faces a hair short of the box's. */
     static const double lows[] = {0.02, 0.0625, 0.125, 0.3, 0.5, 0.875, 0.99, 1};
     for (int d = 2; d <= 3; d++) {
@@ -136,8 +135,7 @@ static void an_aligned_block_is_exact_wherever_it_lies(void **unused) {
 }
 
 /* A staircase of voxels is a tenth of a cell off the ball, with normals that are 45° off. */
-static void a_ball_has_its_true_surface(void **unused) {
-    (void)unused;
+static void a_ball_has_its_true_surface(void **) {
     for (int d = 2; d <= 3; d++) {
         char members[256];
         snprintf(members, sizeof members, "'domain': '(x-7.13)^2+(y-6.77)^2%s<36'",
@@ -147,7 +145,7 @@ static void a_ball_has_its_true_surface(void **unused) {
         double area = d == 2 ? 12 * M_PI : 144 * M_PI;
         assert_near(volume_of(&with, 0) / (area * 6 / d), 1, 2e-3);
         assert_near(size_of(&with, PN_SURFACE_DOMAIN) / area, 1, 2e-3);
-        for (face_walk at = {0}; next_face(&with, &at);) {
+        for (face_walk at = {}; next_face(&with, &at);) {
             double radial[3];
             pn_difference(at.place, (double[]){7.13, 6.77, d == 3 ? 7.4 : 0}, radial);
             assert_near(pn_normalise(radial), 6, 0.01);
@@ -157,8 +155,7 @@ static void a_ball_has_its_true_surface(void **unused) {
     }
 }
 
-static void a_turned_block_keeps_its_edges_and_gets_no_warning(void **unused) {
-    (void)unused;
+static void a_turned_block_keeps_its_edges_and_gets_no_warning(void **) {
     uint64_t seed = 1;
     for (int trial = 0; trial < 24; trial++) {
         int d = trial < 20 ? 2 : 3;
@@ -177,8 +174,7 @@ static void a_turned_block_keeps_its_edges_and_gets_no_warning(void **unused) {
     }
 }
 
-static void a_slanted_face_cuts_the_box_where_it_truly_does(void **unused) {
-    (void)unused;
+static void a_slanted_face_cuts_the_box_where_it_truly_does(void **) {
     for (int d = 2; d <= 3; d++) {
         fixture with;
         build(&with, d, 8, 1.5, "'domain': 'y<3.21+0.45*x'");
@@ -193,8 +189,7 @@ static void a_slanted_face_cuts_the_box_where_it_truly_does(void **unused) {
 }
 
 /* The layer is where |n·x - 6| < 1.1, with n = (0.8, 0.6). */
-static void no_bond_jumps_a_layer(void **unused) {
-    (void)unused;
+static void no_bond_jumps_a_layer(void **) {
     for (int trial = 0; trial < 4; trial++) {
         int d = 2 + trial / 2;
         fixture with;
@@ -219,8 +214,7 @@ static void no_bond_jumps_a_layer(void **unused) {
     }
 }
 
-static void nothing_thin_vanishes_in_silence(void **unused) {
-    (void)unused;
+static void nothing_thin_vanishes_in_silence(void **) {
     static const char *const forms[][2] = {
         {"'domain': 'abs%s>%g || %s>0'", "a hole or slot"},
         {"'regions': [{'where': 'abs%s<%g && %s<0', " SOFT "}]", "a layer of material"},
@@ -248,8 +242,7 @@ static void nothing_thin_vanishes_in_silence(void **unused) {
 }
 
 /* Every node of the plate is near the box, and the voxels catch only part of the slot. */
-static void a_slanted_slot_through_a_plate_gets_a_warning(void **unused) {
-    (void)unused;
+static void a_slanted_slot_through_a_plate_gets_a_warning(void **) {
     uint64_t seed = 4;
     for (int trial = 0; trial < 8; trial++) {
         turned at = turn(&seed, 3, 4);
@@ -263,8 +256,7 @@ static void a_slanted_slot_through_a_plate_gets_a_warning(void **unused) {
     }
 }
 
-static void wedges_and_notches_are_not_taken_for_lost_features(void **unused) {
-    (void)unused;
+static void wedges_and_notches_are_not_taken_for_lost_features(void **) {
     static const char *const forms[] = {
         "'domain': '%s<2*abs%s'",
         "'domain': '%s>2*abs%s'",
@@ -287,8 +279,7 @@ static void wedges_and_notches_are_not_taken_for_lost_features(void **unused) {
 }
 
 /* Noise at the scale of a voxel folds and squeezes the cells as nothing else does. */
-static void every_cell_has_volume_and_an_exact_gradient_in_a_ragged_shape(void **unused) {
-    (void)unused;
+static void every_cell_has_volume_and_an_exact_gradient_in_a_ragged_shape(void **) {
     for (int d = 2; d <= 3; d++) {
         char members[256];
         snprintf(members, sizeof members,
@@ -317,8 +308,7 @@ static void every_cell_has_volume_and_an_exact_gradient_in_a_ragged_shape(void *
     }
 }
 
-static void the_cells_of_flat_faces_share_their_records(void **unused) {
-    (void)unused;
+static void the_cells_of_flat_faces_share_their_records(void **) {
     size_t counts[2];
     for (int i = 0; i < 2; i++) {
         fixture with;
@@ -343,5 +333,5 @@ int main(void) {
         cmocka_unit_test(every_cell_has_volume_and_an_exact_gradient_in_a_ragged_shape),
         cmocka_unit_test(the_cells_of_flat_faces_share_their_records),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

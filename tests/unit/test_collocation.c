@@ -52,7 +52,7 @@ static void check_operators(pn_system *system, uint64_t *seed) {
     double *u = random_vector(seed, system->size);
     double *v = random_vector(seed, system->size);
     pn_matrix lower;
-    pn_cholesky *factor = NULL;
+    pn_cholesky *factor = nullptr;
     assert_ok(is->assemble(system, PN_FORM_LOWER, &lower), error);
     assert_ok(pn_cholesky_create(&lower, &factor, error), error); /* so it is positive definite */
     assert_ok(is->prepare(system), error);
@@ -72,13 +72,12 @@ static void check_operators(pn_system *system, uint64_t *seed) {
     free(v);
 }
 
-static void the_matrix_is_symmetric_positive_and_equal_to_the_convolution(void **state) {
-    (void)state;
+static void the_matrix_is_symmetric_positive_and_equal_to_the_convolution(void **) {
     uint64_t seed = 1;
     for (int trial = 0; trial < 20; trial++) {
         test_job job = random_job(&seed, 2 + trial % 2, LOADS[2 + trial % 2]);
-        pn_context context = {0};
-        pn_system *system = NULL;
+        pn_context context = {};
+        pn_system *system = nullptr;
         assert_ok(pn_collocation_scheme.build(&job.level, &context, &system), &context.error);
         check_operators(system, &seed);
         system->operations->free(system);
@@ -86,8 +85,7 @@ static void the_matrix_is_symmetric_positive_and_equal_to_the_convolution(void *
     }
 }
 
-static void linear_fields_are_reproduced_with_their_stress(void **state) {
-    (void)state;
+static void linear_fields_are_reproduced_with_their_stress(void **) {
     static const char *const fields[] = {
         [2] = "'exact': ['1 + 2*x + 3*y', 'x - 5*y'], 'probes': [[0.13, 0.77]]",
         [3] = "'exact': ['1 + 2*x + 3*y', 'x - 5*y', '7*z'], 'probes': [[0.13, 0.77, 0.4]]",
@@ -128,16 +126,14 @@ static void assert_solvers_agree(test_job job) {
     pn_job_free(job.job);
 }
 
-static void the_three_solvers_agree(void **state) {
-    (void)state;
+static void the_three_solvers_agree(void **) {
     uint64_t seed = 3;
     for (int trial = 0; trial < 16; trial++) {
         assert_solvers_agree(random_job(&seed, 2 + trial % 2, LOADS[2 + trial % 2]));
     }
 }
 
-static void the_three_solvers_agree_at_the_extremes(void **state) {
-    (void)state;
+static void the_three_solvers_agree_at_the_extremes(void **) {
     static const char *const extremes[][3] = {
         {"[12, 9]", "{'length': 2.5}", "'young': 1, 'poisson': 0.3"},
         {"[12, 9]", "{'ratio': 2}", "'lambda': 1, 'mu': 1"},
@@ -161,8 +157,7 @@ static test_job job_in_units(double metre, double pascal, const char *scheme) {
                     2.1 * metre, 1.5 * metre, scheme, 0.3 * metre, pascal, metre);
 }
 
-static void the_answer_does_not_depend_on_the_units(void **state) {
-    (void)state;
+static void the_answer_does_not_depend_on_the_units(void **) {
     uint64_t seed = 4;
     for (int trial = 0; trial < 12; trial++) {
         const char *scheme = trial % 2 ? "collocation" : "quasi_discrete";
@@ -181,8 +176,7 @@ static void the_answer_does_not_depend_on_the_units(void **state) {
     }
 }
 
-static void threads_change_no_bit(void **state) {
-    (void)state;
+static void threads_change_no_bit(void **) {
     static const char *const grids[] = {[2] = "[190, 173]", [3] = "[30, 26, 35]"};
     for (int d = 2; d <= 3; d++) {
         test_job job = job_from("{'grid': {'cells': %s}, 'horizon': {'ratio': 1.5}, "
@@ -208,5 +202,5 @@ int main(void) {
         cmocka_unit_test(threads_change_no_bit),
     };
     pn_set_blas_threads(1);
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -85,9 +85,9 @@ static void check_part(const char *part, double poisson, uint64_t *seed) {
     test_job job = job_from("{'scheme': 'meshfree', 'horizon': {'ratio': 3},"
                             " 'material': {'young': 1, 'poisson': %g}, %s}",
                             poisson, part);
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, 1);
-    pn_system *system = NULL;
+    pn_system *system = nullptr;
     assert_ok(pn_meshfree_build(&job.level, &context, &system), &context.error);
     pn_meshfree_system *meshfree = (pn_meshfree_system *)system;
     pn_damage damage;
@@ -103,8 +103,7 @@ static void check_part(const char *part, double poisson, uint64_t *seed) {
     pn_job_free(job.job);
 }
 
-static void it_stays_symmetric_and_positive_semi_definite(void **unused) {
-    (void)unused;
+static void it_stays_symmetric_and_positive_semi_definite(void **) {
     uint64_t seed = 5;
     for (size_t i = 0; i < PN_COUNT(PARTS) * PN_COUNT(POISSONS); i++) {
         check_part(PARTS[i / PN_COUNT(POISSONS)], POISSONS[i % PN_COUNT(POISSONS)], &seed);
@@ -115,5 +114,5 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_stays_symmetric_and_positive_semi_definite),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

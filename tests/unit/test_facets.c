@@ -110,7 +110,7 @@ static part part_of_boxes(writer out, const box *boxes, int count) {
     if (out.kind >= MSH) {
         write_mesh(&out, boxes, count);
     }
-    return part_from(&out.file, NULL);
+    return part_from(&out.file, nullptr);
 }
 
 static bool in_boxes(const box *boxes, int count, pn_vec point) {
@@ -168,8 +168,7 @@ static double check_union(const part *made, const box *boxes, int count, double 
     return volume;
 }
 
-static void boxes_that_touch_and_overlap_are_their_union_in_every_format(void **state) {
-    (void)state;
+static void boxes_that_touch_and_overlap_are_their_union_in_every_format(void **) {
     uint64_t seed = 13;
     for (int trial = 0; trial < 24; trial++) {
         /* A box inside another would be a cavity in a surface, so each stands on the floor. */
@@ -188,8 +187,7 @@ static void boxes_that_touch_and_overlap_are_their_union_in_every_format(void **
     }
 }
 
-static void shaken_facets_wound_both_ways_make_the_same_solid(void **state) {
-    (void)state;
+static void shaken_facets_wound_both_ways_make_the_same_solid(void **) {
     const box boxes[] = {
         {{{0, 0, 0}}, {{1, 2, 3}}}, {{{1, 0, 0}}, {{3, 2, 3}}}, {{{3, 2, 0}}, {{4, 4, 3}}}};
     for (int count = 1; count <= 3; count++) {
@@ -200,8 +198,7 @@ static void shaken_facets_wound_both_ways_make_the_same_solid(void **state) {
     }
 }
 
-static void a_shell_inside_another_is_a_cavity_unless_it_is_a_named_body(void **state) {
-    (void)state;
+static void a_shell_inside_another_is_a_cavity_unless_it_is_a_named_body(void **) {
     const struct {
         bool outer_inverted, inner_inverted;
         const char *name;
@@ -252,8 +249,7 @@ static pn_vec normal_of_bar(pn_vec point) {
 }
 
 /* A bar whose flat sides, y = -1 and y = 1, run into a round end that has uneven facets. */
-static void normals_are_those_of_the_true_surface(void **state) {
-    (void)state;
+static void normals_are_those_of_the_true_surface(void **) {
     enum {
         STEPS = 16
     };
@@ -264,7 +260,7 @@ static void normals_are_those_of_the_true_surface(void **state) {
     }
     writer out = {.kind = OBJ, .angle = 2, .digits = 17};
     write_prism(&out, outline, STEPS + 3, 20);
-    part made = part_from(&out.file, NULL);
+    part made = part_from(&out.file, nullptr);
     for (int i = 0; i <= 100; i++) {
         pn_vec radial = AT(sin(M_PI * i / 100), cos(M_PI * i / 100));
         pn_vec start = AT(0, 0, 0.01 + 0.199 * i);
@@ -276,7 +272,7 @@ static void normals_are_those_of_the_true_surface(void **state) {
         hit = pn_facets_nearest(made.facets, turn(AT(-0.001 - 0.029 * i, 1.1, start.at[2]), 2).at);
         check_normals(made.facets, hit.facet, 2, normal_of_bar, 1e-13);
     }
-    bool chosen[8 * STEPS] = {0};
+    bool chosen[8 * STEPS] = {};
     pn_facets_select_patch(made.facets, turn(AT(1, 0, 5), 2).at, chosen);
     assert_true(chosen[pn_facets_nearest(made.facets, turn(AT(-2, -1, 1), 2).at).facet]);
     assert_false(chosen[pn_facets_nearest(made.facets, turn(AT(-3, 0, 1), 2).at).facet]);
@@ -294,8 +290,7 @@ static pn_vec normal_of_torus(pn_vec point) {
 }
 
 /* Its facets are small enough to be taken in bundles, and lie within 0.003 of the true surface. */
-static void a_finely_drawn_torus_holds_what_its_formula_does(void **state) {
-    (void)state;
+static void a_finely_drawn_torus_holds_what_its_formula_does(void **) {
     enum {
         STEPS = 100
     };
@@ -311,7 +306,7 @@ static void a_finely_drawn_torus_holds_what_its_formula_does(void **state) {
         }
     }
     file_print(&out.file, "endsolid\n");
-    part made = part_from(&out.file, NULL);
+    part made = part_from(&out.file, nullptr);
     uint64_t seed = 7;
     for (int i = 0; i < 20000; i++) {
         double round = random_between(&seed, 0, 2 * M_PI);
@@ -334,9 +329,8 @@ static void a_finely_drawn_torus_holds_what_its_formula_does(void **state) {
 }
 
 /* A disc of 17 triangles in a ring of 24 quadrilaterals, both drawn on the circle of radius 1. */
-static void two_meshes_of_one_curve_leave_no_slit(void **state) {
-    (void)state;
-    pn_list file = {0};
+static void two_meshes_of_one_curve_leave_no_slit(void **) {
+    pn_list file = {};
     file_print(&file, "*Node, system=C\n100, 0, 0\n");
     for (int i = 0; i < 24; i++) {
         file_print(&file, "%d, 1, %.17g\n%d, 1, %d\n%d, 2, %d\n", i, 3 + i * 360.0 / 17, 200 + i,
@@ -350,7 +344,7 @@ static void two_meshes_of_one_curve_leave_no_slit(void **state) {
             file_print(&file, "*Element, type=CPS3\n%d, 100, %d, %d\n", i + 1, i, (i + 1) % 17);
         }
     }
-    part made = part_from(&file, NULL);
+    part made = part_from(&file, nullptr);
     for (int i = 0; i < 2000; i++) {
         pn_vec radial = AT(cos(i), sin(i));
         assert_true(pn_facets_holds(made.facets, pn_vec_scale(0.98 + i * 1e-5, radial).at));
@@ -372,5 +366,5 @@ int main(void) {
         cmocka_unit_test(a_finely_drawn_torus_holds_what_its_formula_does),
         cmocka_unit_test(two_meshes_of_one_curve_leave_no_slit),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

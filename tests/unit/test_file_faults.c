@@ -21,18 +21,17 @@ static bool fails(void) {
     }
 
 /* NOLINTBEGIN(bugprone-macro-parentheses) */
-WRAP(void *, calloc, (size_t count, size_t size), (count, size), NULL)
-WRAP(void *, realloc, (void *block, size_t size), (block, size), NULL)
-WRAP(void *, reallocarray, (void *block, size_t count, size_t size), (block, count, size), NULL)
+WRAP(void *, calloc, (size_t count, size_t size), (count, size), nullptr)
+WRAP(void *, realloc, (void *block, size_t size), (block, size), nullptr)
+WRAP(void *, reallocarray, (void *block, size_t count, size_t size), (block, count, size), nullptr)
 WRAP(int, posix_memalign, (void **block, size_t step, size_t size), (block, step, size), ENOMEM)
-WRAP(char *, strdup, (const char *text), (text), NULL)
+WRAP(char *, strdup, (const char *text), (text), nullptr)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 #define MSH "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
 #define CORNER "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n"
 
-static void mistakes_are_named_with_their_place(void **state) {
-    (void)state;
+static void mistakes_are_named_with_their_place(void **) {
     const char *const cases[][2] = {
         {"", "empty"},
         {"Dear reader,\n", "none of STL"},
@@ -65,8 +64,7 @@ static void mistakes_are_named_with_their_place(void **state) {
     }
 }
 
-static void a_file_that_is_cut_off_says_so(void **state) {
-    (void)state;
+static void a_file_that_is_cut_off_says_so(void **) {
     const char *const names[] = {"stl/named.stl",
                                  "stl/nested.stl",
                                  "gmsh/tetrahedra-41.msh",
@@ -86,14 +84,13 @@ static void a_file_that_is_cut_off_says_so(void **state) {
     }
 }
 
-static void content_cannot_grow_beyond_the_limit(void **state) {
-    (void)state;
-    pn_list file = {0};
+static void content_cannot_grow_beyond_the_limit(void **) {
+    pn_list file = {};
     file_print(&file, "*Node, nset=a\n1, 0, 0\n*Nset, nset=a\n");
     for (int i = 0; i < 60; i++) {
         file_print(&file, "a\n");
     }
-    pn_input *input = NULL;
+    pn_input *input = nullptr;
     pn_error error;
     assert_int_equal(pn_input_parse(file.items, (size_t)file.count, 1 << 20, &input, &error),
                      PN_NO_MEMORY);
@@ -102,7 +99,7 @@ static void content_cannot_grow_beyond_the_limit(void **state) {
 }
 
 static pn_status summarize(const pn_list *file, double *volume) {
-    pn_input *input = NULL;
+    pn_input *input = nullptr;
     pn_input_summary summary;
     pn_error error;
     pn_status status =
@@ -118,8 +115,7 @@ static pn_status summarize(const pn_list *file, double *volume) {
     return status;
 }
 
-static void every_allocation_may_fail(void **state) {
-    (void)state;
+static void every_allocation_may_fail(void **) {
     const char *const names[] = {"stl/nested.stl",      "obj/junction.obj", "obj/wall.obj",
                                  "abaqus/assembly.inp", "abaqus/plane.inp", "gmsh/wedges-22.msh",
                                  "points/plane.txt",    "npy/half.npy",     "png/colour.png",
@@ -150,5 +146,5 @@ int main(void) {
         cmocka_unit_test(content_cannot_grow_beyond_the_limit),
         cmocka_unit_test(every_allocation_may_fail),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -10,8 +10,7 @@
 
 #define AT(...) ((pn_vec){{__VA_ARGS__}})
 
-static void shapes_have_their_closed_form_volumes(void **state) {
-    (void)state;
+static void shapes_have_their_closed_form_volumes(void **) {
     const struct {
         const char *name;
         int dimension;
@@ -30,7 +29,7 @@ static void shapes_have_their_closed_form_volumes(void **state) {
         {"points/turned.txt", 3, 3, 1e-4},
     };
     for (size_t i = 0; i < PN_COUNT(cases); i++) {
-        part made = part_named(cases[i].name, NULL);
+        part made = part_named(cases[i].name, nullptr);
         assert_int_equal(made.input->dimension, cases[i].dimension);
         assert_near(pn_facets_volume(made.facets), cases[i].volume, cases[i].tolerance);
         part_clear(&made);
@@ -38,14 +37,13 @@ static void shapes_have_their_closed_form_volumes(void **state) {
 }
 
 /* Straight sides would lose at least 4% of the volume. */
-static void quadratic_elements_follow_their_middle_nodes(void **state) {
-    (void)state;
+static void quadratic_elements_follow_their_middle_nodes(void **) {
     const char *const names[] = {"gmsh/tetrahedra-41.msh", "gmsh/tetrahedra-22-binary.msh",
                                  "gmsh/wedges-22.msh",     "gmsh/hexahedra-41-binary.msh",
                                  "gmsh/pyramids-41.msh",   "abaqus/hexahedra.inp",
                                  "abaqus/wedges.inp",      "abaqus/tetrahedra.inp"};
     for (size_t i = 0; i < PN_COUNT(names); i++) {
-        part made = part_named(names[i], NULL);
+        part made = part_named(names[i], nullptr);
         assert_near(pn_facets_volume(made.facets), M_PI / 4, 0.005 * M_PI / 4);
         assert_int_equal(made.warnings.count, 0);
         const char *side = names[i][0] == 'g' ? "Round Side" : "round_side";
@@ -56,8 +54,7 @@ static void quadratic_elements_follow_their_middle_nodes(void **state) {
     }
 }
 
-static void sets_cover_their_faces_and_no_others(void **state) {
-    (void)state;
+static void sets_cover_their_faces_and_no_others(void **) {
     const struct {
         const char *name, *set;
         pn_vec on, off;
@@ -76,15 +73,14 @@ static void sets_cover_their_faces_and_no_others(void **state) {
         {"points/plane.txt", "7", {{0.5, 1}}, {{1.5, 0.5}}},
     };
     for (size_t i = 0; i < PN_COUNT(cases); i++) {
-        part made = part_named(cases[i].name, NULL);
+        part made = part_named(cases[i].name, nullptr);
         assert_true(set_covers(&made, cases[i].set, cases[i].on));
         assert_false(set_covers(&made, cases[i].set, cases[i].off));
         part_clear(&made);
     }
 }
 
-static void a_set_is_a_region_and_is_scaled_and_shifted(void **state) {
-    (void)state;
+static void a_set_is_a_region_and_is_scaled_and_shifted(void **) {
     const struct {
         const char *name, *set;
         double volume;
@@ -108,9 +104,8 @@ static void a_set_is_a_region_and_is_scaled_and_shifted(void **state) {
     }
 }
 
-static void the_summary_lists_sets_and_a_wrong_name_gets_the_nearest(void **state) {
-    (void)state;
-    part made = part_named("abaqus/assembly.inp", NULL);
+static void the_summary_lists_sets_and_a_wrong_name_gets_the_nearest(void **) {
+    part made = part_named("abaqus/assembly.inp", nullptr);
     pn_input_summary summary;
     pn_error error;
     assert_ok(pn_input_summarize(made.input, &summary, &error), &error);
@@ -120,7 +115,7 @@ static void the_summary_lists_sets_and_a_wrong_name_gets_the_nearest(void **stat
     assert_string_equal(summary.sets[0], "Left.All");
     pn_input_summary_clear(&summary);
 
-    bool chosen[64] = {0};
+    bool chosen[64] = {};
     assert_int_equal(pn_facets_select_set(made.facets, "wal", chosen, &error), PN_INVALID);
     assert_non_null(strstr(error.message, "did you mean \"Wall\"?"));
     assert_int_equal(pn_facets_select_set(made.facets, "low", chosen, &error), PN_INVALID);
@@ -129,13 +124,12 @@ static void the_summary_lists_sets_and_a_wrong_name_gets_the_nearest(void **stat
 }
 
 /* Each holds 100 x + 10 y + z, in 2 by 3 by 4 samples. */
-static void arrays_are_indexed_by_x_y_and_z(void **state) {
-    (void)state;
+static void arrays_are_indexed_by_x_y_and_z(void **) {
     const char *const names[] = {"npy/bytes.npy",  "npy/half.npy", "npy/fortran.npy",
                                  "npy/double.npy", "npy/long.npy", "tiff/strips.tif",
                                  "tiff/tiles.tif"};
     for (size_t i = 0; i < PN_COUNT(names); i++) {
-        part made = part_named(names[i], NULL);
+        part made = part_named(names[i], nullptr);
         const pn_array *array = &made.input->array;
         assert_memory_equal(array->shape, ((int64_t[]){2, 3, 4}), sizeof array->shape);
         assert_near(array->range[1], 123, 0);
@@ -146,8 +140,7 @@ static void arrays_are_indexed_by_x_y_and_z(void **state) {
     }
 }
 
-static void pictures_keep_their_stored_values_with_y_up(void **state) {
-    (void)state;
+static void pictures_keep_their_stored_values_with_y_up(void **) {
     const struct {
         const char *name;
         double top_left, bottom_left;
@@ -158,7 +151,7 @@ static void pictures_keep_their_stored_values_with_y_up(void **state) {
         {"npy/boolean.npy", 0, 0, 1},
     };
     for (size_t i = 0; i < PN_COUNT(cases); i++) {
-        part made = part_named(cases[i].name, NULL);
+        part made = part_named(cases[i].name, nullptr);
         const pn_array *array = &made.input->array;
         assert_near(pn_array_by_cells(array, AT(0, 1, 1).at), cases[i].top_left, 0);
         assert_near(pn_array_by_cells(array, AT(0, 0, 1).at), cases[i].bottom_left, 0);
@@ -168,14 +161,13 @@ static void pictures_keep_their_stored_values_with_y_up(void **state) {
     }
 }
 
-static void numbers_are_read_to_their_last_place(void **state) {
-    (void)state;
+static void numbers_are_read_to_their_last_place(void **) {
     uint64_t seed = 5;
     for (int i = 0; i < 5000; i++) {
         char text[64];
         snprintf(text, sizeof text, "%.*e", i % 25,
                  random_between(&seed, -1, 1) * pow(10, i % 81 - 40));
-        double want = strtod(text, NULL);
+        double want = strtod(text, nullptr);
         double value = 0;
         assert_true(pn_span_number(pn_span_of(text), &value));
         assert_near(value, want, nextafter(fabs(want), INFINITY) - fabs(want));
@@ -193,5 +185,5 @@ int main(void) {
         cmocka_unit_test(pictures_keep_their_stored_values_with_y_up),
         cmocka_unit_test(numbers_are_read_to_their_last_place),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

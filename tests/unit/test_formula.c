@@ -17,7 +17,7 @@ static pn_status compile(const char *text, const pn_scope *names, pn_formula **f
 }
 
 static double value_of(const char *text) {
-    pn_formula *formula = NULL;
+    pn_formula *formula = nullptr;
     pn_error error;
     assert_ok(compile(text, &scope, &formula, &error), &error);
     double value = pn_formula_value(formula, point);
@@ -25,13 +25,12 @@ static double value_of(const char *text) {
     return value;
 }
 
-static void formulas_mean_what_they_mean_on_paper(void **state) {
-    (void)state;
+static void formulas_mean_what_they_mean_on_paper(void **) {
     const struct {
         const char *text;
         double value;
     } cases[] = {
-        {NULL, 0},
+        {nullptr, 0},
         {" -1.5E2 ", -150},
         {"-x^2", -9},
         {"-2^2", -4},
@@ -111,8 +110,7 @@ static double random_formula(uint64_t *seed, int depth, FILE *out) {
                             fmax(a, b), a / 2 - b, b,     a}[choice - 3];
 }
 
-static void random_formulas_agree_with_c(void **state) {
-    (void)state;
+static void random_formulas_agree_with_c(void **) {
     uint64_t seed = 2;
     for (int i = 0; i < 2000; i++) {
         char text[1024];
@@ -140,7 +138,7 @@ static void check_many_points(const char *text, int count) {
     double coordinates[2][POINTS];
     double values[POINTS];
     scatter(coordinates);
-    pn_formula *formula = NULL;
+    pn_formula *formula = nullptr;
     pn_error error;
     assert_ok(compile(text, &scope, &formula, &error), &error);
     pn_formula_values(formula, count, (const double *[3]){coordinates[0], coordinates[1]}, values);
@@ -182,8 +180,7 @@ static void write_any_formula(uint64_t *seed, int depth, FILE *out) {
     }
 }
 
-static void many_points_give_the_bits_of_single_points(void **state) {
-    (void)state;
+static void many_points_give_the_bits_of_single_points(void **) {
     uint64_t seed = 3;
     for (int i = 0; i < 2000; i++) {
         char text[PN_LONGEST_FORMULA];
@@ -194,15 +191,14 @@ static void many_points_give_the_bits_of_single_points(void **state) {
     }
 }
 
-static void a_circle_holds_the_points_that_hypot_puts_in_it(void **state) {
-    (void)state;
+static void a_circle_holds_the_points_that_hypot_puts_in_it(void **) {
     static const double radii[] = {1e-170, 1e-90, 0.1, 1, 1e90, 1e170};
     uint64_t seed = 4;
     for (size_t i = 0; i < PN_COUNT(radii); i++) {
         double r = radii[i];
         char text[128];
         snprintf(text, sizeof text, "(hypot(x,y)<%g) + 2*(%g<hypot(x,y))", r, r);
-        pn_formula *formula = NULL;
+        pn_formula *formula = nullptr;
         pn_error error;
         assert_ok(compile(text, &scope, &formula, &error), &error);
         for (int k = 0; k < 4000; k++) {
@@ -236,8 +232,7 @@ static int nest(char *text, const char *open, const char *close) {
     return depth;
 }
 
-static void formulas_nest_as_deeply_as_their_length_allows(void **state) {
-    (void)state;
+static void formulas_nest_as_deeply_as_their_length_allows(void **) {
     static char text[PN_LONGEST_FORMULA + 1];
     nest(text, "(", ")");
     assert_near(value_of(text), 3, 0);
@@ -266,26 +261,25 @@ static void *evaluate_often(void *data) {
         double value = pn_formula_value(work->formula, (double[3]){work->x, k});
         work->wrong += value != (work->x + 1) * (k + 2);
     }
-    return NULL;
+    return nullptr;
 }
 
-static void threads_share_a_formula(void **state) {
-    (void)state;
-    pn_formula *formula = NULL;
+static void threads_share_a_formula(void **) {
+    pn_formula *formula = nullptr;
     pn_error error;
     assert_ok(compile("(x+1)*(y+2)", &scope, &formula, &error), &error);
     evaluation work[2] = {{formula, 1}, {formula, 2}};
     pthread_t thread;
-    assert_int_equal(pthread_create(&thread, NULL, evaluate_often, &work[0]), 0);
+    assert_int_equal(pthread_create(&thread, nullptr, evaluate_often, &work[0]), 0);
     evaluate_often(&work[1]);
-    pthread_join(thread, NULL);
+    pthread_join(thread, nullptr);
     assert_int_equal(work[0].wrong + work[1].wrong, 0);
     pn_formula_free(formula);
 }
 
 static void check_refusal(const char *text, const pn_scope *names, const char *part) {
-    pn_formula *formula = NULL;
-    pn_error error = {0};
+    pn_formula *formula = nullptr;
+    pn_error error = {};
     assert_int_equal(compile(text, names, &formula, &error), PN_INVALID);
     assert_string_equal(error.where, "/exact/0");
     if (!strstr(error.message, part)) {
@@ -293,8 +287,7 @@ static void check_refusal(const char *text, const pn_scope *names, const char *p
     }
 }
 
-static void mistakes_are_named_with_their_place(void **state) {
-    (void)state;
+static void mistakes_are_named_with_their_place(void **) {
     static const char *const cases[][2] = {
         {" ", "empty"},
         {"длина*q", "\"q\" at character 7"},
@@ -329,8 +322,7 @@ static void mistakes_are_named_with_their_place(void **state) {
     check_refusal("delta", &(pn_scope){.variables = PN_OF_SPACING}, "formula in h");
 }
 
-static void the_longest_formula_works_and_a_longer_one_is_refused(void **state) {
-    (void)state;
+static void the_longest_formula_works_and_a_longer_one_is_refused(void **) {
     static char text[PN_LONGEST_FORMULA + 2];
     memset(text, 'a', PN_LONGEST_FORMULA + 1);
     check_refusal(text, &scope, "limit");
@@ -341,9 +333,8 @@ static void the_longest_formula_works_and_a_longer_one_is_refused(void **state) 
     assert_near(value_of(text), 3.5 * PN_LONGEST_FORMULA, 0);
 }
 
-static void a_value_that_is_not_finite_names_the_formula_and_the_point(void **state) {
-    (void)state;
-    pn_formula *formula = NULL;
+static void a_value_that_is_not_finite_names_the_formula_and_the_point(void **) {
+    pn_formula *formula = nullptr;
     pn_error error;
     double value = 0;
     assert_ok(compile("1/(x-3)", &scope, &formula, &error), &error);
@@ -370,5 +361,5 @@ int main(void) {
         cmocka_unit_test(the_longest_formula_works_and_a_longer_one_is_refused),
         cmocka_unit_test(a_value_that_is_not_finite_names_the_formula_and_the_point),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

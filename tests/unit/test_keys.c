@@ -20,10 +20,11 @@ static const char every_shape_of_value[] =
     " \"probes\": [[1, 1, 1], [0, 0.5, 0]], \"study\": {\"levels\": 1}, \"time_limit\": 9}";
 
 static pn_problem *make_problem(int dimension) {
-    pn_problem *problem = NULL;
+    pn_problem *problem = nullptr;
     pn_error error;
-    assert_ok(pn_problem_create(dimension, (int64_t[]){4, 4, 4}, NULL, NULL, &problem, &error),
-              &error);
+    assert_ok(
+        pn_problem_create(dimension, (int64_t[]){4, 4, 4}, nullptr, nullptr, &problem, &error),
+        &error);
     return problem;
 }
 
@@ -45,8 +46,8 @@ static void set_leaves(pn_problem *problem, const cJSON *json, const char *path)
 }
 
 static void assert_setters_agree_with_reader(const char *text) {
-    pn_failure failure = {0};
-    pn_job *job = pn_job_load(text, NULL, &failure);
+    pn_failure failure = {};
+    pn_job *job = pn_job_load(text, nullptr, &failure);
     cJSON *json = pn_body_parse(text, strlen(text), &failure);
     pn_problem *problem = make_problem(job ? job->problem->grid.dimension : 3);
     set_leaves(problem, json, "");
@@ -60,8 +61,7 @@ static void assert_setters_agree_with_reader(const char *text) {
     pn_job_free(job);
 }
 
-static void each_example_is_the_same_job_through_the_setters(void **state) {
-    (void)state;
+static void each_example_is_the_same_job_through_the_setters(void **) {
     assert_non_null(pn_example_files[0].name);
     for (const pn_embedded *file = pn_example_files; file->name; file++) {
         assert_setters_agree_with_reader(file->bytes);
@@ -109,7 +109,7 @@ static void assert_survives(const char *path, const char *sample, int dimension)
         (strcmp(leaf, sample) != 0 && strcmp(leaf, pn_path_of("\"%s\"", sample).text) != 0)) {
         fail_msg("%s is not %s in %s", path, sample, text);
     }
-    pn_notes faults = {0};
+    pn_notes faults = {};
     pn_files files = {.find = pn_find_example_file};
     pn_problem *again = pn_read_problem(&(pn_item){.json = json, .faults = &faults}, &files);
     char *text_again = pn_job_describe(again);
@@ -146,8 +146,7 @@ static int try_rows(const pn_key *key, const char *path, int dimension) {
     return count;
 }
 
-static void every_row_survives_describing_and_reading(void **state) {
-    (void)state;
+static void every_row_survives_describing_and_reading(void **) {
     assert_true(try_rows(&pn_job_key, "", 2) > 0);
     assert_true(try_rows(&pn_job_key, "", 3) > 0);
 }
@@ -155,23 +154,22 @@ static void every_row_survives_describing_and_reading(void **state) {
 static int allocations_to_failure;
 
 static void *allocate_or_fail(size_t size) {
-    return allocations_to_failure-- == 0 ? NULL : malloc(size);
+    return allocations_to_failure-- == 0 ? nullptr : malloc(size);
 }
 
-static void a_failed_allocation_in_cjson_loses_no_key(void **state) {
-    (void)state;
-    pn_failure failure = {0};
-    pn_job *whole = pn_job_load(every_shape_of_value, NULL, &failure);
+static void a_failed_allocation_in_cjson_loses_no_key(void **) {
+    pn_failure failure = {};
+    pn_job *whole = pn_job_load(every_shape_of_value, nullptr, &failure);
     assert_non_null(whole);
     cJSON_InitHooks(&(cJSON_Hooks){allocate_or_fail, free});
-    pn_job *job = NULL;
+    pn_job *job = nullptr;
     for (int index = 0; !job; index++) {
         allocations_to_failure = index;
-        job = pn_job_load(every_shape_of_value, NULL, &failure);
+        job = pn_job_load(every_shape_of_value, nullptr, &failure);
         assert_int_equal(failure.kind, job ? PN_FAILURE_NONE : PN_FAILURE_NO_MEMORY);
         pn_failure_clear(&failure);
     }
-    cJSON_InitHooks(NULL);
+    cJSON_InitHooks(nullptr);
     assert_true(allocations_to_failure >= 0);
     assert_string_equal(job->text, whole ? whole->text : "");
     pn_job_free(job);
@@ -184,5 +182,5 @@ int main(void) {
         cmocka_unit_test(every_row_survives_describing_and_reading),
         cmocka_unit_test(a_failed_allocation_in_cjson_loses_no_key),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

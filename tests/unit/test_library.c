@@ -14,9 +14,9 @@ static void set_all(pn_problem *problem, const char *const settings[][2]) {
 
 static pn_problem *make_problem(const int64_t cells[2], const double max[2],
                                 const char *const settings[][2]) {
-    pn_problem *problem = NULL;
+    pn_problem *problem = nullptr;
     pn_error error;
-    assert_ok(pn_problem_create(2, cells, NULL, max, &problem, &error), &error);
+    assert_ok(pn_problem_create(2, cells, nullptr, max, &problem, &error), &error);
     set_all(problem, settings);
     return problem;
 }
@@ -36,13 +36,13 @@ static pn_problem *cook(void) {
         {"boundary/1/force/1", "1"},
         {"probes/0/0", "48"},
         {"probes/0/1", "52"},
-        {NULL},
+        {nullptr},
     };
     return make_problem((int64_t[]){24, 30}, (double[]){48, 60}, settings);
 }
 
 static pn_solution *solve(pn_problem *problem) {
-    pn_solution *solution = NULL;
+    pn_solution *solution = nullptr;
     pn_error error;
     assert_ok(pn_solve(problem, 1, &solution, &error), &error);
     pn_problem_free(problem);
@@ -56,10 +56,9 @@ static double number(const pn_solution *solution, const char *path) {
     return value;
 }
 
-static void a_study_of_a_part_gives_every_number_by_its_path(void **state) {
-    (void)state;
+static void a_study_of_a_part_gives_every_number_by_its_path(void **) {
     pn_problem *problem = cook();
-    set_all(problem, (const char *const[][2]){{"study/levels", "3"}, {NULL}});
+    set_all(problem, (const char *const[][2]){{"study/levels", "3"}, {nullptr}});
     pn_solution *solution = solve(problem);
     assert_near(number(solution, "probes/0/displacement/1"), 23.97, 0.01 * 23.97);
     assert_near(number(solution, "boundary/0/force/1"), -1, 1e-6);
@@ -72,7 +71,7 @@ static void a_study_of_a_part_gives_every_number_by_its_path(void **state) {
 
     assert_near(number(solution, "grid/cells/0"), 96, 0);
     static double u[97][121][2];
-    assert_int_equal(pn_solution_field(solution, "displacement", &u[0][0][0], NULL), PN_OK);
+    assert_int_equal(pn_solution_field(solution, "displacement", &u[0][0][0], nullptr), PN_OK);
     assert_near(u[96][104][1], number(solution, "probes/0/displacement/1"), 0.01);
 
     static const char *const wrong[] = {"",         "peak",      "scheme",        "probes/1/at/0",
@@ -80,14 +79,13 @@ static void a_study_of_a_part_gives_every_number_by_its_path(void **state) {
                                         "peak/von", "peak/0",    "probes/0x/at/0"};
     for (size_t i = 0; i < sizeof wrong / sizeof wrong[0]; i++) {
         double value = 0;
-        assert_int_equal(pn_solution_number(solution, wrong[i], &value, NULL), PN_INVALID);
+        assert_int_equal(pn_solution_number(solution, wrong[i], &value, nullptr), PN_INVALID);
     }
     pn_solution_free(solution);
 }
 
 /* Tada: K = 2.83 σ √(πa) for a crack half way through a strip. */
-static void a_crack_gives_its_stress_intensity(void **state) {
-    (void)state;
+static void a_crack_gives_its_stress_intensity(void **) {
     static const char *const settings[][2] = {
         {"horizon/ratio", "3"},
         {"material/young", "1"},
@@ -99,7 +97,7 @@ static void a_crack_gives_its_stress_intensity(void **state) {
         {"boundary/0/on/0", "xmin"},
         {"boundary/0/on/1", "xmax"},
         {"boundary/0/pressure", "-1"},
-        {NULL},
+        {nullptr},
     };
     pn_solution *solution = solve(make_problem((int64_t[]){144, 48}, (double[]){3, 1}, settings));
     double expected = 2.83 * sqrt(M_PI / 2);
@@ -125,12 +123,11 @@ static int watch(void *data, const pn_progress *progress) {
     return ++seen->calls == seen->stop_at;
 }
 
-static void a_solve_shows_progress_and_can_be_cancelled(void **state) {
-    (void)state;
+static void a_solve_shows_progress_and_can_be_cancelled(void **) {
     pn_problem *problem = cook();
-    pn_solution *solution = NULL;
+    pn_solution *solution = nullptr;
     pn_error error;
-    watcher whole = {0};
+    watcher whole = {};
     assert_ok(pn_solve_with(problem, 1, watch, &whole, &solution, &error), &error);
     assert_true(whole.calls > 10 && whole.fraction > 0.9);
     pn_solution_free(solution);
@@ -145,10 +142,9 @@ static void a_solve_shows_progress_and_can_be_cancelled(void **state) {
     pn_problem_free(problem);
 }
 
-static void a_time_limit_cancels_and_says_so(void **state) {
-    (void)state;
+static void a_time_limit_cancels_and_says_so(void **) {
     pn_problem *problem = cook();
-    pn_solution *solution = NULL;
+    pn_solution *solution = nullptr;
     pn_error error;
     assert_ok(pn_problem_set_number(problem, "time_limit", 1e-9, &error), &error);
     assert_int_equal(pn_solve(problem, 1, &solution, &error), PN_CANCELLED);
@@ -163,7 +159,7 @@ static pn_problem *falling_square(void) {
         {"material/poisson", "0.3"}, {"material/density", "1"},
         {"body_force/1", "-2"},      {"probes/0/0", "0.5"},
         {"probes/0/1", "0.5"},       {"dynamics/duration", "3"},
-        {"dynamics/frames", "4"},    {NULL},
+        {"dynamics/frames", "4"},    {nullptr},
     };
     return make_problem((int64_t[]){8, 8}, (double[]){1, 1}, settings);
 }
@@ -178,7 +174,7 @@ typedef struct tally {
 static int check_frame(void *data, const pn_solution *so_far) {
     tally *seen = data;
     double displacement[9 * 9 * 2];
-    assert_int_equal(pn_solution_field(so_far, "displacement", displacement, NULL), PN_OK);
+    assert_int_equal(pn_solution_field(so_far, "displacement", displacement, nullptr), PN_OK);
     assert_near(displacement[1], -seen->frames * seen->frames, 1e-9);
     assert_int_equal(number(so_far, "frames"), ++seen->frames);
     return seen->frames == seen->stop_at_frame;
@@ -192,12 +188,11 @@ static int check_row(void *data, int count, const char *const *names, const doub
     return ++seen->rows == seen->stop_at_row;
 }
 
-static void an_observer_gets_each_frame_and_row_and_can_cancel(void **state) {
-    (void)state;
+static void an_observer_gets_each_frame_and_row_and_can_cancel(void **) {
     pn_problem *problem = falling_square();
-    pn_solution *solution = NULL;
+    pn_solution *solution = nullptr;
     pn_error error;
-    tally seen = {0};
+    tally seen = {};
     pn_observer observer = {.frame = check_frame, .row = check_row, .data = &seen};
     assert_ok(pn_solve_observed(problem, 1, &observer, &solution, &error), &error);
     assert_int_equal(seen.frames, 4);
@@ -222,5 +217,5 @@ int main(void) {
         cmocka_unit_test(an_observer_gets_each_frame_and_row_and_can_cancel),
         cmocka_unit_test(a_time_limit_cancels_and_says_so),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

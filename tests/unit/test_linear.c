@@ -27,7 +27,7 @@ static void apply(pn_system *system, const double *x, double *y) {
 static pn_status assemble(pn_system *system, pn_form form, pn_matrix *matrix) {
     const double *k = ((chain *)system)->springs;
     ((chain *)system)->set_ups++;
-    assert_int_equal(pn_matrix_allocate(matrix, NODES, 3 * NODES, NULL), PN_OK);
+    assert_int_equal(pn_matrix_allocate(matrix, NODES, 3 * NODES, nullptr), PN_OK);
     int64_t next = 0;
     for (int column = 0; column < NODES; column++) {
         int first = form == PN_FORM_MIXED && column > 0 ? column - 1 : column;
@@ -73,18 +73,17 @@ static void assert_solves(pn_solver *solver, chain *with, double force, double *
     }
 }
 
-static void one_set_up_serves_new_loads_and_a_changed_operator(void **state) {
-    (void)state;
+static void one_set_up_serves_new_loads_and_a_changed_operator(void **) {
     for (pn_method method = PN_METHOD_CHOLMOD; method < PN_METHOD_COUNT; method++) {
-        pn_context context = {0};
+        pn_context context = {};
         chain with = {.system = {&operations, &context, NODES, .norm = 8}};
         uint64_t seed = 1;
         for (int i = 0; i < NODES; i++) {
             with.springs[i] = random_between(&seed, 1, 2);
         }
-        pn_solver *solver = NULL;
-        pn_convergence convergence = {0};
-        double x[NODES] = {0};
+        pn_solver *solver = nullptr;
+        pn_convergence convergence = {};
+        double x[NODES] = {};
         assert_ok(pn_solver_create(&with.system, method, &solver), &context.error);
         assert_solves(solver, &with, 3e-20, x, &convergence);
         assert_near(convergence.history[0], 1, 0);
@@ -107,5 +106,5 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_set_up_serves_new_loads_and_a_changed_operator),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -56,8 +56,8 @@ typedef struct fixture {
 } fixture;
 
 static void open_fixture(fixture *with, const char *text, int threads) {
-    pn_failure failure = {0};
-    *with = (fixture){.job = pn_job_read(text, strlen(text), NULL, &failure)};
+    pn_failure failure = {};
+    *with = (fixture){.job = pn_job_read(text, strlen(text), nullptr, &failure)};
     assert_non_null(with->job);
     pn_context_open(&with->context, threads);
     pn_error *error = &with->context.error;
@@ -89,8 +89,7 @@ static double dot(const fixture *with, int a, int b) {
     return sum;
 }
 
-static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
-    (void)unused;
+static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **) {
     for (size_t i = 0; i < PN_COUNT(BLOCKS); i++) {
         fixture with;
         open_fixture(&with, BLOCKS[i], 1);
@@ -103,10 +102,10 @@ static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
         pn_state state;
         assert_ok(pn_operator_init(&op, model, &with.context.error), &with.context.error);
         assert_ok(pn_state_init(&state, &op, &with.context.error), &with.context.error);
-        pn_state_load(&state, with.vectors[0], NULL);
-        pn_state_evaluate(&state, NULL);
-        double averaged[6] = {0};
-        double bonded[6] = {0};
+        pn_state_load(&state, with.vectors[0], nullptr);
+        pn_state_evaluate(&state, nullptr);
+        double averaged[6] = {};
+        double bonded[6] = {};
         pn_state_strain(&state, centre, averaged);
         pn_bulk_strain(&state, centre, bonded);
         pn_state_clear(&state);
@@ -119,13 +118,12 @@ static void averaged_gradients_are_the_bonds_strain_in_the_bulk(void **unused) {
     }
 }
 
-static void the_lower_triangle_is_the_operator(void **unused) {
-    (void)unused;
+static void the_lower_triangle_is_the_operator(void **) {
     for (size_t i = 0; i < PN_COUNT(PARTS); i++) {
         fixture with;
         open_fixture(&with, PARTS[i], 2);
         pn_system *system = with.system;
-        pn_matrix lower = {0};
+        pn_matrix lower = {};
         assert_ok(system->operations->assemble(system, PN_FORM_LOWER, &lower), &with.context.error);
         const double *x = with.vectors[0];
         double *y = with.vectors[2];
@@ -146,8 +144,7 @@ static void the_lower_triangle_is_the_operator(void **unused) {
     }
 }
 
-static void both_widths_of_vector_give_the_same_force(void **unused) {
-    (void)unused;
+static void both_widths_of_vector_give_the_same_force(void **) {
     if (!pn_wide_kernels()) {
         skip();
     }
@@ -165,8 +162,7 @@ static void both_widths_of_vector_give_the_same_force(void **unused) {
     }
 }
 
-static void convolutions_give_the_force_of_the_pairs(void **unused) {
-    (void)unused;
+static void convolutions_give_the_force_of_the_pairs(void **) {
     for (size_t i = 0; i < PN_COUNT(SOLIDS); i++) {
         fixture with;
         open_fixture(&with, SOLIDS[i], 2);
@@ -198,8 +194,7 @@ static void precondition_both(fixture *with) {
     operations->precondition(with->system, with->vectors[1], with->vectors[3]);
 }
 
-static void the_preconditioner_is_symmetric_and_positive(void **unused) {
-    (void)unused;
+static void the_preconditioner_is_symmetric_and_positive(void **) {
     for (size_t i = 0; i < PN_COUNT(PARTS); i++) {
         fixture with;
         open_fixture(&with, PARTS[i], 1);
@@ -223,20 +218,17 @@ static void compare_threads(const char *text) {
     close_fixture(&with[1]);
 }
 
-static void no_bit_depends_on_the_threads(void **unused) {
-    (void)unused;
+static void no_bit_depends_on_the_threads(void **) {
     compare_threads(PARTS[0]);
     compare_threads(SOLIDS[1]);
 }
 
-static bool allow_a_few(void *data, const pn_progress *progress) {
-    (void)progress;
+static bool allow_a_few(void *data, const pn_progress *) {
     return (*(int *)data)-- > 0;
 }
 
 /* Under a sanitizer, this also shows that every early exit frees what was built. */
-static void cancelling_works_at_every_poll(void **unused) {
-    (void)unused;
+static void cancelling_works_at_every_poll(void **) {
     fixture with;
     open_fixture(&with, PARTS[1], 1);
     with.job->problem->method = PN_METHOD_ITERATIVE;
@@ -246,8 +238,8 @@ static void cancelling_works_at_every_poll(void **unused) {
         int left = polls;
         pn_context context = {.monitor = allow_a_few, .monitor_data = &left};
         pn_context_open(&context, 1);
-        pn_frame frame = {0};
-        pn_report report = {0};
+        pn_frame frame = {};
+        pn_report report = {};
         status = pn_solve_level(with.job->problem, 0, &context, &frame, &report);
         pn_frame_clear(&frame);
         pn_report_clear(&report);
@@ -268,5 +260,5 @@ int main(void) {
         cmocka_unit_test(no_bit_depends_on_the_threads),
         cmocka_unit_test(cancelling_works_at_every_poll),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

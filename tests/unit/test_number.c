@@ -23,18 +23,17 @@ static void check_shortest(double value) {
     char text[PN_NUMBER_SIZE];
     size_t length = pn_number_format(value, text);
     assert_int_equal(length, strlen(text));
-    double back = strtod(text, NULL);
+    double back = strtod(text, nullptr);
     assert_memory_equal(&back, &value, sizeof value);
     int digits = significant_digits(text);
     if (digits > 1) {
         char shorter[64];
         snprintf(shorter, sizeof shorter, "%.*e", (digits - 2) % 20, value);
-        assert_true(strtod(shorter, NULL) != value);
+        assert_true(strtod(shorter, nullptr) != value);
     }
 }
 
-static void random_doubles_read_back_from_the_shortest_text(void **state) {
-    (void)state;
+static void random_doubles_read_back_from_the_shortest_text(void **) {
     uint64_t seed = 1;
     for (int i = 0; i < 100000; i++) {
         check_shortest(
@@ -43,8 +42,7 @@ static void random_doubles_read_back_from_the_shortest_text(void **state) {
     }
 }
 
-static void powers_and_their_neighbours_read_back(void **state) {
-    (void)state;
+static void powers_and_their_neighbours_read_back(void **) {
     for (int power = -1074; power <= 1023; power++) {
         double values[] = {ldexp(1, power), pow(10, round(power * 0.3))};
         for (size_t i = 0; i < PN_COUNT(values); i++) {
@@ -56,8 +54,7 @@ static void powers_and_their_neighbours_read_back(void **state) {
     check_shortest(DBL_MAX);
 }
 
-static void numbers_look_familiar(void **state) {
-    (void)state;
+static void numbers_look_familiar(void **) {
     static const struct {
         double value;
         const char *text;
@@ -71,8 +68,7 @@ static void numbers_look_familiar(void **state) {
     }
 }
 
-static void only_plain_decimals_parse(void **state) {
-    (void)state;
+static void only_plain_decimals_parse(void **) {
     double value = 0;
     assert_true(pn_decimal_parse(" -1.5E-3\t", &value) && value == -1.5e-3);
     assert_true(pn_decimal_parse("+.5", &value) && value == 0.5);
@@ -84,8 +80,7 @@ static void only_plain_decimals_parse(void **state) {
     assert_string_equal(pn_decimal_of(0.1 + 0.2).text, "0.30000000000000004");
 }
 
-static void printing_escapes_text_and_drops_what_json_cannot_hold(void **state) {
-    (void)state;
+static void printing_escapes_text_and_drops_what_json_cannot_hold(void **) {
     cJSON *tree = pn_json_parse("{\"a\\\"\": [1, 0.30000000000000004, true], \"b\": {}}");
     cJSON_AddStringToObject(tree, "c", "é\n\x01\xE9\xED\xA0");
     cJSON_AddNumberToObject(tree, "d", INFINITY);
@@ -112,5 +107,5 @@ int main(void) {
         cmocka_unit_test(only_plain_decimals_parse),
         cmocka_unit_test(printing_escapes_text_and_drops_what_json_cannot_hold),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

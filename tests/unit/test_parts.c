@@ -13,8 +13,7 @@ static double number_of(const pn_solution *solution, const char *name) {
     return value;
 }
 
-static void the_library_reads_a_path_and_takes_the_grid_from_it(void **state) {
-    (void)state;
+static void the_library_reads_a_path_and_takes_the_grid_from_it(void **) {
     static const char *const settings[][2] = {
         {"domain/file", PN_REFERENCE_FILES "/two-blocks.inp"},
         {"grid/spacing", "0.25"},
@@ -28,10 +27,11 @@ static void the_library_reads_a_path_and_takes_the_grid_from_it(void **state) {
         {"boundary/1/on/set", "tip"},
         {"boundary/1/force/0", "1"},
     };
-    pn_problem *problem = NULL;
-    pn_solution *solution = NULL;
+    pn_problem *problem = nullptr;
+    pn_solution *solution = nullptr;
     pn_error error;
-    assert_ok(pn_problem_create(3, (int64_t[]){1, 1, 1}, NULL, NULL, &problem, &error), &error);
+    assert_ok(pn_problem_create(3, (int64_t[]){1, 1, 1}, nullptr, nullptr, &problem, &error),
+              &error);
     for (size_t i = 0; i < PN_COUNT(settings); i++) {
         assert_ok(pn_problem_set_text(problem, settings[i][0], settings[i][1], &error), &error);
     }
@@ -48,8 +48,7 @@ static void the_library_reads_a_path_and_takes_the_grid_from_it(void **state) {
     pn_problem_free(problem);
 }
 
-static void jobs_share_a_file_and_its_solids(void **state) {
-    (void)state;
+static void jobs_share_a_file_and_its_solids(void **) {
     static const char text[] =
         "{\"domain\": {\"file\": \"two-blocks.inp\"}, \"grid\": {\"spacing\": 0.5}, \"horizon\": "
         "{\"ratio\": 2}, \"material\": {\"young\": 1, \"poisson\": 0}, \"regions\": [{\"where\": "
@@ -57,11 +56,11 @@ static void jobs_share_a_file_and_its_solids(void **state) {
     pn_files files = {pn_find_by_path, PN_REFERENCE_FILES};
     const void *solids[2][2];
     for (int i = 0; i < 2; i++) {
-        pn_failure failure = {0};
+        pn_failure failure = {};
         pn_job *job = pn_job_load(text, &files, &failure);
         assert_string_equal(failure.detail, "");
-        solids[i][0] = job ? job->problem->attached.domain : NULL;
-        solids[i][1] = job ? job->problem->attached.regions[0] : NULL;
+        solids[i][0] = job ? job->problem->attached.domain : nullptr;
+        solids[i][1] = job ? job->problem->attached.regions[0] : nullptr;
         pn_job_free(job);
         pn_files_recycle(&files);
     }
@@ -76,5 +75,5 @@ int main(void) {
         cmocka_unit_test(the_library_reads_a_path_and_takes_the_grid_from_it),
         cmocka_unit_test(jobs_share_a_file_and_its_solids),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

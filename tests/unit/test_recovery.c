@@ -8,7 +8,7 @@
 #include "tests/unit/check.h"
 #include "tests/unit/jobs.h"
 
-static const double STEP = 1e-4;
+constexpr double STEP = 1e-4;
 
 static double value_at(const pn_monomials *monomials, const double *polynomial, int degree,
                        const double x[3]) {
@@ -38,7 +38,7 @@ static void assert_balanced(const pn_monomials *monomials, double ratio, const d
                             double force[3][4], const double x[3]) {
     int d = monomials->dimension == 2 ? 2 : 3;
     double gradient[3][3] = {{0}};
-    double residual[3] = {0};
+    double residual[3] = {};
     for (int c = 0; c < d; c++) {
         residual[c] = value_at(monomials, force[c], 1, x);
         for (int a = 0; a < d; a++) {
@@ -65,7 +65,7 @@ static void check_basis(int d, double ratio, uint64_t *seed) {
     pn_navier_basis_init(&basis, &monomials, ratio);
     assert_int_equal(basis.up_to[PN_DEGREE], d == 2 ? 18 : 75);
     double force[3][4];
-    double field[PN_COEFFICIENTS] = {0};
+    double field[PN_COEFFICIENTS] = {};
     for (int i = 0; i < 12; i++) {
         force[i / 4][i % 4] = random_between(seed, -1, 1);
     }
@@ -76,15 +76,14 @@ static void check_basis(int d, double ratio, uint64_t *seed) {
             field[mode->index[t]] += amplitude * mode->value[t];
         }
     }
-    double x[3] = {0};
+    double x[3] = {};
     for (int a = 0; a < d; a++) {
         x[a] = random_between(seed, 0.3, 1);
     }
     assert_balanced(&monomials, ratio, field, force, x);
 }
 
-static void the_polynomials_satisfy_naviers_equation(void **unused) {
-    (void)unused;
+static void the_polynomials_satisfy_naviers_equation(void **) {
     const double ratios[] = {-0.6, 0, 1.5, 4999};
     uint64_t seed = 3;
     for (size_t i = 0; i < PN_COUNT(ratios); i++) {
@@ -94,17 +93,16 @@ static void the_polynomials_satisfy_naviers_equation(void **unused) {
 }
 
 /* A bar that hangs by its own weight has σ_zz = z and no other stress. */
-static void a_hanging_bars_displacement_gives_its_stress(void **unused) {
-    (void)unused;
+static void a_hanging_bars_displacement_gives_its_stress(void **) {
     const double poisson = 0.3;
     test_job job = job_from(
         "{'grid': {'cells': [9, 5, 14]}, 'horizon': {'ratio': 2}, 'body_force': [0, 0, -1],"
         " 'material': {'young': 1, 'poisson': %g},"
         " 'boundary': [{'on': 'zmax', 'traction': [0, 0, 1]}]}",
         poisson);
-    pn_context context = {0};
+    pn_context context = {};
     pn_context_open(&context, 1);
-    pn_system *system = NULL;
+    pn_system *system = nullptr;
     assert_ok(pn_meshfree_build(&job.level, &context, &system), &context.error);
     pn_state *state = &((pn_meshfree_system *)system)->state;
     const pn_lattice *lattice = &state->op->model->body.lattice;
@@ -116,9 +114,9 @@ static void a_hanging_bars_displacement_gives_its_stress(void **unused) {
         state->u[2][at.node] = (x[2] * x[2] + poisson * (x[0] * x[0] + x[1] * x[1])) / 2;
     }
     state->factor = 1;
-    pn_state_evaluate(state, NULL);
+    pn_state_evaluate(state, nullptr);
     pn_frame frame = pn_frame_of(&job.level);
-    pn_report report = {0};
+    pn_report report = {};
     assert_ok(pn_find_fields(state, &frame, &report, &context), &context.error);
     for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
         bool is_fitted = pn_body_has(&state->op->model->body, at.node, PN_CUT);
@@ -134,8 +132,7 @@ static void a_hanging_bars_displacement_gives_its_stress(void **unused) {
     pn_job_free(job.job);
 }
 
-static void no_bit_of_the_stress_depends_on_the_threads(void **unused) {
-    (void)unused;
+static void no_bit_of_the_stress_depends_on_the_threads(void **) {
     test_job job = job_from(
         "{'grid': {'cells': [16, 14, 15]}, 'horizon': {'ratio': 2}, 'body_force': ['y', 0, 0],"
         " 'material': {'young': 1, 'poisson': 0.45}, 'domain': 'x^2+y^2+z^2>0.2',"
@@ -160,5 +157,5 @@ int main(void) {
         cmocka_unit_test(a_hanging_bars_displacement_gives_its_stress),
         cmocka_unit_test(no_bit_of_the_stress_depends_on_the_threads),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -8,40 +8,39 @@
 #include "tests/unit/check.h"
 
 static pn_problem *make_problem(void) {
-    pn_problem *problem = NULL;
+    pn_problem *problem = nullptr;
     pn_error error;
-    assert_ok(pn_problem_create(2, (int64_t[]){8, 6}, NULL, (double[]){2, 1}, &problem, &error),
+    assert_ok(pn_problem_create(2, (int64_t[]){8, 6}, nullptr, (double[]){2, 1}, &problem, &error),
               &error);
     return problem;
 }
 
-static void the_setters_describe_the_same_problem_as_a_job(void **state) {
-    (void)state;
+static void the_setters_describe_the_same_problem_as_a_job(void **) {
     static const struct {
         const char *name;
         const char *text;
         double number;
     } calls[] = {
-        {"horizon/ratio", NULL, 2},
+        {"horizon/ratio", nullptr, 2},
         {"horizon/length", "2*h", 0},
-        {"material/young", NULL, 9},
-        {"material/lambda", NULL, 0.1},
-        {"material/mu", NULL, 3},
+        {"material/young", nullptr, 9},
+        {"material/lambda", nullptr, 0.1},
+        {"material/mu", nullptr, 3},
         {"material/plane", "Stress", 0},
-        {"kernel/exponent", NULL, 1.5},
+        {"kernel/exponent", nullptr, 1.5},
         {"kernel", "power", 0},
         {"scheme", "quasi_discrete", 0},
-        {"quadrature_points", NULL, 5},
-        {"parameters/a", NULL, 1},
-        {"parameters/a", NULL, 0.3},
+        {"quadrature_points", nullptr, 5},
+        {"parameters/a", nullptr, 1},
+        {"parameters/a", nullptr, 0.3},
         {"domain", "x>a", 0},
         {"body_force/0", "1", 0},
         {"body_force", "manufactured_local", 0},
         {"exact/1", "x*y", 0},
-        {"constraint/0", NULL, 0.5},
+        {"constraint/0", nullptr, 0.5},
         {"solver/method", "umfpack", 0},
-        {"solver/tolerance", NULL, 1e-6},
-        {"solver/max_iterations", NULL, 7},
+        {"solver/tolerance", nullptr, 1e-6},
+        {"solver/max_iterations", nullptr, 7},
     };
     static const char text[] =
         "{\"grid\": {\"cells\": [8, 6], \"max\": [2, 1]}, \"horizon\": {\"length\": \"2*h\"},"
@@ -59,10 +58,10 @@ static void the_setters_describe_the_same_problem_as_a_job(void **state) {
                       : pn_problem_set_number(problem, calls[i].name, calls[i].number, &error),
                   &error);
     }
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_analysis_check(problem, &failure.faults);
     assert_false(pn_notes_any(&failure.faults));
-    pn_job *job = pn_job_read(text, strlen(text), NULL, &failure);
+    pn_job *job = pn_job_read(text, strlen(text), nullptr, &failure);
     char *description = pn_job_describe(problem);
     assert_string_equal(description, job ? job->text : failure.detail);
     free(description);
@@ -70,8 +69,7 @@ static void the_setters_describe_the_same_problem_as_a_job(void **state) {
     pn_problem_free(problem);
 }
 
-static void a_wrong_name_or_value_fails_and_changes_nothing(void **state) {
-    (void)state;
+static void a_wrong_name_or_value_fails_and_changes_nothing(void **) {
     static const char *const calls[][3] = {
         {"material/yung", "1", "\"material/young\""},
         {"exact/2", "x", "0 to 1"},
@@ -105,12 +103,11 @@ static void a_wrong_name_or_value_fails_and_changes_nothing(void **state) {
     pn_problem_free(problem);
 }
 
-static void half_a_material_and_no_horizon_are_faults(void **state) {
-    (void)state;
+static void half_a_material_and_no_horizon_are_faults(void **) {
     pn_problem *problem = make_problem();
     pn_error error;
     assert_ok(pn_problem_set_number(problem, "material/young", 1, &error), &error);
-    pn_notes faults = {0};
+    pn_notes faults = {};
     pn_analysis_check(problem, &faults);
     assert_int_equal(faults.count, 2);
     assert_string_equal(faults.items[0].where, "/horizon");
@@ -126,8 +123,7 @@ static void set_all(pn_problem *problem, const char *const (*calls)[2], size_t c
     }
 }
 
-static void a_later_call_replaces_what_it_excludes(void **state) {
-    (void)state;
+static void a_later_call_replaces_what_it_excludes(void **) {
     static const char *const calls[][2] = {
         {"kernel", "power"},         {"kernel/exponent", "1"},       {"kernel", "conical"},
         {"boundary/0/at/1", "1"},    {"boundary/0/stress/1/1", "4"}, {"boundary/0/traction/1", "2"},
@@ -147,8 +143,7 @@ static void a_later_call_replaces_what_it_excludes(void **state) {
 }
 
 /* A bar of area 2 under the stress 3 stores σ² A / 2E. */
-static void the_setters_alone_solve_a_bar_in_tension(void **state) {
-    (void)state;
+static void the_setters_alone_solve_a_bar_in_tension(void **) {
     static const char *const calls[][2] = {
         {"horizon/ratio", "2"},      {"material/young", "100"},
         {"material/poisson", "0.3"}, {"material/plane", "stress"},
@@ -158,7 +153,7 @@ static void the_setters_alone_solve_a_bar_in_tension(void **state) {
     };
     pn_problem *problem = make_problem();
     set_all(problem, calls, PN_COUNT(calls));
-    pn_solution *solution = NULL;
+    pn_solution *solution = nullptr;
     pn_error error;
     double energy = 0;
     assert_ok(pn_solve(problem, 1, &solution, &error), &error);
@@ -176,5 +171,5 @@ int main(void) {
         cmocka_unit_test(the_setters_alone_solve_a_bar_in_tension),
         cmocka_unit_test(half_a_material_and_no_horizon_are_faults),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -19,7 +19,7 @@ static test_job stencil_job(const char *cells, double ratio, const char *kernel)
 }
 
 static pn_stencil stencil_of(const test_job *job) {
-    pn_context context = {0};
+    pn_context context = {};
     pn_stencil stencil;
     assert_ok(pn_stencil_build(&stencil, &job->level, &context), &context.error);
     return stencil;
@@ -59,7 +59,7 @@ static void add_by_definition(void *data, const double direction[3], double r, d
     int d = sum->level->grid.dimension;
     double length = r * sum->level->delta;
     for (int image = 0; image < 1 << d; image++) {
-        double unit[3] = {0};
+        double unit[3] = {};
         double there = 1;
         double here = 1;
         for (int axis = 0; axis < d; axis++) {
@@ -75,8 +75,7 @@ static void add_by_definition(void *data, const double direction[3], double r, d
     }
 }
 
-static void entries_follow_the_definition(void **state) {
-    (void)state;
+static void entries_follow_the_definition(void **) {
     uint64_t seed = 11;
     for (int trial = 0; trial < 12; trial++) {
         test_job job = stencil_job(trial % 2 ? "[7, 5, 6]" : "[9, 14]", 0.6 + 0.15 * trial,
@@ -84,12 +83,12 @@ static void entries_follow_the_definition(void **state) {
         pn_stencil stencil = stencil_of(&job);
         int d = job.level.grid.dimension;
         definition sum = {&job.level};
-        double reach[3] = {0};
+        double reach[3] = {};
         for (int axis = 0; axis < d; axis++) {
             sum.offset[axis] = (int64_t)floor(random_between(&seed, -2, 3));
             reach[axis] = pn_reach(&job.level, axis);
         }
-        pn_context context = {0};
+        pn_context context = {};
         pn_profile profile;
         assert_ok(pn_profile_open(&profile, &job.level, &context.error), &context.error);
         pn_rule_piecewise(&profile, d, reach, add_by_definition, &sum, &context);
@@ -104,13 +103,13 @@ static void entries_follow_the_definition(void **state) {
 
 static void assert_converged(test_job job, double bound) {
     pn_stencil stencil = stencil_of(&job);
-    pn_context context = {0};
+    pn_context context = {};
     pn_profile profile;
     pn_integrand integrand;
     pn_stencil fine;
     pn_cell_basis basis = pn_spline_basis();
     int d = job.level.grid.dimension;
-    double reach[3] = {0};
+    double reach[3] = {};
     for (int axis = 0; axis < d; axis++) {
         reach[axis] = (5 - d) * pn_reach(&job.level, axis); /* every cut, and more between */
     }
@@ -126,8 +125,7 @@ static void assert_converged(test_job job, double bound) {
     pn_job_free(job.job);
 }
 
-static void the_exact_rule_has_converged(void **state) {
-    (void)state;
+static void the_exact_rule_has_converged(void **) {
     const char *rough = "{'type': 'formula', 'rho': '(r < 0.37 ? 3 : 1) / r^1.5 + sqrt(1 - r)'}";
     assert_converged(stencil_job("[23, 19]", 2.37, "{'type': 'power', 'exponent': 3.9}"), 1e-9);
     assert_converged(stencil_job("[16, 96]", 3, "'gaussian'"), 1e-9);
@@ -156,8 +154,7 @@ static double moment(const pn_stencil *stencil, const pn_grid *grid, int a, int 
     return sum;
 }
 
-static void quadratics_get_the_classical_operators(void **state) {
-    (void)state;
+static void quadratics_get_the_classical_operators(void **) {
     uint64_t seed = 5;
     for (int trial = 0; trial < 24; trial++) {
         test_job job = random_job(&seed, 2 + trial % 2, "'name': 'moments'");
@@ -185,16 +182,14 @@ static void assert_same_stencils(test_job first, test_job second, double bound) 
     pn_job_free(second.job);
 }
 
-static void a_vanishing_horizon_loses_no_digits(void **state) {
-    (void)state;
+static void a_vanishing_horizon_loses_no_digits(void **) {
     assert_same_stencils(stencil_job("[9, 14]", 0, "'inverse'"),
                          stencil_job("[9, 14]", 1e-13, "'constant'"), 1e-12);
     assert_same_stencils(stencil_job("[4, 5, 6]", 0, "'inverse'"),
                          stencil_job("[4, 5, 6]", 1e-200, "'gaussian'"), 1e-12);
 }
 
-static void a_formula_finds_its_own_singularity_and_jump(void **state) {
-    (void)state;
+static void a_formula_finds_its_own_singularity_and_jump(void **) {
     assert_same_stencils(stencil_job("[9, 14]", 2.2, "{'type': 'power', 'exponent': 3.75}"),
                          stencil_job("[9, 14]", 2.2, "{'type': 'formula', 'rho': '5 / r^3.75'}"),
                          1e-9);
@@ -212,5 +207,5 @@ int main(void) {
         cmocka_unit_test(a_vanishing_horizon_loses_no_digits),
         cmocka_unit_test(a_formula_finds_its_own_singularity_and_jump),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

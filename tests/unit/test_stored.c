@@ -23,29 +23,26 @@ static char parent[] = "/tmp/perinav-test-XXXXXX";
 static char folder[64];
 static char file[96];
 
-static int make_parent(void **state) {
-    (void)state;
+static int make_parent(void **) {
     bool made = mkdtemp(parent);
     snprintf(folder, sizeof folder, "%s/job", parent);
     snprintf(file, sizeof file, "%s/" PN_STORED_NAME, folder);
     return !made;
 }
 
-static int remove_parent(void **state) {
-    (void)state;
+static int remove_parent(void **) {
     return rmdir(parent);
 }
 
 /* Fails if anything but the result was left there. */
-static int remove_folder(void **state) {
-    (void)state;
+static int remove_folder(void **) {
     unlink(file);
     return access(folder, F_OK) == 0 ? rmdir(folder) : 0;
 }
 
 static pn_outcome run_with(const char *text, const pn_run_options *options) {
-    pn_failure failure = {0};
-    pn_job *job = pn_job_read(text, strlen(text), NULL, &failure);
+    pn_failure failure = {};
+    pn_job *job = pn_job_read(text, strlen(text), nullptr, &failure);
     assert_non_null(job);
     pn_outcome outcome;
     pn_job_run(job, folder, options, &outcome);
@@ -65,14 +62,13 @@ static pn_export *open_export(const char *name, pn_failure *failure) {
 
 static void assert_refused(const char *words) {
     pn_outcome outcome;
-    pn_failure failure = {0};
+    pn_failure failure = {};
     assert_false(pn_outcome_load(folder, &outcome));
     assert_null(open_export("fields/stress.npy", &failure));
     assert_non_null(strstr(failure.detail, words));
 }
 
-static void the_outcome_reads_back_and_a_killed_runs_draft_goes(void **state) {
-    (void)state;
+static void the_outcome_reads_back_and_a_killed_runs_draft_goes(void **) {
     char draft[128];
     snprintf(draft, sizeof draft, "%s.draft-1", file);
     assert_int_equal(mkdir(folder, 0700), 0);
@@ -87,8 +83,7 @@ static void the_outcome_reads_back_and_a_killed_runs_draft_goes(void **state) {
     pn_outcome_clear(&outcome);
 }
 
-static void a_file_that_is_newer_or_cut_short_is_refused(void **state) {
-    (void)state;
+static void a_file_that_is_newer_or_cut_short_is_refused(void **) {
     solve(STUDY);
     int descriptor = open(file, O_RDWR);
     off_t size = lseek(descriptor, 0, SEEK_END);
@@ -104,8 +99,7 @@ static void a_file_that_is_newer_or_cut_short_is_refused(void **state) {
 }
 
 /* A changed digit of a constant cannot be noticed, but no change may lead outside the file. */
-static void a_damaged_header_is_refused_or_read_safely(void **state) {
-    (void)state;
+static void a_damaged_header_is_refused_or_read_safely(void **) {
     solve(STUDY);
     int descriptor = open(file, O_RDWR);
     pn_stored_preamble preamble;
@@ -115,7 +109,7 @@ static void a_damaged_header_is_refused_or_read_safely(void **state) {
         char before = 0;
         assert_int_equal(pread(descriptor, &before, 1, at), 1);
         assert_int_equal(pwrite(descriptor, "9", 1, at), 1);
-        pn_failure failure = {0};
+        pn_failure failure = {};
         pn_export *export = open_export("solution.vti", &failure);
         static char bytes[1 << 17];
         assert_true(!export || pn_export_read(export, 0, bytes, sizeof bytes) > 0);
@@ -127,8 +121,7 @@ static void a_damaged_header_is_refused_or_read_safely(void **state) {
     close(descriptor);
 }
 
-static void a_failed_write_leaves_nothing_and_offers_nothing(void **state) {
-    (void)state;
+static void a_failed_write_leaves_nothing_and_offers_nothing(void **) {
     struct rlimit limit;
     getrlimit(RLIMIT_FSIZE, &limit);
     signal(SIGXFSZ, SIG_IGN);
@@ -142,8 +135,7 @@ static void a_failed_write_leaves_nothing_and_offers_nothing(void **state) {
     pn_outcome_clear(&outcome);
 }
 
-static void a_time_limit_is_a_stored_failure(void **state) {
-    (void)state;
+static void a_time_limit_is_a_stored_failure(void **) {
     pn_outcome outcome =
         run_with(JOB("[64, 64]", ", \"time_limit\": 1e-9"), &(pn_run_options){.threads = 1});
     pn_outcome_clear(&outcome);
@@ -172,9 +164,8 @@ static bool stop_in_third_level(void *data, const pn_progress *progress) {
     return progress->level < 2;
 }
 
-static void a_cancelled_study_keeps_its_levels_and_stores_nothing(void **state) {
-    (void)state;
-    watcher seen = {0};
+static void a_cancelled_study_keeps_its_levels_and_stores_nothing(void **) {
+    watcher seen = {};
     pn_outcome outcome =
         run_with(STUDY, &(pn_run_options){1, stop_in_third_level, count_level, &seen});
     assert_int_equal(outcome.ending, PN_ENDING_CANCELLED);
@@ -186,7 +177,7 @@ static void a_cancelled_study_keeps_its_levels_and_stores_nothing(void **state) 
 }
 
 static void assert_seeks(const char *name, uint64_t seed) {
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_export *straight = open_export(name, &failure);
     pn_export *seeking = open_export(name, &failure);
     assert_true(straight && seeking);
@@ -207,8 +198,7 @@ static void assert_seeks(const char *name, uint64_t seed) {
     pn_export_free(seeking);
 }
 
-static void every_download_gives_the_same_bytes_from_any_offset(void **state) {
-    (void)state;
+static void every_download_gives_the_same_bytes_from_any_offset(void **) {
     const char *const names[] = {
         "fields/stress.json", "fields/error.npy", "fields/strain.bin", "fields/von_mises.csv",
         "solution.vti",       "matrix.mtx",       "rhs.mtx",           "convergence.csv",
@@ -221,11 +211,10 @@ static void every_download_gives_the_same_bytes_from_any_offset(void **state) {
     assert_seeks("fields/stress.png", 1);
 }
 
-static void downloads_of_matrices_share_one_budget(void **state) {
-    (void)state;
+static void downloads_of_matrices_share_one_budget(void **) {
     solve(JOB("[200, 200]", ""));
-    pn_export *exports[16] = {0};
-    pn_failure failure = {0};
+    pn_export *exports[16] = {};
+    pn_failure failure = {};
     size_t count = 0;
     while (count + 1 < PN_COUNT(exports) &&
            (exports[count] = open_export("matrix.mtx", &failure))) {

@@ -13,8 +13,7 @@ typedef struct span {
     size_t size;
 } span;
 
-#define SPAN(literal) \
-    { (literal), sizeof(literal) - 1 }
+#define SPAN(literal) {(literal), sizeof(literal) - 1}
 
 typedef struct encoding {
     span mark;
@@ -157,12 +156,12 @@ static bool copy(span body, char *text, pn_failure *failure) {
 char *pn_body_decode(const char *bytes, size_t size, pn_failure *failure) {
     span body = {bytes, size};
     if (!unwrap_form(&body, failure)) {
-        return NULL;
+        return nullptr;
     }
     for (size_t i = 0; i < PN_COUNT(other_formats); i++) {
         if (starts_with(body, other_formats[i].start)) {
             pn_body_refuse(failure, "", "", "%s", other_formats[i].cause);
-            return NULL;
+            return nullptr;
         }
     }
     encoding form = detect(body);
@@ -170,11 +169,11 @@ char *pn_body_decode(const char *bytes, size_t size, pn_failure *failure) {
     char *text = calloc(body.size / 2 + 1, 3); /* two bytes of UTF-16 can become three */
     if (!text) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the request's body");
-        return NULL;
+        return nullptr;
     }
     if (form.width == 1 ? copy(body, text, failure) : convert(body, &form, text, failure)) {
         return text;
     }
     free(text);
-    return NULL;
+    return nullptr;
 }

@@ -29,7 +29,7 @@ void pn_body_refuse(pn_failure *failure, const char *text, const char *place, co
 
 cJSON *pn_body_parse(const char *bytes, size_t size, pn_failure *failure) {
     char *text = pn_body_decode(size ? bytes : "", size, failure);
-    char *json = text ? pn_body_clean(text, failure) : NULL;
+    char *json = text ? pn_body_clean(text, failure) : nullptr;
     cJSON *tree = pn_json_parse(json);
     if (json && !tree) {
         pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the request's body");
@@ -40,5 +40,5 @@ cJSON *pn_body_parse(const char *bytes, size_t size, pn_failure *failure) {
 }
 
 const cJSON *pn_body_member(const cJSON *object, const char *name) {
-    return cJSON_IsObject(object) ? cJSON_GetObjectItem(object, name) : NULL;
+    return cJSON_IsObject(object) ? cJSON_GetObjectItem(object, name) : nullptr;
 }

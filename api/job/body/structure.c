@@ -68,7 +68,7 @@ static bool check_keys_differ(pn_scanner *s, key_list *keys, const char *path) {
     for (size_t i = 1; i < keys->count; i++) {
         const key *second = &keys->items[i];
         if (compare_text(second - 1, second) == 0) {
-            pn_failure first = {0};
+            pn_failure first = {};
             pn_body_refuse(&first, s->text, second[-1].start, "first");
             pn_body_refuse(s->failure, s->text, second->start,
                            "duplicate key %s, given first at line %d, column %d; keep one of them",
@@ -110,7 +110,7 @@ static bool scan_member(pn_scanner *s, key_list *keys, const char *path, int dep
     return scan_value(s, path_of_key(path, name).text, depth);
 }
 
-/* `keys` is NULL in a list. */
+/* `keys` is nullptr in a list. */
 static bool scan_entries(pn_scanner *s, key_list *keys, const char *path, int depth) {
     char closer = keys ? '}' : ']';
     copy_character(s);
@@ -153,8 +153,8 @@ static bool scan_value(pn_scanner *s, const char *path, int depth) {
                        PN_LIMIT_NESTING);
         return false;
     }
-    key_list keys = {0};
-    bool scanned = scan_entries(s, *s->at == '{' ? &keys : NULL, path, depth + 1) &&
+    key_list keys = {};
+    bool scanned = scan_entries(s, *s->at == '{' ? &keys : nullptr, path, depth + 1) &&
                    check_keys_differ(s, &keys, path);
     free(keys.items);
     return scanned && pn_scan_blanks(s);
@@ -163,18 +163,18 @@ static bool scan_value(pn_scanner *s, const char *path, int depth) {
 char *pn_body_clean(const char *text, pn_failure *failure) {
     if (!text[strspn(text, " \t\r\n")]) {
         pn_body_refuse(failure, text, text, "the body is empty");
-        return NULL;
+        return nullptr;
     }
     /* Only a number that starts with its point can grow: .1e16 has 16 digits. */
     char *json = calloc(strlen(text) + 1, 4);
     if (!json) {
         refuse_memory(failure);
-        return NULL;
+        return nullptr;
     }
     pn_scanner s = {.text = text, .at = text, .out = json, .failure = failure};
     if (scan_value(&s, "", 0) && (!*s.at || pn_scan_refuse(&s, "the end of the document"))) {
         return json;
     }
     free(json);
-    return NULL;
+    return nullptr;
 }

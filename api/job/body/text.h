@@ -5,10 +5,10 @@
 #include "api/wire/failure.h"
 
 /* UTF-8 with no zero byte but the one that ends it, for free(): the file without a byte-order mark,
- * and out of any form upload around it. NULL on failure. */
+ * and out of any form upload around it. nullptr on failure. */
 char *pn_body_decode(const char *bytes, size_t size, pn_failure *failure);
 
-/* The same document as JSON that cJSON reads faithfully, for free(). NULL on failure. */
+/* The same document as JSON that cJSON reads faithfully, for free(). nullptr on failure. */
 char *pn_body_clean(const char *text, pn_failure *failure);
 
 /* Fails with a syntax error at the line and column of `place`, a position in `text`. */

@@ -55,7 +55,7 @@ static const char *advice_on_whole(const char *text) {
     if (length > 5 && strcasecmp(text + length - 5, ".json") == 0) {
         return "the body is a file's name; to send the file with curl, write --data-binary @NAME";
     }
-    return NULL;
+    return nullptr;
 }
 
 bool pn_scan_refuse(pn_scanner *s, const char *wanted) {
@@ -63,9 +63,9 @@ bool pn_scan_refuse(pn_scanner *s, const char *wanted) {
         pn_body_refuse(s->failure, s->text, s->at, "the text ends where %s should follow", wanted);
         return false;
     }
-    const char *advice = s->at == s->text ? advice_on_whole(s->text) : NULL;
+    const char *advice = s->at == s->text ? advice_on_whole(s->text) : nullptr;
     for (size_t i = 0; i < PN_COUNT(habits) && !advice; i++) {
-        advice = starts_with(s->at, habits[i].start) ? habits[i].advice : NULL;
+        advice = starts_with(s->at, habits[i].start) ? habits[i].advice : nullptr;
     }
     size_t length = 1 + strcspn(s->at + 1, " \t\r\n,:]}");
     pn_body_refuse(s->failure, s->text, s->at, "expected %s, but found %s%s%s", wanted,
@@ -122,7 +122,7 @@ static long code_unit(const char *escape) {
         return -1;
     }
     memcpy(hex, escape + 2, strnlen(escape + 2, 4));
-    return strspn(hex, "0123456789abcdefABCDEF") == 4 ? strtol(hex, NULL, 16) : -1;
+    return strspn(hex, "0123456789abcdefABCDEF") == 4 ? strtol(hex, nullptr, 16) : -1;
 }
 
 static bool skip_escape(pn_scanner *s, const char *path) {

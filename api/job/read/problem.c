@@ -22,7 +22,7 @@ static void read_component(const pn_item *item, const pn_slot *slot, int compone
     pn_value value;
     bool is_open = slot->form->may_be_open && cJSON_IsNull(item->json);
     if (!is_open && convert(item, slot, &value) &&
-        pn_slot_store(slot, component, &value, item->path.text, NULL) != PN_OK) {
+        pn_slot_store(slot, component, &value, item->path.text, nullptr) != PN_OK) {
         item->faults->incomplete = true;
     }
 }
@@ -112,7 +112,7 @@ static int count_given(const pn_item *object, const pn_key *keys, const pn_key *
 /* A key of the option of which most is given, or of the first such option. */
 static const pn_key *likeliest_option(const pn_item *object, const pn_key *keys,
                                       const pn_one_of *one_of) {
-    const pn_key *best = NULL;
+    const pn_key *best = nullptr;
     int most = 0;
     for (const pn_key *key = keys; key->name; key++) {
         int count = key->one_of == one_of ? count_given(object, keys, key) : 0;
@@ -126,7 +126,7 @@ static const pn_key *likeliest_option(const pn_item *object, const pn_key *keys,
 
 /* Refuses a key that is given beside another option than its own. */
 static bool is_excluded(const pn_item *object, const pn_key *keys, const pn_key *key) {
-    const pn_key *chosen = key->one_of ? likeliest_option(object, keys, key->one_of) : NULL;
+    const pn_key *chosen = key->one_of ? likeliest_option(object, keys, key->one_of) : nullptr;
     if (!chosen || chosen->option == key->option) {
         return false;
     }
@@ -208,7 +208,7 @@ static int dimension_of(const cJSON *job, pn_files *files) {
         dimension_of_file(pn_body_member(job, "domain"), files),
         axes_of(pn_body_member(grid, "max")),
         axes_of(pn_body_member(grid, "min")),
-        dimension_of_file(cJSON_IsObject(arrays) ? arrays->child : NULL, files),
+        dimension_of_file(cJSON_IsObject(arrays) ? arrays->child : nullptr, files),
     };
     for (size_t i = 0; i < PN_COUNT(found); i++) {
         if (found[i]) {
@@ -232,11 +232,11 @@ static void refuse_bare_spacing(const pn_problem *problem, pn_notes *faults) {
 pn_problem *pn_read_problem(const pn_item *job, pn_files *files) {
     static const int64_t stand_in_cells[] = {2, 2, 2}; /* for those that cannot be read */
     int dimension = dimension_of(job->json, files);
-    pn_problem *problem = NULL;
-    if (pn_problem_create(dimension ? dimension : 3, stand_in_cells, NULL, NULL, &problem, NULL) !=
-        PN_OK) {
+    pn_problem *problem = nullptr;
+    if (pn_problem_create(dimension ? dimension : 3, stand_in_cells, nullptr, nullptr, &problem,
+                          nullptr) != PN_OK) {
         job->faults->incomplete = true;
-        return NULL;
+        return nullptr;
     }
     problem->has_cells = false;
     if (pn_item_require(job, pn_job_key.wanted)) {

@@ -20,21 +20,21 @@ static const char *const synonyms[][2] = {
     {"load", "body_force"},
 };
 
-/* The keys that an object may have. `rows` are theirs in the table of keys, or NULL. */
+/* The keys that an object may have. `rows` are theirs in the table of keys, or nullptr. */
 typedef struct known_keys {
     const char *const *names;
     size_t count;
     const pn_key *rows;
 } known_keys;
 
-/* The known spelling of a key in any letter case, or NULL. */
+/* The known spelling of a key in any letter case, or nullptr. */
 static const char *find_key(const known_keys *known, const char *key) {
     for (size_t i = 0; i < known->count; i++) {
         if (strcasecmp(key, known->names[i]) == 0) {
             return known->names[i];
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 static const char *find_synonym(const known_keys *known, const char *key) {
@@ -43,7 +43,7 @@ static const char *find_synonym(const known_keys *known, const char *key) {
             return synonyms[i][1];
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 /* For a key that was put one level too high, the object that it belongs in. */
@@ -55,7 +55,7 @@ static const char *find_home(const known_keys *known, const char *key) {
             }
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 /* Makes a setting unknown without a word, so that its absence is not a second fault. */
@@ -93,7 +93,7 @@ static bool read_object(const pn_item *item, const known_keys *known, const char
     for (const cJSON *member = item->json->child; member && item->faults->count < PN_MOST_FAULTS;
          member = member->next) {
         const char *name = find_key(known, member->string);
-        const cJSON *first = name ? pn_body_member(item->json, name) : NULL;
+        const cJSON *first = name ? pn_body_member(item->json, name) : nullptr;
         if (!first) {
             refuse_key(item, member->string, known);
         } else if (first != member) {
@@ -128,7 +128,7 @@ static void respell(char *path, const cJSON *json) {
         char separator = *path;
         *path = '\0';
         if (cJSON_IsArray(json)) {
-            json = cJSON_GetArrayItem(json, (int)strtol(key, NULL, 10));
+            json = cJSON_GetArrayItem(json, (int)strtol(key, nullptr, 10));
         } else {
             const cJSON *exact = cJSON_GetObjectItemCaseSensitive(json, key);
             json = exact ? exact : pn_body_member(json, key);

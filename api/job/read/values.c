@@ -53,7 +53,7 @@ bool pn_item_require(const pn_item *item, const char *wanted) {
     if (!item->json) {
         pn_fault(item->faults, item->path.text, "is missing; it must be %s", wanted);
     }
-    return item->json != NULL;
+    return item->json != nullptr;
 }
 
 bool pn_item_fits(const pn_item *item, size_t limit) {
@@ -69,10 +69,10 @@ void *pn_read_list(const pn_item *item, size_t limit, size_t entry_size, size_t 
                    const char *wanted) {
     if (!cJSON_IsArray(item->json)) {
         pn_item_refuse(item, wanted);
-        return NULL;
+        return nullptr;
     }
     if (!pn_item_fits(item, limit)) {
-        return NULL;
+        return nullptr;
     }
     int size = cJSON_GetArraySize(item->json);
     void *entries = pn_allocate(size, entry_size);

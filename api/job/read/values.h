@@ -9,7 +9,7 @@
 
 /* A place in a request, and what stands there. Paths spell known keys in lower case. */
 typedef struct pn_item {
-    const cJSON *json; /* NULL if absent */
+    const cJSON *json; /* nullptr if absent */
     pn_path path;
     pn_notes *faults;
 } pn_item;
@@ -39,11 +39,12 @@ bool pn_read_object(const pn_item *item, const char *const *keys, size_t count, 
 /* The same for an object of the table of keys. */
 bool pn_read_keys(const pn_item *item, const pn_key *object);
 
-/* Zeroed room for the entries of a list, for free(); NULL unless it is one of at most `limit`. */
+/* Zeroed room for the entries of a list, for free(); nullptr unless it is one of at most `limit`.
+ */
 void *pn_read_list(const pn_item *item, size_t limit, size_t entry_size, size_t *count,
                    const char *wanted);
 
-/* Free text, for free(); empty if it is absent or wrong, and NULL if memory ran out. */
+/* Free text, for free(); empty if it is absent or wrong, and nullptr if memory ran out. */
 char *pn_read_name(const pn_item *item);
 
 /* Checks that the item is a list with an entry for each axis. A dimension of 0 is unknown. */

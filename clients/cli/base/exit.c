@@ -14,8 +14,8 @@ void *pn_need(void *pointer) {
 }
 
 static char *format_list(const char *format, va_list arguments) {
-    char *text = NULL;
-    return pn_need(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+    char *text = nullptr;
+    return pn_need(vasprintf(&text, format, arguments) < 0 ? nullptr : text);
 }
 
 char *pn_format(const char *format, ...) {

@@ -24,7 +24,7 @@ void pn_table_flush(pn_table *table) {
     }
     int *widths = pn_need(calloc(table->columns, sizeof *widths));
     for (size_t i = 0; i < table->count; i++) {
-        int width = pn_show_text(NULL, table->cells[i]);
+        int width = pn_show_text(nullptr, table->cells[i]);
         int *widest = &widths[i % table->columns];
         *widest = width > *widest ? width : *widest;
     }
@@ -41,6 +41,6 @@ void pn_table_flush(pn_table *table) {
     }
     free(widths);
     free(table->cells);
-    table->cells = NULL;
+    table->cells = nullptr;
     table->count = 0;
 }

@@ -1,6 +1,5 @@
 #include "clients/cli/base/text.h"
 
-#include <stdbool.h>
 #include <string.h>
 #include <wchar.h>
 
@@ -14,7 +13,7 @@ int pn_show_text(FILE *stream, const char *text) {
     int total = 0;
     for (size_t left = strlen(text); left > 0;) {
         wchar_t character = 0;
-        size_t size = mbrtowc(&character, text, left, &(mbstate_t){0});
+        size_t size = mbrtowc(&character, text, left, &(mbstate_t){});
         bool decoded = size <= left;
         int width = decoded && !reorders_text(character) ? wcwidth(character) : -1;
         size = decoded ? size : 1;

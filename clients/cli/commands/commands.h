@@ -10,7 +10,7 @@ typedef struct pn_call {
     const pn_options *options;
     pn_words operands; /* those after the command's name */
     const pn_collection *collection;
-    pn_server *server; /* NULL for a command that needs none */
+    pn_server *server; /* nullptr for a command that needs none */
 } pn_call;
 
 typedef pn_exit pn_command(const pn_call *call);

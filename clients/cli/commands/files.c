@@ -28,11 +28,11 @@ static pn_exit for_each_operand(const pn_call *call, file_action *act) {
 
 static pn_exit describe(const pn_call *call, const char *path) {
     pn_file_place place;
-    pn_exit status = pn_input_map(NULL, path, &place);
+    pn_exit status = pn_input_map(nullptr, path, &place);
     if (status) {
         return status;
     }
-    pn_failure failure = {0};
+    pn_failure failure = {};
     cJSON *facts = pn_file_facts(pn_input_name(path), place.bytes, place.size,
                                  (size_t)pn_machine_memory(), &failure);
     pn_file_unmap(&place);
@@ -58,12 +58,12 @@ pn_exit pn_command_files(const pn_call *call) {
 }
 
 static pn_exit upload(const pn_call *call, const char *path) {
-    cJSON *document = NULL;
+    cJSON *document = nullptr;
     pn_exit status = pn_upload(call->server, path, &document);
     if (status == PN_EXIT_OK && call->options->given & PN_WITH(JSON)) {
         pn_show_json(document);
     } else if (status == PN_EXIT_OK) {
-        const cJSON *warning = NULL;
+        const cJSON *warning = nullptr;
         const cJSON *warnings = pn_value_at(document, "warnings");
         cJSON_ArrayForEach(warning, warnings) {
             pn_warn("%s: %s", path, pn_string_at(warning, ""));
@@ -111,8 +111,8 @@ static pn_exit download(const pn_call *call, const char *id) {
     if (strcmp(folder, "-") == 0) {
         return copy_content(&file, stdout);
     }
-    cJSON *document = NULL;
-    char *path = NULL;
+    cJSON *document = nullptr;
+    char *path = nullptr;
     pn_exit status = pn_server_ask(call->server, &(pn_request){.route = {"files", id}}, &document);
     if (status == PN_EXIT_OK) {
         status = choose_path(folder, document, &path);
@@ -134,7 +134,7 @@ pn_exit pn_command_download(const pn_call *call) {
         if (call->operands.count > 1 || isatty(STDOUT_FILENO)) {
             return pn_fail_with(PN_EXIT_USAGE, "--output - writes one file, and only to a pipe");
         }
-    } else if (pn_save_prepare(call->options, folder, &(pn_words){0}) != PN_EXIT_OK) {
+    } else if (pn_save_prepare(call->options, folder, &(pn_words){}) != PN_EXIT_OK) {
         return PN_EXIT_LOCAL;
     }
     return for_each_operand(call, download);

@@ -11,7 +11,7 @@ typedef void answer_printer(const pn_call *call, const cJSON *answer);
 
 static pn_exit ask_and_print(const pn_call *call, const pn_request *request,
                              answer_printer *print) {
-    cJSON *answer = NULL;
+    cJSON *answer = nullptr;
     pn_exit status = pn_server_ask(call->server, request, &answer);
     if (!status && call->options->given & PN_WITH(JSON)) {
         pn_show_json(answer);
@@ -70,7 +70,7 @@ pn_exit pn_command_delete(const pn_call *call) {
             .method = "DELETE",
             .route = {call->collection->plural, call->operands.items[i]},
         };
-        pn_exit status = pn_server_ask(call->server, &request, NULL);
+        pn_exit status = pn_server_ask(call->server, &request, nullptr);
         if (first_failure == PN_EXIT_OK) {
             first_failure = status;
         }
@@ -87,7 +87,7 @@ pn_exit pn_command_estimate(const pn_call *call) {
     };
     pn_bytes body;
     pn_request request = {.method = "POST", .route = {"estimate"}, .body = &body};
-    cJSON *estimate = NULL;
+    cJSON *estimate = nullptr;
     pn_exit status = pn_input_read(call->operands.items[0], &body);
     if (status == PN_EXIT_OK) {
         status = pn_upload_named(call->server, call->operands.items[0], &body);
@@ -110,7 +110,7 @@ pn_exit pn_command_estimate(const pn_call *call) {
 
 static void print_members(const cJSON *object, int indent) {
     pn_table table = {.columns = 2, .indent = indent};
-    const cJSON *member = NULL;
+    const cJSON *member = nullptr;
     cJSON_ArrayForEach(member, object) {
         if (member->string && !cJSON_IsObject(member)) {
             pn_table_add(&table, member->string);
@@ -121,8 +121,7 @@ static void print_members(const cJSON *object, int indent) {
     pn_table_flush(&table);
 }
 
-static void print_info(const pn_call *call, const cJSON *info) {
-    (void)call;
+static void print_info(const pn_call *, const cJSON *info) {
     print_members(info, 0);
     puts("\nLimits");
     print_members(pn_value_at(info, "limits"), 2);

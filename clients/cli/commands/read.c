@@ -16,7 +16,7 @@ pn_exit pn_follow(const pn_call *call, cJSON **document) {
             .route = {call->collection->plural, pn_string_at(*document, "id")},
             .wait = bar.visible ? "0.25" : "30",
         };
-        cJSON *newer = NULL;
+        cJSON *newer = nullptr;
         status = pn_server_ask(call->server, &request, &newer);
         cJSON_Delete(*document);
         *document = newer;
@@ -33,7 +33,7 @@ static pn_exit load(const pn_call *call, cJSON **document) {
 }
 
 pn_exit pn_command_status(const pn_call *call) {
-    cJSON *document = NULL;
+    cJSON *document = nullptr;
     pn_exit status = load(call, &document);
     if (status == PN_EXIT_OK) {
         status = pn_report_document(call->options, call->collection, document);
@@ -76,7 +76,7 @@ pn_exit pn_command_fetch(const pn_call *call) {
     if (status != PN_EXIT_OK) {
         return status;
     }
-    cJSON *document = NULL;
+    cJSON *document = nullptr;
     status = load(call, &document);
     if (status == PN_EXIT_OK) {
         status = check_has_result(document);
@@ -93,21 +93,21 @@ static void print_csv(pn_bytes csv) {
         fwrite(csv.data, 1, csv.size, stdout);
         return;
     }
-    for (char *line = strtok(csv.data, "\r\n"); line; line = strtok(NULL, "\r\n")) {
+    for (char *line = strtok(csv.data, "\r\n"); line; line = strtok(nullptr, "\r\n")) {
         pn_show_line(stdout, "", line);
     }
 }
 
 pn_exit pn_command_table(const pn_call *call) {
-    pn_bytes csv = {0};
+    pn_bytes csv = {};
     FILE *stream = pn_need(open_memstream(&csv.data, &csv.size));
     pn_request request = {.route = {"sweeps", call->operands.items[0], "table.csv"}};
-    cJSON *document = NULL;
+    cJSON *document = nullptr;
     pn_exit status = call->options->given & PN_WITH(WAIT) ? load(call, &document) : PN_EXIT_OK;
     if (status == PN_EXIT_OK) {
         status = pn_server_download(call->server, &request, stream);
     }
-    pn_need(fclose(stream) == 0 ? csv.data : NULL);
+    pn_need(fclose(stream) == 0 ? csv.data : nullptr);
     if (!status) {
         print_csv(csv);
     }

@@ -19,7 +19,7 @@ enum {
 
 /* The frames are stored, and then written again as .vti files, which in 2D are half as large again.
  */
-static const double disk_per_stored_byte = 2.5;
+constexpr double disk_per_stored_byte = 2.5;
 
 static atomic_bool is_interrupted;
 
@@ -27,7 +27,7 @@ typedef struct local_run {
     const pn_options *options;
     int threads;
     pn_files *files;
-    char *scratch; /* where the solution is stored until its files are written; may be NULL */
+    char *scratch; /* where the solution is stored until its files are written; may be nullptr */
 } local_run;
 
 static pn_exit choose_threads(const pn_options *options, int *threads) {
@@ -37,7 +37,7 @@ static pn_exit choose_threads(const pn_options *options, int *threads) {
         *threads = cores < PN_MAX_THREADS ? cores : PN_MAX_THREADS;
         return PN_EXIT_OK;
     }
-    char *end = NULL;
+    char *end = nullptr;
     long count = strtol(text, &end, 10);
     if (*end || count < 1 || count > PN_MAX_THREADS) {
         return pn_fail_with(PN_EXIT_USAGE, "--threads is a whole number from 1 to %d, not \"%s\"",
@@ -50,7 +50,7 @@ static pn_exit choose_threads(const pn_options *options, int *threads) {
 /* False, with a failure, if the job cannot be estimated or would not fit. */
 static bool admit(const local_run *run, const pn_job *job, pn_estimate *estimate,
                   pn_failure *failure) {
-    pn_error error = {0};
+    pn_error error = {};
     if (pn_problem_estimate(job->problem, run->threads, estimate, &error)) {
         pn_failure_from_error(failure, &error);
         return false;
@@ -83,7 +83,7 @@ static pn_exit check_disk(const local_run *run, const pn_job *job, const pn_esti
     }
     char *needed = pn_bytes_text(bytes);
     char *present = pn_bytes_text(room);
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_failure_set(&failure, PN_FAILURE_OVER_LIMIT,
                    "the job's frames need up to %s of disk, and %s is free; keep fewer frames, use "
                    "fewer cells, or try it anyway with --force",
@@ -93,16 +93,15 @@ static pn_exit check_disk(const local_run *run, const pn_job *job, const pn_esti
     return pn_report_failure(run->options, &failure);
 }
 
-static void on_interrupt(int signal) {
-    (void)signal;
+static void on_interrupt([[maybe_unused]] int signal) {
     atomic_store(&is_interrupted, true);
 }
 
 /* The first such signal ends the solve, and what it has is saved. A second ends the program. */
 static void catch_interrupts(void) {
     struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESETHAND | SA_RESTART};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, nullptr);
+    sigaction(SIGTERM, &action, nullptr);
 }
 
 static bool draw_progress(void *bar, const pn_progress *progress) {
@@ -134,7 +133,7 @@ static cJSON *run_job(const local_run *run, const pn_job *job, const pn_estimate
     };
     pn_bar bar = pn_bar_open(run->options);
     pn_run_options settings = {.threads = run->threads, .monitor = draw_progress, .data = &bar};
-    pn_outcome outcome = {0};
+    pn_outcome outcome = {};
     struct timespec started;
     struct timespec finished;
     /* Idle BLAS threads spin, which slows an iterative solve. */
@@ -175,7 +174,7 @@ static pn_exit export_file(void *data, const char *route, FILE *stream) {
                 (pn_argument){pn_option_name(option), pn_option_value(run->options, option)};
         }
     }
-    pn_failure failure = {0};
+    pn_failure failure = {};
     pn_export *export = pn_export_open(&request, &failure);
     if (!export) {
         pn_exit status = failure.kind == PN_FAILURE_BAD_REQUEST ? PN_EXIT_REFUSED : PN_EXIT_MISSING;
@@ -234,7 +233,7 @@ static pn_exit solve(local_run *run, const pn_job *job, const pn_estimate *estim
 pn_exit pn_command_solve(const pn_call *call) {
     const pn_options *options = call->options;
     local_run run = {.options = options};
-    pn_bytes input = {0};
+    pn_bytes input = {};
     pn_exit status = choose_threads(options, &run.threads);
     if (status == PN_EXIT_OK) {
         status = pn_input_read(call->operands.items[0], &input);
@@ -242,8 +241,8 @@ pn_exit pn_command_solve(const pn_call *call) {
     if (status) {
         return status;
     }
-    pn_failure failure = {0};
-    pn_estimate estimate = {0};
+    pn_failure failure = {};
+    pn_estimate estimate = {};
     pn_files files = {pn_find_local_file, pn_input_folder(call->operands.items[0])};
     run.files = &files;
     pn_job *job = pn_job_read(input.data, input.size, &files, &failure);

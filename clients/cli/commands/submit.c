@@ -62,7 +62,7 @@ static pn_exit submit(const pn_call *call, pn_bytes *body) {
     if (key && !key[strspn(key, " ")]) {
         return pn_fail_with(PN_EXIT_USAGE, "--key is empty");
     }
-    cJSON *document = NULL;
+    cJSON *document = nullptr;
     pn_exit status = pn_save_prepare(options, folder, &options->values[PN_OPTION_FILE]);
     if (status == PN_EXIT_OK) {
         status = pn_upload_named(call->server, call->operands.items[0], body);
@@ -97,7 +97,7 @@ pn_exit pn_command_submit(const pn_call *call) {
 /* Reads "0.3,0.4" or "[8,8],[16,16]" as JSON, and failing that "inverse,constant" as words. */
 static cJSON *parse_values(const char *text) {
     char *list = pn_format("[%s]", text);
-    pn_failure failure = {0};
+    pn_failure failure = {};
     cJSON *values = pn_body_parse(list, strlen(list), &failure);
     pn_failure_clear(&failure);
     free(list);
@@ -130,7 +130,7 @@ static pn_exit add_axes(const pn_words *axes, cJSON *vary) {
 
 /* Replaces the job in the body by a sweep of that job over the --vary options. */
 static pn_exit wrap_job(const pn_options *options, pn_bytes *body) {
-    pn_failure failure = {0};
+    pn_failure failure = {};
     cJSON *job = pn_body_parse(body->data, body->size, &failure);
     if (!job) {
         return pn_report_failure(options, &failure);

@@ -26,7 +26,7 @@ static int read_all(FILE *file, pn_bytes *bytes) {
 }
 
 pn_exit pn_input_read(const char *path, pn_bytes *bytes) {
-    *bytes = (pn_bytes){0};
+    *bytes = (pn_bytes){};
     bool piped = strcmp(path, "-") == 0;
     FILE *file = piped ? stdin : fopen(path, "rb");
     int cause = file ? read_all(file, bytes) : errno;
@@ -37,7 +37,7 @@ pn_exit pn_input_read(const char *path, pn_bytes *bytes) {
         return PN_EXIT_OK;
     }
     free(bytes->data);
-    *bytes = (pn_bytes){0};
+    *bytes = (pn_bytes){};
     return pn_fail_with(PN_EXIT_LOCAL, "cannot read %s: %s", piped ? "standard input" : path,
                         strerror(cause));
 }
@@ -54,7 +54,7 @@ char *pn_input_folder(const char *path) {
 
 pn_exit pn_input_map(const char *folder, const char *path, pn_file_place *place) {
     pn_error error;
-    *place = (pn_file_place){0};
+    *place = (pn_file_place){};
     if (pn_find_local_file((void *)folder, path, place, &error) != PN_OK ||
         pn_file_map(place, &error) != PN_OK) {
         return pn_fail_with(PN_EXIT_LOCAL, "%s: %s", place->path[0] ? place->path : path,

@@ -188,11 +188,11 @@ static pn_exit write_frame(const saving *save, const char *name) {
 /* The list is fetched first, since a running job adds to it, and is written last, so that it names
  * only frames that are there. */
 static pn_exit write_series(saving *save) {
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
     FILE *stream = pn_need(open_memstream(&text, &size));
     pn_exit status = save->source(save->data, series_name, stream);
-    save->series = pn_need(fclose(stream) == 0 ? text : NULL);
+    save->series = pn_need(fclose(stream) == 0 ? text : nullptr);
     int index = 0;
     for (const char *at = text; !status && (at = strstr(at, frames_route)); at++) {
         char *name = pn_format("%s%d.vti", frames_route, index++);
@@ -202,7 +202,7 @@ static pn_exit write_series(saving *save) {
     if (status == PN_EXIT_OK) {
         status = write_file(save, series_name);
     }
-    save->series = NULL;
+    save->series = nullptr;
     free(text);
     return status;
 }
@@ -238,7 +238,7 @@ static void save_usual_files(saving *save) {
     const char *format = pn_option_value(save->options, PN_OPTION_FORMAT);
     const cJSON *fields = pn_value_at(save->document, "result/fields");
     const cJSON *files = pn_value_at(save->document, "result/files");
-    const cJSON *item = NULL;
+    const cJSON *item = nullptr;
     save_file(save, document_name);
     cJSON_ArrayForEach(item, fields) {
         char *name = pn_format("%s.%s", item->string, format ? format : formats[0]);

@@ -47,11 +47,11 @@ static bool is_loopback(const char *host) {
     return strcasecmp(host, "localhost") == 0 || strcmp(host, "[::1]") == 0;
 }
 
-/* The host, for curl_free(), or NULL if this is not the address of a web server. */
+/* The host, for curl_free(), or nullptr if this is not the address of a web server. */
 static char *host_of(const char *url) {
     bool is_web = strncasecmp(url, "http://", 7) == 0 || strncasecmp(url, "https://", 8) == 0;
     CURLU *parts = pn_need(curl_url());
-    char *host = NULL;
+    char *host = nullptr;
     if (is_web && !strpbrk(url, "?#") && curl_url_set(parts, CURLUPART_URL, url, 0) == CURLUE_OK) {
         curl_url_get(parts, CURLUPART_HOST, &host, 0);
     }
@@ -106,7 +106,7 @@ static void configure(pn_server *server, const char *host) {
 }
 
 pn_exit pn_server_open(const pn_options *options, pn_server **server) {
-    *server = NULL;
+    *server = nullptr;
     if (!fits_header(pn_option_value(options, PN_OPTION_TOKEN)) ||
         !fits_header(pn_option_value(options, PN_OPTION_KEY))) {
         return pn_fail_with(PN_EXIT_USAGE,
@@ -147,7 +147,7 @@ static void append_escaped(CURL *curl, FILE *url, const char *text) {
 }
 
 static char *url_of(const pn_server *server, const pn_request *request) {
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
     FILE *url = pn_need(open_memstream(&text, &size));
     fprintf(url, "%s/v1", server->url);
@@ -174,7 +174,7 @@ static char *url_of(const pn_server *server, const pn_request *request) {
     if (request->wait) {
         fprintf(url, "%cwait=%s", separator, request->wait);
     }
-    return pn_need(fclose(url) == 0 ? text : NULL);
+    return pn_need(fclose(url) == 0 ? text : nullptr);
 }
 
 static void add_header(struct curl_slist **headers, const char *start, const char *value) {
@@ -190,10 +190,8 @@ typedef struct upload_bar {
     const char *name;
 } upload_bar;
 
-static int draw_upload(void *data, curl_off_t to_receive, curl_off_t received, curl_off_t to_send,
-                       curl_off_t sent) {
-    (void)to_receive;
-    (void)received;
+static int draw_upload(void *data, [[maybe_unused]] curl_off_t to_receive,
+                       [[maybe_unused]] curl_off_t received, curl_off_t to_send, curl_off_t sent) {
     upload_bar *upload = data;
     char *label =
         pn_format("%s %s", sent > 0 && sent == to_send ? "reading" : "uploading", upload->name);
@@ -204,7 +202,7 @@ static int draw_upload(void *data, curl_off_t to_receive, curl_off_t received, c
 
 static CURLcode perform(pn_server *server, const pn_request *request, exchange *reply) {
     CURL *curl = server->curl;
-    struct curl_slist *headers = NULL;
+    struct curl_slist *headers = nullptr;
     add_header(&headers, "Authorization: Bearer ",
                pn_option_value(server->options, PN_OPTION_TOKEN));
     add_header(&headers, "Idempotency-Key: ", request->key);
@@ -264,7 +262,7 @@ static pn_exit read_reply(const pn_server *server, const exchange *reply, cJSON 
     if (success && !answer) {
         return PN_EXIT_OK;
     }
-    cJSON *document = reply->body.data ? pn_json_parse(reply->body.data) : NULL;
+    cJSON *document = reply->body.data ? pn_json_parse(reply->body.data) : nullptr;
     if (success && cJSON_IsObject(document)) {
         *answer = document;
         return PN_EXIT_OK;
@@ -310,11 +308,11 @@ static pn_exit transact(pn_server *server, const pn_request *request, FILE *stre
 
 pn_exit pn_server_ask(pn_server *server, const pn_request *request, cJSON **answer) {
     if (answer) {
-        *answer = NULL;
+        *answer = nullptr;
     }
-    return transact(server, request, NULL, answer);
+    return transact(server, request, nullptr, answer);
 }
 
 pn_exit pn_server_download(pn_server *server, const pn_request *request, FILE *stream) {
-    return transact(server, request, stream, NULL);
+    return transact(server, request, stream, nullptr);
 }

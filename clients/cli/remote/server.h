@@ -17,7 +17,7 @@ typedef struct pn_request {
     unsigned query;       /* those of these options that were given go into the query */
     const char *wait;     /* seconds */
     const pn_bytes *body;
-    const char *upload;  /* the name of the file that the body is; NULL for JSON */
+    const char *upload;  /* the name of the file that the body is; nullptr for JSON */
     bool may_be_missing; /* a 404 is PN_EXIT_MISSING with no message */
     const char *key;     /* Idempotency-Key */
 } pn_request;

@@ -26,7 +26,7 @@ static pn_exit send_bytes(pn_server *server, const char *path, const pn_file_pla
 
 pn_exit pn_upload(pn_server *server, const char *path, cJSON **document) {
     pn_file_place place;
-    pn_exit status = pn_input_map(NULL, path, &place);
+    pn_exit status = pn_input_map(nullptr, path, &place);
     if (status == PN_EXIT_OK) {
         status = send_bytes(server, path, &place, document);
     }
@@ -44,7 +44,7 @@ static pn_exit find_own_copy(naming *work, const char *id, cJSON **document) {
     if (status == PN_EXIT_OK &&
         strcmp(pn_string_at(*document, "owner"), pn_string_at(work->info, "user")) != 0) {
         cJSON_Delete(*document);
-        *document = NULL;
+        *document = nullptr;
         return PN_EXIT_MISSING;
     }
     return status;
@@ -59,7 +59,7 @@ static pn_exit provide(naming *work, const char *path) {
     char id[PN_SHA256_SIZE];
     pn_file_sha256(place.bytes, place.size, id);
     id[PN_FILE_ID_SIZE - 1] = '\0';
-    cJSON *document = NULL;
+    cJSON *document = nullptr;
     status = find_own_copy(work, id, &document);
     if (status == PN_EXIT_MISSING) {
         status = send_bytes(work->server, path, &place, &document);
@@ -77,10 +77,10 @@ static bool is_path(const naming *work, const char *name) {
     if (!*name || pn_names_example_file(name)) {
         return false;
     }
-    pn_file_place place = {0};
+    pn_file_place place = {};
     size_t digits = strspn(name, "0123456789abcdef");
     return digits != PN_FILE_ID_SIZE - 1 || name[digits] ||
-           (pn_find_by_path(work->folder, name, &place, NULL) == PN_OK &&
+           (pn_find_by_path(work->folder, name, &place, nullptr) == PN_OK &&
             access(place.path, F_OK) == 0);
 }
 
@@ -116,7 +116,7 @@ static pn_exit replace_paths(naming *work, cJSON *value, const char *key) {
 }
 
 pn_exit pn_upload_named(pn_server *server, const char *origin, pn_bytes *body) {
-    pn_failure failure = {0};
+    pn_failure failure = {};
     cJSON *json = pn_body_parse(body->data, body->size, &failure);
     pn_failure_clear(&failure);
     naming work = {server, pn_input_folder(origin), pn_need(cJSON_CreateObject())};

@@ -10,7 +10,7 @@
 #include "clients/cli/base/text.h"
 
 static const char full[] = "########################";
-static const double redraw_seconds = 0.1;
+constexpr double redraw_seconds = 0.1;
 
 pn_bar pn_bar_open(const pn_options *options) {
     const char *terminal = getenv("TERM");
@@ -20,7 +20,7 @@ pn_bar pn_bar_open(const pn_options *options) {
 }
 
 static size_t terminal_columns(void) {
-    struct winsize size = {0};
+    struct winsize size = {};
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 

@@ -7,11 +7,11 @@
 
 static const cJSON *cell(const cJSON *row, const pn_column *column) {
     const cJSON *value = pn_value_at(row, column->path);
-    return value && cJSON_IsString(value) && !value->valuestring[0] ? NULL : value;
+    return value && cJSON_IsString(value) && !value->valuestring[0] ? nullptr : value;
 }
 
 static bool is_used(const pn_column *column, const cJSON *rows) {
-    const cJSON *row = NULL;
+    const cJSON *row = nullptr;
     cJSON_ArrayForEach(row, rows) {
         if (cell(row, column)) {
             return true;
@@ -45,7 +45,7 @@ void pn_show_rows(const cJSON *rows, const pn_column *columns, int indent) {
             pn_table_add(&table, columns[i].title);
         }
     }
-    const cJSON *row = NULL;
+    const cJSON *row = nullptr;
     cJSON_ArrayForEach(row, rows) {
         for (const pn_column *column = used; column->title; column++) {
             pn_table_take(&table, column->format(cell(row, column)));

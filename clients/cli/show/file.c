@@ -27,7 +27,7 @@ static void show_texts(const char *title, const cJSON *texts) {
     if (cJSON_GetArraySize(texts) > 0) {
         printf("\n%s\n", title);
     }
-    const cJSON *text = NULL;
+    const cJSON *text = nullptr;
     cJSON_ArrayForEach(text, texts) {
         pn_show_line(stdout, "  ", pn_string_at(text, ""));
     }
@@ -39,4 +39,4 @@ static void show_file(const cJSON *document) {
     show_texts("Warnings", pn_value_at(document, "warnings"));
 }
 
-const pn_collection pn_uploads = {"file", "files", listing, show_file, NULL};
+const pn_collection pn_uploads = {"file", "files", listing, show_file, nullptr};

@@ -136,7 +136,7 @@ static void show(const cJSON *document) {
                      sections[i].columns);
     }
     const cJSON *cracks = pn_value_at(document, "result/cracks");
-    const cJSON *item = NULL;
+    const cJSON *item = nullptr;
     int index = 0;
     cJSON_ArrayForEach(item, cracks) {
         char *title = pn_format("Crack %d", index++);

@@ -14,7 +14,7 @@ static const struct {
     const char *advice;
 } refusals[] = {
     {401, PN_EXIT_DENIED, "set PERINAV_TOKEN to the token that the server's operator gave you"},
-    {403, PN_EXIT_DENIED, NULL},
+    {403, PN_EXIT_DENIED, nullptr},
     {404, PN_EXIT_MISSING,
      "`perinav list`, `perinav sweep list` and `perinav files` show what the server has"},
     {409, PN_EXIT_MISSING, "`perinav status ID --wait` waits for a job, and shows how it ended"},
@@ -27,7 +27,7 @@ void pn_show_problem(const char *lead, const cJSON *problem) {
     /* A detail that quotes the first fault would say it twice. */
     bool repeats = faults && strstr(detail, pn_string_at(faults, "0/detail"));
     pn_warn("%s%s", lead, *detail && !repeats ? detail : pn_string_at(problem, "title"));
-    const cJSON *fault = NULL;
+    const cJSON *fault = nullptr;
     cJSON_ArrayForEach(fault, faults) {
         const char *pointer = pn_string_at(fault, "pointer");
         char *line =

@@ -12,7 +12,7 @@
 /* The size of a number, or of the largest in a list. */
 static double size_of(const cJSON *value) {
     double size = cJSON_IsNumber(value) ? fabs(value->valuedouble) : 0;
-    const cJSON *item = NULL;
+    const cJSON *item = nullptr;
     cJSON_ArrayForEach(item, value) {
         size = fmax(size, size_of(item));
     }
@@ -41,12 +41,12 @@ static void add_row(pn_table *table, const cJSON *study, const cJSON *figure) {
     bool is_singular =
         strcmp(path, "peak/von_mises") == 0 && cJSON_IsTrue(pn_value_at(finest, "peak/singular"));
     pn_table_take(table, pn_format("%s%s", path, is_singular ? " (singular)" : ""));
-    const cJSON *level = NULL;
+    const cJSON *level = nullptr;
     cJSON_ArrayForEach(level, levels) {
         pn_table_take(table, pn_format_plain(pn_value_at(level, path)));
     }
     bool has_limit = cJSON_IsTrue(pn_value_at(figure, "extrapolated"));
-    const cJSON *limits = has_limit ? pn_value_at(study, "extrapolated") : NULL;
+    const cJSON *limits = has_limit ? pn_value_at(study, "extrapolated") : nullptr;
     pn_table_take(table, pn_format_plain(pn_value_at(limits, path)));
     pn_table_take(table, pn_format_share(pn_value_at(figure, "change")));
     pn_table_take(table, pn_format_rough(pn_value_at(figure, "order")));
@@ -62,7 +62,7 @@ void pn_show_study_figures(const cJSON *study) {
     puts("\nFigures of each level");
     pn_table table = {.indent = 2, .columns = (size_t)cJSON_GetArraySize(levels) + 4};
     pn_table_add(&table, "figure");
-    const cJSON *item = NULL;
+    const cJSON *item = nullptr;
     cJSON_ArrayForEach(item, levels) {
         pn_table_take(&table, pn_format_cells(pn_value_at(item, "cells")));
     }

@@ -4,7 +4,7 @@
 
 #include <cJSON.h>
 
-/* Prints nothing if `study` is NULL, or has no figures yet. */
+/* Prints nothing if `study` is nullptr, or has no figures yet. */
 void pn_show_study_figures(const cJSON *study);
 
 #endif

@@ -44,9 +44,9 @@ static void show_rows(const cJSON *document) {
     const cJSON *vary = pn_value_at(document, "vary");
     size_t varied = (size_t)cJSON_GetArraySize(vary);
     pn_column *columns = pn_need(calloc(varied + PN_COUNT(outcomes), sizeof *columns));
-    char(*paths)[32] = pn_need(calloc(varied + 1, sizeof *paths));
+    char (*paths)[32] = pn_need(calloc(varied + 1, sizeof *paths));
     memcpy(columns + varied, outcomes, sizeof outcomes);
-    const cJSON *axis = NULL;
+    const cJSON *axis = nullptr;
     size_t index = 0;
     cJSON_ArrayForEach(axis, vary) {
         snprintf(paths[index], sizeof *paths, "varied/%zu", index);
@@ -54,7 +54,7 @@ static void show_rows(const cJSON *document) {
         index++;
     }
     cJSON *rows = cJSON_Duplicate(pn_value_at(document, "rows"), true);
-    cJSON *row = NULL;
+    cJSON *row = nullptr;
     cJSON_ArrayForEach(row, rows) {
         cJSON *list = cJSON_AddArrayToObject(row, "varied");
         cJSON_ArrayForEach(axis, vary) {

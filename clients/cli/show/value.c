@@ -19,12 +19,12 @@ const cJSON *pn_value_at(const cJSON *document, const char *path) {
         size_t length = strcspn(path, "/");
         char *step = pn_format("%.*s", (int)length, path);
         document = cJSON_IsArray(document)
-                       ? cJSON_GetArrayItem(document, (int)strtol(step, NULL, 10))
+                       ? cJSON_GetArrayItem(document, (int)strtol(step, nullptr, 10))
                        : cJSON_GetObjectItemCaseSensitive(document, step);
         free(step);
         path += length + (path[length] == '/');
     }
-    return cJSON_IsNull(document) ? NULL : document;
+    return cJSON_IsNull(document) ? nullptr : document;
 }
 
 const char *pn_string_at(const cJSON *document, const char *path) {
@@ -38,7 +38,7 @@ double pn_number_at(const cJSON *document, const char *path) {
 }
 
 static char *join(const cJSON *list, const char *open, const char *between, const char *close) {
-    char *text = NULL;
+    char *text = nullptr;
     size_t size = 0;
     FILE *stream = pn_need(open_memstream(&text, &size));
     fputs(open, stream);
@@ -48,7 +48,7 @@ static char *join(const cJSON *list, const char *open, const char *between, cons
         free(part);
     }
     fputs(close, stream);
-    return pn_need(fclose(stream) == 0 ? text : NULL);
+    return pn_need(fclose(stream) == 0 ? text : nullptr);
 }
 
 char *pn_format_plain(const cJSON *value) {
@@ -112,7 +112,7 @@ char *pn_format_share(const cJSON *value) {
 
 /* From the server's UTC to the user's time zone. */
 char *pn_format_time(const cJSON *value) {
-    struct tm parts = {0};
+    struct tm parts = {};
     if (!cJSON_IsString(value) || !strptime(value->valuestring, "%Y-%m-%dT%H:%M:%S", &parts)) {
         return pn_format_plain(value);
     }

@@ -1,11 +1,11 @@
-/* Reads values out of a document, and formats them for people. Every function takes NULL for a
+/* Reads values out of a document, and formats them for people. Every function takes nullptr for a
  * value that is missing, and every text that is not const is for free(). */
 #ifndef PN_CLI_SHOW_VALUE_H
 #define PN_CLI_SHOW_VALUE_H
 
 #include <cJSON.h>
 
-/* Follows a path such as "result/probes/0/at". NULL if it leads nowhere, or to null. */
+/* Follows a path such as "result/probes/0/at". nullptr if it leads nowhere, or to null. */
 const cJSON *pn_value_at(const cJSON *document, const char *path);
 
 /* Empty if there is no string there. */

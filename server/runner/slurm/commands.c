@@ -16,7 +16,7 @@ enum {
     MOST_WORDS = PN_SLURM_MOST_OPTIONS + 32
 };
 
-static const double timeout_seconds = 120;
+constexpr double timeout_seconds = 120;
 
 static const char script_name[] = "slurm-job.sh";
 static const char script_text[] = "#!/bin/sh\nexport OPENBLAS_NUM_THREADS=1\nexec \"$@\"\n";
@@ -95,7 +95,7 @@ static bool await_success(pn_slurm *slurm, pid_t pid, const char *program) {
             snprintf(slurm->message, sizeof slurm->message, "%s timed out", program);
             if (!closing || strcmp(program, "sbatch") != 0) {
                 kill(pid, SIGKILL);
-                waitpid(pid, NULL, 0);
+                waitpid(pid, nullptr, 0);
             }
             return false;
         }
@@ -105,7 +105,7 @@ static bool await_success(pn_slurm *slurm, pid_t pid, const char *program) {
 }
 
 static char *read_back(int file) {
-    return lseek(file, 0, SEEK_SET) == 0 ? pn_descriptor_read(file) : NULL;
+    return lseek(file, 0, SEEK_SET) == 0 ? pn_descriptor_read(file) : nullptr;
 }
 
 /* Runs a command. If `output` is -1, its standard output goes with its error messages. */
@@ -119,7 +119,7 @@ static bool call(pn_slurm *slurm, const char *const *words, int output) {
                  strerror(errno));
     }
     bool succeeded = pid >= 0 && await_success(slurm, pid, words[0]);
-    char *text = succeeded || slurm->message[0] ? NULL : read_back(messages);
+    char *text = succeeded || slurm->message[0] ? nullptr : read_back(messages);
     if (text) {
         for (char *end = text; (end = strchr(end, '\n'));) {
             *end = end[1] ? ' ' : '\0';
@@ -133,10 +133,10 @@ static bool call(pn_slurm *slurm, const char *const *words, int output) {
     return succeeded;
 }
 
-/* The last word of squeue and scancel, or NULL if they need none. */
+/* The last word of squeue and scancel, or nullptr if they need none. */
 static const char *cluster_option(const pn_slurm *slurm, char word[PATH_MAX]) {
     if (!slurm->options.cluster) {
-        return NULL;
+        return nullptr;
     }
     snprintf(word, PATH_MAX, "--clusters=%s", slurm->options.cluster);
     return word;
@@ -151,12 +151,12 @@ char *pn_slurm_list(pn_slurm *slurm) {
                            "--states=all",
                            "--format=%j %T %i %r",
                            cluster_option(slurm, cluster),
-                           NULL};
+                           nullptr};
     int output = pn_memory_file("");
     if (output < 0) {
-        return NULL;
+        return nullptr;
     }
-    char *listing = call(slurm, words, output) ? read_back(output) : NULL;
+    char *listing = call(slurm, words, output) ? read_back(output) : nullptr;
     close(output);
     return listing;
 }
@@ -215,6 +215,7 @@ bool pn_slurm_cancel(pn_slurm *slurm, const char *id) {
     snprintf(name, sizeof name, "--name=" PN_SLURM_NAME_PREFIX "%s", id);
     snprintf(user, sizeof user, "--user=%u", (unsigned)getuid());
     char cluster[PATH_MAX];
-    const char *words[] = {"scancel", "--quiet", user, name, cluster_option(slurm, cluster), NULL};
+    const char *words[] = {"scancel", "--quiet", user, name, cluster_option(slurm, cluster),
+                           nullptr};
     return call(slurm, words, -1);
 }

@@ -35,7 +35,7 @@ pn_status pn_slurm_init(pn_slurm *slurm, const pn_settings *settings, const char
                         pn_error *error);
 
 /* Every job of this Unix user that the controller remembers, as lines of "name state number
- * reason", for free(). NULL if it did not answer. */
+ * reason", for free(). nullptr if it did not answer. */
 char *pn_slurm_list(pn_slurm *slurm);
 
 /* sbatch writes the job's number to `receipt`. */

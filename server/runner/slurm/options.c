@@ -30,17 +30,17 @@ static const struct {
     {{"usage", 3}, needs_number},       {{"version", 4, 'V'}, needs_number},
 };
 
-/* NULL unless the word is this option. Otherwise its value, which may be empty. */
+/* nullptr unless the word is this option. Otherwise its value, which may be empty. */
 static const char *match(const char *word, option_name option) {
     if (word[0] != '-') {
-        return NULL;
+        return nullptr;
     }
     if (word[1] != '-') {
-        return option.letter && word[1] == option.letter ? word + 2 : NULL;
+        return option.letter && word[1] == option.letter ? word + 2 : nullptr;
     }
     size_t length = strcspn(word + 2, "=");
     if (length < option.least || strncmp(word + 2, option.name, length) != 0) {
-        return NULL;
+        return nullptr;
     }
     return word + 2 + length + (word[2 + length] == '=');
 }
@@ -70,7 +70,7 @@ static pn_status read_word(pn_slurm_options *options, size_t index, pn_error *er
     }
     options->sets_memory |= match(word, (option_name){"mem-per-cpu", 9}) ||
                             match(word, (option_name){"mem-per-gpu", 9});
-    options->sets_cores |= match(word, (option_name){"cpus-per-gpu", 10}) != NULL;
+    options->sets_cores |= match(word, (option_name){"cpus-per-gpu", 10}) != nullptr;
     return PN_OK;
 }
 
@@ -78,9 +78,9 @@ static bool split(pn_slurm_options *options, const char *text) {
     if (snprintf(options->text, sizeof options->text, "%s", text) >= (int)sizeof options->text) {
         return false;
     }
-    char *rest = NULL;
+    char *rest = nullptr;
     for (char *word = strtok_r(options->text, " \t", &rest); word;
-         word = strtok_r(NULL, " \t", &rest)) {
+         word = strtok_r(nullptr, " \t", &rest)) {
         if (options->count == PN_SLURM_MOST_OPTIONS) {
             return false;
         }
@@ -92,7 +92,7 @@ static bool split(pn_slurm_options *options, const char *text) {
 pn_status pn_slurm_options_read(pn_slurm_options *options, const char *text, pn_error *error) {
     const char *inherited = getenv("SBATCH_CLUSTERS");
     inherited = inherited ? inherited : getenv("SLURM_CLUSTERS");
-    *options = (pn_slurm_options){.cluster = inherited && inherited[0] ? inherited : NULL};
+    *options = (pn_slurm_options){.cluster = inherited && inherited[0] ? inherited : nullptr};
     if (text && !split(options, text)) {
         return pn_fail(error, PN_INVALID, "", "--slurm-args takes at most %d words and %d bytes",
                        PN_SLURM_MOST_OPTIONS, PATH_MAX - 1);

@@ -32,7 +32,7 @@ bool pn_slurm_prepare_restart(const char *folder, const char *number) {
     snprintf(checkpoint, sizeof checkpoint, " checkpoint=%.17g\n", seconds);
     char path[PATH_MAX];
     char *earlier = pn_file_read(pn_path_join(path, folder, restarts_name));
-    char *text = NULL;
+    char *text = nullptr;
     if (seconds == 0 || count_in(earlier, checkpoint) == PN_MOST_TRIES ||
         asprintf(&text, "%sjob=%s%s", earlier ? earlier : "", number, checkpoint) < 0) {
         free(earlier);

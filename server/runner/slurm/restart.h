@@ -5,8 +5,6 @@
 #ifndef PN_SERVER_SLURM_RESTART_H
 #define PN_SERVER_SLURM_RESTART_H
 
-#include <stdbool.h>
-
 #define PN_SLURM_RECEIPT_FILE "receipt"
 
 /* Makes the folder that of a job which has yet to be submitted. False if it has no checkpoint, or

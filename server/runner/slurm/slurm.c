@@ -16,17 +16,17 @@ enum {
     TICK_MILLISECONDS = 200
 };
 
-static const double report_seconds = 0.5;
+constexpr double report_seconds = 0.5;
 
 /* A job asks for factor * estimate + slack, of memory and of time. */
-static const double memory_factor = 1.1;
-static const double memory_slack = 64 * 0x1p20;
-static const double time_factor = 4;
-static const double time_slack = 240;
-static const double time_beyond_limit = 60; /* for the worker to start, and to report its limit */
+constexpr double memory_factor = 1.1;
+constexpr double memory_slack = 64 * 0x1p20;
+constexpr double time_factor = 4;
+constexpr double time_slack = 240;
+constexpr double time_beyond_limit = 60; /* for the worker to start, and to report its limit */
 
 typedef struct batch_job {
-    pn_run *run; /* NULL once it is released */
+    pn_run *run; /* nullptr once it is released */
     bool spooled;
     bool stopped;
     bool closed; /* the loop's copy of `tracker.closed` */
@@ -46,7 +46,7 @@ typedef struct batch_job {
 
 typedef struct round_state {
     pn_work_item work_item;
-    batch_job *first; /* NULL between rounds */
+    batch_job *first; /* nullptr between rounds */
 } round_state;
 
 typedef struct cluster {
@@ -110,14 +110,14 @@ static void after_calls(void *data) {
         }
         free_if_done(job);
     }
-    self->calls.first = NULL;
+    self->calls.first = nullptr;
 }
 
 static void start_calls(cluster *self) {
     if (self->calls.first || pn_now() < self->next_calls) {
         return;
     }
-    batch_job *job = NULL;
+    batch_job *job = nullptr;
     LIST_FOREACH(job, &self->jobs, link) {
         if (job->spooled && !job->closed) {
             job->tracker.cancelling = job->stopped;
@@ -178,11 +178,11 @@ static void after_files(void *data) {
         job->run->on_update(job->run->data, &job->spool.update);
         if (ended || job->stopped) {
             job->run->on_release(job->run->data);
-            job->run = NULL;
+            job->run = nullptr;
             free_if_done(job);
         }
     }
-    self->files.first = NULL;
+    self->files.first = nullptr;
     if (!atomic_load(&self->slurm.closing)) {
         start_calls(self);
     }
@@ -192,7 +192,7 @@ static void start_files(cluster *self) {
     if (self->files.first) {
         return;
     }
-    batch_job *job = NULL;
+    batch_job *job = nullptr;
     LIST_FOREACH(job, &self->jobs, link) {
         if (job->run) {
             job->is_last_poll = job->closed && !job->stopped;
@@ -253,13 +253,11 @@ static void stop(pn_runner *runner, pn_run *run) {
     hurry_calls((cluster *)runner);
 }
 
-static void detach(pn_runner *runner, pn_run *run) {
-    (void)run;
+static void detach(pn_runner *runner, pn_run *) {
     atomic_store(&((cluster *)runner)->slurm.closing, true);
 }
 
-static bool holds(pn_runner *runner, const char *folder) {
-    (void)runner;
+static bool holds(pn_runner *, const char *folder) {
     return pn_spool_has_spec(folder);
 }
 
@@ -277,11 +275,11 @@ pn_runner *pn_slurm_runner(pn_lane *lanes, const pn_settings *settings, const ch
     cluster *self = calloc(1, sizeof *self);
     if (!self) {
         pn_error_set(error, PN_NO_MEMORY, "", "out of memory for the Slurm runner");
-        return NULL;
+        return nullptr;
     }
     if (pn_slurm_init(&self->slurm, settings, data_folder, error) != PN_OK) {
         free(self);
-        return NULL;
+        return nullptr;
     }
     self->runner = (pn_runner){
         .start = start, .stop = stop, .detach = detach, .holds = holds, .free = destroy};

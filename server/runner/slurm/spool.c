@@ -24,7 +24,7 @@ static void write_spec(pn_spool *spool) {
                            "the job could not be written out for Slurm: %s", strerror(errno));
     }
     free(spool->spec);
-    spool->spec = NULL;
+    spool->spec = nullptr;
 }
 
 /* The folder and the file are opened anew each time, since that makes NFS refresh its cache. */

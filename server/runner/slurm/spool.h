@@ -7,7 +7,7 @@
 
 typedef struct pn_spool {
     const char *folder;
-    char *spec; /* NULL once it has been written */
+    char *spec; /* nullptr once it has been written */
     int64_t offset;
     pn_run_report_reader reader;
     pn_run_report update;

@@ -65,7 +65,7 @@ static const final_state *final_state_named(const char *name) {
             return &final_states[i];
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing) {
@@ -83,9 +83,9 @@ pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing) {
 static queue_entry look_up(const char *listing, const pn_slurm_request *request) {
     char name[64];
     snprintf(name, sizeof name, PN_SLURM_NAME_PREFIX "%s ", request->id);
-    queue_entry best = {0};
+    queue_entry best = {};
     for (const char *at = listing; (at = strstr(at, name)) && !best.alive; at++) {
-        queue_entry row = {0};
+        queue_entry row = {};
         char state[32];
         if ((at != listing && at[-1] != '\n') ||
             sscanf(at + strlen(name), "%31s %31s %127[^\n]", state, row.number, row.reason) < 2) {
@@ -111,7 +111,7 @@ static void close_as_ended(pn_slurm_tracker *tracker, const queue_entry *found) 
     while (length > 0 && log[length - 1] == '\n') {
         log[--length] = '\0';
     }
-    const char *last_break = length > 0 ? strrchr(log, '\n') : NULL;
+    const char *last_break = length > 0 ? strrchr(log, '\n') : nullptr;
     const char *last_line = last_break ? last_break + 1 : log;
     /* Without cgroups, Slurm tells of a kill for memory only in the job's output. */
     bool for_memory = log && strcasestr(log, "exceeded job memory limit");

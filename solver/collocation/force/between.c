@@ -13,11 +13,11 @@ enum {
 };
 
 /* A smaller jump, as a share of the force beside it, cannot move the total much. */
-static const double JUMP = 0.25;
+constexpr double JUMP = 0.25;
 
 /* A total that is further off gets a warning, if that is beyond the scatter's own deviation. */
-static const double MOST_ERROR = 0.05;
-static const double DEVIATIONS = 2;
+constexpr double MOST_ERROR = 0.05;
+constexpr double DEVIATIONS = 2;
 
 /* Irrational steps that fill a cube evenly: three for the offset, and one to choose the node. */
 static const double STEPS[4] = {0.8566748839, 0.7338918566, 0.6287067210, 0.5385972572};
@@ -66,7 +66,7 @@ static void try_chord(survey *work, int64_t sample, const int64_t index[3], int6
     const pn_grid *grid = work->grid;
     pn_chord chord = {.middle = work->force[place * grid->dimension + work->component]};
     pn_grid_point(grid, index, chord.point);
-    double ends[2][3] = {0};
+    double ends[2][3] = {};
     for (int axis = 0; axis < 3 && axis < grid->dimension; axis++) {
         double spacing = (grid->max[axis] - grid->min[axis]) / (double)grid->cells[axis];
         chord.offset[axis] = (scatter(sample, axis) - 0.5) * spacing;
@@ -103,7 +103,7 @@ static void try_chords(survey *work) {
 /* The part whose total is off, if there is one. */
 static const tally *find_wrong_part(const survey *work) {
     if (work->parts[0].largest == 0 && work->parts[1].largest == 0) {
-        return NULL;
+        return nullptr;
     }
     double total = 0;
     for (int64_t i = 0; i < work->nodes->size * work->grid->dimension; i++) {
@@ -115,14 +115,14 @@ static const tally *find_wrong_part(const survey *work) {
             return part;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 pn_status pn_check_force_between_nodes(const pn_level *level, const pn_node_set *nodes,
                                        const double *force, pn_context *context) {
     int64_t chords = (int64_t)fmin(MOST_CHORDS, (double)nodes->size * CHORDS_TO_A_NODE);
     for (int c = 0; chords > 0 && c < level->grid.dimension; c++) {
-        pn_formula *formula = NULL;
+        pn_formula *formula = nullptr;
         pn_status status = pn_formula_compile(&level->problem->body_force[c], &level->scope,
                                               &formula, &context->error);
         if (status != PN_OK) {

@@ -56,8 +56,8 @@ static pn_status convolve(const sampling *plan, const pn_operand *exact, const p
     if (status != PN_OK) {
         return status;
     }
-    pn_workspace workspace = {0};
-    pn_convolution *navier = NULL;
+    pn_workspace workspace = {};
+    pn_convolution *navier = nullptr;
     pn_convolution_shape shape = pn_navier_shape(&plan->offsets, &exact->nodes->box,
                                                  &force->nodes->box, &pn_double_precision);
     status = pn_navier_create(&stencil, plan->level.lame, 1, &shape, &workspace, context, &navier);
@@ -78,8 +78,8 @@ pn_status pn_nonlocal_force(const pn_level *level, const pn_node_set *nodes, dou
     int64_t size = pn_box_size(&plan.box);
     uint8_t *mask = pn_allocate(size, 1);
     double *exact = pn_allocate(size * d, sizeof *exact);
-    pn_node_set targets = {0};
-    pn_node_set sources = {0};
+    pn_node_set targets = {};
+    pn_node_set sources = {};
     pn_status status = mask && exact ? PN_OK : pn_fail_memory(error, "the manufactured force");
     if (status == PN_OK) {
         mark_nodes(&plan, nodes, mask);

@@ -47,7 +47,7 @@ void pn_cosine_clear(pn_cosine *axis) {
     free(axis->sines);
     pn_single_precision.destroy(axis->plans[PN_FORWARD]);
     pn_single_precision.destroy(axis->plans[PN_BACKWARD]);
-    *axis = (pn_cosine){0};
+    *axis = (pn_cosine){};
 }
 
 typedef struct pair {
@@ -67,9 +67,10 @@ static inline pair from_mode(float cosine, float sine, pair c, pair mirror) {
 }
 
 /* The rows of a panel, from one of those two formulas to the other side of it. */
-__attribute__((always_inline)) static inline void
-twiddle_panel(const pn_cosine *axis, pair formula(float, float, pair, pair), const float *in,
-              int64_t in_pitch, float *out, int64_t out_pitch) {
+[[gnu::always_inline]] static inline void twiddle_panel(const pn_cosine *axis,
+                                                        pair formula(float, float, pair, pair),
+                                                        const float *in, int64_t in_pitch,
+                                                        float *out, int64_t out_pitch) {
     memcpy(out, in, (size_t)axis->width * sizeof *out);
     for (int64_t m = 1; m < axis->length; m++) {
         const float *restrict row = in + m * in_pitch;

@@ -13,7 +13,6 @@
 #ifndef PN_COLLOCATION_COSINE_H
 #define PN_COLLOCATION_COSINE_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct pn_cosine {

@@ -27,7 +27,7 @@ pn_status pn_workspace_reserve(pn_workspace *workspace, size_t size, pn_error *e
 
 void pn_workspace_clear(pn_workspace *workspace) {
     free(workspace->block);
-    *workspace = (pn_workspace){0};
+    *workspace = (pn_workspace){};
 }
 
 /* Lengths with more or larger odd factors than these take up to three times as long. */

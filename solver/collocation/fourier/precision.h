@@ -5,7 +5,6 @@
 #ifndef PN_COLLOCATION_PRECISION_H
 #define PN_COLLOCATION_PRECISION_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

@@ -29,9 +29,9 @@ static void *plan_row(int64_t length, pn_direction direction, void *in, void *ou
     lock_planner();
     FFTW(iodim64) along = {length, 1, 1};
     if (direction == PN_FORWARD) {
-        return FFTW(plan_guru64_dft_r2c)(1, &along, 0, NULL, in, out, FLAGS);
+        return FFTW(plan_guru64_dft_r2c)(1, &along, 0, nullptr, in, out, FLAGS);
     }
-    return FFTW(plan_guru64_dft_c2r)(1, &along, 0, NULL, in, out, FLAGS);
+    return FFTW(plan_guru64_dft_c2r)(1, &along, 0, nullptr, in, out, FLAGS);
 }
 
 static void run_panel(void *plan, void *in, void *out) {
@@ -56,10 +56,10 @@ static void destroy(void *plan) {
 #define FOR_CONSTANT(components, call) \
     ((components) == 1 ? call(1) : (components) == 2 ? call(2) : call(3))
 
-__attribute__((always_inline)) static inline void deinterleave(real *restrict lines, size_t pitch,
-                                                               const double *restrict vectors,
-                                                               int components, int64_t count,
-                                                               double scale) {
+[[gnu::always_inline]] static inline void deinterleave(real *restrict lines, size_t pitch,
+                                                       const double *restrict vectors,
+                                                       int components, int64_t count,
+                                                       double scale) {
 #pragma omp simd
     for (int64_t k = 0; k < count; k++) {
         for (int c = 0; c < components; c++) {
@@ -68,10 +68,9 @@ __attribute__((always_inline)) static inline void deinterleave(real *restrict li
     }
 }
 
-__attribute__((always_inline)) static inline void interleave(const real *restrict lines,
-                                                             size_t pitch, double *restrict vectors,
-                                                             int components, int64_t count,
-                                                             double scale, bool add) {
+[[gnu::always_inline]] static inline void interleave(const real *restrict lines, size_t pitch,
+                                                     double *restrict vectors, int components,
+                                                     int64_t count, double scale, bool add) {
     for (int64_t k = 0; add && k < count; k++) {
         for (int c = 0; c < components; c++) {
             vectors[k * components + c] += scale * lines[c * pitch + k];
@@ -96,7 +95,7 @@ PN_VECTORISED static void store(const void *lines, size_t pitch, double *vectors
     FOR_CONSTANT(components, STORE);
 }
 
-__attribute__((always_inline)) static inline void
+[[gnu::always_inline]] static inline void
 multiply_rows(real *restrict out, const pn_product *product, int terms, bool imaginary) {
     pn_product p = *product;
     for (int64_t k = 0; k < p.length; k++) {

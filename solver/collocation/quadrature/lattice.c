@@ -12,8 +12,8 @@ enum {
 static const char *const SETTING = "/quadrature_points";
 
 /* Of the share of a mode's stiffness that a coarse lattice leaves it. */
-static const double BLIND_BELOW = 0.02;
-static const double WEAK_BELOW = 0.5;
+constexpr double BLIND_BELOW = 0.02;
+constexpr double WEAK_BELOW = 0.5;
 
 static double sum_of_fourth_powers(const double direction[3]) {
     double sum = 0;
@@ -59,8 +59,8 @@ typedef struct moments {
     double highest;
 } moments;
 
-static void add_moments(void *data, const double direction[3], double r, double share) {
-    (void)r;
+static void add_moments(void *data, const double direction[3], [[maybe_unused]] double r,
+                        double share) {
     moments *seen = data;
     double q = sum_of_fourth_powers(direction);
     seen->sums[0] += share;
@@ -75,7 +75,7 @@ static bool fit_shares(pn_lattice_rule *lattice, int64_t n, const pn_profile *pr
                        int dimension) {
     *lattice = (pn_lattice_rule){.n = n, .a = 1};
     moments seen = {.lowest = 1};
-    pn_rule_lattice(profile, dimension, lattice, add_moments, &seen, NULL);
+    pn_rule_lattice(profile, dimension, lattice, add_moments, &seen, nullptr);
     double mean = seen.sums[1] / seen.sums[0];
     double variance = seen.sums[2] / seen.sums[0] - mean * mean;
     double slope = (3.0 / (dimension + 2) - mean) / variance;

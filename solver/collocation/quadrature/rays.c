@@ -8,14 +8,14 @@
 #include "solver/collocation/quadrature/rule.h"
 
 /* Radians of a cosine that a piece of a ray, and of an arc, integrates to rounding. */
-static const double RAY_PHASE = 6;
-static const double ARC_PHASE = 14;
+constexpr double RAY_PHASE = 6;
+constexpr double ARC_PHASE = 14;
 
 /* Gauss points to a piece, by dimension. They hold the stencils to 1e-9 of their largest entry in
  * 2D and to 1e-7 in 3D. A long arc gets more, which keeps the rule's moments exact. */
 static const int RAY_POINTS[] = {[2] = 8, [3] = 6};
 static const int ARC_POINTS[] = {[2] = 7, [3] = 4};
-static const double ARC_POINTS_PER_RADIAN = 9;
+constexpr double ARC_POINTS_PER_RADIAN = 9;
 
 typedef struct rays {
     const pn_profile *profile;
@@ -62,7 +62,7 @@ static void visit_piece(const rays *rule, const double *direction, double weight
 static void visit_ray(const rays *rule, const double *direction, double weight) {
     /* Four families of evenly spaced cuts: the planes of each axis, and the shells. */
     double rates[4] = {0, 0, 0, rule->shells};
-    double passed[4] = {0};
+    double passed[4] = {};
     for (int axis = 0; direction && axis < rule->dimension; axis++) {
         rates[axis] = rule->reach[axis] * direction[axis];
     }
@@ -181,7 +181,7 @@ static rays make_smooth_rays(const pn_profile *profile, int dimension, double ph
 void pn_rule_radial(const pn_profile *profile, int dimension, double phase, pn_rule_visitor *visit,
                     void *data) {
     rays rule = make_smooth_rays(profile, dimension, phase, visit, data);
-    visit_ray(&rule, NULL, 1);
+    visit_ray(&rule, nullptr, 1);
 }
 
 pn_status pn_rule_smooth(const pn_profile *profile, int dimension, double phase,

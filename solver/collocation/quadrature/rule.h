@@ -36,7 +36,7 @@ typedef struct pn_lattice_rule {
 } pn_lattice_rule;
 
 /* Takes the problem's n or chooses one. Fails, at "/quadrature_points", for a lattice that has
- * negative shares or is blind to a mode of the grid. `warnings` may be NULL. */
+ * negative shares or is blind to a mode of the grid. `warnings` may be nullptr. */
 pn_status pn_lattice_rule_init(pn_lattice_rule *lattice, const pn_level *level,
                                const pn_profile *profile, pn_notes *warnings, pn_error *error);
 pn_status pn_rule_lattice(const pn_profile *profile, int dimension, const pn_lattice_rule *lattice,

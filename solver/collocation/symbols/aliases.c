@@ -12,8 +12,8 @@ typedef struct alias_walk {
     double least_term;
 } alias_walk;
 
-static void add_square(void *sum, const double direction[3], double r, double share) {
-    (void)direction;
+static void add_square(void *sum, [[maybe_unused]] const double direction[3], double r,
+                       double share) {
     *(double *)sum += share * r * r;
 }
 

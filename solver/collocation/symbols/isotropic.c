@@ -24,7 +24,7 @@ enum {
     FACTORS
 };
 
-static const double SECONDS_PER_PHASE = 1.5e-7; /* of one radial integral */
+constexpr double SECONDS_PER_PHASE = 1.5e-7; /* of one radial integral */
 
 struct pn_isotropic_symbol {
     const pn_level *level;
@@ -62,8 +62,8 @@ static double sphere_defect(int n, double x) {
     return sum;
 }
 
-static void add_radius(void *data, const double direction[3], double r, double share) {
-    (void)direction;
+static void add_radius(void *data, [[maybe_unused]] const double direction[3], double r,
+                       double share) {
     radial_sums *sums = data;
     int d = sums->dimension;
     for (int i = 0; i < sums->count; i++) {
@@ -112,8 +112,8 @@ pn_isotropic_symbol *pn_isotropic_symbol_create(const pn_level *level, const pn_
 static void interpolate(const pn_isotropic_symbol *symbol, double phase, double factors[FACTORS]) {
     int64_t panel = (int64_t)(phase / PANEL_WIDTH);
     double t = 2 * (phase / PANEL_WIDTH - (double)panel) - 1;
-    double next[FACTORS] = {0};
-    double after[FACTORS] = {0};
+    double next[FACTORS] = {};
+    double after[FACTORS] = {};
     for (int degree = PANEL_NODES - 1; degree >= 0; degree--) {
         for (int f = 0; f < FACTORS; f++) {
             factors[f] =

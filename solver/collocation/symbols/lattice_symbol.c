@@ -46,7 +46,7 @@ pn_lattice_symbol *pn_lattice_symbol_create(const pn_level *level, const pn_prof
                                             const pn_lattice_rule *lattice) {
     pn_lattice_symbol *symbol = pn_allocate(1, sizeof *symbol);
     if (!symbol) {
-        return NULL;
+        return nullptr;
     }
     int d = level->grid.dimension;
     symbol->level = level;
@@ -55,9 +55,9 @@ pn_lattice_symbol *pn_lattice_symbol_create(const pn_level *level, const pn_prof
     symbol->waves = pn_allocate(3 * (lattice->n + 1), sizeof *symbol->waves);
     if (!symbol->points || !symbol->waves) {
         pn_lattice_symbol_free(symbol);
-        return NULL;
+        return nullptr;
     }
-    pn_rule_lattice(profile, d, lattice, add_point, symbol, NULL);
+    pn_rule_lattice(profile, d, lattice, add_point, symbol, nullptr);
     return symbol;
 }
 
@@ -87,9 +87,9 @@ void pn_lattice_symbol_at(pn_lattice_symbol *symbol, const double k[3], double m
         tabulate(symbol->waves + axis * row, axis < d ? symbol->n : 0, k[axis],
                  level->delta / (double)symbol->n);
     }
-    double diagonal[3] = {0};
-    double opposite[3] = {0}; /* the entry of the two other axes */
-    double b[3] = {0};
+    double diagonal[3] = {};
+    double opposite[3] = {}; /* the entry of the two other axes */
+    double b[3] = {};
     for (int64_t i = 0; i < symbol->count; i++) {
         const lattice_point *point = &symbol->points[i];
         const wave w[3] = {symbol->waves[point->j[0]], symbol->waves[row + point->j[1]],

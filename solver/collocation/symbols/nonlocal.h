@@ -12,7 +12,7 @@ typedef struct pn_isotropic_symbol pn_isotropic_symbol;
 typedef struct pn_lattice_symbol pn_lattice_symbol;
 
 /* The exact integral. Phases |k|δ up to `phase` are interpolated in a table; others are integrated.
- * NULL if memory runs out. The level and the profile outlive it, and free() frees it. */
+ * nullptr if memory runs out. The level and the profile outlive it, and free() frees it. */
 pn_isotropic_symbol *pn_isotropic_symbol_create(const pn_level *level, const pn_profile *profile,
                                                 double phase);
 void pn_isotropic_symbol_at(const pn_isotropic_symbol *symbol, const double k[3],
@@ -22,7 +22,7 @@ void pn_isotropic_symbol_at(const pn_isotropic_symbol *symbol, const double k[3]
 double pn_isotropic_table_seconds(double phase);
 double pn_isotropic_integral_seconds(double phase);
 
-/* The quasi-discrete rule. NULL if memory runs out. The level outlives it. */
+/* The quasi-discrete rule. nullptr if memory runs out. The level outlives it. */
 pn_lattice_symbol *pn_lattice_symbol_create(const pn_level *level, const pn_profile *profile,
                                             const pn_lattice_rule *lattice);
 void pn_lattice_symbol_free(pn_lattice_symbol *symbol);

@@ -20,8 +20,8 @@ static int coarse_step(int dimension) {
 }
 
 /* Of the aliases that are left out: in what is reported, and in the search. */
-static const double TOLERANCE = 1e-8;
-static const double SEARCH_TOLERANCE = 1e-5;
+constexpr double TOLERANCE = 1e-8;
+constexpr double SEARCH_TOLERANCE = 1e-5;
 
 /* LAPACK. The last arguments are Fortran's hidden lengths of the second and third. */
 void dsygv_(const int *type, const char *job, const char *triangle, const int *size, double *a,
@@ -43,7 +43,7 @@ static pn_status analyser_open(analyser *self, const pn_level *level, pn_error *
     *self = (analyser){.level = level};
     pn_status status = pn_profile_open(&self->profile, level, error);
     if (status == PN_OK && level->problem->scheme == PN_SCHEME_QUASI_DISCRETE) {
-        status = pn_lattice_rule_init(&self->lattice, level, &self->profile, NULL, error);
+        status = pn_lattice_rule_init(&self->lattice, level, &self->profile, nullptr, error);
     }
     if (status == PN_OK) {
         self->aliases = pn_aliases_of(level, &self->profile);
@@ -68,15 +68,14 @@ typedef struct census {
     double longest;
 } census;
 
-static void count_alias(void *data, const double k[3], double weight) {
-    (void)weight;
+static void count_alias(void *data, const double k[3], [[maybe_unused]] double weight) {
     census *seen = data;
     seen->count++;
     seen->longest = fmax(seen->longest, length_of(k));
 }
 
 static census take_census(const analyser *self, double tolerance) {
-    census seen = {0};
+    census seen = {};
     pn_aliases_visit(&self->aliases, (double[]){M_PI, M_PI, M_PI}, tolerance, count_alias, &seen);
     return seen;
 }
@@ -147,7 +146,7 @@ static void nonlocal_at(const analyser *self, const double k[3], double matrix[3
 
 static void add_alias(void *data, const double k[3], double weight) {
     analyser *self = data;
-    double term[3][3] = {0};
+    double term[3][3] = {};
     nonlocal_at(self, k, term);
     for (int a = 0; a < 3; a++) {
         for (int b = 0; b < 3; b++) {
@@ -159,7 +158,7 @@ static void add_alias(void *data, const double k[3], double weight) {
 /* The two symbols that belong to the grid, and so repeat with it. */
 static void fill_periodic(analyser *self, double tolerance, pn_wave *wave) {
     const pn_grid *grid = &self->level->grid;
-    double angle[3] = {0};
+    double angle[3] = {};
     for (int axis = 0; axis < grid->dimension; axis++) {
         angle[axis] = remainder(wave->k[axis] * pn_grid_spacing(grid, axis), 2 * M_PI);
     }
@@ -192,7 +191,7 @@ typedef struct sample {
 
 static void measure(analyser *self, double tolerance, sample *at) {
     const pn_grid *grid = &self->level->grid;
-    pn_wave wave = {0};
+    pn_wave wave = {};
     for (int axis = 0; axis < grid->dimension; axis++) {
         at->k[axis] = wave.k[axis] = M_PI * at->m[axis] / FINEST / pn_grid_spacing(grid, axis);
     }
@@ -216,7 +215,7 @@ static int64_t search(analyser *self, sample centre, int step, int reach, sample
     for (int64_t i = 0; i < pn_box_size(&offsets); i++) {
         int64_t offset[3];
         pn_box_index(&offsets, i, offset);
-        sample next = {0};
+        sample next = {};
         bool is_inside = true;
         for (int axis = 0; axis < d; axis++) {
             next.m[axis] = centre.m[axis] + step * (int)offset[axis];

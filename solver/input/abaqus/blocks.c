@@ -104,8 +104,8 @@ static void fail_unclosed(pn_parser *parser, const pn_deck_block *block) {
 
 static void match_ends(pn_deck *deck) {
     pn_deck_block *blocks = deck->blocks.items;
-    pn_deck_block *open = NULL;
-    const pn_deck_block *assembly = NULL;
+    pn_deck_block *open = nullptr;
+    const pn_deck_block *assembly = nullptr;
     for (int64_t i = 0; i < deck->blocks.count; i++) {
         pn_deck_keyword keyword = blocks[i].keyword;
         if (keyword == PN_DECK_PART || keyword == PN_DECK_INSTANCE) {
@@ -115,9 +115,9 @@ static void match_ends(pn_deck *deck) {
             open = &blocks[i];
         } else if (open && (keyword == PN_DECK_END_PART || keyword == PN_DECK_END_INSTANCE)) {
             open->end = i;
-            open = NULL;
+            open = nullptr;
         } else if (keyword == PN_DECK_ASSEMBLY || keyword == PN_DECK_END_ASSEMBLY) {
-            assembly = keyword == PN_DECK_ASSEMBLY ? &blocks[i] : NULL;
+            assembly = keyword == PN_DECK_ASSEMBLY ? &blocks[i] : nullptr;
         }
     }
     if (open || assembly) {

@@ -48,7 +48,7 @@ static element_type type_named(pn_span name) {
         if (!pn_span_starts(name, families[f].prefix)) {
             continue;
         }
-        pn_span digits = {name.at + strlen(families[f].prefix), NULL};
+        pn_span digits = {name.at + strlen(families[f].prefix), nullptr};
         for (digits.end = digits.at; digits.end < name.end && pn_ascii_is_digit(*digits.end);) {
             digits.end++;
         }
@@ -96,7 +96,7 @@ static int32_t read_element(pn_deck *deck, element_type type, pn_span line, pn_s
     if (pn_hash_get(&deck->indices[PN_MEMBER_ELEMENT], key) != PN_HASH_ABSENT) {
         pn_parser_fail(parser, "element %" PRId64 " is defined twice", label);
     }
-    int32_t nodes[PN_ELEMENT_MOST_NODES] = {0};
+    int32_t nodes[PN_ELEMENT_MOST_NODES] = {};
     read_nodes(deck, type, label, line, data, nodes);
     if (type.shape == PN_ELEMENT_LINE && type.node_count == 3) {
         int32_t middle = nodes[1];

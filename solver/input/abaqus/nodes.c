@@ -1,7 +1,7 @@
 /* Nodes, and the frames that place them. */
 #include "solver/input/abaqus/deck.h"
 
-static const double DEGREE = M_PI / 180;
+constexpr double DEGREE = M_PI / 180;
 
 pn_deck_frame pn_deck_unmoved(void) {
     return (pn_deck_frame){{{0}}, {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}}};

@@ -7,7 +7,7 @@
 typedef struct element_type {
     pn_element_shape shape;
     int node_count;
-    const uint8_t *order; /* Gmsh's position of each of mesh.h's nodes; NULL if they agree */
+    const uint8_t *order; /* Gmsh's position of each of mesh.h's nodes; nullptr if they agree */
 } element_type;
 
 static const uint8_t TETRAHEDRON[] = {0, 1, 2, 3, 4, 5, 6, 7, 9, 8};
@@ -139,8 +139,8 @@ static bool repeats_last(const pn_mesh *mesh, const element_type *type, const in
 
 /* Reads an element's nodes. Version 2 repeats an element for each group that it is in. */
 static int32_t read_element(pn_msh *file, const element_type *type, int64_t tag) {
-    int32_t written[PN_ELEMENT_MOST_NODES] = {0};
-    int32_t nodes[PN_ELEMENT_MOST_NODES] = {0};
+    int32_t written[PN_ELEMENT_MOST_NODES] = {};
+    int32_t nodes[PN_ELEMENT_MOST_NODES] = {};
     for (int i = 0; i < type->node_count; i++) {
         int64_t node = pn_msh_size(file, "a node's tag");
         written[i] = pn_hash_get(&file->nodes, (uint64_t)node);

@@ -11,7 +11,7 @@ enum {
 };
 
 /* A little over √2, the ratio at which halving leaves two spacings as unequal as they were. */
-static const double LIKE_SPACINGS = 1.45;
+constexpr double LIKE_SPACINGS = 1.45;
 
 bool pn_layout_can_coarsen(const pn_layout *layout) {
     return layout->cells[0] > 1 || layout->cells[1] > 1 || layout->cells[2] > 1;
@@ -23,7 +23,7 @@ static void choose_axes(const pn_layout *fine, pn_layout *coarse, int halved[3])
     for (int axis = 0; axis < 3; axis++) {
         finest = fine->cells[axis] > 1 ? fmin(finest, fine->spacing[axis]) : finest;
     }
-    *coarse = (pn_layout){0};
+    *coarse = (pn_layout){};
     for (int axis = 0; axis < 3; axis++) {
         halved[axis] = fine->cells[axis] > 1 && fine->spacing[axis] < LIKE_SPACINGS * finest;
         coarse->cells[axis] = (fine->cells[axis] + halved[axis]) >> halved[axis];
@@ -167,7 +167,7 @@ pn_status pn_transfer_build(pn_transfer *transfer, const pn_sparse *matrix, cons
     *transfer = (pn_transfer){.dimension = matrix->dimension, .fine_count = fine->count};
     int halved[3];
     choose_axes(fine, coarse, halved);
-    pn_adjacency covered = {0};
+    pn_adjacency covered = {};
     pn_status status = cover(fine, coarse, halved, &covered, transfer)
                            ? split_all(matrix, fine, &covered, coarse, transfer, context)
                            : pn_fail_memory(&context->error, "the preconditioner");
@@ -188,5 +188,5 @@ void pn_transfer_clear(pn_transfer *transfer) {
     free(transfer->children.starts);
     free(transfer->children.nodes);
     free(transfer->weights);
-    *transfer = (pn_transfer){0};
+    *transfer = (pn_transfer){};
 }

@@ -12,11 +12,11 @@ enum {
 };
 
 /* Hats that cover few nodes can be dependent, so the coarsest diagonal is raised by this part. */
-static const double SHIFT = 1e-12;
+constexpr double SHIFT = 1e-12;
 
 /* The inverse roots of the Chebyshev polynomials on [0.2, 1]. The finest level takes one step. In
  * 3D so does the next, whose rows are long. */
-static const double ONE_STEP = 1.667;
+constexpr double ONE_STEP = 1.667;
 static const double TWO_STEPS[2] = {1.133, 3.153};
 
 typedef struct level {
@@ -88,7 +88,7 @@ static pn_status factorize(pn_multigrid *multigrid, const pn_layout *layout, pn_
     for (int32_t node = 0; node < matrix->rows; node++) {
         entries += (int64_t)matrix->run_of[node]->count * d * d;
     }
-    pn_matrix lower = {0};
+    pn_matrix lower = {};
     pn_status status = pn_matrix_allocate(&lower, (int64_t)matrix->rows * d, entries, error);
     for (int32_t node = 0; !status && node < matrix->rows; node++) {
         copy_columns(matrix->run_of[node], node, d, &lower);
@@ -132,10 +132,10 @@ pn_status pn_multigrid_create(int dimension, const pn_layout *layout, pn_row_mak
         pn_sparse_build(&made->levels[0].matrix, dimension, layout->count, make, data, context);
     double coarsest = pn_multigrid_coarsest(dimension, layout->count, has_several_kinds(layout));
     pn_layout fine = *layout;
-    pn_site *owned = NULL;
+    pn_site *owned = nullptr;
     while (!status && fine.count > coarsest && pn_layout_can_coarsen(&fine) &&
            made->count < MAX_LEVELS) {
-        pn_layout coarse = {0};
+        pn_layout coarse = {};
         status = add_level(made, &fine, &coarse, context);
         free(owned);
         owned = coarse.sites;
@@ -177,7 +177,7 @@ static void cycle(pn_multigrid *multigrid, level *at, const double *b, double *x
     bool once = at - multigrid->levels < matrix->dimension - 1;
     double *inner = once ? at->spare : x;
     double *residual = once ? x : at->spare;
-    pn_sparse_relax(matrix, once ? ONE_STEP : TWO_STEPS[0], b, NULL, at->spare, team);
+    pn_sparse_relax(matrix, once ? ONE_STEP : TWO_STEPS[0], b, nullptr, at->spare, team);
     if (!once) {
         pn_sparse_relax(matrix, TWO_STEPS[1], b, at->spare, x, team);
     }

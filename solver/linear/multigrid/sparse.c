@@ -54,7 +54,7 @@ static bool repeats_last(const pn_sparse_piece *piece, const pn_list *row) {
 
 /* A hash of the row's values. */
 static int place_of(const pn_list *row) {
-    static const uint64_t GOLDEN = 0x9E3779B97F4A7C15;
+    constexpr uint64_t GOLDEN = 0x9E3779B97F4A7C15;
     const pn_block *blocks = row->items;
     uint64_t hash = 0;
     for (int64_t i = 0; i < row->count; i++) {
@@ -68,7 +68,7 @@ static int place_of(const pn_list *row) {
 
 static void add_values(pn_sparse_piece *piece, const pn_list *row, pn_stencil_run *run) {
     const pn_block *blocks = row->items;
-    double sums[3] = {0};
+    double sums[3] = {};
     run->first_values = (int32_t)piece->values.count;
     for (int64_t i = 0; i < row->count; i++) {
         pn_list_push(&piece->values, blocks[i].at);
@@ -101,7 +101,7 @@ static void start_run(pn_sparse_piece *piece, int32_t first, const pn_list *row,
 
 /* The lists move no more after this. A product reads one number beyond the last block. */
 static void finish_piece(pn_sparse *matrix, pn_sparse_piece *piece) {
-    pn_symmetric spare = {0};
+    pn_symmetric spare = {};
     pn_list_push(&piece->values, spare);
     pn_list_trim(&piece->runs, sizeof(pn_stencil_run));
     pn_list_trim(&piece->offsets, sizeof(int32_t));
@@ -121,8 +121,8 @@ static void finish_piece(pn_sparse *matrix, pn_sparse_piece *piece) {
 static void make_rows(void *data, int64_t begin, int64_t end, int worker) {
     const building *work = data;
     pn_sparse_piece piece = {{0}};
-    pn_list row = {0};
-    int32_t recent[RECENT] = {0};
+    pn_list row = {};
+    int32_t recent[RECENT] = {};
     for (int32_t r = (int32_t)begin; r < end && !is_incomplete(&piece); r++) {
         row.count = 0;
         bool is_same = work->make(work->data, r, r > begin, &row, worker);
@@ -165,5 +165,5 @@ void pn_sparse_clear(pn_sparse *matrix) {
     }
     free(matrix->pieces);
     free(matrix->run_of);
-    *matrix = (pn_sparse){0};
+    *matrix = (pn_sparse){};
 }

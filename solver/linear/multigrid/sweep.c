@@ -12,13 +12,12 @@ enum {
     STRIP = 8 /* rows, whose sums stay in registers while the stencil's blocks go by */
 };
 
-#define SPECIALISED static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 9")
 
 typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
 
 /* These three give A x for rows of one run. In 2D a vector holds two rows, and in 3D one. */
-SPECIALISED void multiply_planar_strip(const pn_stencil_run *run, const double *x, double *out) {
+PN_SPECIALISED void multiply_planar_strip(const pn_stencil_run *run, const double *x, double *out) {
     quad sums[2][STRIP / 2] = {{{0}}};
     for (int32_t e = 0; e < run->count; e++) {
         const double *at = run->values[e];
@@ -36,8 +35,8 @@ SPECIALISED void multiply_planar_strip(const pn_stencil_run *run, const double *
 }
 
 /* Writes one number beyond the rows. */
-SPECIALISED void multiply_solid_strip(const pn_stencil_run *run, const double *x, double *out,
-                                      const int rows) {
+PN_SPECIALISED void multiply_solid_strip(const pn_stencil_run *run, const double *x, double *out,
+                                         const int rows) {
     quad sums[STRIP] = {{0}};
     for (int32_t e = 0; e < run->count; e++) {
         const double *at = run->values[e];
@@ -57,8 +56,8 @@ SPECIALISED void multiply_solid_strip(const pn_stencil_run *run, const double *x
 
 /* The three sums are of the diagonal, and of the two other ways to pair x with the block's shears.
  * The vectors' last lane is not used. */
-SPECIALISED void multiply_row(const pn_stencil_run *run, const double *x, double *out,
-                              const int d) {
+PN_SPECIALISED void multiply_row(const pn_stencil_run *run, const double *x, double *out,
+                                 const int d) {
     quad sums[3] = {{0}};
     for (int32_t e = 0; e < run->count; e++) {
         const double *end = x + d * (int64_t)run->offsets[e];
@@ -73,8 +72,8 @@ SPECIALISED void multiply_row(const pn_stencil_run *run, const double *x, double
     }
 }
 
-SPECIALISED void sweep_rows(const sweep *work, const pn_stencil_run *run, int64_t first,
-                            const int rows, const int d) {
+PN_SPECIALISED void sweep_rows(const sweep *work, const pn_stencil_run *run, int64_t first,
+                               const int rows, const int d) {
     double product[3 * STRIP + 1];
     const double *x = work->x + first * d;
     if (rows == 1) {
@@ -100,15 +99,15 @@ SPECIALISED void sweep_rows(const sweep *work, const pn_stencil_run *run, int64_
 }
 
 /* The last strip of a run overlaps the one before it. */
-SPECIALISED void sweep_strips(const sweep *work, const pn_stencil_run *run, const int rows,
-                              const int d) {
+PN_SPECIALISED void sweep_strips(const sweep *work, const pn_stencil_run *run, const int rows,
+                                 const int d) {
     int64_t last = run->first + run->length - rows;
     for (int64_t row = run->first; row < last + rows; row += rows) {
         sweep_rows(work, run, row < last ? row : last, rows, d);
     }
 }
 
-SPECIALISED void sweep_run(const sweep *work, const pn_stencil_run *run, const int d) {
+PN_SPECIALISED void sweep_run(const sweep *work, const pn_stencil_run *run, const int d) {
     if (!work->x) {
         for (int64_t row = run->first; row < run->first + run->length; row++) {
             UNROLLED for (int a = 0; a < d; a++) {
@@ -124,9 +123,8 @@ SPECIALISED void sweep_run(const sweep *work, const pn_stencil_run *run, const i
     }
 }
 
-PN_VECTORISED static void sweep_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)end;
-    (void)worker;
+PN_VECTORISED static void sweep_piece(void *data, int64_t begin, [[maybe_unused]] int64_t end,
+                                      [[maybe_unused]] int worker) {
     const sweep work = *(const sweep *)data;
     const pn_list *runs = &work.matrix->pieces[begin / PN_SPARSE_PIECE].runs;
     const pn_stencil_run *first = runs->items;
@@ -141,7 +139,7 @@ PN_VECTORISED static void sweep_piece(void *data, int64_t begin, int64_t end, in
 
 void pn_sparse_relax(const pn_sparse *matrix, double weight, const double *b, const double *x,
                      double *out, pn_team *team) {
-    pn_team_for(matrix->rows > 2 * PN_SPARSE_PIECE ? team : NULL, matrix->rows, PN_SPARSE_PIECE,
+    pn_team_for(matrix->rows > 2 * PN_SPARSE_PIECE ? team : nullptr, matrix->rows, PN_SPARSE_PIECE,
                 sweep_piece, &(sweep){matrix, weight, b, x, out});
 }
 

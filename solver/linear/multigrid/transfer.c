@@ -131,12 +131,12 @@ typedef struct pass {
     double *to;
 } pass;
 
-static inline __attribute__((always_inline)) void
-gather(const pass *work, int64_t begin, int64_t end, const bool upwards, const int d) {
+[[gnu::always_inline]] static inline void gather(const pass *work, int64_t begin, int64_t end,
+                                                 const bool upwards, const int d) {
     const pn_adjacency *links = upwards ? &work->transfer->parents : &work->transfer->children;
     const float *weights = work->transfer->weights;
     for (int64_t node = begin; node < end; node++) {
-        double sum[3] = {0};
+        double sum[3] = {};
         for (int64_t i = links->starts[node]; i < links->starts[node + 1]; i++) {
             int64_t other = links->nodes[i];
             double weight = upwards ? 1 : weights[other];
@@ -151,8 +151,8 @@ gather(const pass *work, int64_t begin, int64_t end, const bool upwards, const i
     }
 }
 
-PN_VECTORISED static void gather_piece(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void gather_piece(void *data, int64_t begin, int64_t end,
+                                       [[maybe_unused]] int worker) {
     const pass work = *(const pass *)data;
     if (work.transfer->dimension == 2 && work.upwards) {
         gather(&work, begin, end, true, 2);

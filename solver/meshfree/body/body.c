@@ -40,7 +40,7 @@ static bool touches_cracked_cell(const pn_body *body, const int64_t index[3]) {
     if (body->cracks.count == 0 || !pn_cracks_near(&body->cracks, place, 2)) {
         return false;
     }
-    pn_node cells[PN_MAX_CORNERS] = {0};
+    pn_node cells[PN_MAX_CORNERS] = {};
     pn_lattice_cells_at(lattice, index, cells);
     for (int corner = 0; corner < 1 << lattice->dimension; corner++) {
         if (cells[corner] != PN_NO_NODE && pn_cracks_near_cell(&body->cracks, cells[corner])) {
@@ -72,8 +72,7 @@ static bool claim_voxel(pn_body *body, const pn_walk *node) {
     return seen != PN_VOID;
 }
 
-static void flag_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void flag_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     pn_body *body = data;
     const pn_solid *solid = &body->solid;
     bool is_plain_box = pn_solid_is_plain_box(solid);
@@ -156,5 +155,5 @@ void pn_body_clear(pn_body *body) {
     free(body->joints);
     free(body->mask_of);
     free(body->masks);
-    *body = (pn_body){0};
+    *body = (pn_body){};
 }

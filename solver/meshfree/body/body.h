@@ -39,7 +39,7 @@ typedef struct pn_body {
     /* The rest are by node. */
     uint8_t *flags;
     pn_node *numbers; /* among the active nodes, or PN_NO_NODE */
-    pn_lame *moduli;  /* NULL unless a material is graded */
+    pn_lame *moduli;  /* nullptr unless a material is graded */
     int32_t *pieces;  /* joined by near bonds; no bond leaves its piece */
 
     int32_t *mask_of;      /* mask 0 has every bond */

@@ -10,7 +10,7 @@ enum {
     GRAIN_BONDS = 16384
 };
 
-static const double RANK_TOLERANCE = 1e-9;
+constexpr double RANK_TOLERANCE = 1e-9;
 
 static void set_bond(uint64_t *mask, int bond) {
     mask[bond / 64] |= UINT64_C(1) << bond % 64;
@@ -105,8 +105,7 @@ typedef struct bonding {
     int side;
 } bonding;
 
-static void bond_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void bond_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const bonding *work = data;
     for (pn_walk at = pn_walk_from(&work->body->lattice, (pn_node)begin); at.more && at.node < end;
          pn_walk_on(&at)) {
@@ -191,15 +190,14 @@ static void settle_mask(pn_body *body, pn_node node, int side) {
         pn_node other = node + (side ? -1 : 1) * family->bonds[b].step;
         if (body->pieces[other] != body->pieces[node]) {
             mask[b / 64] &= ~(UINT64_C(1) << b % 64);
-            *joints &= is_joined ? (uint16_t) ~(1U << b) : UINT16_MAX;
+            *joints &= is_joined ? (uint16_t)~(1U << b) : UINT16_MAX;
         } else if (is_joined && !(body->flags[node] & body->flags[other] & PN_SPANNING)) {
             set_bond(mask, b);
         }
     }
 }
 
-static void settle_masks(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void settle_masks(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     pn_body *body = data;
     for (pn_node node = (pn_node)begin; node < end; node++) {
         for (int side = 0; body->mask_of[node] && side < 2; side++) {

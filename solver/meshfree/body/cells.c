@@ -16,8 +16,8 @@ enum {
 
 /* A cell has collapsed if moving the vertices leaves it less than this share of its voxels'
  * volume, or less than this many voxels. */
-static const double LEAST_SHARE = 0.25;
-static const double LEAST_VOXELS = 0.5;
+constexpr double LEAST_SHARE = 0.25;
+constexpr double LEAST_VOXELS = 0.5;
 
 typedef enum progress {
     DONE,
@@ -51,8 +51,8 @@ static bool describe(const building *work, const pn_walk *at, surroundings *arou
         memcmp(&work->owners.excess[at->node], &(pn_extent){{0}, {0}}, sizeof(pn_extent)) != 0) {
         return false;
     }
-    *around = (surroundings){0};
-    pn_node cells[PN_MAX_CORNERS] = {0};
+    *around = (surroundings){};
+    pn_node cells[PN_MAX_CORNERS] = {};
     pn_lattice_cells_at(lattice, at->index, cells);
     for (int corner = 0; corner < 1 << lattice->dimension; corner++) {
         int32_t table =
@@ -100,7 +100,7 @@ static bool allocate(building *work) {
 static bool list_candidates(building *work) {
     pn_cells *cells = work->cells;
     const pn_lattice *lattice = &work->body->lattice;
-    pn_pool kinds = {0};
+    pn_pool kinds = {};
     bool is_whole = true;
     int32_t i = 0;
     for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
@@ -141,8 +141,7 @@ static bool store_cell(building *work, pn_survey *cell, pn_cell *stored) {
     return true;
 }
 
-static void survey_cells(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void survey_cells(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     building *work = data;
     pn_survey cell = {.body = work->body, .owners = &work->owners, .net = &work->net};
     bool is_whole = true;
@@ -302,5 +301,5 @@ void pn_cells_clear(pn_cells *cells) {
     free(cells->cut);
     free(cells->cut_of);
     free(cells->volumes);
-    *cells = (pn_cells){0};
+    *cells = (pn_cells){};
 }

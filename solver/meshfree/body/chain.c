@@ -22,7 +22,7 @@ bool pn_chain_init(pn_chain *chain, int32_t count) {
     for (int32_t i = 0; chain->boxes && i < 2 * chain->leaves; i++) {
         chain->boxes[i] = (box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     }
-    return chain->boxes != NULL;
+    return chain->boxes != nullptr;
 }
 
 void pn_chain_place(pn_chain *chain, int32_t link, const double a[3], const double b[3]) {
@@ -37,7 +37,7 @@ void pn_chain_place(pn_chain *chain, int32_t link, const double a[3], const doub
 
 void pn_chain_clear(pn_chain *chain) {
     free(chain->boxes);
-    *chain = (pn_chain){0};
+    *chain = (pn_chain){};
 }
 
 /* Clips the segment, from 0 to 1, to the widened box along each axis in turn. */

@@ -3,7 +3,6 @@
 #ifndef PN_MESHFREE_CHAIN_H
 #define PN_MESHFREE_CHAIN_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 enum {
@@ -13,7 +12,7 @@ enum {
 typedef struct pn_chain {
     int32_t count;              /* of links */
     int32_t leaves;             /* a power of two */
-    struct pn_chain_box *boxes; /* box i holds 2i and 2i + 1; NULL for a single run */
+    struct pn_chain_box *boxes; /* box i holds 2i and 2i + 1; nullptr for a single run */
 } pn_chain;
 
 /* All that lies within the margin, along each axis, of the segment. */

@@ -3,11 +3,11 @@
 #include "solver/meshfree/body/lattice.h"
 
 /* Planes within 20° of one another are the same. */
-static const double SAME_COSINE = 0.94;
-static const double DISTINCT_SINE = 0.34;
+constexpr double SAME_COSINE = 0.94;
+constexpr double DISTINCT_SINE = 0.34;
 
 /* How far a vertex may move along each axis: a voxel, and a little for rounding. */
-static const double REACH = 1.001;
+constexpr double REACH = 1.001;
 
 /* The directions in which the position is already fixed, orthonormal. */
 typedef struct basis {
@@ -29,7 +29,7 @@ static double find_free_part(const basis *fixed, const double normal[3], double 
 /* The unused plane of this kind that adds the most to the basis, or -1 if none adds enough. */
 static int choose_plane(const pn_plane *planes, int count, const bool *used, pn_plane_kind kind,
                         const basis *fixed) {
-    static const double tie = 1e-3; /* so that rounding does not choose */
+    constexpr double tie = 1e-3; /* so that rounding does not choose */
     int best = -1;
     double most = DISTINCT_SINE;
     for (int i = 0; i < count; i++) {
@@ -90,7 +90,7 @@ static void move_onto(const pn_plane *plane, basis *fixed, double position[3]) {
 
 int pn_find_corner(const pn_plane *planes, int count, double position[3]) {
     bool used[PN_MAX_PLANES] = {false};
-    basis fixed = {0};
+    basis fixed = {};
     for (pn_plane_kind kind = 0; kind < PN_PLANE_KINDS; kind++) {
         while (fixed.count < 3) {
             int chosen = choose_plane(planes, count, used, kind, &fixed);

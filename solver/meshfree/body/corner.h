@@ -3,8 +3,6 @@
 #ifndef PN_MESHFREE_CORNER_H
 #define PN_MESHFREE_CORNER_H
 
-#include <stdbool.h>
-
 enum {
     PN_MAX_PLANES = 12 /* the faces that meet at a vertex */
 };

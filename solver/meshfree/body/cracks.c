@@ -11,13 +11,13 @@ enum {
 };
 
 /* In cells. An end this near to a surface or a crack has reached it. */
-static const double SNAP = 0.25;
+constexpr double SNAP = 0.25;
 
 /* Of its length. A short segment must keep its direction when its tip is set back. */
-static const double MOST_SETBACK = 0.9;
+constexpr double MOST_SETBACK = 0.9;
 
 static const pn_list *cracks_near(const pn_cracks *cracks, const double place[3]) {
-    static const pn_list none = {0};
+    static const pn_list none = {};
     int64_t index[3];
     for (int axis = 0; axis < 3; axis++) {
         index[axis] = (int64_t)place[axis] / BUCKET;
@@ -109,7 +109,7 @@ bool pn_cracks_near(const pn_cracks *cracks, const double place[3], double radiu
 }
 
 bool pn_cracks_near_cell(const pn_cracks *cracks, pn_node cell) {
-    static const double radius = 0.9; /* a little over half the diagonal of a cube */
+    constexpr double radius = 0.9; /* a little over half the diagonal of a cube */
     if (cracks->count == 0) {
         return false;
     }
@@ -202,7 +202,7 @@ static bool fill_buckets(pn_cracks *cracks, double range) {
     cracks->nearby = pn_allocate(size, sizeof *cracks->nearby);
     for (int64_t bucket = 0; cracks->nearby && bucket < size; bucket++) {
         int64_t index[3];
-        double centre[3] = {0};
+        double centre[3] = {};
         pn_box_index(&cracks->buckets, bucket, index);
         for (int axis = 0; axis < 3 && axis < cracks->lattice->dimension; axis++) {
             centre[axis] = ((double)index[axis] + 0.5) * BUCKET;
@@ -216,7 +216,7 @@ static bool fill_buckets(pn_cracks *cracks, double range) {
             return false;
         }
     }
-    return cracks->nearby != NULL;
+    return cracks->nearby != nullptr;
 }
 
 static void shape_facets(pn_cracks *cracks, const pn_problem *problem) {
@@ -229,7 +229,7 @@ static void shape_facets(pn_cracks *cracks, const pn_problem *problem) {
         for (size_t first = 0; first + each <= crack->point_count; first++, corners += each) {
             pn_facet *facet = &cracks->facets[cracks->count];
             *facet = (pn_facet){.crack = i, .corners = corners, .corner_count = (int)each};
-            facet->rim = each > 2 ? &span->chain : NULL;
+            facet->rim = each > 2 ? &span->chain : nullptr;
             cracks->count += pn_facet_shape(facet, cracks->lattice, crack->points + first);
         }
         span->count = cracks->count - span->first;
@@ -305,5 +305,5 @@ void pn_cracks_clear(pn_cracks *cracks) {
     free(cracks->nearby);
     free(cracks->facets);
     free(cracks->corners);
-    *cracks = (pn_cracks){0};
+    *cracks = (pn_cracks){};
 }

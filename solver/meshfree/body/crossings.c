@@ -4,9 +4,9 @@
 #include <string.h>
 
 /* In ticks. A slope is taken between lines this far apart, so that no other face enters it. */
-static const double HAIR = 4;
-static const double STEEPEST_SLOPE = 16;
-static const double SLOPE_TOLERANCE = 1e-3;
+constexpr double HAIR = 4;
+constexpr double STEEPEST_SLOPE = 16;
+constexpr double SLOPE_TOLERANCE = 1e-3;
 
 /* The shape whose boundary is crossed, and the direction along the axis in which it is left. */
 typedef struct boundary {
@@ -28,7 +28,7 @@ static void find_point(const pn_lattice *lattice, const pn_crossing *crossing,
 
 static void find_point_on_axis(const pn_lattice *lattice, const pn_crossing *crossing,
                                double height, double point[3]) {
-    double ticks[3] = {0};
+    double ticks[3] = {};
     ticks[crossing->axis] = height;
     find_point(lattice, crossing, ticks, point);
 }
@@ -87,7 +87,7 @@ static void flush_shape(pn_crossing_queue *queue, int first) {
     int count = 0;
     for (int k = first; k == first || k < queue->count; k++) {
         if (queue->shapes[k] == shape) {
-            queue->shapes[k] = NULL;
+            queue->shapes[k] = nullptr;
             segments[count] = queue->segments[k];
             entries[count++] = k;
         }
@@ -117,7 +117,7 @@ static int lay_segments(const pn_lattice *lattice, const pn_crossing *crossing, 
                         double reach, double aside, pn_segment segments[5]) {
     int count = 2 * lattice->dimension - 1;
     for (int k = 0; k < count; k++) {
-        double ticks[3] = {0};
+        double ticks[3] = {};
         if (k > 0) {
             ticks[(crossing->axis + (k + 1) / 2) % lattice->dimension] = k % 2 ? aside : -aside;
         }

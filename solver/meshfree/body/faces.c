@@ -2,13 +2,12 @@
 
 #include <string.h>
 
-pn_face_geometry pn_face_measure(const pn_body *body, const pn_cell *cell, const pn_face *face) {
-    (void)cell;
+pn_face_geometry pn_face_measure(const pn_body *body, const pn_cell *, const pn_face *face) {
     const pn_lattice *lattice = &body->lattice;
-    const int16_t(*corners)[3] = face->quad.corners;
+    const int16_t (*corners)[3] = face->quad.corners;
     int count = memcmp(corners[2], corners[3], sizeof corners[0]) == 0 ? 3 : 4;
     pn_face_geometry result = {.surfaces = face->surfaces};
-    pn_integrals sums = {0};
+    pn_integrals sums = {};
     pn_quad_integrate(&face->quad, &sums);
     for (int i = 0; i < 3 && i < lattice->dimension; i++) {
         double unit = lattice->cell_volume / lattice->h[i];

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Of the skew: a place that follows it stays on its own side of the facet. */
-static const double ALMOST = 0.999;
+constexpr double ALMOST = 0.999;
 
 static const double SKEW[3] = {1.0e-6, 2.718e-6, 7.389e-6}; /* cells */
 

@@ -11,11 +11,11 @@
 #include "solver/meshfree/body/lattice.h"
 
 /* In cells. More than the skew, so that no bond slips round an edge. */
-#define PN_FACET_OVERLAP 1e-4
+constexpr double PN_FACET_OVERLAP = 1e-4;
 
 /* In cells. A cut bond frees the material at both its ends, so a crack would act as if it were
  * longer. Its fronts are set back by this much. */
-#define PN_FACET_SETBACK 0.3
+constexpr double PN_FACET_SETBACK = 0.3;
 
 typedef struct pn_corner {
     double place[3];

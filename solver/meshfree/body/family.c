@@ -8,8 +8,8 @@
 #include "solver/linear/dense.h"
 #include "solver/problem/kernel.h"
 
-static const double MOST_BONDS = 200000;
-static const double ROUNDING = 1e-9; /* keeps the bonds of length δ when δ/h is whole */
+constexpr double MOST_BONDS = 200000;
+constexpr double ROUNDING = 1e-9; /* keeps the bonds of length δ when δ/h is whole */
 
 double pn_family_size(const pn_level *level, int reach[3]) {
     int d = level->grid.dimension;
@@ -66,7 +66,7 @@ static bool list_bonds(pn_family *family, const pn_level *level, const pn_profil
     pn_lattice lattice = pn_lattice_of(&level->grid);
     pn_family_size(level, family->reach);
     const int *reach = family->reach;
-    pn_list bonds = {0};
+    pn_list bonds = {};
     int *ends[] = {&family->near_count, &family->inner_count, &family->count};
     for (bond_rank rank = NEAR; rank <= OUTER; rank++) {
         for (int i = 0; i <= reach[0]; i++) {
@@ -96,7 +96,7 @@ static void fourth_powers(const pn_bond *bond, int d, double powers[6]) {
 /* W = W0 Σ c_ij ξ̂_i² ξ̂_j², with the isotropic fourth moments. False if no positive W has them. */
 static bool correct_shares(pn_family *family, int d) {
     int size = pn_tensor_size(d);
-    double powers[6] = {0};
+    double powers[6] = {};
     pn_dense moments;
     pn_dense_reset(&moments, size);
     for (int b = 0; b < family->count; b++) {
@@ -181,7 +181,7 @@ static pn_status refuse_horizon(const pn_level *level, const pn_profile *profile
         if (pn_family_size(&wider, reach) > MOST_BONDS) {
             break;
         }
-        pn_family trial = {0};
+        pn_family trial = {};
         bool valid =
             list_bonds(&trial, &wider, profile) && correct_shares(&trial, level->grid.dimension);
         pn_family_clear(&trial);
@@ -201,7 +201,7 @@ static pn_status refuse_horizon(const pn_level *level, const pn_profile *profile
 }
 
 pn_status pn_family_init(pn_family *family, const pn_level *level, pn_error *error) {
-    *family = (pn_family){0};
+    *family = (pn_family){};
     double size = pn_family_size(level, family->reach);
     if (size > MOST_BONDS) {
         return pn_fail(error, PN_INVALID, "/horizon",
@@ -226,5 +226,5 @@ pn_status pn_family_init(pn_family *family, const pn_level *level, pn_error *err
 
 void pn_family_clear(pn_family *family) {
     free(family->bonds);
-    *family = (pn_family){0};
+    *family = (pn_family){};
 }

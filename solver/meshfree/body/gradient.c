@@ -13,7 +13,7 @@ enum {
 };
 
 /* Of a weight, in cells: less is what rounding leaves of terms that cancel. */
-static const double NEGLIGIBLE = 1e-14;
+constexpr double NEGLIGIBLE = 1e-14;
 
 typedef struct term {
     int offset[3];
@@ -46,7 +46,7 @@ static int fit_slope(const pn_body *body, pn_node node, term terms[PN_MAX_NEAR +
         pn_cross(spread[(i + 1) % 3], spread[(i + 2) % 3], cofactors[i]);
     }
     double scale = 1 / pn_dot(spread[0], cofactors[0]);
-    terms[count] = (term){0};
+    terms[count] = (term){};
     for (term *near = terms; near < terms + count; near++) {
         double pull[3] = {near->weight[0], near->weight[1], near->weight[2]};
         for (int i = 0; i < 3; i++) {
@@ -107,7 +107,7 @@ static void add_slope(pn_survey *cell, pn_node node, const int offset[3], double
  * stiffer side the other's strain. The halves of u_k are left out, since they cancel round a closed
  * cell. */
 static void sum_contacts(pn_survey *cell) {
-    static const int here[3] = {0};
+    static const int here[3] = {};
     const pn_body *body = cell->body;
     double own[3][3] = {{0}};
     for (int64_t c = 0; c < cell->contacts.count; c++) {

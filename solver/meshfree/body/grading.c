@@ -8,8 +8,8 @@ enum {
 };
 
 /* Ratios of shear moduli: along a bond, and within a cell. */
-static const double MOST_IN_A_HORIZON = 3;
-static const double MOST_IN_A_CELL = 1.5;
+constexpr double MOST_IN_A_HORIZON = 3;
+constexpr double MOST_IN_A_CELL = 1.5;
 
 static bool is_of(const pn_body *body, pn_node node, size_t material) {
     return body->materials.of[node] == material && pn_body_has(body, node, PN_ACTIVE);
@@ -93,7 +93,7 @@ static bool warn_between_nodes(const pn_body *body, size_t material, const pn_mo
     const pn_lattice *lattice = &body->lattice;
     int64_t count = (int64_t)fmin(MOST_SCATTERED, (double)lattice->size * SCATTERED_TO_A_NODE);
     for (int64_t sample = 0; sample < count; sample++) {
-        double place[3] = {0};
+        double place[3] = {};
         for (int axis = 0; axis < 3 && axis < lattice->dimension; axis++) {
             place[axis] = pn_scatter(sample, axis) * (double)lattice->grid.cells[axis];
         }

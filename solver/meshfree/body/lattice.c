@@ -5,9 +5,9 @@
 #include <stdio.h>
 
 /* In cells, unless the box lies so far from the origin that its coordinates are coarser. */
-static const double LEAST_ROUNDING = 1e-7;
-static const double ROUNDING_ULPS = 16;
-static const double SAMPLE_ROUNDINGS = 8;
+constexpr double LEAST_ROUNDING = 1e-7;
+constexpr double ROUNDING_ULPS = 16;
+constexpr double SAMPLE_ROUNDINGS = 8;
 
 /* Unequal, so that no plane along the lattice's diagonals holds these steps. */
 static const double SKEW[3] = {1, 0.83, 0.71};

@@ -8,9 +8,7 @@
 #include <math.h>
 
 #include "solver/base/grid.h"
-
-/* For kernels whose callers pass the dimension as a constant, so that its loops unroll. */
-#define PN_SPECIALISED static inline __attribute__((always_inline))
+#include "solver/base/team.h"
 
 typedef int32_t pn_node;
 

@@ -22,7 +22,7 @@ enum {
 static const double RADII[] = {2, PN_SEARCH_CELLS};
 
 /* In roundings. What is thinner is only the closed edge of a shape. */
-static const double LEAST_THICKNESS = 16;
+constexpr double LEAST_THICKNESS = 16;
 
 typedef struct search {
     const pn_owners *owners;
@@ -147,8 +147,7 @@ static bool find_sample(const pn_body *body, int64_t sample, double place[3]) {
     return true;
 }
 
-static void search_samples(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void search_samples(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     search *work = data;
     for (int64_t sample = begin; sample < end;) {
         double places[PN_POINTS_AT_ONCE][3];
@@ -206,8 +205,7 @@ static void search_cell(search *work, const pn_walk *cell, const pn_node owners[
     }
 }
 
-static void search_voxels(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void search_voxels(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     search *work = data;
     for (pn_walk at = pn_walk_from(work->solid->lattice, (pn_node)begin); at.more && at.node < end;
          pn_walk_on(&at)) {

@@ -138,5 +138,5 @@ void pn_materials_clear(pn_materials *materials) {
         pn_shape_free(materials->regions[i]);
     }
     free(materials->of);
-    *materials = (pn_materials){0};
+    *materials = (pn_materials){};
 }

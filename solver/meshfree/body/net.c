@@ -13,7 +13,7 @@ enum {
 
 /* The faces round a vertex bend if their area vectors add up to less than this share of their
  * areas: that is about 8° either way. */
-static const double UNBENT_SHARE = 0.99;
+constexpr double UNBENT_SHARE = 0.99;
 
 /* What is done to each vertex that has a crossing round it. */
 typedef void visitor(pn_net *net, pn_net_block *block, int within, const int64_t vertex[3]);
@@ -120,7 +120,7 @@ static void add_to_star(const pn_net *net, const pn_crossing *crossing, int corn
 
 static void find_star(const pn_net *net, const int64_t vertex[3], star *around) {
     const pn_lattice *lattice = net->solid->lattice;
-    pn_label labels[PN_MAX_CORNERS] = {0};
+    pn_label labels[PN_MAX_CORNERS] = {};
     find_labels(net->solid, vertex, labels);
     around->count = 0;
     for (int corner = 1; corner < 1 << lattice->dimension; corner++) {
@@ -144,7 +144,7 @@ static unsigned find_mean(const star *around, double mean[3]) {
     }
     pn_plane_kind kind =
         kinds >> PN_PLANE_OF_SURFACE & 1 ? PN_PLANE_OF_SURFACE : PN_PLANE_OF_INTERFACE;
-    double sum[3] = {0};
+    double sum[3] = {};
     int count = 0;
     for (const pn_plane *plane = around->planes; plane < around->planes + around->count; plane++) {
         for (int axis = 0; plane->kind == kind && axis < 3; axis++) {
@@ -195,7 +195,7 @@ static void mark_if_bent(pn_net *net, pn_net_block *block, int within, const int
     int64_t origin[3] = {vertex[0] >> bits, vertex[1] >> bits, vertex[2] >> bits};
     star around;
     find_star(net, vertex, &around);
-    double sum[3] = {0};
+    double sum[3] = {};
     double size = 0;
     for (int i = 0; i < around.count; i++) {
         const pn_crossing *crossing = &around.crossings[i];
@@ -236,8 +236,7 @@ static void move_to_corner(pn_net *net, pn_net_block *block, int within, const i
     set_shift(net->solid->lattice, vertex, position, block->shifts[within]);
 }
 
-static void visit_vertices(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void visit_vertices(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const netting *work = data;
     const pn_lattice *lattice = work->net->solid->lattice;
     for (int64_t i = begin; i < end; i++) {
@@ -252,8 +251,7 @@ static void visit_vertices(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-static void find_heights(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void find_heights(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const netting *work = data;
     const pn_solid *solid = work->net->solid;
     int last = (1 << solid->lattice->dimension) - 1; /* the corner that is the vertex's own voxel */
@@ -333,7 +331,7 @@ static pn_status move_vertices(netting *work, pn_context *context) {
 }
 
 pn_status pn_net_init(pn_net *net, const pn_solid *solid, pn_context *context) {
-    *net = (pn_net){solid, pn_allocate(solid->lattice->size, sizeof *net->block_of), NULL};
+    *net = (pn_net){solid, pn_allocate(solid->lattice->size, sizeof *net->block_of), nullptr};
     if (!net->block_of) {
         return pn_fail_memory(&context->error, "the surface");
     }
@@ -346,5 +344,5 @@ pn_status pn_net_init(pn_net *net, const pn_solid *solid, pn_context *context) {
 void pn_net_clear(pn_net *net) {
     free(net->block_of);
     free(net->blocks);
-    *net = (pn_net){0};
+    *net = (pn_net){};
 }

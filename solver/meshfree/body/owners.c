@@ -11,7 +11,7 @@ enum {
     POLL_TABLES = 4096,
 };
 
-static const double DISTANT = 4; /* cells */
+constexpr double DISTANT = 4; /* cells */
 
 static bool is_plain(const pn_body *body, pn_node cell) {
     int32_t label = body->solid.voxels.cells[cell];
@@ -64,8 +64,7 @@ static pn_node find_owner(const pn_body *body, const pn_walk *cell, const int ma
     return pn_nearest_node(body, place, body->materials.region_count > 0 ? label : PN_ANY_MATERIAL);
 }
 
-static void fill_tables(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void fill_tables(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     pn_owners *owners = data;
     const pn_body *body = owners->body;
     for (pn_walk at = pn_walk_from(&body->lattice, (pn_node)begin); at.more && at.node < end;
@@ -73,7 +72,7 @@ static void fill_tables(void *data, int64_t begin, int64_t end, int worker) {
         if (owners->table_of[at.node] < 0) {
             continue;
         }
-        int materials[PN_MAX_CORNERS] = {0}; /* of the corners, or PN_VOID if they are not active */
+        int materials[PN_MAX_CORNERS] = {}; /* of the corners, or PN_VOID if they are not active */
         for (int corner = 0; corner < 1 << body->lattice.dimension; corner++) {
             pn_node node = pn_lattice_corner(&body->lattice, at.node, corner);
             materials[corner] =
@@ -174,5 +173,5 @@ void pn_owners_clear(pn_owners *owners) {
     free(owners->table_of);
     free(owners->tables);
     free(owners->excess);
-    *owners = (pn_owners){0};
+    *owners = (pn_owners){};
 }

@@ -1,6 +1,5 @@
 #include "solver/meshfree/body/pool.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,7 +8,7 @@ enum {
 };
 
 static uint64_t hash_of(const void *bytes, size_t size) {
-    static const uint64_t golden = UINT64_C(0x9e3779b97f4a7c15); /* 2^64 over the golden ratio */
+    constexpr uint64_t golden = UINT64_C(0x9e3779b97f4a7c15); /* 2^64 over the golden ratio */
     uint64_t hash = size;
     for (size_t offset = 0; offset < size; offset += sizeof hash) {
         uint64_t word = 0;
@@ -34,7 +33,7 @@ static bool grow(pn_pool *pool) {
         return false;
     }
     for (size_t i = 0; i < pool->bucket_count; i++) {
-        for (pn_pool_entry *entry = pool->buckets[i], *next = NULL; entry; entry = next) {
+        for (pn_pool_entry *entry = pool->buckets[i], *next = nullptr; entry; entry = next) {
             next = entry->next;
             link_entry(&larger, entry);
         }
@@ -46,7 +45,7 @@ static bool grow(pn_pool *pool) {
 
 pn_pool_entry *pn_pool_add(pn_pool *pool, const void *bytes, size_t size, int64_t tag) {
     if (pool->count == pool->bucket_count && !grow(pool)) {
-        return NULL;
+        return nullptr;
     }
     uint64_t hash = hash_of(bytes, size);
     pn_pool_entry *entry = pool->buckets[hash & (pool->bucket_count - 1)];
@@ -67,11 +66,11 @@ pn_pool_entry *pn_pool_add(pn_pool *pool, const void *bytes, size_t size, int64_
 
 void pn_pool_clear(pn_pool *pool) {
     for (size_t i = 0; i < pool->bucket_count; i++) {
-        for (pn_pool_entry *entry = pool->buckets[i], *next = NULL; entry; entry = next) {
+        for (pn_pool_entry *entry = pool->buckets[i], *next = nullptr; entry; entry = next) {
             next = entry->next;
             free(entry);
         }
     }
     free(pool->buckets);
-    *pool = (pn_pool){0};
+    *pool = (pn_pool){};
 }

@@ -20,7 +20,7 @@ typedef struct pn_pool {
     size_t count;
 } pn_pool;
 
-/* The entry with these bytes, which stays where it is. NULL if memory ran out. The size is a
+/* The entry with these bytes, which stays where it is. nullptr if memory ran out. The size is a
  * multiple of 8. */
 pn_pool_entry *pn_pool_add(pn_pool *pool, const void *bytes, size_t size, int64_t tag);
 void pn_pool_clear(pn_pool *pool);

@@ -76,7 +76,7 @@ pn_status pn_find_property(const pn_body *body, pn_property property, double *va
         if (!expression->text) {
             continue;
         }
-        pn_formula *formula = NULL;
+        pn_formula *formula = nullptr;
         status = pn_formula_compile(expression, &body->level->scope, &formula, error);
         if (status == PN_OK) {
             status = sample_material(body, i, property, formula, values, error);

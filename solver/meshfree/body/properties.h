@@ -12,7 +12,7 @@ static inline const pn_material *pn_body_material(const pn_body *body, pn_node n
 pn_status pn_body_grade(pn_body *body, pn_error *error);
 
 /* Writes the property at each active node whose material has it, and says whether it varies within
- * a material, if `varies` is not NULL. Fails where a density or a limit is not positive. */
+ * a material, if `varies` is not nullptr. Fails where a density or a limit is not positive. */
 pn_status pn_find_property(const pn_body *body, pn_property property, double *values, bool *varies,
                            pn_error *error);
 

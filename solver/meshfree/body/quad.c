@@ -1,7 +1,7 @@
 #include "solver/meshfree/body/quad.h"
 
 /* Halves whose normals differ by more than 20° make a quad bent. */
-static const double FLAT_COSINE = 0.94;
+constexpr double FLAT_COSINE = 0.94;
 
 /* With p = c + a s + b t + d s t over [-1, 1]², n dA = (a×b + s a×d + t d×b) ds dt. So
  *
@@ -9,9 +9,9 @@ static const double FLAT_COSINE = 0.94;
  *
  * The variables hold four times these vectors, which are whole numbers of ticks. */
 void pn_quad_integrate(const pn_quad *quad, pn_integrals *sums) {
-    static const double area_unit = PN_INTEGRAL_SCALE / (4.0 * PN_TICKS * PN_TICKS);
-    static const double moment_unit = PN_INTEGRAL_SCALE / (48.0 * PN_TICKS * PN_TICKS * PN_TICKS);
-    const int16_t(*p)[3] = quad->corners;
+    constexpr double area_unit = PN_INTEGRAL_SCALE / (4.0 * PN_TICKS * PN_TICKS);
+    constexpr double moment_unit = PN_INTEGRAL_SCALE / (48.0 * PN_TICKS * PN_TICKS * PN_TICKS);
+    const int16_t (*p)[3] = quad->corners;
     double a[3];
     double b[3];
     double c[3];

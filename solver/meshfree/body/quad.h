@@ -13,7 +13,7 @@ typedef struct pn_quad {
 
 /* The integrals are in cells, and multiplied by this. They are then exact in double precision, and
  * so are their sums: what should cancel leaves zero. */
-#define PN_INTEGRAL_SCALE 3.0
+constexpr double PN_INTEGRAL_SCALE = 3.0;
 
 typedef struct pn_integrals {
     double area[3];      /* ∫ n dA */

@@ -77,8 +77,7 @@ static void test_diagonals(const sampling *work, const pn_node *cells, int count
     }
 }
 
-static void screen_cells(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void screen_cells(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const sampling *work = data;
     pn_solid *solid = work->solid;
     pn_node untested[PN_POINTS_AT_ONCE / MAX_SPLIT];
@@ -122,8 +121,7 @@ static void find_cell_points(const pn_lattice *lattice, pn_node cell, double (*p
     }
 }
 
-static void sample_cells(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void sample_cells(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const sampling *work = data;
     for (int64_t first = begin; first < end; first += CELLS_AT_ONCE) {
         double points[PN_POINTS_AT_ONCE][3];
@@ -209,8 +207,7 @@ static pn_status follow_surfaces(sampling *work, pn_context *context) {
 
 /* Only a node beside voxels of another label can lie on a surface or an interface, so only those
  * are judged again, as closed. */
-static void close_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void close_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const sampling *work = data;
     pn_solid *solid = work->solid;
     for (pn_walk at = pn_walk_from(solid->lattice, (pn_node)begin); at.more && at.node < end;
@@ -229,7 +226,7 @@ static void close_nodes(void *data, int64_t begin, int64_t end, int worker) {
 static pn_status sample(sampling *work, pn_context *context) {
     pn_solid *solid = work->solid;
     const pn_lattice *lattice = solid->lattice;
-    _Static_assert(PN_INSIDE == true && PN_OUTSIDE == false, "the sides serve as booleans");
+    static_assert(PN_INSIDE == true && PN_OUTSIDE == false, "the sides serve as booleans");
     pn_status status = pn_shape_at_nodes(solid->domain, &lattice->grid, &lattice->box,
                                          PN_FINITE_VALUE, solid->inside, context);
     if (status == PN_OK) {
@@ -272,5 +269,5 @@ void pn_solid_clear(pn_solid *solid) {
     free(solid->inside);
     free(solid->voxels.cells);
     free(solid->voxels.blocks);
-    *solid = (pn_solid){0};
+    *solid = (pn_solid){};
 }

@@ -31,7 +31,7 @@ bool pn_solid_is_within(const pn_solid *solid, const double place[3], double mar
     uint8_t sides[1 + PN_MAX_CORNERS];
     int count = pn_lattice_surround(lattice, place, margin, points);
     pn_shape_classify(solid->domain, count, points, sides);
-    return memchr(sides, PN_INSIDE, (size_t)count) != NULL;
+    return memchr(sides, PN_INSIDE, (size_t)count) != nullptr;
 }
 
 static bool is_of(pn_label label, int material) {

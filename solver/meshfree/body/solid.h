@@ -5,7 +5,7 @@
 #include "solver/meshfree/body/voxels.h"
 
 /* In nodes. Every voxel of such a grid is sampled. */
-#define PN_SMALL_GRID 20000
+constexpr int PN_SMALL_GRID = 20000;
 
 typedef struct pn_solid {
     const pn_lattice *lattice;

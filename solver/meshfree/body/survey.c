@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 /* A surface within 20° of a face of the box, and within half a voxel of it, counts as that face. */
-static const double ALONG_BOX_COSINE = 0.94;
+constexpr double ALONG_BOX_COSINE = 0.94;
 
-/* NULL if memory ran out. */
+/* nullptr if memory ran out. */
 static pn_contact *find_contact(pn_survey *cell, pn_node other) {
     pn_contact *contacts = cell->contacts.items;
     for (int64_t i = 0; i < cell->contacts.count; i++) {
@@ -15,7 +15,7 @@ static pn_contact *find_contact(pn_survey *cell, pn_node other) {
     }
     pn_list_push(&cell->contacts, (pn_contact){.node = other});
     contacts = cell->contacts.items;
-    return cell->contacts.incomplete ? NULL : &contacts[cell->contacts.count - 1];
+    return cell->contacts.incomplete ? nullptr : &contacts[cell->contacts.count - 1];
 }
 
 static void add_to_contact(pn_survey *cell, pn_node other, const pn_quad *quad) {
@@ -56,7 +56,7 @@ static unsigned surfaces_at_box(const pn_survey *cell, const int64_t upper[3], i
     if (pn_net_height(cell->net, upper, axis) == 0) {
         return side | (part_ends_at(cell->body, upper, axis, sign) ? 1U << PN_SURFACE_DOMAIN : 0);
     }
-    pn_integrals sums = {0};
+    pn_integrals sums = {};
     pn_quad_integrate(quad, &sums);
     pn_normalise(sums.area);
     return 1U << PN_SURFACE_DOMAIN | (sign * sums.area[axis] > ALONG_BOX_COSINE ? side : 0);
@@ -167,5 +167,5 @@ void pn_survey_clear(pn_survey *cell) {
     pn_list_clear(&cell->terms);
     pn_list_clear(&cell->record);
     free(cell->term_at);
-    cell->term_at = NULL;
+    cell->term_at = nullptr;
 }

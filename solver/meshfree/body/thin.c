@@ -17,7 +17,7 @@ enum {
 };
 
 /* Materials whose shear moduli differ by less are alike enough for a thin layer not to matter. */
-static const double CONTRAST = 1.5;
+constexpr double CONTRAST = 1.5;
 
 typedef struct flood {
     const pn_body *body;

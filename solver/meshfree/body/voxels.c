@@ -12,7 +12,7 @@ uint64_t pn_voxels_at_vertices(const pn_voxels *voxels, const int64_t index[3],
     int side = lattice->split + 1;
     bool has_z = lattice->dimension == 3;
     /* The cell's voxels and the layers below them, with x running fastest. */
-    pn_label window[MAX_WINDOW] = {0};
+    pn_label window[MAX_WINDOW] = {};
     int count = 0;
     for (int z = -has_z; z < (has_z ? lattice->split : 1); z++) {
         for (int y = -1; y < lattice->split; y++) {
@@ -29,7 +29,7 @@ uint64_t pn_voxels_at_vertices(const pn_voxels *voxels, const int64_t index[3],
     uint64_t mixed = 0;
     for (int within = 0; within < PN_VOXELS; within++) {
         int64_t at[3];
-        pn_voxel_index(lattice, (int64_t[3]){0}, within, at);
+        pn_voxel_index(lattice, (int64_t[3]){}, within, at);
         const pn_label *lowest = window + at[0] + side * (at[1] + side * at[2]);
         bool differ = false;
         for (int corner = 0; corner < 1 << lattice->dimension; corner++) {

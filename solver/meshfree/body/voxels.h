@@ -100,7 +100,7 @@ static inline pn_label pn_voxel_label(const pn_voxels *voxels, const int64_t vox
 
 /* The label of all the box's voxels in the cells that meet at the node, or PN_MIXED. */
 static inline int pn_label_around(const pn_voxels *voxels, const int64_t index[3]) {
-    pn_node cells[PN_MAX_CORNERS] = {0};
+    pn_node cells[PN_MAX_CORNERS] = {};
     int label = -1;
     pn_lattice_cells_at(voxels->lattice, index, cells);
     for (int corner = 0; corner < 1 << voxels->lattice->dimension; corner++) {

@@ -20,7 +20,7 @@ static bool is_no_load(const pn_rule *rule, int component) {
     const pn_formula *value = rule->values[component];
     return !pn_rule_holds(rule) && !uses_normal(rule) &&
            rule->condition->kind != PN_CONDITION_MOMENT && value && !rule->is_timed &&
-           pn_formula_is_constant(value) && pn_formula_value(value, (double[3]){0}) == 0;
+           pn_formula_is_constant(value) && pn_formula_value(value, (double[3]){}) == 0;
 }
 
 /* These are the ways in which conditions are meant to be combined: one that sets everything

@@ -9,7 +9,7 @@
 #include "solver/meshfree/body/search.h"
 #include "solver/meshfree/conditions/audit.h"
 
-static const double POINT_MARGIN = 0.5; /* cells: how far outside the body a point may lie */
+constexpr double POINT_MARGIN = 0.5; /* cells: how far outside the body a point may lie */
 
 enum {
     POLL_CELLS = 512
@@ -69,7 +69,7 @@ static void hold_face(pn_boundary *boundary, pn_node node, const pn_face_site *s
         index = boundary->first_support[site->cut + 1]++;
     }
     pn_support *support = (pn_support *)boundary->supports.items + index;
-    pn_patch own = {0};
+    pn_patch own = {};
     pn_patch_add(&own, face);
     for (int i = 0; i < 4; i++) {
         for (int axis = 0; axis < 3; axis++) {
@@ -215,7 +215,7 @@ static pn_status add_conditions(pn_boundary *boundary, const pn_body *body, cons
 
 pn_status pn_boundary_build(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
                             pn_context *context) {
-    *boundary = (pn_boundary){0};
+    *boundary = (pn_boundary){};
     boundary->first_support = pn_allocate(cells->count + 1, sizeof *boundary->first_support);
     if (!boundary->first_support) {
         return pn_fail_memory(&context->error, "the conditions");
@@ -241,5 +241,5 @@ void pn_boundary_clear(pn_boundary *boundary) {
     pn_list_clear(&boundary->patches);
     pn_list_clear(&boundary->sites);
     free(boundary->first_support);
-    *boundary = (pn_boundary){0};
+    *boundary = (pn_boundary){};
 }

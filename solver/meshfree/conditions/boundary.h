@@ -12,7 +12,7 @@ typedef struct pn_support {
     pn_node node;
     int component;
     int condition;
-    double flux[3][4]; /* n A φ / V. ū takes the face value's place in g, which loses flux ψ */
+    double flux[3][4];   /* n A φ / V. ū takes the face value's place in g, which loses flux ψ */
     double spring[4][4]; /* k φ⊗φ, of the springs' energy ½ k (φ·ψ - ū)², with k = μ A / h */
 } pn_support;
 

@@ -5,10 +5,10 @@
 #include "solver/linear/dense.h"
 #include "solver/meshfree/conditions/motion.h"
 
-static const double LEAST_PIVOT = 1e-11;
+constexpr double LEAST_PIVOT = 1e-11;
 
 /* Of the moment: by how much the tractions' resultant may miss it. */
-static const double MOST_MISFIT = 1e-6;
+constexpr double MOST_MISFIT = 1e-6;
 
 static void find_motions(const pn_couple *couple, const double point[3], int component,
                          double values[6]) {
@@ -36,7 +36,7 @@ void pn_couple_add(pn_couple *couple, const pn_lattice *lattice, const double po
 bool pn_couple_carry(pn_couple *couple, const double moment[3]) {
     int d = couple->dimension;
     pn_dense factor = {.size = pn_motion_count(d)};
-    double wanted[6] = {0};
+    double wanted[6] = {};
     for (int m = 0; m < factor.size; m++) {
         memcpy(factor.at[m], couple->products[m], sizeof couple->products[m]);
         wanted[m] = m < d ? 0 : moment[d == 2 ? 2 : m - 3] / couple->length;

@@ -11,8 +11,8 @@
 
 /* A second difference across a cell, of more than this share of the largest value, is a jump. So is
  * one of this share of the values there, unless it is mere curvature, or negligible. */
-static const double JUMP = 0.02;
-static const double NEGLIGIBLE = 1e-9;
+constexpr double JUMP = 0.02;
+constexpr double NEGLIGIBLE = 1e-9;
 
 /* The differences are taken to ± these offsets from the node, in cells: to the corners, and just
  * beyond them for a jump between two cells; and along a diagonal for a strip within one. */
@@ -86,7 +86,7 @@ static void gather_rule(const integration *work, pn_node node, int first, pn_bat
     pn_lattice_node_place(lattice, node, centre);
     batch->count = 0;
     for (int i = first; i < first + PN_BATCH_POINTS; i++) {
-        double place[3] = {0};
+        double place[3] = {};
         for (int axis = 0; axis < 3 && axis < lattice->dimension; axis++) {
             place[axis] =
                 centre[axis] + (i * work->rule->steps[axis] % points + 0.5) / points - 0.5;
@@ -197,8 +197,7 @@ static void mark_batch(const integration *work, pn_node first, int count) {
     }
 }
 
-static void mark_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void mark_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const integration *work = data;
     int most = PN_BATCH_POINTS / (2 * work->probes + 1);
     for (int64_t first = begin; first < end; first += most) {
@@ -206,8 +205,7 @@ static void mark_nodes(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-static void correct_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void correct_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const integration *work = data;
     for (pn_node node = (pn_node)begin; node < end; node++) {
         if (work->marks[node] && touches_body(work->body, node)) {

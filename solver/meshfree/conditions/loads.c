@@ -7,10 +7,10 @@
 #include "solver/meshfree/conditions/volume_loads.h"
 
 /* In cells: the step over which the slope of a prescribed displacement is taken. */
-static const double SLOPE_STEP = 1.0 / 16;
+constexpr double SLOPE_STEP = 1.0 / 16;
 
 /* In cells: a face that is less twisted than this is flat. */
-static const double LEAST_TWIST = 1e-12;
+constexpr double LEAST_TWIST = 1e-12;
 
 enum {
     POLL_SITES = 16384
@@ -55,8 +55,8 @@ void pn_loads_clear(pn_loads *loads) {
     free(loads->totals);
     free(loads->prescribed);
     free(loads->pin_values);
-    free(loads->heat ? loads->heat - PN_HEAT_PADDING : NULL);
-    *loads = (pn_loads){0};
+    free(loads->heat ? loads->heat - PN_HEAT_PADDING : nullptr);
+    *loads = (pn_loads){};
 }
 
 void pn_loads_copy(pn_loads *to, const pn_loads *from) {
@@ -86,10 +86,10 @@ typedef struct adding {
 /* The condition's rule, if it is of the kind that is being added. */
 static const pn_rule *rule_for(const adding *work, int condition) {
     if (condition == PN_NO_CONDITION) {
-        return NULL;
+        return nullptr;
     }
     const pn_rule *rule = &work->loads->boundary->rules.of[condition];
-    return rule->is_timed == work->timed ? rule : NULL;
+    return rule->is_timed == work->timed ? rule : nullptr;
 }
 
 static double *force_at(const pn_loads *loads, pn_node node, int component) {
@@ -132,7 +132,7 @@ static pn_status load_patch(const adding *work, const pn_patch *patch, int compo
     pn_loads *loads = work->loads;
     int condition = patch->site.conditions[component];
     const pn_cell *cell = &loads->cells->cut[patch->site.cut];
-    double sums[4] = {0};
+    double sums[4] = {};
     pn_status status =
         integrate_load(rule_for(work, condition), component, patch, point, sums, work->error);
     pn_resultant_add(&loads->totals[condition], &loads->body->lattice, cell->node, component, sums);
@@ -276,7 +276,7 @@ static pn_status load_points(const adding *work) {
         const pn_pin *at = (const pn_pin *)boundary->point_loads.items + i;
         const pn_rule *rule = rule_for(work, at->condition);
         if (rule) {
-            double sums[4] = {0};
+            double sums[4] = {};
             status = value_at(work, *at, &sums[0]);
             *force_at(loads, at->node, at->component) += sums[0];
             pn_resultant_add(&loads->totals[at->condition], &loads->body->lattice, at->node,

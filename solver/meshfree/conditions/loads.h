@@ -25,8 +25,8 @@ typedef struct pn_loads {
     pn_resultant *totals;      /* by condition */
     pn_prescribed *prescribed; /* by support */
     double *pin_values;        /* by pin, for those that a condition has set */
-    /* By node: the thermal strain e, in the plane in 2D. NULL with no temperature. It may be read
-     * PN_HEAT_PADDING beyond both ends. */
+    /* By node: the thermal strain e, in the plane in 2D. nullptr with no temperature. It may be
+     * read PN_HEAT_PADDING beyond both ends. */
     double *heat;
     bool has_timed; /* pn_loads_add has met a load that depends on the time */
 } pn_loads;

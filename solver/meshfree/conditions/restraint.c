@@ -6,7 +6,7 @@
 #include "solver/meshfree/conditions/rigid.h"
 
 /* A motion whose pivot is below this share of its diagonal is free. */
-static const double LEAST_PIVOT = 1e-11;
+constexpr double LEAST_PIVOT = 1e-11;
 
 /* Adds the mean of (a face's value under each motion)⊗(the same) over the support's faces. */
 static void add_restraint(const pn_body *body, pn_piece *piece, const pn_support *support,
@@ -19,7 +19,7 @@ static void add_restraint(const pn_body *body, pn_piece *piece, const pn_support
     pn_motion_arm(&body->lattice, piece->origin, support->node, arm);
     pn_motion_basis(d, 1, arm, support->component, psi[0]);
     for (int axis = 0; axis < 3; axis++) {
-        double along[3] = {0};
+        double along[3] = {};
         along[axis] = 1 / h;
         pn_motion_basis(d, 0, along, support->component, psi[1 + axis]);
     }

@@ -10,7 +10,7 @@
 #include "solver/meshfree/conditions/motion.h"
 
 /* Loads that balance on paper miss by a little on the grid. */
-static const double BALANCED = 0.02;
+constexpr double BALANCED = 0.02;
 
 enum {
     MOST_WARNINGS = 5
@@ -77,8 +77,8 @@ static void orthonormalise(survey *work) {
 static void relieve(survey *work, double excess[6]) {
     const pn_body *body = work->body;
     int d = body->lattice.dimension;
-    double net[6] = {0};
-    double gross[6] = {0};
+    double net[6] = {};
+    double gross[6] = {};
     for (int relieving = 0; relieving < 2; relieving++) {
         for (pn_node i = 0; i < work->count; i++) {
             double *load = work->loads->force + (int64_t)d * body->numbers[work->nodes[i]];
@@ -147,7 +147,7 @@ static double list_motions(const survey *work, const double excess[6], double bo
 }
 
 static pn_node central_node(const survey *work) {
-    double centre[3] = {0};
+    double centre[3] = {};
     double place[3];
     for (pn_node i = 0; i < work->count; i++) {
         pn_lattice_node_place(&work->body->lattice, work->nodes[i], place);
@@ -259,7 +259,7 @@ pn_status pn_rigid_build(pn_rigid *rigid, pn_boundary *boundary, pn_loads *loads
 
 void pn_rigid_clear(pn_rigid *rigid) {
     free(rigid->pieces);
-    *rigid = (pn_rigid){0};
+    *rigid = (pn_rigid){};
 }
 
 pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_cells *cells,
@@ -267,7 +267,7 @@ pn_status pn_rigid_remove(const pn_rigid *rigid, const pn_body *body, const pn_c
     if (!rigid->any_free) {
         return PN_OK;
     }
-    double(*amounts)[6] = pn_allocate(body->piece_count, sizeof *amounts);
+    double (*amounts)[6] = pn_allocate(body->piece_count, sizeof *amounts);
     if (!amounts) {
         return pn_fail_memory(error, "the pieces");
     }

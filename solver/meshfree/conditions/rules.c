@@ -49,10 +49,10 @@ pn_status pn_rules_init(pn_rules *rules, const pn_level *level, pn_error *error)
 }
 
 static pn_status spread_moment(pn_rule *rule, int dimension, pn_error *error) {
-    double moment[3] = {0};
+    double moment[3] = {};
     for (int axis = dimension == 2 ? 2 : 0; axis < 3; axis++) {
         const pn_formula *value = rule->values[dimension == 2 ? PN_PLANAR_MOMENT : axis];
-        if (value && pn_formula_evaluate(value, (double[3]){0}, &moment[axis], error) != PN_OK) {
+        if (value && pn_formula_evaluate(value, (double[3]){}, &moment[axis], error) != PN_OK) {
             return PN_INVALID;
         }
     }
@@ -94,7 +94,7 @@ void pn_rules_clear(pn_rules *rules) {
         }
     }
     free(rules->of);
-    *rules = (pn_rules){0};
+    *rules = (pn_rules){};
 }
 
 bool pn_rule_sets(const pn_rule *rule, int component) {

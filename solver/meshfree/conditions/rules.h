@@ -12,7 +12,7 @@ enum {
 typedef struct pn_rule {
     const pn_condition *condition;
     char path[32];
-    pn_formula *where; /* NULL if it holds everywhere */
+    pn_formula *where; /* nullptr if it holds everywhere */
     pn_formula *values[9];
     bool is_uniform;  /* the values do not depend on the position */
     bool is_timed;    /* they depend on the time */

@@ -73,7 +73,7 @@ static pn_status add_force(pn_loads *loads, pn_formula *const *formulas, pn_cont
 
 pn_status pn_loads_add_body_force(pn_loads *loads, bool timed, pn_context *context) {
     const pn_problem *problem = loads->body->level->problem;
-    pn_formula *formulas[3] = {0};
+    pn_formula *formulas[3] = {};
     bool is_timed = false;
     bool is_zero = problem->force_kind == PN_FORCE_FORMULAS;
     pn_status status = PN_OK;
@@ -82,7 +82,7 @@ pn_status pn_loads_add_body_force(pn_loads *loads, bool timed, pn_context *conte
                                     &formulas[c], &context->error);
         is_timed |= formulas[c] && pn_formula_is_timed(formulas[c]);
         is_zero &= formulas[c] && pn_formula_is_constant(formulas[c]) &&
-                   pn_formula_value(formulas[c], (double[3]){0}) == 0;
+                   pn_formula_value(formulas[c], (double[3]){}) == 0;
     }
     loads->has_timed |= is_timed;
     if (status == PN_OK && !is_zero && is_timed == timed) {
@@ -100,7 +100,7 @@ static pn_status find_heat(pn_loads *loads, pn_formula *temperature, double *ris
     const pn_body *body = loads->body;
     const pn_lattice *lattice = &body->lattice;
     pn_status status =
-        pn_find_property(body, PN_PROPERTY_EXPANSION, loads->heat, NULL, &context->error);
+        pn_find_property(body, PN_PROPERTY_EXPANSION, loads->heat, nullptr, &context->error);
     pn_walk at = pn_walk_over(lattice, lattice->box);
     for (; status == PN_OK && at.more; pn_walk_on(&at)) {
         if (pn_body_has(body, at.node, PN_ACTIVE)) {
@@ -125,7 +125,7 @@ pn_status pn_loads_add_heat(pn_loads *loads, bool timed, pn_context *context) {
     if (!loads->heat) {
         return PN_OK;
     }
-    pn_formula *temperature = NULL;
+    pn_formula *temperature = nullptr;
     pn_status status =
         pn_formula_compile(&loads->body->level->problem->temperature, &loads->boundary->rules.scope,
                            &temperature, &context->error);

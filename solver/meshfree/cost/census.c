@@ -9,7 +9,7 @@ enum {
     SAMPLES = 4000
 };
 
-static const double ALL_SOLID = 0.9999; /* a share of 1, up to rounding */
+constexpr double ALL_SOLID = 0.9999; /* a share of 1, up to rounding */
 
 static pn_box interior_of(const pn_box *box, const int reach[3]) {
     pn_box interior = *box;
@@ -48,7 +48,7 @@ static double count_near_voids(const pn_occupancy *body, const int reach[3]) {
 static pn_status measure_region(const pn_level *level, size_t region, double *edges,
                                 pn_error *error) {
     pn_lattice lattice = pn_lattice_of(&level->grid);
-    pn_shape *where = NULL;
+    pn_shape *where = nullptr;
     pn_status status = pn_shape_open_region(level, region, &where, error);
     for (int sample = 0; status == PN_OK && sample < SAMPLES; sample++) {
         double point[3];
@@ -73,7 +73,7 @@ static double measure_cracks(const pn_level *level) {
     double total = 0;
     for (size_t i = 0; i < level->problem->crack_count; i++) {
         const pn_crack *crack = &level->problem->cracks[i];
-        double shadows[3] = {0};
+        double shadows[3] = {};
         for (size_t p = 0; p < crack->point_count - (lattice.dimension == 2); p++) {
             double ends[2][3];
             for (int end = 0; end < 2; end++) {

@@ -55,9 +55,9 @@ static double timed_seconds(const pn_level *level, const pn_expression *expressi
     scope.has_time = true;
     bool is_timed = false;
     for (int i = 0; i < count && !is_timed; i++) {
-        pn_formula *formula = NULL;
+        pn_formula *formula = nullptr;
         is_timed = expressions[i].text &&
-                   pn_formula_compile(&expressions[i], &scope, &formula, NULL) == PN_OK &&
+                   pn_formula_compile(&expressions[i], &scope, &formula, nullptr) == PN_OK &&
                    pn_formula_is_timed(formula);
         pn_formula_free(formula);
     }

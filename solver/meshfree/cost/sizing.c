@@ -26,7 +26,7 @@ double pn_vector_bytes(const pn_sizing *job, int vectors) {
 
 double pn_state_bytes(const pn_sizing *job) {
     return pn_array_bytes(job, pn_state_array_count(job->count.d)) +
-           job->count.cut * sizeof *(pn_state){0}.cut_duals;
+           job->count.cut * sizeof *(pn_state){}.cut_duals;
 }
 
 double pn_frame_bytes(const pn_sizing *job) {

@@ -13,11 +13,11 @@
 #include "solver/shape/shape.h"
 
 /* a and b, as measured from ratio 3 to 6 and for ν from 0 to 0.49. */
-static const double PRESSURE_MODE = 1.05;
-static const double SHEAR_MODE = 3.1;
+constexpr double PRESSURE_MODE = 1.05;
+constexpr double SHEAR_MODE = 3.1;
 
 /* Keeps the estimate finite. */
-static const double MOST_STEPS = 1e15;
+constexpr double MOST_STEPS = 1e15;
 
 enum {
     SAMPLES = 2000,
@@ -58,7 +58,7 @@ static pn_status sum_stiffnesses(survey *work, pn_error *error) {
 
 static pn_status scatter_points(survey *work, pn_error *error) {
     const pn_grid *grid = &work->level->grid;
-    pn_shape *shape = NULL;
+    pn_shape *shape = nullptr;
     pn_status status = pn_shape_open_domain(work->level, &shape, error);
     for (int i = 0; status == PN_OK && i < SAMPLES; i++) {
         for (int axis = 0; axis < grid->dimension; axis++) {
@@ -72,7 +72,7 @@ static pn_status scatter_points(survey *work, pn_error *error) {
 }
 
 static pn_status claim_points(survey *work, size_t region, pn_error *error) {
-    pn_shape *shape = NULL;
+    pn_shape *shape = nullptr;
     pn_status status = pn_shape_open_region(work->level, region, &shape, error);
     for (int i = 0; status == PN_OK && i < SAMPLES; i++) {
         if (work->materials[i] == 0 && pn_shape_holds(shape, work->points[i])) {
@@ -89,7 +89,7 @@ static double square_at(const survey *work, const pn_moduli *moduli, const pn_fo
     int d = work->level->grid.dimension;
     double rho = pn_formula_value(density, point);
     pn_lame lame;
-    if (!(rho > 0) || pn_moduli_at(moduli, point, &lame, NULL) != PN_OK) {
+    if (!(rho > 0) || pn_moduli_at(moduli, point, &lame, nullptr) != PN_OK) {
         return 0;
     }
     double surface = fmax(PRESSURE_MODE * (lame.lambda + 2 * lame.mu), SHEAR_MODE * lame.mu);
@@ -103,7 +103,7 @@ static pn_status raise_square(const survey *work, size_t index, double *square, 
     const pn_level *level = work->level;
     const pn_material *material = pn_problem_material(level->problem, index);
     pn_moduli moduli;
-    pn_formula *density = NULL;
+    pn_formula *density = nullptr;
     pn_status status =
         pn_moduli_open(&moduli, material, level->problem->plane_stress, &level->scope, error);
     if (status == PN_OK) {

@@ -57,13 +57,13 @@ PN_SPECIALISED void take_half_step(const pn_verlet *verlet, int64_t begin, int64
     sums->strain = strain / 2;
 }
 
-PN_VECTORISED static void kick_and_drift(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void kick_and_drift(void *data, int64_t begin, int64_t end,
+                                         [[maybe_unused]] int worker) {
     take_half_step(data, begin, end, true);
 }
 
-PN_VECTORISED static void kick(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void kick(void *data, int64_t begin, int64_t end,
+                               [[maybe_unused]] int worker) {
     take_half_step(data, begin, end, false);
 }
 
@@ -104,5 +104,5 @@ void pn_first_half_step(pn_verlet *verlet, const double *targets, pn_step_sums *
 }
 
 void pn_second_half_step(pn_verlet *verlet, pn_step_sums *sums) {
-    run_pass(verlet, kick, NULL, sums);
+    run_pass(verlet, kick, nullptr, sums);
 }

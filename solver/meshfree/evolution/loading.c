@@ -8,26 +8,26 @@
 /* η: bonds soften as at 1 + η times the factor. It is small near the peak. Before that it is a
  * multiple of the factor's last rise, and after it what the factor has fallen, which lets a crack
  * run. Its floor rises with each solve, for long stable growth. */
-static const double CLIMB = 1.5;
-static const double FIRST_OVERSHOOT = 0.02;
-static const double OVERSHOOT_GROWTH = 1.015;
-static const double MOST_OVERSHOOT = 0.2;
+constexpr double CLIMB = 1.5;
+constexpr double FIRST_OVERSHOOT = 0.02;
+constexpr double OVERSHOOT_GROWTH = 1.015;
+constexpr double MOST_OVERSHOOT = 0.2;
 
 /* The factor swings as a crack moves from cell to cell. So the peak is behind only when the factor
  * is below this share of it, and as much has broken since as was softening then. */
-static const double PAST_PEAK = 0.95;
+constexpr double PAST_PEAK = 0.95;
 
 /* Without a `max_factor`, loading ends at this many times the first factor. */
-static const double MOST_GROWTH = 100;
+constexpr double MOST_GROWTH = 100;
 
 /* A stretch below this share of the mean strain is the solver's error, and no tension. */
-static const double LEAST_TENSION = 1e-6;
+constexpr double LEAST_TENSION = 1e-6;
 
 /* The part has separated when a piece with this share of its nodes is new, when this share of its
  * loads lies on loose fragments, or when its stiffness has fallen by this factor. */
-static const double NOTABLE_PIECE = 0.01;
-static const double LOOSE_LOADS = 0.1;
-static const double COLLAPSE = 1e5;
+constexpr double NOTABLE_PIECE = 0.01;
+constexpr double LOOSE_LOADS = 0.1;
+constexpr double COLLAPSE = 1e5;
 
 enum {
     RELEASES = 8,    /* at most, one after another between two solves */
@@ -261,7 +261,7 @@ pn_status pn_loading_advance(pn_loading *loading) {
     status = solve(loading);
     if (status == PN_NOT_CONVERGED && loading->is_forced &&
         loading->simulation.fracture.broken > 0) {
-        loading->simulation.context->error = (pn_error){0};
+        loading->simulation.context->error = (pn_error){};
         course->has_mechanism = true;
         recall_solution(loading);
         return end_parted(loading);
@@ -393,5 +393,5 @@ void pn_loading_clear(pn_loading *loading) {
     free(loading->last_u);
     free(loading->last_force);
     free(loading->last_loads);
-    *loading = (pn_loading){0};
+    *loading = (pn_loading){};
 }

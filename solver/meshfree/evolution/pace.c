@@ -6,7 +6,7 @@
 #include "solver/meshfree/body/lattice.h"
 
 /* Of ∫|f| dt, that straight lines between the steps may miss: a wave of eight steps does. */
-static const double MOST_MISSED = 0.05;
+constexpr double MOST_MISSED = 0.05;
 
 enum {
     PLACES = 4,
@@ -28,7 +28,7 @@ static pn_status sample(const pacing *work, const pn_expression *expression, dou
     pn_scope scope = work->level->scope;
     scope.has_time = true;
     scope.time = work->level->problem->dynamics.duration * step / (double)work->steps;
-    pn_formula *formula = NULL;
+    pn_formula *formula = nullptr;
     pn_status status = pn_formula_compile(expression, &scope, &formula, &work->context->error);
     *is_timed = formula && pn_formula_is_timed(formula);
     for (int i = 0; *is_timed && i < PLACES; i++) {
@@ -60,7 +60,7 @@ static pn_status look_at(pacing *work, const pn_expression *expression) {
         status = sample(work, expression, (double)step + 1, to, &is_timed);
         for (int part = 1; status == PN_OK && part < parts; part++) {
             double share = (double)part / parts;
-            double values[PLACES] = {0};
+            double values[PLACES] = {};
             status = sample(work, expression, (double)step + share, values, &is_timed);
             for (int i = 0; i < PLACES; i++) {
                 missed += fabs(values[i] - from[i] - share * (to[i] - from[i]));

@@ -5,8 +5,8 @@
 
 /* Each solve after the first takes the residual that softening made down by the first of these, and
  * below the second times the loads. */
-static const double RESIDUAL_REDUCTION = 1e-2;
-static const double LOOSEST_TOLERANCE = 1e-4;
+constexpr double RESIDUAL_REDUCTION = 1e-2;
+constexpr double LOOSEST_TOLERANCE = 1e-4;
 
 enum {
     SETUP_ITERATIONS = 30, /* what building the preconditioner costs */
@@ -30,7 +30,7 @@ static pn_status iterate(pn_resolver *resolver, pn_system *system, const double 
 
 static void forget_preconditioner(pn_resolver *resolver) {
     pn_solver_free(resolver->solver);
-    resolver->solver = NULL;
+    resolver->solver = nullptr;
 }
 
 /* Not all that a solve takes beyond the fewest is due to the preconditioner, so half is counted. */
@@ -54,7 +54,7 @@ pn_status pn_resolver_solve(pn_resolver *resolver, pn_system *system, const doub
     stopping.reduction = RESIDUAL_REDUCTION;
     pn_stopping brief = stopping;
     brief.max_iterations = (int64_t)fmin(MOST_STALE_ITERATIONS, (double)stopping.max_iterations);
-    bool is_stale = resolver->solver != NULL;
+    bool is_stale = resolver->solver != nullptr;
     pn_status status = iterate(resolver, system, b, x, is_stale ? brief : stopping);
     if (status == PN_NOT_CONVERGED && is_stale) {
         forget_preconditioner(resolver);
@@ -67,5 +67,5 @@ pn_status pn_resolver_solve(pn_resolver *resolver, pn_system *system, const doub
 void pn_resolver_clear(pn_resolver *resolver) {
     pn_solver_free(resolver->solver);
     free(resolver->convergence.history);
-    *resolver = (pn_resolver){0};
+    *resolver = (pn_resolver){};
 }

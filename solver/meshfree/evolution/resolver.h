@@ -7,7 +7,7 @@
 
 /* Starts as all zero. */
 typedef struct pn_resolver {
-    pn_solver *solver;          /* NULL if the next solve builds the preconditioner */
+    pn_solver *solver;          /* nullptr if the next solve builds the preconditioner */
     pn_convergence convergence; /* of the last solve */
     int64_t iterations;         /* of all */
     int64_t stale_iterations;   /* that the preconditioner's age has cost */

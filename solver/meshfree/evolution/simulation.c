@@ -9,22 +9,22 @@
 #include "solver/meshfree/fracture/pieces.h"
 
 /* The energies must balance within this share of those that the body holds or has spent. */
-static const double BALANCE = 0.02;
+constexpr double BALANCE = 0.02;
 
 /* Below this many cells to the horizon, the lattice traps a crack. */
-static const double LEAST_RATIO = 2.99;
+constexpr double LEAST_RATIO = 2.99;
 
 /* Faces overlap if they do by this many horizons, times the body's mean strain or the stretch at
  * which it breaks. Less is within the elastic noise. */
-static const double OVERLAP_HORIZONS = 1;
+constexpr double OVERLAP_HORIZONS = 1;
 
-static const double NOTABLE_LOST_LOAD = 0.02;
+constexpr double NOTABLE_LOST_LOAD = 0.02;
 
 static bool interpolate(const pn_body *body, const double place[3], pn_gauge *gauge) {
     pn_node nearest = gauge->nodes[0];
     double from[3];
     pn_lattice_node_place(&body->lattice, nearest, from);
-    pn_gauge corners = {0};
+    pn_gauge corners = {};
     pn_box cell = pn_lattice_window(&body->lattice, place, place, 1 - 1e-9);
     for (pn_walk at = pn_walk_over(&body->lattice, cell); at.more; pn_walk_on(&at)) {
         double to[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};
@@ -66,7 +66,7 @@ static pn_status set_gauge(const pn_body *body, size_t probe, pn_gauge *gauge, p
 
 static void read_gauge(const pn_state *state, const pn_gauge *gauge, double scale, double *values) {
     int d = state->op->model->body.lattice.dimension;
-    double gradient[9] = {0};
+    double gradient[9] = {};
     if (pn_dot(gauge->offset, gauge->offset) > 0 && !pn_damage_of(state->damage, gauge->nodes[0])) {
         pn_cell_gradient(state, gauge->nodes[0], gradient);
     }
@@ -100,7 +100,7 @@ pn_status pn_simulation_init(pn_simulation *simulation, const pn_level *level,
                              pn_context *context) {
     const pn_problem *problem = level->problem;
     *simulation = (pn_simulation){.context = context};
-    pn_system *system = NULL;
+    pn_system *system = nullptr;
     pn_status status = pn_meshfree_build(level, context, &system);
     if (status != PN_OK) {
         return status;
@@ -133,7 +133,7 @@ void pn_simulation_clear(pn_simulation *simulation) {
     free(simulation->gauges);
     free(simulation->resultants);
     free(simulation->row);
-    *simulation = (pn_simulation){0};
+    *simulation = (pn_simulation){};
 }
 
 void pn_simulation_transfer(pn_simulation *simulation, pn_archive *archive) {

@@ -6,13 +6,13 @@
 #include "solver/base/memory.h"
 
 /* Shares of the stable step: the one that is chosen, and the most that a job may ask for. */
-static const double CHOSEN_STEP = 0.9;
-static const double LONGEST_STEP = 0.98;
+constexpr double CHOSEN_STEP = 0.9;
+constexpr double LONGEST_STEP = 0.98;
 
 /* γ Δt for a chosen step. The energy that damping takes is then right to 1%. */
-static const double MOST_DAMPING = 0.2;
+constexpr double MOST_DAMPING = 0.2;
 
-static const double MOST_STEPS = 1e15;
+constexpr double MOST_STEPS = 1e15;
 
 enum {
     /* Enough to bring out one mode among 10⁷ that lies a tenth above the rest. */
@@ -93,7 +93,7 @@ static double bound_for_damage(const pn_state *state, const double *mass) {
     const pn_operator *op = state->op;
     const pn_body *body = &op->model->body;
     int d = body->lattice.dimension;
-    double sums[3] = {0};
+    double sums[3] = {};
     for (const pn_bond *bond = body->family.bonds; bond < body->family.bonds + body->family.count;
          bond++) {
         for (int c = 0; c < 3; c++) {
@@ -125,8 +125,8 @@ static pn_status find_stable_step(pn_state *state, const double *mass, double *s
         }
     }
     normalise(state, mass);
-    double alphas[ITERATIONS] = {0};
-    double betas[ITERATIONS + 1] = {0};
+    double alphas[ITERATIONS] = {};
+    double betas[ITERATIONS + 1] = {};
     pn_status status = PN_OK;
     for (int i = 0; status == PN_OK && i < ITERATIONS; i++) {
         alphas[i] = advance(state, mass, betas[i], before, context->team);

@@ -12,7 +12,7 @@
 #include "solver/meshfree/mechanics/plain.h"
 
 /* A body that holds this many times the energy that it was ever given has become unstable. */
-static const double RUNAWAY = 100;
+constexpr double RUNAWAY = 100;
 
 static const pn_dynamics *settings_of(const pn_verlet *verlet) {
     return &verlet->simulation.model->body.level->problem->dynamics;
@@ -83,7 +83,7 @@ static pn_status check_energies(pn_verlet *verlet) {
 pn_status pn_verlet_advance(pn_verlet *verlet) {
     pn_simulation *simulation = &verlet->simulation;
     double *targets = verlet->pin_loads + simulation->model->boundary.pins.count;
-    pn_step_sums sums = {0};
+    pn_step_sums sums = {};
     bool softened = false;
     verlet->done++;
     pn_status status = set_time(verlet, targets);
@@ -118,7 +118,7 @@ static pn_status sample_vector(const pn_body *body, const pn_expression *vector,
                                double *const arrays[3], pn_error *error) {
     pn_status status = PN_OK;
     for (int c = 0; status == PN_OK && c < body->lattice.dimension; c++) {
-        pn_formula *formula = NULL;
+        pn_formula *formula = nullptr;
         status = pn_formula_compile(&vector[c], &body->level->scope, &formula, error);
         pn_walk at = pn_walk_over(&body->lattice, body->lattice.box);
         for (; status == PN_OK && at.more; pn_walk_on(&at)) {
@@ -192,7 +192,7 @@ pn_status pn_verlet_transfer(pn_verlet *verlet, pn_archive *archive) {
 
 static pn_status find_masses(pn_verlet *verlet) {
     const pn_model *model = verlet->simulation.model;
-    pn_status status = pn_find_property(&model->body, PN_PROPERTY_DENSITY, verlet->mass, NULL,
+    pn_status status = pn_find_property(&model->body, PN_PROPERTY_DENSITY, verlet->mass, nullptr,
                                         &verlet->simulation.context->error);
     for (pn_node node = 0; node < model->body.lattice.size; node++) {
         verlet->mass[node] *= model->cells.volumes[node] * model->body.lattice.cell_volume;
@@ -201,7 +201,7 @@ static pn_status find_masses(pn_verlet *verlet) {
 }
 
 pn_status pn_verlet_init(pn_verlet *verlet, const pn_level *level, pn_context *context) {
-    *verlet = (pn_verlet){0};
+    *verlet = (pn_verlet){};
     pn_simulation *simulation = &verlet->simulation;
     pn_status status = pn_simulation_init(simulation, level, context);
     if (status != PN_OK) {
@@ -239,7 +239,7 @@ void pn_verlet_clear(pn_verlet *verlet) {
     free(verlet->mass);
     free(verlet->pin_loads);
     free(verlet->sums);
-    *verlet = (pn_verlet){0};
+    *verlet = (pn_verlet){};
 }
 
 /* A node of the body that carries no unknowns moves with the nearest that does. */

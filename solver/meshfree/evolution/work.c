@@ -18,7 +18,7 @@ pn_status pn_work_meter_init(pn_work_meter *meter, const pn_model *model, pn_err
 void pn_work_meter_clear(pn_work_meter *meter) {
     free(meter->supports);
     free(meter->heat);
-    *meter = (pn_work_meter){0};
+    *meter = (pn_work_meter){};
 }
 
 void pn_work_meter_transfer(pn_work_meter *meter, const pn_model *model, pn_archive *archive) {

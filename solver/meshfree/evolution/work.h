@@ -7,7 +7,7 @@
 /* The last state's values, each followed by the energy's derivative by it. */
 typedef struct pn_work_meter {
     pn_prescribed (*supports)[2];
-    double (*heat)[2]; /* by node; NULL with no temperature */
+    double (*heat)[2]; /* by node; nullptr with no temperature */
 } pn_work_meter;
 
 /* Starts from an unloaded body at rest. Is cleared even if this fails. */

@@ -8,17 +8,17 @@
 
 /* r: the drive at which a bond has no stiffness left. With a smaller one the lattice traps a crack,
  * and the load swings by a tenth from cell to cell. A larger one breaks short cracks early. */
-static const double RUPTURE = 1.8;
+constexpr double RUPTURE = 1.8;
 
 /* An integrity below this is none. */
-static const double LEAST_INTEGRITY = 1e-3;
+constexpr double LEAST_INTEGRITY = 1e-3;
 
 /* Where λ < μ, pressure alone would drive a bond that is hardly stretched. So y² is at most this
  * many s² there. */
-static const double MOST_DRIVE = 1.5;
+constexpr double MOST_DRIVE = 1.5;
 
 /* In horizons: bonds this near to a point condition never soften. */
-static const double POINT_CLEARANCE = 2;
+constexpr double POINT_CLEARANCE = 2;
 
 static double mean_cosine(int d) {
     return d == 2 ? M_2_PI : 0.5;
@@ -62,7 +62,7 @@ static double most_release(const bond_ends *ends, int d) {
 
 /* `release` is c y² |ξ|. */
 static pn_drive judge(const pn_law *law, const bond_ends *ends, double stretch, double release) {
-    pn_drive drive = {0};
+    pn_drive drive = {};
     if ((law->flags[ends->nodes[0]] | law->flags[ends->nodes[1]]) & PN_UNBREAKABLE) {
         return drive;
     }
@@ -83,7 +83,7 @@ pn_drive pn_law_drive(const pn_law *law, const pn_state *state, pn_node node, in
     int d = body->lattice.dimension;
     double s = pn_link_tension(state, node, link);
     if (!(s > 0)) {
-        return (pn_drive){0};
+        return (pn_drive){};
     }
     bond_ends ends = ends_of(body, node, link);
     double release = ends.shear * s * s;
@@ -188,7 +188,7 @@ static void mark_conditions(pn_law *law, const pn_boundary *boundary) {
 static pn_status mark_unbreakable(pn_law *law, pn_error *error) {
     const pn_body *body = law->body;
     const pn_expression *expression = &body->level->problem->unbreakable;
-    pn_formula *where = NULL;
+    pn_formula *where = nullptr;
     pn_status status = expression->text
                            ? pn_formula_compile(expression, &body->level->scope, &where, error)
                            : PN_OK;
@@ -238,8 +238,7 @@ static double find_bound(const pn_law *law, pn_node node) {
     return bound;
 }
 
-static void find_bounds(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void find_bounds(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     pn_law *law = data;
     for (pn_node node = (pn_node)begin; node < end; node++) {
         if (pn_body_has(law->body, node, PN_ACTIVE)) {
@@ -288,5 +287,5 @@ void pn_law_clear(pn_law *law) {
     free(law->flags);
     free(law->limits);
     free(law->bounds);
-    *law = (pn_law){0};
+    *law = (pn_law){};
 }

@@ -1,16 +1,16 @@
 #include "solver/meshfree/fracture/notch.h"
 
 /* In horizons. From this length on, the load is within a few percent of Griffith's. */
-static const double LONG_ENOUGH = 5;
+constexpr double LONG_ENOUGH = 5;
 
 /* In horizons: how near to the origin a surface must lie to be its cause. */
-static const double NEAR = 1.5;
+constexpr double NEAR = 1.5;
 
 /* In horizons: just beyond the bonds that a point condition protects. */
-static const double PAST_PROTECTION = 3;
+constexpr double PAST_PROTECTION = 3;
 
 /* In cells: the steps in which a void is measured. */
-static const double STEP = 0.5;
+constexpr double STEP = 0.5;
 
 enum {
     SIDEWAYS = 8, /* directions in which the flanks of a notch are looked for, in 3D */
@@ -170,7 +170,7 @@ static double notch_length(const pn_body *body, surroundings *found) {
     }
     double start[3];
     step_from(lattice, root, found->normal, STEP * step, start);
-    double axis[3] = {0};
+    double axis[3] = {};
     find_axis(body, start, 2 * enough, axis);
     double across = distance_to_solid(body, start, axis, 2 * enough);
     if (isfinite(across)) {

@@ -2,7 +2,7 @@
 
 /* A node lies on a face if the sum of its broken bonds' directions is this share of their number.
  * Between two cracks, or on a fragment, they cancel. */
-static const double ONE_SIDED = 0.5;
+constexpr double ONE_SIDED = 0.5;
 
 /* The mean approach of the nodes across a face, along its normal. */
 typedef struct approach {
@@ -35,7 +35,7 @@ static void take_deeper(pn_overlap *deepest, approach *sum, pn_node node) {
 static void look_at_broken_bonds(const pn_state *state, const pn_damaged_node *record,
                                  pn_overlap *deepest) {
     const pn_body *body = &state->op->model->body;
-    approach sum = {0};
+    approach sum = {};
     int lengthened = 0;
     const pn_soft_bond *last = pn_soft_bonds(record) + record->bonds.count;
     for (const pn_soft_bond *bond = pn_soft_bonds(record); bond < last; bond++) {
@@ -78,7 +78,7 @@ static void look_across_cracks(const pn_state *state, pn_node node, pn_overlap *
             double normal[3];
             pn_facet_normal(&body->cracks.facets[facet], lattice, normal);
             double sign = normal[axis] < 0 ? -1 : 1;
-            approach sum = {0};
+            approach sum = {};
             add_neighbour(&sum, state, node, other,
                           (double[]){sign * normal[0], sign * normal[1], sign * normal[2]});
             take_deeper(deepest, &sum, node);

@@ -24,7 +24,7 @@ pn_status pn_pieces_init(pn_pieces *pieces, const pn_damage *damage, pn_error *e
 void pn_pieces_clear(pn_pieces *pieces) {
     free(pieces->roots);
     free(pieces->sizes);
-    *pieces = (pn_pieces){0};
+    *pieces = (pn_pieces){};
 }
 
 static bool holds(const pn_pieces *pieces, pn_node node, const int offset[3]) {
@@ -40,8 +40,8 @@ static bool is_braced(const pn_pieces *pieces, pn_node node, int axis) {
     for (int other = 0; braced && other < 3 && other < lattice->dimension; other++) {
         braced = other == axis;
         for (int side = -1; !braced && side <= 1; side += 2) {
-            int aside[3] = {0};
-            int back[3] = {0};
+            int aside[3] = {};
+            int back[3] = {};
             aside[other] = side;
             back[other] = -side;
             back[axis] = 1;

@@ -66,7 +66,7 @@ static void judge_bond(scan *work, pn_node node, int link, float integrity) {
 static void judge_node(scan *work, pn_node node, bool all_bonds) {
     const pn_body *body = work->fracture->law.body;
     const pn_damaged_node *record = pn_damage_of(&work->fracture->damage, node);
-    const pn_soft_bond *listed = record ? pn_soft_bonds(record) : NULL;
+    const pn_soft_bond *listed = record ? pn_soft_bonds(record) : nullptr;
     int64_t count = record ? record->bonds.count : 0;
     for (int64_t i = 0; i < count; i++) {
         if (listed[i].link % 2 == 0 && listed[i].integrity > 0) {
@@ -86,8 +86,8 @@ static void judge_node(scan *work, pn_node node, bool all_bonds) {
     }
 }
 
-PN_VECTORISED static void scan_blocks(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void scan_blocks(void *data, int64_t begin, int64_t end,
+                                      [[maybe_unused]] int worker) {
     scan work = *(const scan *)data;
     pn_fracture *fracture = work.fracture;
     const pn_operator *op = work.state->op;
@@ -191,7 +191,7 @@ void pn_fracture_clear(pn_fracture *fracture) {
     free(fracture->overloads);
     pn_law_clear(&fracture->law);
     pn_damage_clear(&fracture->damage);
-    *fracture = (pn_fracture){0};
+    *fracture = (pn_fracture){};
 }
 
 void pn_fracture_transfer(pn_fracture *fracture, pn_archive *archive) {

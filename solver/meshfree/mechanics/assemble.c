@@ -90,7 +90,7 @@ static void probe(assembly *work, pn_state *state, const pn_list *nodes, int com
     for (int64_t i = 0; i < nodes->count; i++) {
         state->u[component][sources[i]] = 1;
     }
-    pn_state_evaluate(state, NULL);
+    pn_state_evaluate(state, nullptr);
     for (int64_t i = 0; i < nodes->count; i++) {
         int64_t column = pn_model_unknown(work->op->model, sources[i], component);
         int64_t before = entries->count;
@@ -103,7 +103,7 @@ static void probe(assembly *work, pn_state *state, const pn_list *nodes, int com
 static void probe_colours(void *data, int64_t begin, int64_t end, int worker) {
     assembly *work = data;
     int d = work->colours.dimension;
-    pn_list nodes = {0};
+    pn_list nodes = {};
     for (int64_t colour = begin; colour < end; colour++) {
         list_nodes(work, colour, &nodes);
         work->probes[colour * d].incomplete = nodes.incomplete;

@@ -116,7 +116,7 @@ bool pn_convolution_init(pn_convolution *convolution, const pn_family *family,
                          const pn_lattice *lattice, pn_coupler *couple, int coupling_count) {
     *convolution =
         (pn_convolution){.margin = family->reach[2] <= PN_BLOCK / 2 ? PN_BLOCK / 2 : PN_BLOCK};
-    pn_list list = {0};
+    pn_list list = {};
     int outputs = list_entries(family, couple, coupling_count, &list);
     entry *entries = list.items;
     bool is_whole = !list.incomplete;
@@ -138,5 +138,5 @@ void pn_convolution_clear(pn_convolution *convolution) {
     pn_list_clear(&convolution->row_counts);
     pn_list_clear(&convolution->rows);
     pn_list_clear(&convolution->terms);
-    *convolution = (pn_convolution){0};
+    *convolution = (pn_convolution){};
 }

@@ -11,7 +11,7 @@ enum {
 };
 
 /* The share of a block's pairs that may have severed bonds. */
-static const double MOST_SEVERED = 0.5;
+constexpr double MOST_SEVERED = 0.5;
 
 static int axes_of_dyad(int p) {
     return 1 << pn_strain_axes[1][p][0] ^ 1 << pn_strain_axes[1][p][1];
@@ -126,7 +126,7 @@ static bool list_indices(pn_convolved *convolved, const pn_lattice *lattice) {
         indices[i] = (double)line;
         indices[count + i] = (double)(i % lattice->stride[1]);
     }
-    convolved->indices[1] = indices ? indices + count : NULL;
+    convolved->indices[1] = indices ? indices + count : nullptr;
     return indices;
 }
 
@@ -227,7 +227,7 @@ static bool record_skin(pn_operator *op, int64_t block, pn_skin_block *record) {
     pn_convolved *convolved = &op->convolved;
     double sums[PN_OWN_TERMS][PN_RUN_NODES];
     pn_block_run run = {op, block, 1, true};
-    pn_best_kernels()->convolve(&run, PN_SUM_VOLUME, &op->volume, NULL, sums);
+    pn_best_kernels()->convolve(&run, PN_SUM_VOLUME, &op->volume, nullptr, sums);
     for (int i = 0; i < PN_OWN_TERMS; i++) {
         for (int lane = 0; lane < PN_BLOCK; lane++) {
             record->own[i][lane] = op->volume[block * PN_BLOCK + lane] > 0 ? sums[i][lane] : 0;
@@ -235,7 +235,7 @@ static bool record_skin(pn_operator *op, int64_t block, pn_skin_block *record) {
     }
     size_t size = record_size(record->severed_count ? op->pairs.count : 0);
     const pn_pool_entry *entry = pn_pool_add(&convolved->skin_records, record, size, 0);
-    convolved->skin[block] = entry ? (const pn_skin_block *)entry->words : NULL;
+    convolved->skin[block] = entry ? (const pn_skin_block *)entry->words : nullptr;
     return entry;
 }
 
@@ -278,5 +278,5 @@ void pn_convolved_clear(pn_convolved *convolved) {
     free((void *)convolved->skin);
     free(convolved->source_bits);
     free(convolved->indices[0]);
-    *convolved = (pn_convolved){0};
+    *convolved = (pn_convolved){};
 }

@@ -50,7 +50,8 @@ typedef struct pn_convolved {
     double bulk_moments[3];     /* Σ W P_c² */
     const pn_skin_block **skin; /* by block */
     pn_pool skin_records;
-    /* By sum, and by block from -1 on: a bit for each node whose rows can matter. NULL for all. */
+    /* By sum, and by block from -1 on: a bit for each node whose rows can matter. nullptr for all.
+     */
     const uint8_t *sources[PN_SUM_COUNT];
     uint8_t *source_bits;
     /* The indices along y and z of a plane's nodes, and of a span's worth beyond it. */

@@ -12,7 +12,7 @@ static double dot4(const double a[4], const double b[4]) {
 
 /* ψ = (u_k, T u), for one component. */
 PN_SPECIALISED void find_face_values(const pn_cell *cell, const double *u, double psi[4]) {
-    double slope[3] = {0};
+    double slope[3] = {};
     for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
         PN_UNROLLED for (int axis = 0; axis < 3; axis++) {
             slope[axis] += term->weight[axis] * u[cell->node + term->step];
@@ -45,7 +45,7 @@ PN_SPECIALISED void find_gradient(const pn_state *state, int32_t cut, double *gr
     const pn_model *model = state->op->model;
     const pn_cell *cell = &model->cells.cut[cut];
     const pn_term *last = cell->gradient + cell->gradient_count;
-    double sum[9] = {0};
+    double sum[9] = {};
     for (const pn_term *term = cell->gradient; term < last; term++) {
         PN_UNROLLED for (int ci = 0; ci < d * d; ci++) {
             sum[ci] += state->u[ci / d][cell->node + term->step] * term->weight[ci % d];

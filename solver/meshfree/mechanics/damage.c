@@ -13,7 +13,7 @@ static const pn_body *body_of(const pn_damage *damage) {
     return &damage->op->model->body;
 }
 
-/* NULL if memory ran out. */
+/* nullptr if memory ran out. */
 static pn_damaged_node *find_or_add(pn_damage *damage, pn_node node) {
     if (damage->index_of[node]) {
         return pn_damage_of(damage, node);
@@ -28,7 +28,7 @@ static pn_damaged_node *find_or_add(pn_damage *damage, pn_node node) {
     }
     pn_list_push(&damage->nodes, fresh);
     if (damage->nodes.incomplete) {
-        return NULL;
+        return nullptr;
     }
     damage->index_of[node] = (int32_t)damage->nodes.count;
     return pn_damage_of(damage, node);
@@ -180,7 +180,7 @@ void pn_damage_clear(pn_damage *damage) {
     free(damage->index_of);
     free(damage->plain_share);
     free(damage->near_skin);
-    *damage = (pn_damage){0};
+    *damage = (pn_damage){};
 }
 
 static void transfer_record(pn_damage *damage, pn_damaged_node *record, pn_archive *archive) {
@@ -200,7 +200,7 @@ void pn_damage_transfer(pn_damage *damage, pn_archive *archive) {
     for (int64_t i = 0; i < count && !archive->failed; i++) {
         pn_node node = archive->is_reading ? 0 : ((pn_damaged_node *)damage->nodes.items)[i].node;
         PN_TRANSFER(archive, node);
-        pn_damaged_node *record = archive->failed ? NULL : find_or_add(damage, node);
+        pn_damaged_node *record = archive->failed ? nullptr : find_or_add(damage, node);
         archive->failed |= !record;
         if (record) {
             transfer_record(damage, record, archive);

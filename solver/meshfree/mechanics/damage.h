@@ -59,10 +59,10 @@ bool pn_damage_fade(pn_damage *damage);
 /* Writes the damage to an archive, or replaces it with what the archive holds. */
 void pn_damage_transfer(pn_damage *damage, pn_archive *archive);
 
-/* NULL if the node has no record. Weakening and fading move the records. */
+/* nullptr if the node has no record. Weakening and fading move the records. */
 static inline pn_damaged_node *pn_damage_of(const pn_damage *damage, pn_node node) {
     int32_t index = damage ? damage->index_of[node] : 0;
-    return index ? (pn_damaged_node *)damage->nodes.items + index - 1 : NULL;
+    return index ? (pn_damaged_node *)damage->nodes.items + index - 1 : nullptr;
 }
 
 static inline const pn_soft_bond *pn_soft_bonds(const pn_damaged_node *record) {
@@ -84,7 +84,7 @@ static inline double pn_series_factor(const pn_body *body, pn_node own, pn_node 
     return 2 * mu / (mu + pn_body_lame(body, own).mu);
 }
 
-/* χ of a bond or a bridge; 0 where there is neither. `damage` may be NULL. */
+/* χ of a bond or a bridge; 0 where there is neither. `damage` may be nullptr. */
 double pn_damage_integrity(const pn_damage *damage, const pn_body *body, pn_node node, int link);
 
 #endif

@@ -90,7 +90,7 @@ void pn_state_resultants(const pn_state *state, pn_resultant *resultants) {
 PN_VECTORISED void pn_bulk_strain(const pn_state *state, pn_node node, double strain[6]) {
     const pn_body *body = &state->op->model->body;
     int d = body->lattice.dimension;
-    double moments[6] = {0};
+    double moments[6] = {};
     for (int b = 0; b < body->family.count; b++) {
         const pn_bond *bond = &body->family.bonds[b];
         double stretch = 0;
@@ -108,7 +108,7 @@ PN_VECTORISED void pn_bulk_strain(const pn_state *state, pn_node node, double st
 /* The state's own strain is the skin's, times its share. */
 void pn_state_strain(const pn_state *state, pn_node node, double strain[6]) {
     double plain = plain_share(state, node);
-    double of_bonds[6] = {0};
+    double of_bonds[6] = {};
     if (plain > 0 && pn_damage_of(state->damage, node)) {
         pn_plain_strain(state, node, of_bonds);
     } else if (plain > 0) {

@@ -9,7 +9,7 @@
 double *pn_operator_allocate(const pn_operator *op, int count) {
     double *memory = pn_allocate(count * op->pitch + op->padding + PN_BLOCK, sizeof *memory);
     if (!memory) {
-        return NULL;
+        return nullptr;
     }
     double *aligned = memory + PN_BLOCK - (uintptr_t)memory / sizeof *memory % PN_BLOCK;
     ((double **)aligned)[-1] = memory;
@@ -118,5 +118,5 @@ void pn_operator_clear(pn_operator *op) {
     pn_convolved_clear(&op->convolved);
     free(op->blocks);
     free(op->slab_starts);
-    *op = (pn_operator){0};
+    *op = (pn_operator){};
 }

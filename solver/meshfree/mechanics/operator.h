@@ -53,7 +53,7 @@ typedef struct pn_operator {
 pn_status pn_operator_init(pn_operator *op, const pn_model *model, pn_error *error);
 void pn_operator_clear(pn_operator *op);
 
-/* `count` zeroed arrays by node, `pitch` apart. Returns the first, or NULL. */
+/* `count` zeroed arrays by node, `pitch` apart. Returns the first, or nullptr. */
 double *pn_operator_allocate(const pn_operator *op, int count);
 void pn_operator_free(const pn_operator *op, double *arrays);
 

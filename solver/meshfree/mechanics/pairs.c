@@ -17,7 +17,7 @@ static int class_of(const pn_bond *bond) {
 static pn_pair pair_of(const pn_family *family, int index) {
     const pn_bond *bond = &family->bonds[index];
     pn_pair pair = {bond->step, bond->share, .bond = index};
-    pair.average = bond->averages ? bond->average : NULL;
+    pair.average = bond->averages ? bond->average : nullptr;
     memcpy(pair.dyad, bond->dyad, sizeof pair.dyad);
     for (int c = 0; c < 3; c++) {
         pair.pull[c] = bond->pull[c];
@@ -71,7 +71,7 @@ static void fill_table(pn_pairs *pairs, const pn_body *body, int64_t block) {
 }
 
 bool pn_pairs_init(pn_pairs *pairs, const pn_body *body, int64_t block_count) {
-    *pairs = (pn_pairs){0};
+    *pairs = (pn_pairs){};
     pairs->sorted = pn_allocate(body->family.inner_count, sizeof *pairs->sorted);
     pairs->table_of = pn_allocate(block_count, sizeof *pairs->table_of);
     if (!pairs->sorted || !pairs->table_of) {
@@ -96,5 +96,5 @@ void pn_pairs_clear(pn_pairs *pairs) {
     free(pairs->sorted);
     free(pairs->table_of);
     free(pairs->tables);
-    *pairs = (pn_pairs){0};
+    *pairs = (pn_pairs){};
 }

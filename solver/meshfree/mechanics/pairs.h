@@ -19,7 +19,7 @@ typedef struct pn_pair {
     double pull[3];
     double shared_pull[3]; /* W pull */
     double dyad[6];
-    const double *average; /* NULL where m is zero */
+    const double *average; /* nullptr where m is zero */
     int bond;
 } pn_pair;
 

@@ -5,7 +5,7 @@ enum {
 };
 
 /* A node whose m is below this has no bond left, but for rounding. */
-static const double LEAST_MASS = 1e-9;
+constexpr double LEAST_MASS = 1e-9;
 
 /* What the bond's factor on W v_j differs by from the kernels', at the end `own`. */
 static double weight_change(const pn_body *body, bool bonded, double integrity, pn_node own,
@@ -57,7 +57,7 @@ static double plain_tension(const pn_state *state, pn_node own, pn_node other, d
 static void correct_force(const pn_state *state, const pn_damaged_node *record) {
     const pn_body *body = &state->op->model->body;
     pn_node node = record->node;
-    double force[3] = {0};
+    double force[3] = {};
     const pn_soft_bond *last = pn_soft_bonds(record) + record->bonds.count;
     for (const pn_soft_bond *soft = pn_soft_bonds(record); soft < last; soft++) {
         const pn_bond *bond = &body->family.bonds[soft->link / 2];
@@ -83,8 +83,8 @@ typedef struct correcting {
     bool is_fresh;
 } correcting;
 
-PN_VECTORISED static void correct_strains(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void correct_strains(void *data, int64_t begin, int64_t end,
+                                          [[maybe_unused]] int worker) {
     const correcting *work = data;
     pn_damaged_node *records = work->state->damage->nodes.items;
     for (int64_t i = begin; i < end; i++) {
@@ -99,8 +99,8 @@ void pn_plain_correct_strains(const pn_state *state, bool is_fresh, pn_team *tea
                 &(correcting){state, is_fresh});
 }
 
-PN_VECTORISED static void correct_forces(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+PN_VECTORISED static void correct_forces(void *data, int64_t begin, int64_t end,
+                                         [[maybe_unused]] int worker) {
     const pn_state *state = ((const correcting *)data)->state;
     const pn_damaged_node *records = state->damage->nodes.items;
     for (int64_t i = begin; i < end; i++) {
@@ -119,7 +119,7 @@ void pn_plain_strain(const pn_state *state, pn_node node, double strain[6]) {
     const pn_body *body = &state->op->model->body;
     int d = body->lattice.dimension;
     double heat = pn_state_heat(state, node);
-    double moments[6] = {0};
+    double moments[6] = {};
     for (int link = 0; link < 2 * body->family.count; link++) {
         double weight = pn_damage_integrity(state->damage, body, node, link);
         if (weight == 0) {

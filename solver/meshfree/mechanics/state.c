@@ -40,7 +40,7 @@ pn_status pn_state_init(pn_state *state, const pn_operator *op, pn_error *error)
 void pn_state_clear(pn_state *state) {
     pn_operator_free(state->op, state->dilatation);
     free(state->cut_duals);
-    *state = (pn_state){0};
+    *state = (pn_state){};
 }
 
 void pn_state_release(const pn_state *state, bool with_strain) {
@@ -52,7 +52,7 @@ void pn_state_release(const pn_state *state, bool with_strain) {
 
 static pn_team *team_for(const pn_state *state, pn_team *team) {
     const pn_body *body = &state->op->model->body;
-    return (double)body->count * body->family.count < FEW_BONDS ? NULL : team;
+    return (double)body->count * body->family.count < FEW_BONDS ? nullptr : team;
 }
 
 typedef struct copying {
@@ -61,8 +61,7 @@ typedef struct copying {
     double *out;
 } copying;
 
-static void load_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void load_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const copying *work = data;
     const pn_body *body = &work->state->op->model->body;
     int64_t d = body->lattice.dimension;
@@ -76,8 +75,7 @@ static void load_nodes(void *data, int64_t begin, int64_t end, int worker) {
     }
 }
 
-static void store_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void store_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const copying *work = data;
     const pn_body *body = &work->state->op->model->body;
     int64_t d = body->lattice.dimension;
@@ -115,8 +113,7 @@ typedef struct passing {
     pn_kernel_pass *pass;
 } passing;
 
-static void run_blocks(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void run_blocks(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const passing *work = data;
     work->pass(work->state, begin, end);
 }
@@ -131,8 +128,7 @@ typedef struct scattering {
     int parity;
 } scattering;
 
-static void scatter_slabs(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void scatter_slabs(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const scattering *work = data;
     for (int64_t i = begin; i < end; i++) {
         const int32_t *starts = work->state->op->slab_starts + 2 * i + work->parity;

@@ -28,12 +28,13 @@ typedef struct pn_kernels {
     pn_kernel_pass *force;    /* ∂E/∂u, but for the cut cells' gradients and the supports */
     /* For each node of a block: the largest s - e of its bonds to later nodes, or 0. */
     void (*stretch)(const pn_state *state, int64_t block, double largest[PN_BLOCK]);
-    /* One of the sums, of the fields times the weights, which may be NULL. */
+    /* One of the sums, of the fields times the weights, which may be nullptr. */
     void (*convolve)(const pn_block_run *run, pn_sum sum, double *const *fields,
                      const double *weights, double out[][PN_RUN_NODES]);
 } pn_kernels;
 
-/* Four lanes, for any processor; and eight, for those with AVX-512. NULL if this one lacks it. */
+/* Four lanes, for any processor; and eight, for those with AVX-512. nullptr if this one lacks it.
+ */
 const pn_kernels *pn_narrow_kernels(void);
 const pn_kernels *pn_wide_kernels(void);
 
@@ -45,8 +46,8 @@ struct pn_state {
     const pn_operator *op;
     const pn_kernels *kernels;
     const pn_loads *loads;
-    pn_damage *damage;  /* NULL if nothing can break */
-    const double *mass; /* by node, in dynamics; else NULL */
+    pn_damage *damage;  /* nullptr if nothing can break */
+    const double *mass; /* by node, in dynamics; else nullptr */
     double factor;      /* on what the loads prescribe: 0 leaves the homogeneous operator */
     bool by_pairs;      /* no block is convolved, so that what is not bonded gets exact zeros */
     /* By node. Tensors are in the family's order. */

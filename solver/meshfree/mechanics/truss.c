@@ -5,14 +5,14 @@
 
 #include "solver/base/memory.h"
 
-static const double OMEGA = 0.6;
+constexpr double OMEGA = 0.6;
 
 /* Cracks can cut pieces loose, so each damaged node is tied to the ground by this share of a pin.
  */
-static const double GROUNDING = 1e-9;
+constexpr double GROUNDING = 1e-9;
 
 /* A node is torn once the integrity of one of its near bonds is below this. */
-static const float TORN = 0.7F;
+constexpr float TORN = 0.7F;
 
 enum {
     MAX_BARS = PN_MAX_NEAR / 2 + 6
@@ -86,8 +86,8 @@ PN_VECTORISED static void find_skin_stiffness(const pn_model *model, pn_node nod
     const double *volumes = model->cells.volumes;
     int d = body->lattice.dimension;
     double mu = pn_body_lame(body, node).mu;
-    double of_bonds[3] = {0};
-    double lost[PN_MAX_LINKS] = {0};
+    double of_bonds[3] = {};
+    double lost[PN_MAX_LINKS] = {};
     for (int b = 0; b < body->family.count; b++) {
         const pn_bond *bond = &body->family.bonds[b];
         double missing = 2;
@@ -118,8 +118,7 @@ PN_VECTORISED static void find_skin_stiffness(const pn_model *model, pn_node nod
     }
 }
 
-static void survey_nodes(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void survey_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     design *plan = data;
     const pn_model *model = plan->model;
     const pn_lattice *lattice = &model->body.lattice;
@@ -209,8 +208,8 @@ static bool is_plain(const design *plan, int32_t number) {
            springs[body->lattice.dimension - 1] == 0;
 }
 
-static bool make_row(void *data, int32_t number, bool follows, pn_list *row, int worker) {
-    (void)worker;
+static bool make_row(void *data, int32_t number, bool follows, pn_list *row,
+                     [[maybe_unused]] int worker) {
     const design *plan = data;
     const pn_body *body = &plan->model->body;
     int d = body->lattice.dimension;
@@ -218,7 +217,7 @@ static bool make_row(void *data, int32_t number, bool follows, pn_list *row, int
     if (follows && is_plain(plan, number) && is_plain(plan, number - 1)) {
         return true;
     }
-    pn_block own = {0};
+    pn_block own = {};
     for (int i = 0; i < 2 * plan->bar_count; i++) {
         const bar *member = &plan->bars[i / 2];
         int link = 2 * member->bond + i % 2;
@@ -335,7 +334,7 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage
 void pn_truss_clear(pn_truss *truss) {
     pn_multigrid_free(truss->multigrid);
     free(truss->compliance);
-    *truss = (pn_truss){0};
+    *truss = (pn_truss){};
 }
 
 typedef struct pass {
@@ -344,8 +343,7 @@ typedef struct pass {
     double *z;
 } pass;
 
-static void add_short_waves(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void add_short_waves(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const pass work = *(const pass *)data;
     for (int64_t i = begin; i < end; i++) {
         work.z[i] += work.compliance[i] * work.r[i];

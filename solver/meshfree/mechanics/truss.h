@@ -19,7 +19,7 @@ typedef struct pn_truss {
     int64_t size;
 } pn_truss;
 
-/* `damage` may be NULL. */
+/* `damage` may be nullptr. */
 pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage *damage,
                          pn_context *context);
 void pn_truss_clear(pn_truss *truss);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* A polygon strays from the outline by no more than this many ticks. */
-static const double TOLERANCE = PN_TICKS / 64.0;
+constexpr double TOLERANCE = PN_TICKS / 64.0;
 
 typedef struct edge {
     pn_vertex from;

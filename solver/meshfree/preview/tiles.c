@@ -8,7 +8,7 @@
 #include "solver/meshfree/preview/outline.h"
 
 /* The cosine of the widest angle between a tile's largest face and another. */
-static const double LEAST_ALIGNMENT = 0.9;
+constexpr double LEAST_ALIGNMENT = 0.9;
 
 typedef struct labelled_face {
     pn_tile_label label;
@@ -115,7 +115,7 @@ static void add_polygon(tiler *self, pn_node node, const pn_tile_label *label) {
 
 static const labelled_face *largest_left(const pn_list *list) {
     const labelled_face *faces = list->items;
-    const labelled_face *largest = NULL;
+    const labelled_face *largest = nullptr;
     for (int64_t i = 0; i < list->count; i++) {
         if (!faces[i].is_taken && (!largest || faces[i].area > largest->area)) {
             largest = &faces[i];
@@ -194,5 +194,5 @@ void pn_tiling_clear(pn_tiling *tiling) {
     pn_list_clear(&tiling->tiles);
     pn_list_clear(&tiling->corners);
     free(tiling->regions);
-    *tiling = (pn_tiling){0};
+    *tiling = (pn_tiling){};
 }

@@ -28,7 +28,7 @@ typedef struct pn_surface_tile {
 typedef struct pn_tiling {
     pn_list tiles;   /* those with the same label stand together */
     pn_list corners; /* of double[3], in cells from the box's lowest corner */
-    int *regions;    /* by node; NULL if the job has none */
+    int *regions;    /* by node; nullptr if the job has none */
 } pn_tiling;
 
 /* Is cleared by the caller even if this fails. */

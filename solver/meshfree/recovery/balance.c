@@ -31,7 +31,7 @@ static bool spread_forces(const pn_recovery *work, const double *body_force) {
     pn_node size = work->body->lattice.size;
     double **arrays = work->data->force;
     for (pn_node node = 0; node < size; node++) {
-        double force[3] = {0};
+        double force[3] = {};
         if (pn_body_has(work->body, node, PN_ACTIVE)) {
             find_force(work, body_force, node, force);
         }

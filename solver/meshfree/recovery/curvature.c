@@ -4,9 +4,9 @@
 
 /* In cells. Over less than the shortest chord, the facets of a file would pass for a tight curve.
  */
-static const double SHORTEST_CHORD = 1.5;
-static const double LONGEST_CHORD = 3;
-static const double TIGHT_RADIUS = 5;
+constexpr double SHORTEST_CHORD = 1.5;
+constexpr double LONGEST_CHORD = 3;
+constexpr double TIGHT_RADIUS = 5;
 
 /* The curvature, per cell, of the chord between two points: positive in a notch. */
 static double curvature_between(const pn_lattice *lattice, const pn_point *a, const pn_point *b) {

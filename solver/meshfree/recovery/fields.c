@@ -10,12 +10,12 @@
 
 /* The fit's radius, in the longest spacing. The skin's own error is a horizon deep, so a wide one
  * needs more. */
-static const double WIDEST_RADIUS = 8.8;
-static const double BEYOND_HORIZON = 3;
+constexpr double WIDEST_RADIUS = 8.8;
+constexpr double BEYOND_HORIZON = 3;
 
 /* A condition at a point carries force if that, over one face of a cell, is this much of the stress
  * there. Less is what the grid's error leaves on a support that only stops a rigid motion. */
-static const double CARRIES = 0.1;
+constexpr double CARRIES = 0.1;
 
 enum {
     GRAIN = 1024
@@ -56,21 +56,20 @@ static double find_damage(const pn_state *state, pn_node node) {
     return (cut + softened) / (cut + intact);
 }
 
-static void derive_nodal(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void derive_nodal(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const pn_recovery *work = data;
     const pn_body *body = work->body;
     pn_values outside;
     for (int i = 0; i < 6 * PN_FIELD_COUNT; i++) {
         outside.of[i / 6][i % 6] = NAN;
     }
-    pn_values values = {0};
+    pn_values values = {};
     for (pn_node node = (pn_node)begin; node < end; node++) {
         if (!pn_body_has(body, node, PN_ACTIVE)) {
             pn_values_store(work->frame, node, &outside);
             continue;
         }
-        double strain[6] = {0};
+        double strain[6] = {};
         pn_state_strain(work->state, node, strain);
         pn_values_set_strain(body, pn_medium_of(work->state, node), strain, &values);
         for (int c = 0; c < body->lattice.dimension; c++) {

@@ -13,7 +13,7 @@
 #include "solver/linear/dense.h"
 
 /* The rows do not fix a mode whose pivot is below this part of its diagonal. */
-static const double LEAST_PIVOT = 1e-7;
+constexpr double LEAST_PIVOT = 1e-7;
 
 enum {
     LANES = 4, /* modes that are worked on together */
@@ -100,7 +100,7 @@ PN_VECTORISED static void form_normal_matrix(pn_fitter *fitter, int size) {
     for (int first = 0; first < size; first += LANES) {
         double products[PN_COEFFICIENTS][LANES];
         for (int lane = 0; lane < LANES; lane++) {
-            double product[PN_COEFFICIENTS] = {0};
+            double product[PN_COEFFICIENTS] = {};
             for (int t = 0; first + lane < size && t < modes[first + lane].count; t++) {
                 const pn_mode *mode = &modes[first + lane];
                 add_column(fitter, mode->index[t], mode->value[t], product);
@@ -110,7 +110,7 @@ PN_VECTORISED static void form_normal_matrix(pn_fitter *fitter, int size) {
             }
         }
         for (int row = 0; row < size && row < first + LANES; row++) {
-            double sums[LANES] = {0};
+            double sums[LANES] = {};
             for (int t = 0; t < modes[row].count; t++) {
 #pragma omp simd
                 for (int lane = 0; lane < LANES; lane++) {
@@ -128,7 +128,7 @@ PN_VECTORISED static int factorize(double (*matrix)[PADDED_MODES], int size) {
         double *row = matrix[i];
         double diagonal = row[i];
         for (int first = i / LANES * LANES; first < size; first += LANES) {
-            double sums[LANES] = {0};
+            double sums[LANES] = {};
             for (int k = 0; k < i; k++) {
 #pragma omp simd
                 for (int lane = 0; lane < LANES; lane++) {
@@ -222,7 +222,7 @@ static bool find_particular(const pn_fitter *fitter, double field[PN_COEFFICIENT
 static void add_modes(const pn_fitter *fitter, const double *sums, double *field) {
     const pn_mode *modes = fitter->basis.modes;
     int size = fitter->basis.up_to[fitter->degree];
-    double amplitudes[PN_MODES] = {0};
+    double amplitudes[PN_MODES] = {};
     for (int i = 0; i < size; i++) {
         for (int t = 0; t < modes[i].count; t++) {
             amplitudes[i] += modes[i].value[t] * sums[modes[i].index[t]];
@@ -276,8 +276,8 @@ static void monomials_at(const pn_rows *rows, int degree, const double offset[3]
 }
 
 void pn_fit_strain(const pn_fit *fit, const double offset[3], double strain[6]) {
-    double terms[PN_CUBICS] = {0};
-    double sums[6] = {0};
+    double terms[PN_CUBICS] = {};
+    double sums[6] = {};
     monomials_at(fit->rows, PN_DEGREE - 1, offset, 1 / fit->rows->unit, terms);
     for (int m = 0; m < PN_CUBICS; m++) {
         for (int p = 0; p < 6; p++) {
@@ -289,10 +289,10 @@ void pn_fit_strain(const pn_fit *fit, const double offset[3], double strain[6]) 
 
 void pn_fit_displacement(const pn_fit *fit, const double offset[3], double displacement[3]) {
     const pn_rows *rows = fit->rows;
-    double there[PN_QUARTICS] = {0};
-    double at_anchor[PN_QUARTICS] = {0};
+    double there[PN_QUARTICS] = {};
+    double at_anchor[PN_QUARTICS] = {};
     monomials_at(rows, PN_DEGREE, offset, 1, there);
-    monomials_at(rows, PN_DEGREE, (double[3]){0}, 1, at_anchor);
+    monomials_at(rows, PN_DEGREE, (double[3]){}, 1, at_anchor);
     for (int c = 0; c < rows->data->monomials.dimension; c++) {
         double change = 0;
         for (int m = 0; m < PN_QUARTICS; m++) {

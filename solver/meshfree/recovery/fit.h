@@ -16,7 +16,7 @@ typedef struct pn_fit {
     double strain[PN_CUBICS][6]; /* by monomial, in the family's order */
 } pn_fit;
 
-/* For free(). NULL if memory ran out. */
+/* For free(). nullptr if memory ran out. */
 pn_fitter *pn_fitter_create(const pn_fit_data *data);
 
 /* Gathers the rows about `centre`, in cells from an active node. They last until the next call. */

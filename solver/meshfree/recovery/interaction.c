@@ -3,7 +3,7 @@
 #include "solver/meshfree/recovery/medium.h"
 #include "solver/meshfree/recovery/williams.h"
 
-static const double PLATEAU = 0.4; /* of the radius, within which q is 1 */
+constexpr double PLATEAU = 0.4; /* of the radius, within which q is 1 */
 
 enum {
     FACE_POINTS = 48
@@ -201,7 +201,7 @@ static pn_status add_faces(pn_tip_disc *at, pn_rules *rules, bool *held, pn_erro
         double r = at->radius * s * s;
         double point[3] = {at->at[0] - r * at->axes[0][0], at->at[1] - r * at->axes[0][1]};
         double normal[3] = {-side * at->axes[1][0], -side * at->axes[1][1]};
-        double traction[3] = {0};
+        double traction[3] = {};
         pn_status status = find_traction(rules, point, normal, traction, held, error);
         if (status != PN_OK) {
             return status;

@@ -11,7 +11,7 @@
 #include "solver/meshfree/mechanics/state.h"
 
 /* A crack's own faces are looked for in a wedge behind its tip, of this slope. */
-#define PN_WAKE_SLOPE 0.2
+constexpr double PN_WAKE_SLOPE = 0.2;
 
 typedef struct pn_tip_disc {
     const pn_state *state;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static const double INTERFACE_RANGE = 0.75; /* cells, from the middle of a bond that crosses it */
+constexpr double INTERFACE_RANGE = 0.75; /* cells, from the middle of a bond that crosses it */
 
 enum {
     GRAIN = 256
@@ -13,7 +13,7 @@ void pn_list_interface_point(const pn_body *body, pn_node node, pn_list *list) {
     int count = pn_body_neighbours(body, node, true, neighbours);
     double towards[PN_MAX_NEAR][3];
     int unlike = 0;
-    const double *along_axis = NULL;
+    const double *along_axis = nullptr;
     pn_point point = pn_point_of(node, PN_POINT_INTERFACE);
     for (const pn_neighbour *other = neighbours; other < neighbours + count; other++) {
         if (!pn_body_alike(body, node, other->node)) {
@@ -77,8 +77,7 @@ static void settle_interface(const pn_body *body, pn_point *point) {
     point->area = 1;
 }
 
-static void settle_interfaces(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void settle_interfaces(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const settling *work = data;
     for (pn_point *point = work->points->at + begin; point < work->points->at + end; point++) {
         if (point->kind == PN_POINT_INTERFACE) {

@@ -1,13 +1,13 @@
 #include "solver/meshfree/recovery/locate.h"
 
 /* The normal comes from crossings on lines a hair apart. */
-static const double HAIR = 1.0 / 256; /* of the range */
-static const double STEEPEST = 8;     /* the largest slope between those crossings */
-static const double PRECISION = HAIR / 128;
+constexpr double HAIR = 1.0 / 256; /* of the range */
+constexpr double STEEPEST = 8;     /* the largest slope between those crossings */
+constexpr double PRECISION = HAIR / 128;
 
-static const double START_RANGE = 0.75; /* cells */
-static const double CORNER_SIZE = 0.25; /* cells: a curve that turns within this is a corner */
-static const double SPLIT = 0.45; /* not a half, which would land on a symmetric corner itself */
+constexpr double START_RANGE = 0.75; /* cells */
+constexpr double CORNER_SIZE = 0.25; /* cells: a curve that turns within this is a corner */
+constexpr double SPLIT = 0.45;       /* not a half, which would land on a symmetric corner itself */
 
 enum {
     MOST_SPLITS = 12

@@ -6,7 +6,7 @@
 #include "solver/meshfree/body/body.h"
 
 /* In radians: 25°. A boundary that turns by less has no corner. */
-#define PN_CORNER_ANGLE 0.436
+constexpr double PN_CORNER_ANGLE = 0.436;
 
 typedef struct pn_locator {
     const pn_body *body;

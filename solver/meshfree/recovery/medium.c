@@ -6,10 +6,10 @@
 
 /* A second difference is rough beyond this share of the heat's range, or of a modulus. A wave of 20
  * cells just reaches it. */
-static const double ROUGH = 0.05;
+constexpr double ROUGH = 0.05;
 
 /* Extrapolation changes a modulus by at most this factor. */
-static const double MOST_CHANGE = 2;
+constexpr double MOST_CHANGE = 2;
 
 pn_medium pn_medium_of(const pn_state *state, pn_node node) {
     const pn_body *body = &state->op->model->body;
@@ -65,7 +65,7 @@ void pn_add_medium_force(const pn_state *state, pn_node node, const double stres
     const pn_body *body = &state->op->model->body;
     int d = body->lattice.dimension;
     double mu = pn_body_lame(body, node).mu;
-    double stiffening[3] = {0}; /* ∇μ/μ² */
+    double stiffening[3] = {}; /* ∇μ/μ² */
     for (int axis = 0; axis < d; axis++) {
         pn_slope slope = pn_slope_at(body, node, axis);
         pn_medium a = pn_medium_of(state, slope.ends[0]);

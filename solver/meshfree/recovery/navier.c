@@ -46,8 +46,8 @@ void pn_navier_complete(const pn_monomials *monomials, double ratio, double forc
         }
     }
     for (int m = 0; m < monomials->up_to[PN_DEGREE - 1]; m++) {
-        double strain[6] = {0};
-        double stress[6] = {0};
+        double strain[6] = {};
+        double stress[6] = {};
         pn_navier_strain(monomials, field, m, strain);
         pn_hooke((pn_lame){.lambda = ratio, .mu = 1}, d, strain, stress);
         for (int p = 0; p < pn_tensor_size(d); p++) {
@@ -94,7 +94,7 @@ void pn_navier_basis_init(pn_navier_basis *basis, const pn_monomials *monomials,
         const pn_mode *first = next;
         for (; m < monomials->up_to[degree]; m++) {
             for (int c = 0; monomials->powers[m][0] < 2 && c < monomials->dimension; c++) {
-                double field[PN_COEFFICIENTS] = {0};
+                double field[PN_COEFFICIENTS] = {};
                 field[pn_displacement_start(c) + m] = 1;
                 pn_navier_complete(monomials, ratio, (double[3][4]){{0}}, field);
                 orthonormalise(field, first, next);

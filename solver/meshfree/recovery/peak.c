@@ -11,19 +11,18 @@
 #include "solver/meshfree/recovery/recovery.h"
 
 /* In the longest spacing. */
-static const double LEAST_ZONE = 3;    /* a wider horizon widens it */
-static const double ZONE_MARGIN = 0.1; /* keeps the nodes at that very distance in it */
-static const double LEAST_RADIUS = 8;  /* of a notch, for its peak to be trusted */
+constexpr double LEAST_ZONE = 3;    /* a wider horizon widens it */
+constexpr double ZONE_MARGIN = 0.1; /* keeps the nodes at that very distance in it */
+constexpr double LEAST_RADIUS = 8;  /* of a notch, for its peak to be trusted */
 
-static const double ADVISED_RADIUS = 10;
+constexpr double ADVISED_RADIUS = 10;
 
 /* A nick triples the stress or more, so under this share of the peak it would pass that. */
-static const double NICK_SHARE = 0.5;
+constexpr double NICK_SHARE = 0.5;
 
-static const double RADIUS_SLACK =
-    0.95;                              /* so that the error of a measured radius raises no alarm */
-static const double STANDS_OUT = 1.05; /* times the mean stress around */
-static const double TIE = 1 + 1e-6;    /* stresses this close are equal, but for the solver */
+constexpr double RADIUS_SLACK = 0.95; /* so that the error of a measured radius raises no alarm */
+constexpr double STANDS_OUT = 1.05;   /* times the mean stress around */
+constexpr double TIE = 1 + 1e-6;      /* stresses this close are equal, but for the solver */
 
 enum {
     CANDIDATES = 96, /* that get a fit of their own, in 3D */
@@ -38,10 +37,10 @@ typedef struct searching {
     double zone; /* its radius */
 } searching;
 
-/* Sets `highest` to the point that has the node's height, or to NULL if the node itself has. */
+/* Sets `highest` to the point that has the node's height, or to nullptr if the node itself has. */
 static double height_of(const pn_recovery *work, pn_node node, const pn_point **highest) {
     double height = pn_von_mises_at(work->frame, node);
-    *highest = NULL;
+    *highest = nullptr;
     const pn_point *end = pn_points_end(&work->points, node);
     for (const pn_point *point = pn_points_begin(&work->points, node); point < end; point++) {
         double von_mises = pn_von_mises(point->stress, work->body->lattice.dimension);
@@ -54,7 +53,7 @@ static double height_of(const pn_recovery *work, pn_node node, const pn_point **
 }
 
 static void update_height(const searching *work, pn_node node) {
-    const pn_point *highest = NULL;
+    const pn_point *highest = nullptr;
     work->heights[node] = height_of(work->recovery, node, &highest);
 }
 
@@ -78,7 +77,7 @@ static void mark_zone(const searching *work, const double place[3], pn_singulari
 }
 
 static void look_around(const searching *work, pn_node node, double radius) {
-    pn_sight_look(&work->recovery->data->sight, node, (double[3]){0}, radius, work->view);
+    pn_sight_look(&work->recovery->data->sight, node, (double[3]){}, radius, work->view);
 }
 
 static bool is_topped(const searching *work, pn_node node, pn_node other) {
@@ -128,7 +127,7 @@ static pn_node find_highest(const searching *work, bool regular) {
 static pn_status refit_highest(const searching *work, bool regular, double ceiling,
                                pn_context *context) {
     const pn_points *points = &work->recovery->points;
-    pn_node best[CANDIDATES + 1] = {0};
+    pn_node best[CANDIDATES + 1] = {};
     int count = 0;
     for (const pn_point *point = points->at; point < points->at + points->count; point++) {
         pn_node node = point->node;
@@ -180,7 +179,7 @@ static bool stands_out(const searching *work, pn_node node) {
 }
 
 static void place_of_peak(const searching *work, pn_node node, double place[3]) {
-    const pn_point *highest = NULL;
+    const pn_point *highest = nullptr;
     height_of(work->recovery, node, &highest);
     if (highest) {
         pn_point_place(&work->body->lattice, highest, place);

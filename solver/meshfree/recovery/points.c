@@ -7,7 +7,7 @@
 #include "solver/meshfree/recovery/interface_points.h"
 #include "solver/meshfree/recovery/surface_points.h"
 
-static const double POINT_MARGIN = 0.5; /* cells: how far outside the body a condition may lie */
+constexpr double POINT_MARGIN = 0.5; /* cells: how far outside the body a condition may lie */
 
 enum {
     POLL_NODES = 1 << 14
@@ -66,7 +66,7 @@ static pn_status list_points(const pn_model *model, double factor, int32_t *firs
                              pn_context *context) {
     pn_surface_lister surfaces = pn_surface_lister_of(model, factor, list);
     const pn_body *body = &model->body;
-    pn_list conditions = {0};
+    pn_list conditions = {};
     list_conditions(body, &conditions);
     const pn_point *pending = conditions.items;
     int64_t listed = 0;
@@ -100,7 +100,7 @@ pn_status pn_points_init(pn_points *points, const pn_model *model, double factor
     if (!points->first) {
         return pn_fail_memory(&context->error, "the surface's points");
     }
-    pn_list list = {0};
+    pn_list list = {};
     pn_status status = list_points(model, factor, points->first, &list, context);
     points->at = list.items;
     points->count = (int32_t)list.count;
@@ -113,5 +113,5 @@ pn_status pn_points_init(pn_points *points, const pn_model *model, double factor
 void pn_points_clear(pn_points *points) {
     free(points->at);
     free(points->first);
-    *points = (pn_points){0};
+    *points = (pn_points){};
 }

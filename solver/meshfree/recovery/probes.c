@@ -7,7 +7,7 @@
 #include "solver/meshfree/body/search.h"
 #include "solver/meshfree/recovery/recovery.h"
 
-static const double ALMOST_A_CELL = 1 - 1e-9; /* leaves out the corners that have no weight */
+constexpr double ALMOST_A_CELL = 1 - 1e-9; /* leaves out the corners that have no weight */
 
 enum {
     POLL_PROBES = 256
@@ -19,7 +19,7 @@ static bool interpolate(const pn_recovery *work, pn_node node, const double plac
     const pn_body *body = work->body;
     double from[3];
     pn_lattice_node_place(&body->lattice, node, from);
-    *values = (pn_values){0};
+    *values = (pn_values){};
     pn_box corners = pn_lattice_window(&body->lattice, place, place, ALMOST_A_CELL);
     for (pn_walk at = pn_walk_over(&body->lattice, corners); at.more; pn_walk_on(&at)) {
         double to[3] = {(double)at.index[0], (double)at.index[1], (double)at.index[2]};

@@ -3,22 +3,22 @@
 #include <string.h>
 
 /* Weights of the squared residuals, beside 1 for a node. A point's are per face of a cell. */
-static const double TRACTION_WEIGHT = 0.043;
-static const double WIDENING_POWER = 8;
-static const double HELD_WEIGHT = 30;       /* enough for a roller to act as a mirror */
-static const double PRESSURE_WEIGHT = 4e-4; /* it yields to a traction, where there is one */
+constexpr double TRACTION_WEIGHT = 0.043;
+constexpr double WIDENING_POWER = 8;
+constexpr double HELD_WEIGHT = 30;       /* enough for a roller to act as a mirror */
+constexpr double PRESSURE_WEIGHT = 4e-4; /* it yields to a traction, where there is one */
 
 /* No polynomial follows a singularity. The conditions' rows stop short of it, the nodes' rows soon
  * after it, and the degree falls with the distance. */
-static const double QUARTIC_CLEARANCE = 3;
-static const double CUBIC_CLEARANCE = 1.5;
-static const double OVERSHOOT = 1;
-static const double LEAST_RADIUS = 2.0 / 3; /* of the full one */
+constexpr double QUARTIC_CLEARANCE = 3;
+constexpr double CUBIC_CLEARANCE = 1.5;
+constexpr double OVERSHOOT = 1;
+constexpr double LEAST_RADIUS = 2.0 / 3; /* of the full one */
 
 /* Beyond this λ/μ the displacements alone do not fix the pressure well, and the nodal θ helps. */
-static const double MODERATE = 2;
+constexpr double MODERATE = 2;
 
-static const uint64_t SPREAD = 0x9e3779b97f4a7c15; /* 2⁶⁴ over the golden ratio */
+constexpr uint64_t SPREAD = 0x9e3779b97f4a7c15; /* 2⁶⁴ over the golden ratio */
 
 enum {
     ALL_POWERS = 2 * PN_DEGREE + 1
@@ -146,8 +146,8 @@ uint64_t pn_rows_key(const pn_rows *rows) {
     return key;
 }
 
-/* Sums along z, then along y, and then along x: the nodes come in that order. `values` is NULL for
- * the weights alone. */
+/* Sums along z, then along y, and then along x: the nodes come in that order. `values` is nullptr
+ * for the weights alone. */
 PN_VECTORISED void pn_rows_sum(const pn_rows *rows, const double *values, double base, int degree,
                                double *sums) {
     const pn_monomials *monomials = &rows->data->monomials;
@@ -160,7 +160,7 @@ PN_VECTORISED void pn_rows_sum(const pn_rows *rows, const double *values, double
         memset(plane, 0, (size_t)(degree + 1) * sizeof *plane);
         while (i < view->count && nodes[i].offset[0] == at_x) {
             int8_t at_y = nodes[i].offset[1];
-            double line[PN_POWERS] = {0};
+            double line[PN_POWERS] = {};
             for (; i < view->count && nodes[i].offset[1] == at_y && nodes[i].offset[0] == at_x;
                  i++) {
                 double term = rows->weights[i] * (values ? values[nodes[i].node] - base : 1);
@@ -237,7 +237,7 @@ PN_VECTORISED static void add_point_moments(const pn_rows *rows, const pn_point_
 void pn_rows_moments(const pn_rows *rows, pn_moments *moments) {
     int d = rows->data->monomials.dimension;
     memset(moments, 0, sizeof *moments);
-    pn_rows_sum(rows, NULL, 0, 2 * rows->degree, moments->nodes);
+    pn_rows_sum(rows, nullptr, 0, 2 * rows->degree, moments->nodes);
     for (int a = 0; a < d; a++) {
         memcpy(moments->displacement[a], moments->nodes, sizeof moments->nodes);
         for (int b = a; b < d; b++) {
@@ -297,7 +297,7 @@ void pn_rows_project(const pn_rows *rows, double sums[PN_COEFFICIENTS]) {
                     sums + pn_displacement_start(c));
     }
     if (pressure_weight(rows) > 0) {
-        double dilatation[PN_CUBICS] = {0};
+        double dilatation[PN_CUBICS] = {};
         double scale = pressure_weight(rows) * (d * rows->ratio + 2) * rows->unit;
         pn_rows_sum(rows, data->dilatation, 0, rows->degree - 1, dilatation);
         for (int a = 0; a < d; a++) {

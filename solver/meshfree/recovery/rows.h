@@ -28,9 +28,9 @@ typedef struct pn_fit_data {
     const pn_points *points;
     const pn_state *state;
     const double *dilatation; /* the nodal θ */
-    double
-        *force[3]; /* per volume and over μ, so that div σ/μ + force = 0; NULL where it is zero */
-    uint8_t *flaws; /* NULL if there can be none */
+    double *
+        force[3]; /* per volume and over μ, so that div σ/μ + force = 0; nullptr where it is zero */
+    uint8_t *flaws; /* nullptr if there can be none */
     pn_monomials monomials;
     pn_sight sight;
     double radius; /* in the sight's metric, as all distances */

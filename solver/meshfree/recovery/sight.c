@@ -5,11 +5,11 @@
 
 #include "solver/base/memory.h"
 
-static const double OFF_CENTRE = 0.75; /* how far a view's centre usually is from its anchor */
+constexpr double OFF_CENTRE = 0.75; /* how far a view's centre usually is from its anchor */
 
-static const uint32_t NODE_IS_ACTIVE = UINT32_C(1) << PN_MAX_NEAR; /* so that no links are 0 */
+constexpr uint32_t NODE_IS_ACTIVE = UINT32_C(1) << PN_MAX_NEAR; /* so that no links are 0 */
 
-static const double FLATTENING = 1.1; /* of a ball that holds too many nodes, at each try */
+constexpr double FLATTENING = 1.1; /* of a ball that holds too many nodes, at each try */
 
 enum {
     NO_RAY = -1
@@ -146,12 +146,12 @@ bool pn_sight_init(pn_sight *sight, const pn_body *body, double radius) {
                 NODE_IS_ACTIVE | (pn_body_has(body, node, PN_SKIN) ? links_of(body, node) : all);
         }
     }
-    return sight->links != NULL;
+    return sight->links != nullptr;
 }
 
 void pn_sight_clear(pn_sight *sight) {
     free(sight->links);
-    sight->links = NULL;
+    sight->links = nullptr;
 }
 
 void pn_sight_look(const pn_sight *sight, pn_node anchor, const double centre[3], double radius,

@@ -9,14 +9,14 @@
  * A plane of symmetry or antisymmetry mirrors the body, so whatever meets it squarely is smooth. */
 #include "solver/meshfree/recovery/singular.h"
 
-static const double FRONT_RANGE = 1; /* cells: a crack's point this near to its front is on it */
-static const double SQUARE = 0.26;   /* the cosine of 75°: normals with less are at right angles */
-static const double PARALLEL = 0.906; /* the cosine of 25° */
-static const double ACUTE = -0.64;    /* a wedge under 50° is regular, however it is held */
-static const double OBTUSE = 0.7;     /* a clamp's edge of over 135° is nearly one in mid-face */
-static const double ALIGNED = 0.999;  /* a normal with such a component lies along that axis */
-static const double JUMP_SPREADS = 4; /* values jump if they differ by this many spreads */
-static const double SHEAR_JUMP = 0.5; /* of a jump in traction, for it to count as one in shear */
+constexpr double FRONT_RANGE = 1;  /* cells: a crack's point this near to its front is on it */
+constexpr double SQUARE = 0.26;    /* the cosine of 75°: normals with less are at right angles */
+constexpr double PARALLEL = 0.906; /* the cosine of 25° */
+constexpr double ACUTE = -0.64;    /* a wedge under 50° is regular, however it is held */
+constexpr double OBTUSE = 0.7;     /* a clamp's edge of over 135° is nearly one in mid-face */
+constexpr double ALIGNED = 0.999;  /* a normal with such a component lies along that axis */
+constexpr double JUMP_SPREADS = 4; /* values jump if they differ by this many spreads */
+constexpr double SHEAR_JUMP = 0.5; /* of a jump in traction, for it to count as one in shear */
 
 enum {
     GRAIN = 128
@@ -81,7 +81,7 @@ static bool displacement_jumps(const pn_point *a, const pn_point *b) {
 }
 
 static pn_singularity judge_loads(const pn_point *a, const pn_point *b) {
-    double jump[3] = {0};
+    double jump[3] = {};
     double shear[3];
     bool jumps = false;
     for (int c = 0; c < 3; c++) {
@@ -221,8 +221,7 @@ static pn_singularity judge_point(const marking *work, const pn_point *point) {
     return at_corner ? PN_STRONG : found;
 }
 
-static void mark_points(void *data, int64_t begin, int64_t end, int worker) {
-    (void)worker;
+static void mark_points(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
     const marking *work = data;
     for (pn_point *point = work->points->at + begin; point < work->points->at + end; point++) {
         if (point->kind != PN_POINT_CONDITION) {

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-static const double CREASE = 0.77; /* the cosine of 40°: faces that differ by more are kept apart */
-static const double SLIVER = 0.01; /* of a face of a cell: a smaller group has no reliable normal */
+constexpr double CREASE = 0.77; /* the cosine of 40°: faces that differ by more are kept apart */
+constexpr double SLIVER = 0.01; /* of a face of a cell: a smaller group has no reliable normal */
 
 enum {
     MOST_GROUPS = 12 /* of one cell; the faces of any more are left out */

@@ -11,7 +11,7 @@
 #include "solver/meshfree/recovery/recovery.h"
 
 /* Nearer than this to a singular point, a node under the surface keeps its own strain. */
-static const double NEAR_SINGULAR = 6;
+constexpr double NEAR_SINGULAR = 6;
 
 enum {
     BLOCK = 8,
@@ -42,7 +42,7 @@ static bool is_on_boundary(const pn_points *points, pn_node node) {
     return first < pn_points_end(points, node) && first->kind != PN_POINT_CONDITION;
 }
 
-/* NULL if the node has none. */
+/* nullptr if the node has none. */
 static const pn_point *interface_point(const pn_points *points, pn_node node) {
     const pn_point *end = pn_points_end(points, node);
     for (const pn_point *point = pn_points_begin(points, node); point < end; point++) {
@@ -50,7 +50,7 @@ static const pn_point *interface_point(const pn_points *points, pn_node node) {
             return point;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 static bool is_softer(const pn_body *body, pn_node node, pn_node other) {
@@ -62,7 +62,7 @@ static bool is_softer(const pn_body *body, pn_node node, pn_node other) {
 static tile tile_around(const pn_recovery *work, const pn_node *members, int count) {
     double places[BLOCK][3];
     double origin[3];
-    double centre[3] = {0};
+    double centre[3] = {};
     int total = 0;
     pn_lattice_node_place(&work->body->lattice, members[0], origin);
     for (int i = 0; i < count; i++) {
@@ -76,7 +76,7 @@ static tile tile_around(const pn_recovery *work, const pn_node *members, int cou
             }
         }
     }
-    tile best = {0};
+    tile best = {};
     for (int i = 0; i < count; i++) {
         tile own = {.anchor = members[i]};
         for (int axis = 0; axis < 3; axis++) {
@@ -201,7 +201,7 @@ static void set_by_fit(const pn_recovery *work, const pn_fit *fit, pn_node node,
 static void apply_fit(const pn_recovery *work, const pn_fit *fit, pn_node node,
                       const double offset[3]) {
     pn_values values;
-    set_by_fit(work, fit, node, offset, (double[3]){0}, &values);
+    set_by_fit(work, fit, node, offset, (double[3]){}, &values);
     pn_values_store_strain(work->frame, node, &values);
     pn_point *end = pn_points_end(&work->points, node);
     for (pn_point *point = pn_points_begin(&work->points, node); point < end; point++) {
@@ -314,7 +314,7 @@ static void fit_each(void *data, int64_t begin, int64_t end, int worker) {
         pn_fitter_gather(fitter, *node, own.centre);
         pn_fit fit;
         if (pn_fitter_solve(fitter, &fit)) {
-            apply_fit(work->recovery, &fit, *node, (double[3]){0});
+            apply_fit(work->recovery, &fit, *node, (double[3]){});
         }
     }
 }
@@ -329,7 +329,7 @@ pn_values pn_values_by_fit(const pn_recovery *work, int worker, pn_node node,
     double offset[3];
     pn_lattice_node_place(&work->body->lattice, node, offset);
     pn_difference(place, offset, offset);
-    pn_values values = {0};
+    pn_values values = {};
     pn_values_add(work->frame, node, 1, &values);
     /* Far from the node, the fit stays among the data and extrapolates. */
     double reach = fmax(1, sqrt(pn_dot(offset, offset)));
@@ -337,7 +337,7 @@ pn_values pn_values_by_fit(const pn_recovery *work, int worker, pn_node node,
     pn_fitter_gather(work->fitters[worker], node, centre);
     pn_fit fit;
     if (pn_fitter_solve(work->fitters[worker], &fit)) {
-        set_by_fit(work, &fit, node, (double[3]){0}, offset, &values);
+        set_by_fit(work, &fit, node, (double[3]){}, offset, &values);
         pn_fit_displacement(&fit, offset, values.of[PN_FIELD_DISPLACEMENT]);
     }
     return values;

@@ -11,16 +11,16 @@
 #include "solver/meshfree/recovery/interaction.h"
 #include "solver/meshfree/recovery/results.h"
 
-static const double LEAST_RADIUS = 3;    /* spacings */
-static const double LEAST_CLEARANCE = 6; /* spacings; less earns a warning */
-static const double DISC_SHARE = 0.8;    /* of the clearance, that the disc takes */
-static const double ON_INTERFACE = 1.5;  /* spacings: a tip this near to another material */
-static const double OVERLAP = 0.1;       /* -K_I over |K_II|, beyond which the faces overlap */
+constexpr double LEAST_RADIUS = 3;    /* spacings */
+constexpr double LEAST_CLEARANCE = 6; /* spacings; less earns a warning */
+constexpr double DISC_SHARE = 0.8;    /* of the clearance, that the disc takes */
+constexpr double ON_INTERFACE = 1.5;  /* spacings: a tip this near to another material */
+constexpr double OVERLAP = 0.1;       /* -K_I over |K_II|, beyond which the faces overlap */
 
 /* A crack counts as straight while it strays from its tangent by less than this many spacings, plus
  * this slope. */
-static const double STRAY = 0.25;
-static const double STRAY_SLOPE = 0.01;
+constexpr double STRAY = 0.25;
+constexpr double STRAY_SLOPE = 0.01;
 
 /* How far the crack runs back from the tip before it ends or strays from its tangent. */
 static double straight_length(const pn_tip_disc *at, const pn_crack *crack, int end) {

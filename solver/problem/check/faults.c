@@ -54,7 +54,7 @@ void pn_fault(pn_notes *faults, const char *path, const char *format, ...) {
     if (pn_is_unknown(faults, path)) {
         return;
     }
-    char text[sizeof((pn_error){0}.message)];
+    char text[sizeof((pn_error){}.message)];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);

@@ -42,7 +42,7 @@ void pn_check_parameters(const pn_checker *checker) {
 
 pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *expression,
                              const pn_scope *scope) {
-    pn_formula *formula = NULL;
+    pn_formula *formula = nullptr;
     pn_error error;
     if (expression->text && !pn_is_unknown(checker->faults, expression->where) &&
         !pn_is_unknown(checker->faults, "/parameters") && pn_is_sound(checker->faults, "/arrays") &&
@@ -91,7 +91,7 @@ static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
     for (int64_t k = 0; k < pn_box_size(&samples); k++) {
         int64_t index[3];
         pn_box_index(&samples, k, index);
-        double point[3] = {0};
+        double point[3] = {};
         for (int axis = 0; axis < grid->dimension; axis++) {
             double irrational_offset = 1 / sqrt(2.5 + axis);
             double share = ((double)index[axis] + irrational_offset) / SAMPLES;

@@ -1,7 +1,7 @@
 #include "solver/problem/check/topics.h"
 
 /* Of the box's length: a point that was computed to lie on a face may be rounded off it. */
-static const double relative_slack = 1e-9;
+constexpr double relative_slack = 1e-9;
 
 void pn_check_in_box(const pn_checker *checker, const double point[3], const char *path) {
     const pn_grid *grid = &checker->problem->grid;

@@ -5,14 +5,14 @@
 #include "solver/base/decimal.h"
 #include "solver/problem/check/topics.h"
 
-static const double most_entries = 0x1p40;
+constexpr double most_entries = 0x1p40;
 
 /* Volumes and their products with moduli must stay far from overflow. */
-static const double least_length = 1e-30;
-static const double most_length = 1e30;
+constexpr double least_length = 1e-30;
+constexpr double most_length = 1e30;
 
 /* Of the distance from the origin. Rounding leaves a finer spacing fewer than four digits. */
-static const double least_relative_spacing = 1e-12;
+constexpr double least_relative_spacing = 1e-12;
 
 int pn_checker_levels(const pn_checker *checker) {
     int levels = checker->problem->levels;

@@ -5,11 +5,11 @@
 
 /* These are relative to a polygon's size. The warp leaves room for corners that were typed with
  * three or four digits. */
-static const double least_width = 1e-9;
-static const double most_warp = 2e-3;
+constexpr double least_width = 1e-9;
+constexpr double most_warp = 2e-3;
 
 /* Of a crack's points, relative to the box's diagonal. */
-static const double most_distance = 1e6;
+constexpr double most_distance = 1e6;
 
 static void check_selection(const pn_checker *checker, unsigned surfaces, const char *path) {
     const pn_problem *problem = checker->problem;
@@ -56,7 +56,7 @@ static double distance(const double a[3], const double b[3]) {
 
 static void check_polygon(const pn_checker *checker, const pn_crack *crack, const char *path) {
     const double *origin = crack->points[0];
-    double normal[3] = {0}; /* twice the area, from a fan of triangles */
+    double normal[3] = {}; /* twice the area, from a fan of triangles */
     double size = 0;
     for (size_t i = 1; i < crack->point_count; i++) {
         const double *a = crack->points[i - 1];
@@ -69,7 +69,7 @@ static void check_polygon(const pn_checker *checker, const pn_crack *crack, cons
         }
         size = fmax(size, distance(origin, b));
     }
-    double length = distance(normal, (const double[3]){0});
+    double length = distance(normal, (const double[3]){});
     if (!(length > least_width * size * size)) {
         pn_fault(checker->faults, path,
                  "the polygon has no area: its corners lie on a line, or are not listed in order "

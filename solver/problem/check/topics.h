@@ -37,7 +37,7 @@ bool pn_grid_is_sound(const pn_checker *checker);
 /* The levels that are solved; 1 while that is unknown. */
 int pn_checker_levels(const pn_checker *checker);
 
-/* The formula, for pn_formula_free; NULL if it has a fault, or if its names are unknown. */
+/* The formula, for pn_formula_free; nullptr if it has a fault, or if its names are unknown. */
 pn_formula *pn_check_compile(const pn_checker *checker, const pn_expression *expression,
                              const pn_scope *scope);
 

@@ -40,7 +40,7 @@ const pn_key *pn_key_named(const pn_key *keys, const char *name) {
             return key;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 bool pn_key_starts_one_of(const pn_key *keys, const pn_key *key) {
@@ -83,7 +83,7 @@ void pn_key_set_number(const pn_key *form, void *record, int component, double v
 
 /* Each list's pointer has a type of its own, so it is copied as bytes. */
 static char *get_entries(const pn_key *list, const void *record) {
-    char *entries = NULL;
+    char *entries = nullptr;
     memcpy(&entries, pn_member_in(list->member, record), sizeof entries);
     return entries;
 }
@@ -111,7 +111,7 @@ void *pn_key_find_entry(const pn_key *map, const void *record, const char *name)
             return entry;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 /* The room doubles whenever the count is a power of two, so no capacity has to be kept. */
@@ -123,19 +123,19 @@ static bool make_room(const pn_key *list, void *record, size_t count) {
     if (entries) {
         set_entries(list, record, entries);
     }
-    return entries != NULL;
+    return entries != nullptr;
 }
 
 void *pn_key_add_entry(const pn_key *list, void *record, const char *name) {
     size_t count = pn_key_entry_count(list, record);
     if (!make_room(list, record, count)) {
-        return NULL;
+        return nullptr;
     }
     void *entry = memset(pn_key_entry(list, record, count), 0, list->entry_size);
     if (list->type == PN_TYPE_MAP) {
         char *copy = strdup(name);
         if (!copy) {
-            return NULL;
+            return nullptr;
         }
         *(char **)entry = copy;
     }
@@ -156,7 +156,7 @@ static bool has_given_key(const pn_key *keys, const void *record) {
 static bool component_is_given(const pn_key *form, const void *record, int component) {
     if (form->type == PN_TYPE_FORMULA) {
         const pn_expression *formulas = pn_member_in(form->member, record);
-        return formulas[component].text != NULL;
+        return formulas[component].text != nullptr;
     }
     double value = pn_key_get_number(form, record, component);
     return value != form->initial && !isnan(value);
@@ -189,7 +189,7 @@ bool pn_key_is_selected(const pn_key *key, const void *record) {
 }
 
 const pn_key *pn_key_given_form(const pn_key *key, const void *record) {
-    const pn_key *form = pn_key_is_selected(key, record) ? key : NULL;
+    const pn_key *form = pn_key_is_selected(key, record) ? key : nullptr;
     while (form && !form_is_given(form, record)) {
         form = form->otherwise;
     }
@@ -202,7 +202,7 @@ bool pn_key_need_is_met(const pn_key *siblings, const pn_key *key, const void *r
     }
     const pn_key *needed = pn_key_named(siblings, key->needs.key);
     if (!key->needs.choice) {
-        return pn_key_given_form(needed, record) != NULL;
+        return pn_key_given_form(needed, record) != nullptr;
     }
     return strcmp(needed->names[pn_member_get(needed->member, record)], key->needs.choice) == 0;
 }
@@ -215,7 +215,7 @@ const char *pn_key_excluder(const pn_key *siblings, const pn_key *key, const voi
             return name;
         }
     }
-    return NULL;
+    return nullptr;
 }
 
 static void free_entries(const pn_key *list, void *record) {
@@ -227,7 +227,7 @@ static void free_entries(const pn_key *list, void *record) {
         }
     }
     free(get_entries(list, record));
-    set_entries(list, record, NULL);
+    set_entries(list, record, nullptr);
     pn_member_set(list->count, record, 0);
 }
 
@@ -235,11 +235,11 @@ static void reset_component(const pn_key *form, void *record, int component) {
     if (form->type == PN_TYPE_FORMULA) {
         pn_expression *formulas = pn_member_in(form->member, record);
         free(formulas[component].text);
-        formulas[component] = (pn_expression){0};
+        formulas[component] = (pn_expression){};
     } else if (form->type == PN_TYPE_TEXT) {
         char **text = pn_member_in(form->member, record);
         free(*text);
-        *text = NULL;
+        *text = nullptr;
     } else {
         pn_key_set_number(form, record, component, form->initial);
     }

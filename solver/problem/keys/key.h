@@ -61,7 +61,7 @@ typedef struct pn_key pn_key;
 
 /* Rows are few, so the columns are in the order of their meaning and not of their size. */
 struct pn_key {       /* NOLINT(clang-analyzer-optin.performance.Padding) */
-    const char *name; /* NULL ends a table */
+    const char *name; /* nullptr ends a table */
     pn_type type;
     pn_member member;
     pn_rank rank;
@@ -126,7 +126,7 @@ void *pn_member_in(pn_member member, const void *record);
 int64_t pn_member_get(pn_member member, const void *record);
 void pn_member_set(pn_member member, void *record, int64_t value);
 
-/* The row with this name, or NULL. */
+/* The row with this name, or nullptr. */
 const pn_key *pn_key_named(const pn_key *keys, const char *name);
 
 /* False while the key's tag holds another option. */
@@ -135,12 +135,12 @@ bool pn_key_is_selected(const pn_key *key, const void *record);
 /* True for the key of a table at which its one_of first appears. */
 bool pn_key_starts_one_of(const pn_key *keys, const pn_key *key);
 
-/* The form in which the key is given, or NULL. */
+/* The form in which the key is given, or nullptr. */
 const pn_key *pn_key_given_form(const pn_key *key, const void *record);
 
 bool pn_key_need_is_met(const pn_key *siblings, const pn_key *key, const void *record);
 
-/* A sibling that is given and excludes the key, or NULL. */
+/* A sibling that is given and excludes the key, or nullptr. */
 const char *pn_key_excluder(const pn_key *siblings, const pn_key *key, const void *record);
 
 bool pn_key_suits_scheme(const pn_key *form, pn_scheme_kind scheme);
@@ -156,11 +156,11 @@ size_t pn_key_entry_count(const pn_key *list, const void *record);
 void *pn_key_entry(const pn_key *list, const void *record, size_t index);
 const char *pn_key_entry_name(const void *entry);
 
-/* The entry of a map that has this name, or NULL. */
+/* The entry of a map that has this name, or nullptr. */
 void *pn_key_find_entry(const pn_key *map, const void *record, const char *name);
 
-/* Adds an entry with its defaults, and returns it; NULL if memory runs out. Only a map has use for
- * the name. */
+/* Adds an entry with its defaults, and returns it; nullptr if memory runs out. Only a map has use
+ * for the name. */
 void *pn_key_add_entry(const pn_key *list, void *record, const char *name);
 
 /* Frees what one form holds, or all that the key does, and makes it as it started. A record of

@@ -7,21 +7,21 @@
 #include "solver/base/decimal.h"
 
 pn_slot pn_slot_of_job(pn_problem *problem) {
-    return (pn_slot){problem, problem, NULL, &pn_job_key, &pn_job_key};
+    return (pn_slot){problem, problem, nullptr, &pn_job_key, &pn_job_key};
 }
 
 pn_slot pn_slot_of_key(const pn_slot *object, const pn_key *key) {
-    void *record = object->record ? pn_member_in(object->form->member, object->record) : NULL;
+    void *record = object->record ? pn_member_in(object->form->member, object->record) : nullptr;
     return (pn_slot){object->problem, record, object->form->keys, key, key};
 }
 
 pn_slot pn_slot_of_entry(const pn_slot *list, void *entry) {
-    return (pn_slot){list->problem, entry, NULL, list->form->entry, list->form->entry};
+    return (pn_slot){list->problem, entry, nullptr, list->form->entry, list->form->entry};
 }
 
 pn_status pn_slot_choose_form(pn_slot *slot, const pn_value *value, int dimension,
                               const char *where, pn_error *error) {
-    const pn_key *chosen = NULL;
+    const pn_key *chosen = nullptr;
     for (const pn_key *form = slot->key; form; form = form->otherwise) {
         bool is_possible = !form->dimension || !dimension || form->dimension == dimension;
         if (is_possible &&

@@ -9,7 +9,7 @@
 typedef struct pn_slot {
     pn_problem *problem;
     void *record;
-    const pn_key *siblings; /* the table that holds the key; NULL for the job and for an entry */
+    const pn_key *siblings; /* the table that holds the key; nullptr for the job and for an entry */
     const pn_key *key;
     const pn_key *form; /* the first, until another is chosen */
 } pn_slot;

@@ -6,15 +6,15 @@
 #include "solver/problem/keys/limits.h"
 
 /* clang-format off */
-#define IN(record, member) {offsetof(record, member), sizeof(__typeof__(((record *)0)->member))}
+#define IN(record, member) {offsetof(record, member), sizeof(typeof(((record *)0)->member))}
 #define JOB(member) IN(pn_problem, member)
 #define CONDITION(member) IN(pn_condition, member)
 
 #define DEFAULT(value) .has_default = true, .initial = (value)
 #define NAMES(array) .names = (array), .name_count = PN_COUNT(array)
-#define OTHERWISE(...) .otherwise = (&(const pn_key){NULL, __VA_ARGS__})
+#define OTHERWISE(...) .otherwise = (&(const pn_key){nullptr, __VA_ARGS__})
 #define ENTRIES(record, ...) \
-    .entry_size = sizeof(record), .entry = (&(const pn_key){NULL, __VA_ARGS__})
+    .entry_size = sizeof(record), .entry = (&(const pn_key){nullptr, __VA_ARGS__})
 #define POINTS ENTRIES(double[3], PN_TYPE_NUMBER, {0, sizeof(double[3])}, PN_RANK_VECTOR)
 
 enum {
@@ -428,7 +428,7 @@ static const pn_key job_keys[] = {
      .help = "Seconds."},
     {0},
 };
-_Static_assert(PN_COUNT(job_keys) <= PN_MOST_KEYS, "raise PN_MOST_KEYS");
+static_assert(PN_COUNT(job_keys) <= PN_MOST_KEYS, "raise PN_MOST_KEYS");
 
 const pn_key pn_job_key = {
     "job", PN_TYPE_OBJECT, .keys = job_keys,

@@ -7,7 +7,7 @@
 
 #include "solver/base/decimal.h"
 
-static const double largest_whole = 0x1p53;
+constexpr double largest_whole = 0x1p53;
 
 static pn_phrase quote(const pn_value *value) {
     pn_phrase phrase = {"null"};

@@ -22,7 +22,7 @@ typedef enum pn_value_kind {
 typedef struct pn_value {
     pn_value_kind kind;
     double number;    /* also a boolean's 0 or 1, and a list's length */
-    const char *text; /* NULL unless it is text; not owned */
+    const char *text; /* nullptr unless it is text; not owned */
 } pn_value;
 
 /* Fails because the value is not what is wanted, such as "a number". */

@@ -5,7 +5,7 @@
 #include "solver/base/memory.h"
 #include "solver/shape/facets/surface.h"
 
-static const double SAME_NODE = 1e-6; /* of the part's size */
+constexpr double SAME_NODE = 1e-6; /* of the part's size */
 
 enum {
     REVERSED = 1 << PN_SIDE_ITSELF, /* an element's flag, beside one for each side that stays */
@@ -29,7 +29,7 @@ typedef struct boundary {
 
 static side_key key_of(const boundary *search, int32_t code) {
     pn_mesh_face face = pn_mesh_face_of(search->mesh, code);
-    int32_t ring[4] = {0};
+    int32_t ring[4] = {};
     int count = 0;
     int least = 0;
     for (int i = 0; i < face.corner_count; i++) {
@@ -149,7 +149,7 @@ static pn_status flag_sides(boundary *search) {
         search->ends[node + 1] += search->ends[node];
     }
     search->codes = pn_allocate(search->ends[mesh->nodes.count], sizeof *search->codes);
-    side_key *keys = search->codes ? pn_allocate(most, sizeof *keys) : NULL;
+    side_key *keys = search->codes ? pn_allocate(most, sizeof *keys) : nullptr;
     if (!keys) {
         return PN_NO_MEMORY;
     }
@@ -188,7 +188,7 @@ static pn_status find_boundary(boundary *search, pn_list *faces) {
 pn_status pn_facets_from_elements(pn_facets_work *work) {
     const pn_input *input = work->facets->input;
     boundary search = {work, &input->mesh};
-    pn_list faces = {0};
+    pn_list faces = {};
     pn_status status = input->kind == PN_INPUT_MESH ? find_boundary(&search, &faces) : PN_OK;
     for (int32_t e = 0; input->kind == PN_INPUT_SURFACE && e < input->mesh.elements.count; e++) {
         pn_boundary_face face = {e * PN_SIDE_CODES + PN_SIDE_ITSELF, false};

@@ -21,7 +21,7 @@ typedef struct sheets {
 } sheets;
 
 static bool is_balanced(const pn_edges *edges, pn_edge *edge) {
-    for (*edge = (pn_edge){0}; pn_edges_next(edges, edge);) {
+    for (*edge = (pn_edge){}; pn_edges_next(edges, edge);) {
         if (edge->balance != 0) {
             return false;
         }
@@ -70,7 +70,7 @@ static pn_status wind_sheet(sheets *walk, int32_t seed) {
 }
 
 static void link_facets(sheets *walk, const pn_edges *edges) {
-    for (pn_edge edge = {0}; pn_edges_next(edges, &edge);) {
+    for (pn_edge edge = {}; pn_edges_next(edges, &edge);) {
         for (int32_t i = 0; i < edge.count; i++) {
             walk->links[pn_edge_half(&edge, i)] =
                 edge.count == 2 ? 2 * (pn_edge_half(&edge, 1 - i) / 3) + (edge.balance != 0)
@@ -142,7 +142,7 @@ static pn_status find_shells(pn_facets_work *work, const pn_edges *edges) {
         return PN_NO_MEMORY;
     }
     pn_sets_init(work->shells, count);
-    for (pn_edge edge = {0}; pn_edges_next(edges, &edge);) {
+    for (pn_edge edge = {}; pn_edges_next(edges, &edge);) {
         pair_halves(work, &edge);
     }
     /* A parent comes before its children, so it has its number by then. */
@@ -154,7 +154,7 @@ static pn_status find_shells(pn_facets_work *work, const pn_edges *edges) {
 }
 
 pn_status pn_facets_close(pn_facets_work *work) {
-    pn_edges edges = {0};
+    pn_edges edges = {};
     pn_status status = pn_edges_list(&edges, work->facets);
     if (status == PN_OK) {
         status = mend(work, &edges);

@@ -14,7 +14,7 @@ enum {
     LARGEST_SELF_CHECKED_SURFACE = 4000,
 };
 
-static const double RISE_MARGIN = 1.5; /* a triangle's middle rises up to 4/3 as far as its sides */
+constexpr double RISE_MARGIN = 1.5; /* a triangle's middle rises up to 4/3 as far as its sides */
 
 typedef struct contact {
     pn_facets_work *work;
@@ -101,7 +101,7 @@ static pn_status compare_all(pn_facets_work *work) {
     }
     if (!search.has_any && work->shell_count == 1) {
         free(work->touched);
-        work->touched = NULL;
+        work->touched = nullptr;
     }
     return PN_OK;
 }

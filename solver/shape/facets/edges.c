@@ -70,7 +70,7 @@ pn_status pn_edges_list(pn_edges *edges, const pn_facets *facets) {
 void pn_edges_clear(pn_edges *edges) {
     free(edges->ends);
     free(edges->items);
-    *edges = (pn_edges){0};
+    *edges = (pn_edges){};
 }
 
 bool pn_edges_next(const pn_edges *edges, pn_edge *edge) {

@@ -16,8 +16,8 @@ enum {
     SPARE_PIECES = 100000,
 };
 
-static const double ON_THE_LINE = 0.05;     /* of the tolerance */
-static const double WORTH_A_WARNING = 1e-3; /* the buried share of the area */
+constexpr double ON_THE_LINE = 0.05;     /* of the tolerance */
+constexpr double WORTH_A_WARNING = 1e-3; /* the buried share of the area */
 
 /* In 2D, its two ends. */
 typedef struct polygon {

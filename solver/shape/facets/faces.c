@@ -8,8 +8,8 @@ enum {
     FACET_BUDGET = 1 << 19, /* beyond which faces are cut only at their middle nodes */
 };
 
-static const double STRAIGHT = 1e-4; /* radians: an edge that turns less is not curved */
-static const double FINEST_TURN = M_PI / 180 * 3; /* from one step to the next */
+constexpr double STRAIGHT = 1e-4;              /* radians: an edge that turns less is not curved */
+constexpr double FINEST_TURN = M_PI / 180 * 3; /* from one step to the next */
 
 typedef struct cutter {
     pn_facets *facets;

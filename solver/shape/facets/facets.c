@@ -7,14 +7,14 @@
 #include "solver/shape/facets/surface.h"
 
 /* As shares of the part's size. Files often have only six digits. */
-static const double TOUCHING = 1e-5;
-static const double MOST_NOISE = 1e-4;
-static const double NO_THICKNESS = 1e-9;
+constexpr double TOUCHING = 1e-5;
+constexpr double MOST_NOISE = 1e-4;
+constexpr double NO_THICKNESS = 1e-9;
 
-static const double ROUNDING = 32 * DBL_EPSILON;
-static const double SMALLEST_SIZE = 1e-25;
-static const double LARGEST_COORDINATE = 1e30;
-static const double FARTHEST = 1e8; /* from the origin, in sizes */
+constexpr double ROUNDING = 32 * DBL_EPSILON;
+constexpr double SMALLEST_SIZE = 1e-25;
+constexpr double LARGEST_COORDINATE = 1e30;
+constexpr double FARTHEST = 1e8; /* from the origin, in sizes */
 
 void pn_facets_add(pn_facets *facets, int32_t a, int32_t b, int32_t c, int32_t origin,
                    bool is_reversed) {
@@ -37,7 +37,7 @@ pn_vec pn_facets_place(const pn_facets_work *work, pn_vec point) {
 }
 
 pn_point_text pn_facets_point_text(const pn_facets_work *work, pn_vec point) {
-    static const double SHOWN_DIGITS = 5;
+    constexpr double SHOWN_DIGITS = 5;
     pn_decimal parts[3] = {{""}, {""}, {""}};
     for (int k = 0; k < work->facets->dimension; k++) {
         double scale = work->options->scale[k];
@@ -120,7 +120,7 @@ static pn_status make_facets(pn_facets_work *work) {
 
 static pn_status build_tree(pn_facets_work *work) {
     pn_facets *facets = work->facets;
-    const int32_t *shells = work->shell_count > 1 ? work->shells : NULL;
+    const int32_t *shells = work->shell_count > 1 ? work->shells : nullptr;
     return pn_tree_build(&facets->tree, facets->vertices.items, facets->entries.items, shells,
                          pn_facets_count(facets))
                ? PN_OK
@@ -168,7 +168,7 @@ pn_status pn_facets_build(const pn_input *input, const pn_facets_options *option
                                                            pn_facets_build_octree,
                                                            pn_facets_expose,
                                                            check_volume};
-    *facets = NULL;
+    *facets = nullptr;
     pn_facets_work work = {.facets = pn_allocate(1, sizeof(pn_facets)),
                            .options = options ? options : &AS_IT_STANDS,
                            .warnings = warnings,

@@ -13,7 +13,7 @@ typedef struct pn_facets pn_facets;
 typedef struct pn_facets_options {
     double scale[3];
     double shift[3];
-    const char *set; /* only these elements, blocks or shells; NULL for all */
+    const char *set; /* only these elements, blocks or shells; nullptr for all */
 } pn_facets_options;
 
 /* The input must outlive the facets. Null options take all of it as it stands. Failures and

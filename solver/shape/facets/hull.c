@@ -25,7 +25,7 @@ typedef struct spaces {
 } spaces;
 
 static pn_status drop_repeats(pn_facets *facets) {
-    pn_hash seen = {0};
+    pn_hash seen = {};
     int64_t kept = 0;
     bool has_memory = true;
     for (int64_t f = 0; f < facets->entries.count && has_memory; f++) {
@@ -140,7 +140,7 @@ static pn_status find_hulls(spaces *search, const pn_edges *edges) {
     }
     pn_sets_init(search->sides, 2 * count);
     pn_sets_init(search->pieces, count);
-    for (pn_edge edge = {0}; pn_edges_next(edges, &edge);) {
+    for (pn_edge edge = {}; pn_edges_next(edges, &edge);) {
         join_round(search, &edge);
     }
     if (search->blades.incomplete) {

@@ -12,7 +12,7 @@ enum {
     NO_NAME = -1,
 };
 
-static const double SAME_VOLUME = 1e-6; /* relative */
+constexpr double SAME_VOLUME = 1e-6; /* relative */
 
 typedef struct shell {
     double volume; /* signed, as it is wound */
@@ -171,7 +171,7 @@ static void find_surroundings(nesting *nest) {
 /* The shells around it are larger, so they have their roles already. */
 static void place(nesting *nest) {
     shell *own = &nest->shells[nest->current];
-    const shell *outermost = NULL;
+    const shell *outermost = nullptr;
     int depth = 0;
     find_surroundings(nest);
     for (int64_t i = 0; i < nest->around.count; i++) {

@@ -14,12 +14,12 @@ enum {
     DEEPEST_WINDING = 30000,
 };
 
-static const double THIN = 1.0 / 32;    /* of the finest cell: a slab that needs no splitting */
-static const double WIDE = 0.75;        /* of the cell: a box to open */
-static const double SMALL = 0.25;       /* of the cell: a box to keep however thick it is */
-static const double OFF_ROUND = 0.3719; /* of the finest cell: keeps cells off the part's faces */
-static const double NEAR_CORNER = 0.98; /* of the way from a cell's centre */
-static const double AXIS_ERROR = 1e-6;  /* of the unit length and right angles of a box's axes */
+constexpr double THIN = 1.0 / 32;    /* of the finest cell: a slab that needs no splitting */
+constexpr double WIDE = 0.75;        /* of the cell: a box to open */
+constexpr double SMALL = 0.25;       /* of the cell: a box to keep however thick it is */
+constexpr double OFF_ROUND = 0.3719; /* of the finest cell: keeps cells off the part's faces */
+constexpr double NEAR_CORNER = 0.98; /* of the way from a cell's centre */
+constexpr double AXIS_ERROR = 1e-6;  /* of the unit length and right angles of a box's axes */
 
 typedef struct cell {
     pn_vec centre;
@@ -288,7 +288,7 @@ pn_status pn_facets_build_octree(pn_facets_work *work) {
     for (int64_t i = 0; i < total; i++) {
         pn_list_push(&octree->codes, unbuilt);
     }
-    item root = {0};
+    item root = {};
     pn_list_push(&building.items, root);
     bool has_memory = !octree->codes.incomplete && !building.items.incomplete;
     for (int64_t i = 0; i < total && has_memory; i++) {

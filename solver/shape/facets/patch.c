@@ -6,10 +6,10 @@
 #include "solver/input/hash.h"
 #include "solver/shape/facets/surface.h"
 
-static const double COPLANAR = 1e-3; /* radians, and shares of the part's size */
-static const double LIKE_AREAS = 4;  /* the greatest ratio */
+constexpr double COPLANAR = 1e-3; /* radians, and shares of the part's size */
+constexpr double LIKE_AREAS = 4;  /* the greatest ratio */
 /* Of 59 degrees: the strips of a coarse bore meet at less, and the flats of a hexagon at more. */
-static const double BLUNT_COSINE = 0.515;
+constexpr double BLUNT_COSINE = 0.515;
 
 static pn_vec normal_of(const pn_facets *facets, int32_t facet) {
     pn_triangle triangle = pn_facets_triangle(facets, facet);
@@ -114,7 +114,7 @@ bool pn_facets_doubt_patch(const pn_facets *facets, const double point[3], doubl
     pn_tree_near_segment(&facets->tree, at, at, search.radius, try_rival, &search);
 
     double *areas = pn_allocate(facets->entries.count, sizeof *areas); /* by patch */
-    pn_hash sides = {0};
+    pn_hash sides = {};
     bool has_memory = areas && list_sides(facets, patch, &sides);
     if (has_memory) {
         for (int32_t f = 0; f < facets->entries.count; f++) {

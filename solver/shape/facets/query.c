@@ -1,9 +1,9 @@
 /* What is solid, where a segment leaves it, and the nearest point of its surface. */
 #include "solver/shape/facets/surface.h"
 
-static const double FIRST_STRIDE = 1.0 / 16; /* of the finest cell */
-static const double SLIT_SKEW = 0.5; /* how far beside a facet a slit may be, for its height */
-static const double TIE = 16;        /* roundings: places that are this close are one */
+constexpr double FIRST_STRIDE = 1.0 / 16; /* of the finest cell */
+constexpr double SLIT_SKEW = 0.5;         /* how far beside a facet a slit may be, for its height */
+constexpr double TIE = 16;                /* roundings: places that are this close are one */
 
 enum {
     BISECTIONS = 48,
@@ -50,7 +50,7 @@ static int winding_by_ray(const pn_facets *facets, pn_vec point, const pn_slab *
 }
 
 int pn_facets_winding(const pn_facets *facets, pn_vec point) {
-    const pn_slab *slab = NULL;
+    const pn_slab *slab = nullptr;
     int winding = pn_octree_winding(&facets->octree, point, &slab);
     return winding == PN_WINDING_UNKNOWN ? winding_by_ray(facets, point, slab) : winding;
 }
@@ -91,7 +91,7 @@ static bool holds_near_surface(const pn_facets *facets, pn_vec point, const pn_s
 }
 
 bool pn_facets_holds(const pn_facets *facets, const double point[3]) {
-    const pn_slab *slab = NULL;
+    const pn_slab *slab = nullptr;
     int winding = pn_octree_winding(&facets->octree, point_of(facets, point), &slab);
     return winding == PN_WINDING_UNKNOWN ? holds_near_surface(facets, point_of(facets, point), slab)
                                          : winding > 0;

@@ -69,7 +69,7 @@ static void refuse_name(const pn_mesh *mesh, const char *name, pn_error *error) 
 /* A name in the same case is preferred. */
 static const pn_mesh_set *find_set(const pn_mesh *mesh, const char *name) {
     const pn_mesh_set *sets = mesh->sets.items;
-    const pn_mesh_set *found = NULL;
+    const pn_mesh_set *found = nullptr;
     for (int64_t i = 0; i < mesh->sets.count; i++) {
         if (strcmp(sets[i].name, name) == 0) {
             return &sets[i];
@@ -170,7 +170,7 @@ pn_status pn_facets_take(pn_facets_work *work) {
         }
         return PN_OK;
     }
-    members found = {0};
+    members found = {};
     pn_status status = find_members(input, name, &found, work->error);
     if (status == PN_OK && !take_members(work, &found)) {
         status = pn_fail(work->error, PN_INVALID, "",
@@ -226,7 +226,7 @@ static bool choose_members(const pn_facets *facets, const members *found, bool *
 
 pn_status pn_facets_select_set(const pn_facets *facets, const char *name, bool *chosen,
                                pn_error *error) {
-    members found = {0};
+    members found = {};
     pn_status status = find_members(facets->input, name, &found, error);
     if (status == PN_OK && !choose_members(facets, &found, chosen)) {
         status = pn_fail(error, PN_INVALID, "",

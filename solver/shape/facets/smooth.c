@@ -12,11 +12,11 @@
 #include "solver/base/sets.h"
 #include "solver/shape/facets/surface.h"
 
-static const double COPLANAR = 1e-3;  /* radians */
-static const double LIKE_AREAS = 3.5; /* the greatest ratio */
+constexpr double COPLANAR = 1e-3;  /* radians */
+constexpr double LIKE_AREAS = 3.5; /* the greatest ratio */
 /* Where a long facet meets one this many times shorter, the long one alone gives the normal. */
-static const double LIKE_LENGTHS = 4;
-static const double THINNEST = 1e-5; /* of the part's size: a wider facet has a normal to trust */
+constexpr double LIKE_LENGTHS = 4;
+constexpr double THINNEST = 1e-5; /* of the part's size: a wider facet has a normal to trust */
 
 enum {
     NONE = -1,

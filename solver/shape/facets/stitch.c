@@ -10,7 +10,7 @@
 
 /* As shares of the part's size. */
 static const double TOLERANCES[] = {1e-6, 1e-5, 1e-4};
-static const double WORTH_A_WARNING = 1e-5;
+constexpr double WORTH_A_WARNING = 1e-5;
 
 enum {
     MOST_SPLIT_PASSES = 6, /* a pass splits one side of a facet */
@@ -43,7 +43,7 @@ typedef struct splitter {
 static void mark_open(stitcher *seams) {
     memset(seams->is_open, 0, (size_t)seams->edges->vertex_count * sizeof *seams->is_open);
     seams->open_edges = 0;
-    for (pn_edge edge = {0}; pn_edges_next(seams->edges, &edge);) {
+    for (pn_edge edge = {}; pn_edges_next(seams->edges, &edge);) {
         if (edge.count % 2 == 1) {
             seams->is_open[edge.low] = seams->is_open[edge.high] = true;
             seams->open_edges++;
@@ -164,7 +164,7 @@ static pn_status split_pass(stitcher *seams, double tolerance, int64_t most_face
         pn_list_append(&work.points, &point, seams->is_open[v], sizeof point);
     }
     bool has_memory = work.is_split && !work.points.incomplete &&
-                      pn_tree_build(&work.tree, facets->vertices.items, work.points.items, NULL,
+                      pn_tree_build(&work.tree, facets->vertices.items, work.points.items, nullptr,
                                     (int32_t)work.points.count);
     *changed = false;
     while (has_memory && facets->entries.count <= most_facets &&
@@ -187,7 +187,7 @@ static pn_status refuse_gaps(const stitcher *seams) {
     const pn_facets_work *work = seams->work;
     pn_vec ends[2] = {{{0}}, {{0}}};
     int64_t count = 0;
-    for (pn_edge edge = {0}; pn_edges_next(seams->edges, &edge);) {
+    for (pn_edge edge = {}; pn_edges_next(seams->edges, &edge);) {
         pn_vec low = pn_facets_vertex(work->facets, edge.low);
         pn_vec high = pn_facets_vertex(work->facets, edge.high);
         count += edge.count == 1;

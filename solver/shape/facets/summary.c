@@ -8,8 +8,8 @@
 
 static pn_status summarize_shape(const pn_input *input, pn_input_summary *summary,
                                  pn_error *error) {
-    pn_facets *facets = NULL;
-    pn_status status = pn_facets_build(input, NULL, &summary->warnings, &facets, error);
+    pn_facets *facets = nullptr;
+    pn_status status = pn_facets_build(input, nullptr, &summary->warnings, &facets, error);
     if (status != PN_OK) {
         return status;
     }
@@ -52,6 +52,6 @@ pn_status pn_input_summarize(const pn_input *input, pn_input_summary *summary, p
 void pn_input_summary_clear(pn_input_summary *summary) {
     pn_notes_clear(&summary->warnings);
     free(summary->sets);
-    summary->sets = NULL;
+    summary->sets = nullptr;
     summary->set_count = 0;
 }

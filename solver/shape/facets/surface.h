@@ -11,7 +11,7 @@
 #include "solver/shape/facets/tree.h"
 
 /* The cosine of the sharpest bend within a smooth patch: 30 degrees, and a little for rounding. */
-#define PN_SMOOTH_COSINE 0.8659
+constexpr double PN_SMOOTH_COSINE = 0.8659;
 
 enum {
     PN_MOST_FACETS = 1 << 28,
@@ -42,7 +42,7 @@ struct pn_facets {
     pn_tree tree;
     pn_octree octree;
 
-    /* NULL where no shells meet. */
+    /* nullptr where no shells meet. */
     float *gaps; /* by facet: a slit in front of it that is no wider than this is solid */
     double widest_gap;
     int32_t *exposure; /* by facet: PN_EXPOSED, PN_BURIED, or its first piece */
@@ -60,7 +60,7 @@ typedef struct pn_facets_work {
     int32_t *shells; /* by facet */
     int32_t shell_count;
     bool was_rewound;   /* the file's facets did not agree on which side is out */
-    bool *touched;      /* by facet: another comes within the tolerance; may be NULL */
+    bool *touched;      /* by facet: another comes within the tolerance; may be nullptr */
     bool checks_itself; /* contacts within a shell are looked for too */
     bool is_tangled;    /* a winding number other than 0 or 1 was seen */
 } pn_facets_work;

@@ -15,8 +15,8 @@ enum {
 };
 
 /* Of the largest coordinate: more than the rounding of a projection in floats. */
-static const float PADDING = 8 * FLT_EPSILON;
-static const double PARALLEL = 1e-3; /* the sine of an angle too small to define a plane */
+constexpr float PADDING = 8 * FLT_EPSILON;
+constexpr double PARALLEL = 1e-3; /* the sine of an angle too small to define a plane */
 
 /* A facet's corners about the tree's centre. The first two end its longest side. */
 typedef struct item {
@@ -154,7 +154,7 @@ static void build_node(builder *work, int32_t index, int32_t first, int32_t coun
         int32_t part = depth < DEEPEST_FITTED_SPLIT ? split(&node, items, count) : count / 2;
         node.first = (int32_t)nodes->count;
         node.count = 0;
-        pn_list_append(nodes, (pn_tree_node[2]){0}, 2, sizeof node);
+        pn_list_append(nodes, (pn_tree_node[2]){}, 2, sizeof node);
         if (nodes->incomplete) {
             return;
         }
@@ -195,7 +195,7 @@ static void fill_items(builder *work, const pn_vec *vertices, const pn_facet_ent
 bool pn_tree_build(pn_tree *tree, const pn_vec *vertices, const pn_facet_entry *facets,
                    const int32_t *shells, int32_t count) {
     builder work = {tree, pn_allocate(count, sizeof(item)), shells};
-    pn_tree_node root = {0};
+    pn_tree_node root = {};
     pn_list_push(&tree->nodes, root);
     tree->order = pn_allocate(count, sizeof *tree->order);
     bool has_memory = work.items && tree->order && !tree->nodes.incomplete;
@@ -213,5 +213,5 @@ bool pn_tree_build(pn_tree *tree, const pn_vec *vertices, const pn_facet_entry *
 void pn_tree_clear(pn_tree *tree) {
     pn_list_clear(&tree->nodes);
     free(tree->order);
-    tree->order = NULL;
+    tree->order = nullptr;
 }

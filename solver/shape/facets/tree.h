@@ -30,7 +30,7 @@ typedef struct pn_tree {
     int32_t *order;
 } pn_tree;
 
-/* `count` is at least 1, and `shells` may be NULL. False if memory ran out. */
+/* `count` is at least 1, and `shells` may be nullptr. False if memory ran out. */
 bool pn_tree_build(pn_tree *tree, const pn_vec *vertices, const pn_facet_entry *facets,
                    const int32_t *shells, int32_t count);
 void pn_tree_clear(pn_tree *tree);

@@ -124,7 +124,7 @@ void pn_tree_near_triangle(const pn_tree *tree, const pn_triangle *triangle, dou
 
 /* A little less than it, since the axes are of unit length only to single precision. */
 double pn_tree_square_distance(const pn_tree_node *node, pn_vec point) {
-    static const double UNDERESTIMATE = 1 - 1e-6;
+    constexpr double UNDERESTIMATE = 1 - 1e-6;
     double square = 0;
     for (int k = 0; k < 3; k++) {
         double place = pn_vec_dot(pn_vec_of_floats(node->axes[k]), point);

@@ -2,8 +2,6 @@
 #ifndef PN_SHAPE_FACETS_TRIANGLE_H
 #define PN_SHAPE_FACETS_TRIANGLE_H
 
-#include <stdbool.h>
-
 #include "solver/input/vec.h"
 
 /* Seen from outside, corners run anticlockwise; a segment has the solid on its left. */

@@ -6,7 +6,7 @@
 #include "solver/shape/facets/surface.h"
 
 /* In tolerances. In cells this wide a vertex seldom has to look into a second one. */
-static const double CELL_SIDE = 16;
+constexpr double CELL_SIDE = 16;
 
 typedef struct grid {
     const pn_facets *facets;
@@ -60,7 +60,7 @@ double pn_facets_weld(const pn_facets *facets, const bool *candidates, double to
                       int32_t *targets) {
     grid cells = {facets, tolerance,
                   .earlier = pn_allocate(facets->vertices.count, sizeof(int32_t))};
-    bool has_memory = cells.earlier != NULL;
+    bool has_memory = cells.earlier != nullptr;
     double farthest = -1;
     for (int32_t vertex = 0; vertex < facets->vertices.count && has_memory; vertex++) {
         targets[vertex] = vertex;

@@ -6,7 +6,7 @@
 #include "solver/problem/keys/key.h"
 #include "solver/shape/files/steps.h"
 
-static const double MOST_STRETCH = 1.5; /* of a voxel: its longest side over its shortest */
+constexpr double MOST_STRETCH = 1.5; /* of a voxel: its longest side over its shortest */
 
 /* A 2D job also takes an array whose third axis has one sample, and a 3D job needs all three. */
 static bool check_content(const pn_attaching *work, const pn_input *input, const char *path) {
@@ -94,8 +94,7 @@ typedef struct search {
     bool is_found;
 } search;
 
-static void look_for_name(const pn_key *form, const pn_expression *formula, void *data) {
-    (void)form;
+static void look_for_name(const pn_key *, const pn_expression *formula, void *data) {
     search *wanted = data;
     for (pn_token token = pn_token_read(formula->text);
          token.kind != PN_TOKEN_END && !wanted->is_found;
@@ -118,7 +117,7 @@ static bool has_nan(const pn_array *array) {
 static void check_gaps(const pn_attaching *work, const pn_lookup *lookup, const char *path) {
     search use = {lookup->name};
     if (lookup->at_nodes && work->problem->domain.text) {
-        look_for_name(NULL, &work->problem->domain, &use);
+        look_for_name(nullptr, &work->problem->domain, &use);
     }
     if (use.is_found && has_nan(lookup->array)) {
         pn_notes_add(&work->problem->attached.warnings, path,

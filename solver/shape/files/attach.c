@@ -18,7 +18,7 @@ void pn_files_attach(pn_files *files, pn_problem *problem, pn_notes *faults) {
 }
 
 int pn_files_dimension(pn_files *files, const char *name) {
-    pn_file *file = NULL;
+    pn_file *file = nullptr;
     pn_error error;
     if (pn_files_read(files, name, &file, &error) != PN_OK) {
         return 0;
@@ -48,18 +48,18 @@ void pn_attach_warnings(const pn_attaching *work, const pn_notes *warnings, cons
 
 pn_file *pn_attach_file(const pn_attaching *work, const char *name, const char *path) {
     if (!pn_is_sound(work->faults, path)) {
-        return NULL;
+        return nullptr;
     }
     if (!name || !*name) {
         pn_fault(work->faults, pn_path_member(path, "file").text,
                  "is missing; it must be a file's id or path, in quotes");
-        return NULL;
+        return nullptr;
     }
-    pn_file *file = NULL;
+    pn_file *file = nullptr;
     pn_error error;
     if (pn_files_read(work->files, name, &file, &error) != PN_OK) {
         pn_attach_fault(work, path, "file", &error);
-        return NULL;
+        return nullptr;
     }
     pn_attach_warnings(work, &file->input->warnings, path);
     return file;

@@ -10,7 +10,7 @@ enum {
     LONGEST_NAME_SHOWN = 100
 };
 
-static const double MOST_IDLE_BYTES = 128e6;
+constexpr double MOST_IDLE_BYTES = 128e6;
 
 static pn_file *file_at(const pn_files *files, int64_t index) {
     return ((pn_file **)files->entries.items)[index];
@@ -42,11 +42,11 @@ static void free_file(pn_file *file) {
     free(file);
 }
 
-/* A file that is refused is kept too, with the reason. NULL if memory runs out. */
+/* A file that is refused is kept too, with the reason. nullptr if memory runs out. */
 static pn_file *add_file(pn_files *files, const char *name, pn_file_place *place) {
     pn_file *file = calloc(1, sizeof *file);
     if (!file) {
-        return NULL;
+        return nullptr;
     }
     int64_t count = files->entries.count;
     file->title = title_of(name, place);
@@ -56,7 +56,7 @@ static pn_file *add_file(pn_files *files, const char *name, pn_file_place *place
     }
     if (files->entries.count == count) {
         free_file(file);
-        return NULL;
+        return nullptr;
     }
     if (pn_file_map(place, &file->refusal) == PN_OK) {
         size_t limit = files->memory_limit ? files->memory_limit : SIZE_MAX;
@@ -68,14 +68,14 @@ static pn_file *add_file(pn_files *files, const char *name, pn_file_place *place
 }
 
 pn_status pn_files_read(pn_files *files, const char *name, pn_file **file, pn_error *error) {
-    pn_file_place place = {0};
-    *file = NULL;
+    pn_file_place place = {};
+    *file = nullptr;
     if (files->find(files->data, name, &place, error) != PN_OK) {
         return blame(title_of(name, &place).text, error);
     }
-    pn_file *found = NULL;
+    pn_file *found = nullptr;
     for (int64_t i = 0; i < files->entries.count && !found; i++) {
-        found = strcmp(file_at(files, i)->name, name) == 0 ? file_at(files, i) : NULL;
+        found = strcmp(file_at(files, i)->name, name) == 0 ? file_at(files, i) : nullptr;
     }
     found = found ? found : add_file(files, name, &place);
     if (!found) {
@@ -99,7 +99,7 @@ static bool are_equal(const pn_facets_options *a, const pn_facets_options *b) {
 }
 
 static pn_status add_solid(pn_file *file, pn_file_solid *solid, const char *set, pn_error *error) {
-    solid->options.set = set ? strdup(set) : NULL;
+    solid->options.set = set ? strdup(set) : nullptr;
     if (set && !solid->options.set) {
         return pn_fail_memory(error, "a set's name");
     }
@@ -191,7 +191,7 @@ static void add_cost(const pn_file *file, bool only_used, cost *sum) {
 }
 
 static cost cost_of(const pn_files *files, bool only_used) {
-    cost sum = {0};
+    cost sum = {};
     for (int64_t i = 0; i < files->entries.count; i++) {
         add_cost(file_at(files, i), only_used, &sum);
     }

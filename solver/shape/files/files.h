@@ -40,13 +40,14 @@ typedef struct pn_file {
     char *name;
     pn_excerpt title;
     size_t size;
-    pn_input *input; /* NULL if it is refused */
+    pn_input *input; /* nullptr if it is refused */
     pn_error refusal;
     pn_list solids; /* of pn_file_solid */
     bool is_used;
 } pn_file;
 
-/* The name is a path, relative to the folder that `data` names, or if NULL to the working one. */
+/* The name is a path, relative to the folder that `data` names, or if nullptr to the working one.
+ */
 pn_file_finder pn_find_by_path;
 
 /* Maps a regular file, which pn_file_unmap releases. The message does not name it. */

@@ -6,9 +6,9 @@
 #include "solver/shape/files/steps.h"
 #include "solver/shape/part.h"
 
-static const double DRAWN_DIGITS = 4;  /* that a designer's dimensions have, after the first */
-static const double MOST_NODES = 1e9;  /* of a part; a finer grid has other units */
-static const double MOST_CELLS = 1e15; /* on an axis, so that they can be counted */
+constexpr double DRAWN_DIGITS = 4;  /* that a designer's dimensions have, after the first */
+constexpr double MOST_NODES = 1e9;  /* of a part; a finer grid has other units */
+constexpr double MOST_CELLS = 1e15; /* on an axis, so that they can be counted */
 
 static const char UNITS[] = "Files have no units: if this one is in millimetres and the job in "
                             "metres, give the domain \"scale\": 0.001";

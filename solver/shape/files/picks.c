@@ -9,8 +9,8 @@
 
 /* Of the part's size. A point this far from the surface was hardly meant to pick it, unless it lies
  * amid the part, as the centre of a bore does. */
-static const double FAR = 0.1;
-static const double SMALL_SHARE = 0.5; /* of a patch's area */
+constexpr double FAR = 0.1;
+constexpr double SMALL_SHARE = 0.5; /* of a patch's area */
 
 static bool check_point(const pn_attaching *work, const double point[3], const char *path) {
     pn_attachments *attached = &work->problem->attached;

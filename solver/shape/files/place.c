@@ -37,7 +37,7 @@ static pn_status map_descriptor(int descriptor, pn_file_place *place, pn_error *
         return pn_fail(error, PN_INVALID, "", "this is a folder, a pipe or a device, not a file");
     }
     size_t size = (size_t)status.st_size;
-    const void *bytes = size > 0 ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, descriptor, 0) : "";
+    const void *bytes = size > 0 ? mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0) : "";
     if (bytes == MAP_FAILED) {
         return refuse(errno, error);
     }
@@ -62,7 +62,7 @@ pn_status pn_file_map(pn_file_place *place, pn_error *error) {
 void pn_file_unmap(pn_file_place *place) {
     if (place->path[0] && place->size > 0) {
         munmap((void *)place->bytes, place->size);
-        place->bytes = NULL;
+        place->bytes = nullptr;
         place->size = 0;
     }
 }

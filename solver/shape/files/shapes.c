@@ -32,7 +32,7 @@ static bool check_scale(const pn_attaching *work, const pn_facets_options *optio
     return true;
 }
 
-/* The solid of the file's `set`, or of all of it. NULL with a fault. */
+/* The solid of the file's `set`, or of all of it. nullptr with a fault. */
 static const pn_facets *build(const pn_attaching *work, pn_file *file, const pn_shape_file *placed,
                               const char *set, const char *path) {
     pn_facets_options options = {.set = set};
@@ -41,13 +41,13 @@ static const pn_facets *build(const pn_attaching *work, pn_file *file, const pn_
         options.shift[axis] = placed->shift[axis];
     }
     if (!check_content(work, file->input, path) || !check_scale(work, &options, path)) {
-        return NULL;
+        return nullptr;
     }
-    const pn_file_solid *solid = NULL;
+    const pn_file_solid *solid = nullptr;
     pn_error error;
     if (pn_file_build(file, &options, &solid, &error) != PN_OK) {
         pn_attach_fault(work, path, set ? "set" : "file", &error);
-        return NULL;
+        return nullptr;
     }
     pn_attach_warnings(work, &solid->warnings, path);
     return solid->facets;
@@ -56,7 +56,8 @@ static const pn_facets *build(const pn_attaching *work, pn_file *file, const pn_
 static const pn_facets *attach_shape(const pn_attaching *work, const pn_shape_file *shape,
                                      const char *path) {
     pn_file *file = pn_attach_file(work, shape->file, path);
-    return file ? build(work, file, shape, has_text(shape->set) ? shape->set : NULL, path) : NULL;
+    return file ? build(work, file, shape, has_text(shape->set) ? shape->set : nullptr, path)
+                : nullptr;
 }
 
 void pn_attach_domain(const pn_attaching *work) {
@@ -70,20 +71,20 @@ void pn_attach_domain(const pn_attaching *work) {
 static const pn_facets *attach_set(const pn_attaching *work, const char *set, const char *path) {
     const pn_shape_file *domain = &work->problem->domain_file;
     if (!pn_is_sound(work->faults, path) || !pn_is_sound(work->faults, "/domain")) {
-        return NULL;
+        return nullptr;
     }
     if (!has_text(set)) {
         pn_fault(work->faults, path, "a region's shape needs a \"set\" or a \"file\"");
-        return NULL;
+        return nullptr;
     }
     if (!domain->is_given) {
         pn_fault(work->faults, pn_path_member(path, "set").text,
                  "a set belongs to a file, and the job's \"domain\" is none; name the \"file\" "
                  "beside the set");
-        return NULL;
+        return nullptr;
     }
     pn_file *file = pn_attach_file(work, domain->file, "/domain");
-    return file ? build(work, file, domain, set, path) : NULL;
+    return file ? build(work, file, domain, set, path) : nullptr;
 }
 
 void pn_attach_regions(const pn_attaching *work) {

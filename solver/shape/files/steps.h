@@ -7,7 +7,7 @@
 #include "solver/shape/files/attach.h"
 
 /* A box under this share of another's size seems to have other units. */
-#define PN_SMALLEST_BOX 0.01
+constexpr double PN_SMALLEST_BOX = 0.01;
 
 typedef struct pn_attaching {
     pn_files *files;
@@ -21,7 +21,7 @@ void pn_attach_regions(const pn_attaching *work);
 void pn_attach_picks(const pn_attaching *work);
 void pn_attach_arrays(const pn_attaching *work);
 
-/* The file that the object at `path` names, whose warnings go to the problem. NULL if the object
+/* The file that the object at `path` names, whose warnings go to the problem. nullptr if the object
  * has a fault, or gets one by this. */
 pn_file *pn_attach_file(const pn_attaching *work, const char *name, const char *path);
 

@@ -66,7 +66,7 @@ PN_SPECIALISED void add_stretches(const pn_state *state, const pn_presence *tabl
         }
         lanes ahead = END_VOLUME(state->op, ends, 0);
         lanes behind = END_VOLUME(state->op, ends, 1);
-        lanes sum = {0};
+        lanes sum = {};
         PN_UNROLLED for (int c = 0; c < d; c++) {
             const double *u = state->u[c];
             if (has_axis(axes, c)) {
@@ -74,7 +74,7 @@ PN_SPECIALISED void add_stretches(const pn_state *state, const pn_presence *tabl
                                                behind * (AT(u, ends.nodes[1]) - own[c]));
             }
         }
-        lanes expected = {0};
+        lanes expected = {};
         PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
             if (has_dyad(axes, p, d)) {
                 expected += pair->dyad[p] * strain[p];
@@ -131,7 +131,7 @@ PN_SPECIALISED void add_bulk_force(const pn_state *state, int64_t node, lanes fo
     load_own(state->u, d, node, own);
     FOR_PAIRS(&state->op->pairs, pair, axes, d) {
         int64_t step = pair->step;
-        lanes curvature = {0};
+        lanes curvature = {};
         PN_UNROLLED for (int c = 0; c < d; c++) {
             const double *u = state->u[c] + node;
             if (has_axis(axes, c)) {
@@ -161,20 +161,20 @@ typedef struct near_end {
 PN_SPECIALISED void find_net_tension(const pn_state *state, const near_end *own,
                                      const pn_pair *pair, pair_ends ends, lanes *net,
                                      const int axes, const int d) {
-    lanes expected = {0};
+    lanes expected = {};
     PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
         if (has_dyad(axes, p, d)) {
             expected += pair->dyad[p] * own->strain[p];
         }
     }
     lanes unstretched = own->pressure - own->shear * expected;
-    *net = (lanes){0};
+    *net = (lanes){};
     PN_UNROLLED for (int side = 0; side < 2; side++) {
         if (!ends.present[side]) {
             continue;
         }
         int64_t end = ends.nodes[side];
-        lanes stretch = {0};
+        lanes stretch = {};
         PN_UNROLLED for (int c = 0; c < d; c++) {
             if (has_axis(axes, c)) {
                 lanes move = own->u[c] - AT(state->u[c], end);
@@ -224,10 +224,10 @@ PN_SPECIALISED void find_largest_stretch(const pn_state *state, int64_t node, do
     const pn_presence *table = pn_pairs_table(pairs, node / PN_BLOCK);
     lanes own[3];
     load_own(state->u, d, node, own);
-    lanes largest = {0};
+    lanes largest = {};
     FOR_PAIRS(pairs, pair, axes, d) {
         pair_ends ends = find_ends(*table++, pair, node);
-        lanes stretch = {0};
+        lanes stretch = {};
         if (state->loads->heat) {
             stretch = -0.5 * (HEAT(state, node) + HEAT(state, ends.nodes[0]));
         }

@@ -31,9 +31,9 @@ PN_SPECIALISED void keep_within(const span *nodes, int axis, int64_t at, int off
                                 const bool is_behind, lanes *value) {
     lanes index = AT(nodes->indices[axis], at);
     if (is_behind) {
-        *value = WHERE_AT_MOST((double)offset + (lanes){0}, index, *value);
+        *value = WHERE_AT_MOST((double)offset + (lanes){}, index, *value);
     } else {
-        *value = WHERE_AT_MOST(index, nodes->last_indices[axis] - offset + (lanes){0}, *value);
+        *value = WHERE_AT_MOST(index, nodes->last_indices[axis] - offset + (lanes){}, *value);
     }
 }
 
@@ -71,7 +71,7 @@ PN_SPECIALISED void fold_lines(const span *nodes, const pn_lines *lines, const p
     for (int64_t at = 0; at < (int64_t)vectors * LANES; at += LANES, slots++) {
         lanes factors[4];
         PN_UNROLLED for (int i = 0; at_faces && i < count; i++) {
-            factors[i] = 1 + (lanes){0};
+            factors[i] = 1 + (lanes){};
             if (weights) {
                 factors[i] = AT(weights, starts[i] + at);
             }
@@ -187,8 +187,8 @@ KERNEL static void convolve(const pn_block_run *run, pn_sum sum, double *const *
         nodes.indices[axis] = convolved->indices[axis] + in_plane;
         nodes.last_indices[axis] = (double)lattice->grid.cells[1 + axis];
     }
-    _Alignas(64) lanes slots[PN_MOST_SLOTS * SPAN_VECTORS];
-    _Alignas(64) double values[PN_MOST_ROWS][SPAN_NODES];
+    alignas(64) lanes slots[PN_MOST_SLOTS * SPAN_VECTORS];
+    alignas(64) double values[PN_MOST_ROWS][SPAN_NODES];
     int blocks = (int)(nodes.length / PN_BLOCK);
     if (convolved->sources[sum]) {
         blocks = narrow_to(&nodes, convolved->sources[sum]);
@@ -196,7 +196,7 @@ KERNEL static void convolve(const pn_block_run *run, pn_sum sum, double *const *
     for (int64_t at = 0; (int64_t)blocks * PN_BLOCK < nodes.length && at < nodes.length;
          at += LANES) {
         for (int r = 0; r < convolution.most_rows; r++) {
-            AT(values[r], at) = (lanes){0};
+            AT(values[r], at) = (lanes){};
         }
     }
     PN_UNROLLED for (int width = 1; width <= PN_SPAN; width++) {

@@ -30,9 +30,9 @@ PN_SPECIALISED void set_cut_gradients(const pn_state *state, int64_t first, cons
 }
 
 /* p = d V (λ-μ) (θ - d e) - V c e */
-#define PRESSURE(state, node, dilatation, d)              \
-    ((double)(d)*AT((state)->op->volumetric, node) *      \
-         ((dilatation) - (double)(d)*HEAT(state, node)) - \
+#define PRESSURE(state, node, dilatation, d)                \
+    ((double)(d) * AT((state)->op->volumetric, node) *      \
+         ((dilatation) - (double)(d) * HEAT(state, node)) - \
      AT((state)->op->shear, node) * HEAT(state, node))
 
 /* `stretch` is Σ W s. */
@@ -66,7 +66,7 @@ PN_SPECIALISED void set_skin_stress(const pn_state *state, int64_t node, const l
     lanes shear = AT(op->shear, node);
     lanes mu = shear / (double)(d * (d + 2));
     lanes heat = HEAT(state, node);
-    lanes trace = strain[0] + strain[1] + (d == 3 ? strain[2] : (lanes){0});
+    lanes trace = strain[0] + strain[1] + (d == 3 ? strain[2] : (lanes){});
     lanes normal = (AT(op->volumetric, node) + mu) * (trace - (double)d * heat) - 2 * mu * heat;
     PN_UNROLLED for (int p = 0; p < pn_tensor_size(d); p++) {
         lanes hooke = p < d ? normal + 2 * mu * strain[p] : 4 * mu * strain[p];

@@ -68,9 +68,7 @@ PN_SPECIALISED pn_block_run run_from(const pn_operator *op, int64_t first, int64
     return run;
 }
 
-PN_SPECIALISED void no_run(const pn_state *state, const pn_block_run *run) {
-    (void)state;
-    (void)run;
+PN_SPECIALISED void no_run(const pn_state *, const pn_block_run *) {
 }
 
 /* Defines a pn_kernel_pass that calls `of_run` on the convolved blocks, in runs that agree in the

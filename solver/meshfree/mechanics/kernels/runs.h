@@ -51,7 +51,7 @@ PN_SPECIALISED void negate(lanes *values, int count) {
 PN_SPECIALISED void strain_of_bulk(const pn_state *state, const pn_block_run *run) {
     const double *stiffness = state->op->convolved.bulk_moments;
     double sums[4][PN_RUN_NODES];
-    convolve(run, PN_SUM_BULK, state->u, NULL, sums);
+    convolve(run, PN_SUM_BULK, state->u, nullptr, sums);
     FOR_VECTORS(run, at, node) {
         PN_UNROLLED for (int c = 0; c < 3; c++) {
             AT(state->force[c], node) = 2 * AT(state->op->shear, node) *
@@ -98,7 +98,7 @@ PN_SPECIALISED void finish_stretches(const pn_state *state, int64_t node,
         if (p < 3) {
             sums->stretch += moment;
         }
-        lanes expected = {0};
+        lanes expected = {};
         PN_UNROLLED for (int q = 0; q < 6; q++) {
             expected += OWN(skin, fourth_moment(p, q), node) * (doubling(q) * strain[q]);
             if (p < 3 && q < 3) {
@@ -143,7 +143,7 @@ PN_SPECIALISED void dual_of_run(const pn_state *state, const pn_block_run *run) 
         return;
     }
     double sums[9][PN_RUN_NODES];
-    convolve(run, PN_SUM_DUAL, state->stress, NULL, sums);
+    convolve(run, PN_SUM_DUAL, state->stress, nullptr, sums);
     FOR_VECTORS(run, at, node) {
         const pn_skin_block *skin = skin_at(state, node);
         lanes dual[9];
@@ -189,7 +189,7 @@ PN_SPECIALISED void add_own_force(const pn_state *state, int64_t node, lanes for
 PN_SPECIALISED void force_of_run(const pn_state *state, const pn_block_run *run) {
     double pressures[3][PN_RUN_NODES];
     double strains[3][PN_RUN_NODES];
-    convolve(run, PN_SUM_PRESSURE, &state->pressure, NULL, pressures);
+    convolve(run, PN_SUM_PRESSURE, &state->pressure, nullptr, pressures);
     if (run->at_faces) {
         convolve(run, PN_SUM_STRAIN, state->strain, state->op->shear, strains);
     }

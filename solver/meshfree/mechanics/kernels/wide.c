@@ -11,7 +11,7 @@
 #pragma GCC pop_options
 
 const pn_kernels *pn_wide_kernels(void) {
-    return __builtin_cpu_supports("x86-64-v4") ? &kernels : NULL;
+    return __builtin_cpu_supports("x86-64-v4") ? &kernels : nullptr;
 }
 
 #else
@@ -19,7 +19,7 @@ const pn_kernels *pn_wide_kernels(void) {
 #include "solver/meshfree/mechanics/state.h"
 
 const pn_kernels *pn_wide_kernels(void) {
-    return NULL;
+    return nullptr;
 }
 
 #endif
