@@ -51,8 +51,10 @@ static bool is_small(const pn_task *task) {
     return pn_demand_is_small(&task->demand, task->scheduler->settings);
 }
 
+/* A check that was left to the run has no bound, and only a process can be stopped within it. */
 static bool may_share_process(const pn_task *task) {
-    return is_small(task) && !task->needs_process && !task->demand.reads_uploads;
+    return is_small(task) && !task->needs_process && !task->demand.reads_uploads &&
+           !task->demand.needs_check;
 }
 
 static bool has_outcome(const pn_task *task) {

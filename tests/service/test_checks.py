@@ -9,7 +9,16 @@ import signal
 import pytest
 
 from support.daemon import PATIENCE, SANITIZED, Daemon, make_job, wait_until
-from support.operating import ADA, BOB, checkers_of, is_alive, metric, problem, tokens_flag
+from support.operating import (
+    ADA,
+    ALL_ON_POOL,
+    BOB,
+    checkers_of,
+    is_alive,
+    metric,
+    problem,
+    tokens_flag,
+)
 
 # Its estimate takes no account of the kernel's length, so it would run for most of a minute.
 ENDLESS_SYMBOL = {
@@ -120,8 +129,10 @@ def test_a_job_whose_check_runs_out_of_time_is_queued_and_checked_when_it_runs(t
     costly = "+".join(f"sin({k}*x+y)" for k in range(500))
     held = [{"on": "xmax", "displacement": [0, 0]}]
     job = make_job(domain=f"x + y + 1e-9 * ({costly}) > 1.04", probes=probes, boundary=held)
-    with Daemon(tmp_path, "--check-time", 0.6 if SANITIZED else 0.2) as daemon:
-        error = daemon.run(job)["error"]
+    with Daemon(tmp_path, "--check-time", 0.6 if SANITIZED else 0.2, *ALL_ON_POOL) as daemon:
+        document = daemon.run(job)
+        assert "usage" in document, "the rest of the check ran inside the daemon"
+        error = document["error"]
         assert [fault["pointer"] for fault in error["errors"]] == ["/probes/9999"]
         assert "outside the body" in error["detail"]
 
