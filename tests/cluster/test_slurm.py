@@ -328,6 +328,22 @@ def test_a_refusal_that_will_not_pass_fails_the_job(cluster, tmp_path, limit, wo
         assert limit in detail and re.match(f"Slurm refused the job ?{words}", detail)
 
 
+@pytest.mark.parametrize(
+    "words, status",
+    [("unable to schedule so long a job", "failed"), ("shorten it and try again", "queued")],
+)
+def test_a_filter_that_refuses_one_job_holds_up_no_other(cluster, tmp_path, words, status):
+    script = (
+        f'case "$*" in *--time=4\\ *) echo "sbatch: error: {words}" >&2; exit 1; esac\n'
+        'exec $real "$@"'
+    )
+    with serve(cluster, tmp_path, env=intercept(tmp_path, "sbatch", script)) as daemon:
+        refused = daemon.submit(make_job(time_limit=180))
+        daemon.solve(make_job())
+        wait_until(lambda: daemon.reread(refused)["status"] == status, status)
+        assert words in str(daemon.reread(refused))
+
+
 def test_the_cluster_and_the_memory_of_slurm_args_are_honoured(cluster, tmp_path):
     # Naming a cluster needs a database of accounts, so these take the option and drop it.
     script = (

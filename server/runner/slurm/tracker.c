@@ -40,16 +40,31 @@ static const char *const passing_refusals[] = {
     "try again",      "queue is full",
 };
 
-/* What it says when it has not reached the controller. */
+/* What it says when it has not reached the controller. A site's submit filter writes its own
+ * refusals, so these are Slurm's phrases and not single words. */
 static const char *const silences[] = {
-    "unable to", "timed out",      "zero bytes", "connect",
-    "standby",   "authentication", "munge",      "communication",
+    "unable to contact",
+    "unable to establish",
+    "unable to resolve",
+    "unable to start sbatch",
+    "timed out",
+    "zero bytes",
+    "connect failure",
+    "connection",
+    "standby mode",
+    "authentication",
+    "munge",
+    "communication",
 };
 
 /* One failed check does not close a job, since a listing can be older than the receipt. */
 enum {
     FAILED_CHECKS_TO_CLOSE = 2
 };
+
+/* A refusal usually holds for every job, so those behind the refused one are not offered. It may
+ * concern that job alone, so each is offered all the same once in this many polls. */
+constexpr double polls_between_own_offers = 20;
 
 typedef struct queue_entry {
     bool alive;
@@ -178,6 +193,7 @@ static void offer(pn_slurm_tracker *tracker, pn_slurm_round *round, int receipt)
         round->has_live_job = true;
     } else if (may_pass(slurm->message)) {
         snprintf(round->refusal, sizeof round->refusal, "%s", slurm->message);
+        defer(tracker, round);
     } else if (has_any(slurm->message, silences, PN_COUNT(silences))) {
         round->is_silent = true;
     } else {
@@ -188,12 +204,13 @@ static void offer(pn_slurm_tracker *tracker, pn_slurm_round *round, int receipt)
 }
 
 static void submit(pn_slurm_tracker *tracker, pn_slurm_round *round, int receipt) {
-    if (!round->refusal[0]) {
-        offer(tracker, round, receipt);
-    }
-    if (round->refusal[0]) {
+    if (round->refusal[0] && pn_now() < tracker->next_own_offer) {
         defer(tracker, round);
+        return;
     }
+    tracker->next_own_offer =
+        pn_now() + polls_between_own_offers * round->slurm->settings->slurm_poll;
+    offer(tracker, round, receipt);
 }
 
 static void check_absent(pn_slurm_tracker *tracker, pn_slurm_round *round) {

@@ -18,6 +18,7 @@ typedef struct pn_slurm_tracker {
     int failed_checks;           /* checks in a row that found something wrong */
     char reason[PN_REASON_SIZE]; /* why it waits; empty if it does not */
     double refused_since;        /* while Slurm has had none of our jobs; else 0 */
+    double next_own_offer;       /* from then on, another job's refusal does not hold it back */
     /* Slurm is done with it. Unless its report turns out to have ended, it fails with `failure`. */
     bool closed;
     pn_failure failure;
@@ -31,7 +32,7 @@ typedef struct pn_slurm_round {
     const char *listing;          /* from pn_slurm_list */
     bool has_live_job;            /* Slurm holds one of ours, whose end may make room for another */
     bool is_silent;               /* the controller has stopped answering */
-    char refusal[PN_REASON_SIZE]; /* one that may pass; no more jobs are offered in this round */
+    char refusal[PN_REASON_SIZE]; /* the latest that may pass */
 } pn_slurm_round;
 
 pn_slurm_round pn_slurm_round_of(pn_slurm *slurm, const char *listing);
