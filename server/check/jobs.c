@@ -49,6 +49,27 @@ static pn_job *read_job(const pn_check_order *order, const char *body, pn_files 
     return job;
 }
 
+/* Adds a description to a digest. Stored idempotency keys keep the digests of earlier releases, so
+ * it leaves out what descriptions have gained by default since 1.0.0. */
+static uint64_t add_to_digest(uint64_t digest, const char *description, pn_message *yield) {
+    static const char *const later_defaults[] = {",\"check\":true", ",\"clamped_by_default\":true"};
+    char *text = strdup(description);
+    if (!text) {
+        yield->broken = true;
+        return digest;
+    }
+    for (size_t i = 0; i < PN_COUNT(later_defaults); i++) {
+        char *found = strstr(text, later_defaults[i]);
+        if (found) {
+            const char *rest = found + strlen(later_defaults[i]);
+            memmove(found, rest, strlen(rest) + 1);
+        }
+    }
+    digest = pn_hash_text(digest, text);
+    free(text);
+    return digest;
+}
+
 static void put_texts(pn_message *yield, const pn_job *job, const pn_job_files *files) {
     pn_message_put_text(yield, job->name);
     pn_message_put_text(yield, job->text);
@@ -67,7 +88,7 @@ void pn_check_job(const pn_check_order *order, const char *body, pn_files *files
     pn_job *job = read_job(order, body, files, failure);
     pn_sizing sizing = {};
     if (job && pn_sizing_estimate(job, &order->limits, &sizing, failure)) {
-        uint64_t digest = pn_hash_text(0, job->text);
+        uint64_t digest = add_to_digest(0, job->text, yield);
         pn_message_put(yield, &(size_t){1}, sizeof(size_t));
         put_texts(yield, job, files->data);
         put_sizing(yield, &sizing, order->is_brief);
@@ -163,7 +184,7 @@ static bool check_member(sweep_check *self, size_t index) {
     if (accepted) {
         char *values = pn_sweep_values(self->sweep, index);
         self->description_bytes += strlen(job->text);
-        self->digest = pn_hash_text(self->digest, job->text);
+        self->digest = add_to_digest(self->digest, job->text, self->yield);
         accepted = fits_limits(self, index, job->problem, values ? strlen(values) : 0);
         put_texts(self->yield, job, self->files->data);
         pn_message_move_text(self->yield, values);

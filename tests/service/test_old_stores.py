@@ -111,5 +111,21 @@ def test_an_old_store_opens(tmp_path, release):
             assert hashlib.sha256(content).hexdigest() == file["sha256"]
 
 
+@pytest.mark.parametrize(
+    "job, digest",
+    [
+        (ENDED[2], 5683978996460099066),
+        (make_job((8, 8), domain="x + y > 0.5", body_force=[1, 0]), -9174255076293709771),
+    ],
+)
+def test_an_idempotency_key_of_1_0_0_still_finds_its_job(tmp_path, job, digest):
+    """Release 1.0.0 stored these digests, and described both jobs with fewer keys."""
+    with Daemon(tmp_path) as daemon:
+        first = daemon.solve(job, **KEY)
+        edit_store(daemon, f"UPDATE idempotency_keys SET digest = {digest}")
+        assert daemon.submit(job, **KEY)["id"] == first["id"]
+        problem(daemon.post("/v1/jobs", job | {"name": "other"}, **KEY), 409)
+
+
 if __name__ == "__main__":
     write_store(sys.argv[1])
