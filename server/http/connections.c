@@ -107,7 +107,7 @@ pn_connection *pn_connection_of(struct MHD_Connection *mhd) {
     return MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 }
 
-static bool has_hung_up(const pn_connection *connection) {
+bool pn_connection_has_hung_up(const pn_connection *connection) {
     return poll(&(struct pollfd){.fd = connection->socket, .events = POLLRDHUP}, 1, 0) > 0;
 }
 
@@ -115,8 +115,8 @@ static bool has_hung_up(const pn_connection *connection) {
 static bool has_left_its_body(const pn_connection *connection, double now) {
     int unread = 0;
     return connection->request && now > connection->idle_since + idle_seconds_after_hang_up &&
-           has_hung_up(connection) && ioctl(connection->socket, FIONREAD, &unread) == 0 &&
-           unread == 0;
+           pn_connection_has_hung_up(connection) &&
+           ioctl(connection->socket, FIONREAD, &unread) == 0 && unread == 0;
 }
 
 void pn_connections_watch(uv_timer_t *watchdog) {
@@ -132,7 +132,8 @@ void pn_connections_watch(uv_timer_t *watchdog) {
             (now > connection->deadline || has_left_its_body(connection, now))) {
             drop(http, connection);
         } else if (request && request->poll) {
-            request->must_end = http->stopping || (request->suspended && has_hung_up(connection));
+            request->must_end =
+                http->stopping || (request->suspended && pn_connection_has_hung_up(connection));
             request->poll(request);
         }
     }

@@ -15,6 +15,7 @@ void pn_connections_notify(void *data, struct MHD_Connection *mhd, void **contex
 
 /* nullptr if there was no memory for it. */
 pn_connection *pn_connection_of(struct MHD_Connection *mhd);
+bool pn_connection_has_hung_up(const pn_connection *connection);
 
 /* Whether the connection is within the limit, or can be brought within it now. */
 bool pn_connection_has_slot(pn_connection *connection, pn_http *http);

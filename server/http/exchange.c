@@ -134,8 +134,8 @@ static enum MHD_Result receive_body(pn_request *request, pn_connection *connecti
 static enum MHD_Result handle(pn_request *request, pn_connection *connection) {
     connection->deadline = 0;
     request->has_whole_body = true;
-    if (!request->status && !request->handled) {
-        request->handled = true;
+    if (!request->status && request->handled_at == 0) {
+        request->handled_at = pn_now();
         if (request->http->stopping) {
             pn_refuse(request, PN_FAILURE_UNAVAILABLE, "the server is stopping");
         } else {

@@ -7,7 +7,7 @@
 #include "solver/base/context.h"
 
 /* Some clients close their end as soon as they have sent, and still read the answer. So a hang-up
- * stops only a check that has had this long. */
+ * stops only work that has had this long. */
 constexpr double hang_up_grace_seconds = 0.5;
 
 const char *pn_request_header(const pn_request *request, const char *name) {
@@ -66,12 +66,23 @@ static void on_checked(void *data) {
     }
 }
 
+bool pn_request_is_abandoned(pn_request *request) {
+    const pn_connection *connection = pn_connection_of(request->connection);
+    if (request->http->stopping) {
+        pn_failure_set(&request->failure, PN_FAILURE_UNAVAILABLE, "the server is stopping");
+        return true;
+    }
+    if (pn_now() > request->handled_at + hang_up_grace_seconds &&
+        pn_connection_has_hung_up(connection)) {
+        pn_failure_set(&request->failure, PN_FAILURE_UNAVAILABLE,
+                       "the client closed the connection before its answer was ready");
+        return true;
+    }
+    return false;
+}
+
 static void poll_check(pn_request *request) {
-    bool stopping = request->http->stopping;
-    if (stopping || (request->must_end && pn_now() > request->deadline)) {
-        pn_failure_set(&request->failure, PN_FAILURE_UNAVAILABLE, "%s",
-                       stopping ? "the server is stopping"
-                                : "the client closed the connection while its request was checked");
+    if (pn_request_is_abandoned(request)) {
         pn_checker_cancel(request->http->checker, &request->check);
     }
 }
@@ -81,7 +92,6 @@ void pn_request_check(pn_request *request, const pn_check *check, pn_handler *th
     const char *peer = pn_connection_of(request->connection)->peer;
     request->then = then;
     request->poll = poll_check;
-    request->deadline = pn_now() + hang_up_grace_seconds;
     request->check = *check;
     request->check.user = request->http->tokens ? request->user.name : peer;
     request->check.failure = &request->failure;

@@ -67,6 +67,7 @@ struct pn_request {
     const char *rest;
     double wait; /* seconds, from the query */
     double arrived;
+    double handled_at; /* when its handler was called; 0 before */
 
     double declared_size; /* -1 if the body comes in chunks */
     char *body;
@@ -91,7 +92,6 @@ struct pn_request {
     int status;
     struct MHD_Response *response;
     bool has_whole_body;
-    bool handled;
     bool suspended;
     bool sent;
 };
@@ -109,6 +109,9 @@ void *pn_request_keep(pn_request *request, void *state, void (*release)(void *st
 
 /* Calls `work` in a lane, and `then` on the loop. */
 void pn_request_offload(pn_request *request, pn_lane_kind lane, pn_handler *work, pn_handler *then);
+
+/* True, with the request's failure set, if its client has gone or the server is stopping. */
+bool pn_request_is_abandoned(pn_request *request);
 
 /* Runs a check with this kind, path and body, and calls `then` with the request's `check.yield` if
  * it passes. Otherwise this replies, as it does if the client goes. */

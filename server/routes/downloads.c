@@ -26,7 +26,7 @@ typedef struct download {
     pn_export *export;
 } download;
 
-static void open_export(pn_request *request, bool needs_size) {
+static void open_export(pn_request *request) {
     download *self = request->state;
     char folder[PATH_MAX];
     pn_export_request wanted = {.folder =
@@ -47,7 +47,7 @@ static void open_export(pn_request *request, bool needs_size) {
         snprintf(self->transfer.etag, sizeof self->transfer.etag, "\"%016" PRIx64 "\"",
                  self->version ^ info->revision);
         self->transfer.content_type = info->content_type;
-        self->transfer.size = needs_size ? pn_export_measure(self->export) : info->size;
+        self->transfer.size = info->size;
     }
 }
 

@@ -111,7 +111,7 @@ typedef struct content {
     int descriptor;
 } content;
 
-static void open_content(pn_request *request, [[maybe_unused]] bool needs_size) {
+static void open_content(pn_request *request) {
     content *self = request->state;
     char folder[PATH_MAX];
     char path[PATH_MAX];

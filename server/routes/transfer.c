@@ -69,18 +69,21 @@ static ssize_t read_piece(void *data, [[maybe_unused]] uint64_t position, char *
     return (ssize_t)count;
 }
 
-/* HTTP/1.0 has no chunks. Without a length, a download that is cut off would look complete. */
 static void open_source(pn_request *request) {
     pn_transfer *self = request->state;
-    bool needs_size = self->is_partial || strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0 ||
-                      strcmp(request->version, MHD_HTTP_VERSION_1_0) == 0;
-    self->source->open(request, needs_size);
-    if (request->failure.kind) {
-        return;
-    }
+    self->source->open(request);
     self->piece = malloc(PIECE_SIZE);
-    if (!self->piece || (needs_size && self->size < 0)) {
-        pn_failure_set(&request->failure, PN_FAILURE_INTERNAL, "the file could not be made");
+    if (!request->failure.kind && !self->piece) {
+        pn_failure_set(&request->failure, PN_FAILURE_NO_MEMORY, "out of memory for the download");
+    }
+}
+
+static void add_cache_headers(pn_request *request) {
+    const pn_transfer *self = request->state;
+    if (request->status < MHD_HTTP_BAD_REQUEST) {
+        pn_reply_header(request, "ETag", "%s", self->etag);
+        pn_reply_header(request, "Accept-Ranges", "bytes");
+        pn_reply_header(request, "Cache-Control", "private, no-cache");
     }
 }
 
@@ -102,6 +105,40 @@ static void reply_with_bytes(pn_request *request) {
         return;
     }
     self->source->add_headers(request);
+    add_cache_headers(request);
+}
+
+/* The size of a text is found by making all of it. That goes piece by piece, so that other
+ * downloads get their turns, and it ends when the client has gone. */
+static void measure_piece(pn_request *request) {
+    pn_transfer *self = request->state;
+    int64_t count = self->source->read(self, self->measured, self->piece, PIECE_SIZE);
+    if (count < 0) {
+        pn_failure_set(&request->failure, PN_FAILURE_INTERNAL, "the file could not be made");
+        return;
+    }
+    self->measured += count;
+    if (count < PIECE_SIZE) {
+        self->size = self->measured;
+    }
+}
+
+/* HTTP/1.0 has no chunks. Without a length, a download that is cut off would look complete. */
+static bool needs_size(const pn_request *request) {
+    const pn_transfer *self = request->state;
+    return self->is_partial || strcmp(request->method, MHD_HTTP_METHOD_HEAD) == 0 ||
+           strcmp(request->version, MHD_HTTP_VERSION_1_0) == 0;
+}
+
+static void measure_and_reply(pn_request *request) {
+    const pn_transfer *self = request->state;
+    if (!request->failure.kind && (self->size >= 0 || !needs_size(request))) {
+        reply_with_bytes(request);
+    } else if (request->failure.kind || pn_request_is_abandoned(request)) {
+        pn_reply_failure(request, &request->failure);
+    } else {
+        pn_request_offload(request, PN_LANE_DOWNLOAD, measure_piece, measure_and_reply);
+    }
 }
 
 static void on_opened(pn_request *request) {
@@ -111,12 +148,9 @@ static void on_opened(pn_request *request) {
     if (request->failure.kind) {
         pn_reply_failure(request, &request->failure);
     } else if (pn_conditions_hold(request, self->etag, self->size)) {
-        reply_with_bytes(request);
-    }
-    if (request->status < MHD_HTTP_BAD_REQUEST) {
-        pn_reply_header(request, "ETag", "%s", self->etag);
-        pn_reply_header(request, "Accept-Ranges", "bytes");
-        pn_reply_header(request, "Cache-Control", "private, no-cache");
+        measure_and_reply(request);
+    } else {
+        add_cache_headers(request);
     }
 }
 

@@ -11,9 +11,9 @@ typedef struct pn_transfer pn_transfer;
 
 /* All but the last run off the loop. */
 typedef struct pn_transfer_source {
-    /* Sets the type and the size, or the request's failure. Unless `needs_size`, the size may be
+    /* Sets the type and the size, or the request's failure. A size that only reading can tell is
      * left at -1. */
-    void (*open)(pn_request *request, bool needs_size);
+    pn_handler *open;
     /* Returns the count: less than `capacity` only at the end, and -1 on failure. */
     int64_t (*read)(pn_transfer *transfer, int64_t offset, char *buffer, size_t capacity);
     void (*close)(pn_transfer *transfer); /* even if it was never opened */
@@ -31,8 +31,9 @@ struct pn_transfer {
     pn_work_item disposal;
     bool is_partial;
     pn_range range;
-    int64_t offset; /* of the piece within the content */
-    int64_t filled; /* -1 after a failure */
+    int64_t measured; /* so far, while the size is being found */
+    int64_t offset;   /* of the piece within the content */
+    int64_t filled;   /* -1 after a failure */
     int64_t sent;
     bool is_last;
     char *piece;

@@ -33,6 +33,19 @@ def test_a_download_states_its_length_over_http_1_0(server, home):
     assert f"Content-Length: {len(body)}" in head.splitlines()
 
 
+def test_finding_a_length_holds_up_no_download_and_stops_with_its_client(tmp_path):
+    """Each length is that of 100 MB of text, which has to be made."""
+    with Daemon(tmp_path) as daemon:
+        path = daemon.solve(make_job((1024, 1024)))["links"]["self"] + "/fields/stress.csv"
+        small = daemon.solve(make_job())["links"]["self"]
+        slow = [connect(daemon, f"GET {path} HTTP/1.0\r\n\r\n") for _ in range(32)]
+        assert daemon.get(f"{small}/{FIELDS[0]}").status == 200
+        for connection in slow:
+            connection.close()
+        wait_until(lambda: daemon.log.read_text().count(path) == len(slow), "all to end")
+        assert f"{path} status=200" not in daemon.log.read_text()
+
+
 @pytest.mark.parametrize("name", [*FIELDS, "/v1/openapi.json"])
 def test_a_304_states_no_false_length_and_has_no_body(server, home, name):
     path = name if name.startswith("/") else f"{home}/{name}"
