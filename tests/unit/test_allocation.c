@@ -12,9 +12,11 @@
 #include <unistd.h>
 
 #include "api/export/export.h"
+#include "api/job/preview.h"
 #include "api/result/run.h"
 #include "api/result/series.h"
 #include "api/result/symbol.h"
+#include "api/sweep/sweep.h"
 #include "solver/base/memory.h"
 #include "tests/unit/check.h"
 
@@ -222,6 +224,80 @@ static char *find_symbols(const char *text, pn_failure *failure) {
     return pn_symbol_answer(text, strlen(text), nullptr, failure);
 }
 
+static char *preview(const char *text, pn_failure *failure) {
+    return pn_preview_answer(text, strlen(text), nullptr, failure);
+}
+
+/* Yields the description of the sweep's last member. */
+static char *read_sweep(const char *text, pn_failure *failure) {
+    pn_sweep *sweep = pn_sweep_read(text, strlen(text), failure);
+    pn_job *job = sweep ? pn_sweep_member(sweep, sweep->count - 1, nullptr, failure) : nullptr;
+    plan.is_counting = false;
+    char *description = job ? strdup(job->text) : nullptr;
+    pn_job_free(job);
+    pn_sweep_free(sweep);
+    return description;
+}
+
+/* Yields the estimate. */
+static char *estimate(const char *text, pn_failure *failure) {
+    pn_job *job = pn_job_read(text, strlen(text), nullptr, failure);
+    pn_estimate found;
+    pn_error error;
+    char *answer = nullptr;
+    if (job && pn_problem_estimate(job->problem, 1, &found, &error) != PN_OK) {
+        pn_failure_from_error(failure, &error);
+    } else if (job) {
+        answer = pn_estimate_json(&found);
+    }
+    if (!answer && !failure->kind) {
+        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the estimate");
+    }
+    pn_job_free(job);
+    return answer;
+}
+
+static int count_row(void *rows, int, const char *const *, const double *) {
+    ++*(int *)rows;
+    return 0;
+}
+
+static int take_frame(void *, const pn_solution *) {
+    return 0;
+}
+
+/* Takes the public header's way. Yields the count of rows, and a number of the result. */
+static char *call_library(const char *velocity, pn_failure *failure) {
+    pn_problem *problem = nullptr;
+    pn_solution *solution = nullptr;
+    pn_error error;
+    int rows = 0;
+    pn_observer observer = {.frame = take_frame, .row = count_row, .data = &rows};
+    double moved = 0;
+    bool failed = pn_problem_create(2, (int64_t[]){3, 3}, nullptr, nullptr, &problem, &error) ||
+                  pn_problem_set_number(problem, "horizon/ratio", 1.5, &error) ||
+                  pn_problem_set_number(problem, "material/young", 1, &error) ||
+                  pn_problem_set_number(problem, "material/poisson", 0.3, &error) ||
+                  pn_problem_set_number(problem, "material/density", 1, &error) ||
+                  pn_problem_set_number(problem, "parameters/a", 2, &error) ||
+                  pn_problem_set_number(problem, "probes/0/0", 1, &error) ||
+                  pn_problem_set_number(problem, "dynamics/duration", 0.1, &error) ||
+                  pn_problem_set_number(problem, "dynamics/frames", 2, &error) ||
+                  pn_problem_set_text(problem, "dynamics/initial_velocity/0", velocity, &error) ||
+                  pn_solve_observed(problem, 1, &observer, &solution, &error) ||
+                  pn_solution_number(solution, "probes/0/displacement/0", &moved, &error);
+    pn_solution_free(solution);
+    pn_problem_free(problem);
+    plan.is_counting = false;
+    if (failed) {
+        pn_failure_from_error(failure, &error);
+        return nullptr;
+    }
+    char *text = nullptr;
+    assert_true(asprintf(&text, "[%d, %.17g]", rows, moved) > 0);
+    return text;
+}
+
 /* Times vary, and with them the lengths of texts. A factorization that is short of memory may
  * round differently. */
 static bool may_differ(const cJSON *item) {
@@ -374,6 +450,34 @@ static void the_symbols_survive(void **) {
     assert_survives(find_symbols, "{'wavevectors': [[1, 2]], 'job': {" BODY("[4, 4]", "0") "}}");
 }
 
+#define HOLED \
+    BODY("[8, 8]", "1.5") PULLED ", 'domain': 'hypot(x-0.5, y-0.5) > 0.2', 'probes': [[0.1, 0.1]]"
+#define BREAKING                                                                                \
+    "'grid': {'cells': [8, 8]}, 'horizon': {'ratio': 2}, 'material': {'young': 1, 'poisson': "  \
+    "0.25, 'density': 1, 'fracture_energy': 0.01}, 'cracks': [{'points': [[0, 0.52], [0.4, "    \
+    "0.52]]}], 'unbreakable': 'y < 0.1', 'boundary': [{'on': 'ymin', 'displacement': [0, 0]}, " \
+    "{'on': 'ymax', 'displacement': [0, 't/4']}], 'dynamics': {'duration': 2, 'frames': 2}"
+
+static void what_comes_before_a_job_survives(void **) {
+    assert_survives(preview, "{" HOLED "}");
+    assert_survives(estimate, "{" BREAKING "}");
+    assert_survives(read_sweep, "{'job': {" HOLED "}, 'vary': {'/parameters/a': [1, 2]}}");
+}
+
+static void a_surface_survives(void **) {
+    empty_folder();
+    assert_survives(store_job, "{" HOLED "}");
+    assert_survives(download, "surface.vtp");
+}
+
+static void a_fast_crack_under_a_timed_load_survives(void **) {
+    assert_survives(run_job, "{" BREAKING "}");
+}
+
+static void the_public_calls_survive(void **) {
+    assert_survives(call_library, "a*x");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_collocation_schemes_survive),
@@ -383,6 +487,10 @@ int main(void) {
         cmocka_unit_test(heat_and_a_growing_crack_survive),
         cmocka_unit_test(a_stored_series_and_its_downloads_survive),
         cmocka_unit_test(the_symbols_survive),
+        cmocka_unit_test(what_comes_before_a_job_survives),
+        cmocka_unit_test(a_surface_survives),
+        cmocka_unit_test(a_fast_crack_under_a_timed_load_survives),
+        cmocka_unit_test(the_public_calls_survive),
     };
     pn_set_blas_threads(1);
     return cmocka_run_group_tests(tests, make_folder, remove_folder);
