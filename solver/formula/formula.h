@@ -46,6 +46,9 @@ typedef struct pn_scope {
     double time;
     const pn_lookup *arrays; /* names in formulas of position */
     size_t array_count;
+    /* The body, or nullptr. If that is cut from a scan, its surface runs between voxels, and a
+     * formula there reads the voxel on the body's side. */
+    const pn_expression *domain;
 } pn_scope;
 
 typedef struct pn_formula pn_formula;

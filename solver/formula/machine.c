@@ -17,7 +17,8 @@ enum {
                                              registers[in[1]], registers[in[2]]);            \
         break;
 
-static double run_at_point(const pn_program *program, const double point[3], double *registers) {
+static double run_at_point(const pn_program *program, const double point[3], const double site[3],
+                           double *registers) {
     for (int axis = 0; axis < PN_VARIABLE_COUNT; axis++) {
         registers[axis] = point[axis];
     }
@@ -29,10 +30,11 @@ static double run_at_point(const pn_program *program, const double point[3], dou
         switch (next->operation) {
             PN_VECTOR_OPERATIONS(RUN_AT_POINT)
             PN_LIBRARY_OPERATIONS(RUN_AT_POINT)
-        case PN_OP_LOOKUP:
-            registers[next->result] =
-                pn_lookup_value(next->array, registers[in[0]], registers[in[1]], registers[in[2]]);
+        case PN_OP_LOOKUP: {
+            const double *at = next->array->at_nodes ? point : site;
+            registers[next->result] = pn_lookup_value(next->array, at[in[0]], at[in[1]], at[in[2]]);
             break;
+        }
         default:
             if ((registers[in[0]] != 0) == (next->operation == PN_OP_SKIP_IF)) {
                 next += next->skipped;
@@ -43,18 +45,18 @@ static double run_at_point(const pn_program *program, const double point[3], dou
 }
 
 /* Apart, so that a common formula does not pay for probing the pages of a large stack frame. */
-[[gnu::noinline]] static double run_with_all_registers(const pn_program *program,
-                                                       const double point[3]) {
+[[gnu::noinline]] static double
+run_with_all_registers(const pn_program *program, const double point[3], const double site[3]) {
     double registers[PN_MOST_REGISTERS];
-    return run_at_point(program, point, registers);
+    return run_at_point(program, point, site, registers);
 }
 
-double pn_machine_value(const pn_program *program, const double point[3]) {
+double pn_machine_value(const pn_program *program, const double point[3], const double site[3]) {
     if (program->register_count > FEW_REGISTERS) {
-        return run_with_all_registers(program, point);
+        return run_with_all_registers(program, point, site);
     }
     double registers[FEW_REGISTERS];
-    return run_at_point(program, point, registers);
+    return run_at_point(program, point, site, registers);
 }
 
 /* An instruction's registers. The result is one of the operands, or overlaps none. */
@@ -175,6 +177,6 @@ void pn_machine_values(const pn_program *program, int64_t count, const double *c
         for (int axis = 0; axis < PN_VARIABLE_COUNT; axis++) {
             point[axis] = program->reads[axis] ? coordinates[axis][k] : 0;
         }
-        values[k] = pn_machine_value(program, point);
+        values[k] = pn_machine_value(program, point, point);
     }
 }

@@ -47,6 +47,7 @@ pn_status pn_level_init(pn_level *level, const pn_problem *problem, int refineme
         .parameter_count = problem->parameter_count,
         .arrays = problem->attached.arrays,
         .array_count = problem->attached.array_count,
+        .domain = problem->scheme == PN_SCHEME_MESHFREE ? &problem->domain : nullptr,
     };
     pn_status status = find_horizon(level, error);
     level->scope.delta = level->delta;

@@ -35,7 +35,10 @@ static pn_status open_shape(const pn_level *level, const pn_expression *expressi
     } else if (expression) {
         made->cost =
             1 + (expression->text ? (double)strlen(expression->text) : 0) / CALL_CHARACTERS;
-        pn_status status = pn_formula_compile(expression, &level->scope, &made->formula, error);
+        /* A shape ends where its own voxels do. */
+        pn_scope scope = level->scope;
+        scope.domain = nullptr;
+        pn_status status = pn_formula_compile(expression, &scope, &made->formula, error);
         if (status != PN_OK) {
             free(made);
             return status;

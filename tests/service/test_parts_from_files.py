@@ -147,6 +147,34 @@ def test_a_scan_whose_voxels_end_at_nodes_has_its_exact_volume(server, refinemen
     assert server.solve(job)["result"]["volume"] == pytest.approx(solid.sum() / 1e3, rel=1e-12)
 
 
+@pytest.mark.parametrize("cells", [(16, 8), (20, 10), (8, 4, 4), (12, 6, 6)], ids=str)
+def test_on_a_scans_surface_an_array_has_the_value_of_the_body(server, cells):
+    """A bar of two phases, 4 long and 1/2 wide, with empty voxels on every side of it."""
+    d = len(cells)
+    phase = np.zeros((2, 4, 4)[:d])
+    phase[(slice(None), *[slice(1, 3)] * (d - 1))] = 1
+    phase[1] *= 2
+    scan = make_job(
+        grid={"cells": cells, "max": [4, 1, 1][:d]},
+        horizon={"ratio": 2},
+        arrays={"phase": {"file": server.upload(npy(phase))["id"]}},
+        domain="phase > 0",
+    )
+    along = [1] + [0] * (d - 1)
+    held = {"on": "xmin", "displacement": [0] * d}
+    sides = {"on": "domain", "where": "phase == 2", "traction": ["3*phase", *along[1:]]}
+    result = server.solve({**scan, "boundary": [held, sides]})["result"]
+    assert result["boundary"][1]["force"][0] == pytest.approx(6 * 4, rel=0.02)
+
+    graded = {
+        "material": {"young": "min(phase, 1)", "poisson": 0},
+        "boundary": [held, {"on": "xmax", "traction": along}],
+        "probes": [[4, 0.5, 0.5][:d]],
+    }
+    (probe,) = server.solve(scan | graded)["result"]["probes"]
+    assert probe["displacement"] == pytest.approx(4 * np.array(along), abs=1e-6)
+
+
 @pytest.mark.parametrize("scheme", ["collocation", "meshfree"])
 def test_an_error_against_an_array_outlives_its_file(server, scheme):
     """The array covers the middle of the box, and is clamped beyond it."""
