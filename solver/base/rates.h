@@ -132,6 +132,10 @@ constexpr double PN_CRACK_TRIAL_SECONDS = 2e-9;
 /* Both half steps, for each component of a node. */
 constexpr double PN_VERLET_SECONDS = 5e-9;
 
+/* The points at which graded moduli and a temperature are evaluated, for a node and a cut cell. */
+constexpr double PN_MEDIUM_NODE_POINTS = 20;
+constexpr double PN_MEDIUM_CUT_POINTS = 400;
+
 /* A load that depends on the time, at one point and beside its formula. A cut cell averages it over
  * so many points, and compiling it costs as much as so many. */
 constexpr double PN_TIMED_POINT_SECONDS = 7e-8;

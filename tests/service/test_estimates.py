@@ -181,6 +181,17 @@ def test_the_estimate_covers_a_full_list_of_frames(tmp_path):
     assert document["usage"]["peak_memory_bytes"] <= document["estimate"]["memory_bytes"]
 
 
+@pytest.mark.parametrize("key", ["young", "temperature"])
+def test_a_long_formula_of_the_medium_counts_in_the_time(isolating, key):
+    def seconds(formula):
+        given = {"young": 1, "temperature": 1, key: formula}
+        material = {"young": given["young"], "poisson": 0.3, "expansion": 1}
+        job = make_job((48, 48), material=material, temperature=given["temperature"], boundary=HELD)
+        return isolating.post("/v1/estimate", job).json["seconds"]
+
+    assert seconds("200" + "".join(f"+sin({k}*x/100)" for k in range(100))) > 3 * seconds("1+x")
+
+
 def test_growth_is_estimated_as_it_runs(isolating):
     job = make_job(
         (48, 48),

@@ -69,6 +69,20 @@ static double shape_seconds(const pn_expression *formula, const pn_shape_file *f
     return file->is_given ? PN_PART_QUERY_SECONDS : pn_expression_seconds(formula, 1);
 }
 
+/* Graded moduli and the temperature are averaged over the cells, and sampled for the stress. */
+static double medium_seconds(const pn_sizing *job) {
+    const pn_problem *problem = job->level->problem;
+    double point = 0;
+    for (size_t i = 0; i <= problem->region_count; i++) {
+        const pn_material *material = pn_problem_material(problem, i);
+        if (pn_material_is_graded(material)) {
+            point = fmax(point, pn_expression_seconds(material->graded, 2));
+        }
+    }
+    point += problem->temperature.text ? pn_expression_seconds(&problem->temperature, 1) : 0;
+    return point * (job->count.box * PN_MEDIUM_NODE_POINTS + job->count.cut * PN_MEDIUM_CUT_POINTS);
+}
+
 static double formula_seconds(const pn_sizing *job) {
     const pn_problem *problem = job->level->problem;
     const pn_census *count = &job->count;
@@ -89,7 +103,8 @@ static double formula_seconds(const pn_sizing *job) {
                    (pn_expression_seconds(&condition->where, 1) +
                     pn_expression_seconds(condition->values, PN_COUNT(condition->values)));
     }
-    return seconds + pn_body_force_seconds(job->level, count->nodes, job->threads);
+    return seconds + medium_seconds(job) +
+           pn_body_force_seconds(job->level, count->nodes, job->threads);
 }
 
 static pn_cost crack_points_cost(const pn_sizing *job) {
