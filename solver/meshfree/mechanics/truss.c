@@ -4,8 +4,11 @@
 #include <stdlib.h>
 
 #include "solver/base/memory.h"
+#include "solver/meshfree/mechanics/diagonal.h"
 
+/* These two gave the fewest iterations over a block, a plate with a hole, a lug and a gyroid. */
 constexpr double OMEGA = 0.6;
+constexpr double SIZE_PER_DIAGONAL = 0.8;
 
 /* Cracks can cut pieces loose, so each damaged node is tied to the ground by this share of a pin.
  */
@@ -30,10 +33,9 @@ typedef struct design {
     const pn_damage *damage;
     bar bars[MAX_BARS];
     int bar_count;
-    double bulk_diagonal[3]; /* D / μV with every bond */
-    pn_node *nodes;          /* by number */
-    double *springs;         /* by unknown */
-    double *compliance;
+    pn_node *nodes;  /* by number */
+    float *sizes;    /* by number: the v by which its bars are weighted */
+    double *springs; /* by unknown */
 } design;
 
 /* In the plane of a shear, the bond of this slope that is nearest to 45° and one cell long along
@@ -69,73 +71,23 @@ static void choose_bars(design *plan) {
             plan->bars[plan->bar_count++] = (bar){b, 1, false};
         }
     }
-    for (int b = 0; b < body->family.count; b++) {
-        const pn_bond *bond = &body->family.bonds[b];
-        for (int c = 0; c < d; c++) {
-            plan->bulk_diagonal[c] += 4 * d * (d + 2) * bond->share * bond->pull[c] * bond->pull[c];
-        }
-    }
 }
 
-/* A skin node's stiffness over Πh has two parts. One is the bonds' share of the diagonal. The other
- * comes through the part of ε_k that is its own g_k, which grows where the average over the horizon
- * is cut off. */
-PN_VECTORISED static void find_skin_stiffness(const pn_model *model, pn_node node,
-                                              double stiffness[3]) {
-    const pn_body *body = &model->body;
-    const double *volumes = model->cells.volumes;
-    int d = body->lattice.dimension;
-    double mu = pn_body_lame(body, node).mu;
-    double of_bonds[3] = {};
-    double lost[PN_MAX_LINKS] = {};
-    for (int b = 0; b < body->family.count; b++) {
-        const pn_bond *bond = &body->family.bonds[b];
-        double missing = 2;
-        double moduli = 0;
-        for (int side = 0; side < 2; side++) {
-            pn_node other = side ? node - bond->step : node + bond->step;
-            if (pn_body_bonded(body, node, side, b)) {
-                missing -= volumes[other];
-                moduli += volumes[other] * (mu + pn_body_lame(body, other).mu);
-            }
-        }
-        for (int c = 0; c < 3; c++) {
-            of_bonds[c] += moduli * bond->share * bond->pull[c] * bond->pull[c];
-        }
-        if (missing != 0 && bond->averages) {
-            for (int l = 0; l < PN_MAX_LINKS; l++) {
-                lost[l] += missing * bond->average[l];
-            }
-        }
-    }
-    for (int c = 0; c < 3; c++) {
-        stiffness[c] = volumes[node] * d * (d + 2) * of_bonds[c];
-    }
-    for (int l = 0; l < pn_link_count(d); l++) {
-        int gradient = pn_links[d - 2][l].gradient;
-        double h = body->lattice.h[gradient % d];
-        stiffness[gradient / d] += 2 * mu * lost[l] * lost[l] / (h * h);
-    }
-}
-
-static void survey_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]] int worker) {
-    design *plan = data;
+/* A small cut cell can be as stiff as a whole one, through its steep gradient. Bars by its volume
+ * would be far too soft there, so it counts for a share of its diagonal over the bulk's. */
+static void size_nodes(const design *plan, const double *diagonal) {
     const pn_model *model = plan->model;
-    const pn_lattice *lattice = &model->body.lattice;
-    for (int64_t number = begin; number < end; number++) {
+    double bulk[3];
+    pn_bulk_diagonal(&model->body, bulk);
+    for (int64_t number = 0; number < model->body.count; number++) {
         pn_node node = plan->nodes[number];
-        double stiffness[3];
-        for (int c = 0; c < 3; c++) {
-            stiffness[c] = pn_body_lame(&model->body, node).mu * plan->bulk_diagonal[c];
+        double size = model->cells.volumes[node];
+        int d = model->body.lattice.dimension;
+        for (int c = 0; pn_body_has(&model->body, node, PN_CUT) && c < d && c < 3; c++) {
+            double whole = pn_body_lame(&model->body, node).mu * bulk[c];
+            size = fmax(size, fmin(1, SIZE_PER_DIAGONAL * diagonal[number * d + c] / whole));
         }
-        if (pn_body_has(&model->body, node, PN_SKIN)) {
-            find_skin_stiffness(model, node, stiffness);
-        }
-        for (int c = 0; c < 3 && c < lattice->dimension; c++) {
-            int64_t unknown = number * lattice->dimension + c;
-            plan->compliance[unknown] =
-                OMEGA / (stiffness[c] * lattice->cell_volume + plan->springs[unknown]);
-        }
+        plan->sizes[number] = (float)size;
     }
 }
 
@@ -143,10 +95,10 @@ static void survey_nodes(void *data, int64_t begin, int64_t end, [[maybe_unused]
 static void add_bar(const design *plan, pn_node node, int link, double weight, pn_block *own,
                     pn_list *row) {
     const pn_body *body = &plan->model->body;
-    const double *volumes = plan->model->cells.volumes;
     const double *pull = body->family.bonds[link / 2].pull;
     pn_node other = pn_link_end(body, node, link);
-    double volume = volumes[node] * volumes[other] * body->lattice.cell_volume;
+    double volume = body->lattice.cell_volume *
+                    ((double)plan->sizes[body->numbers[node]] * plan->sizes[body->numbers[other]]);
     /* Across an interface, where there is no bond, the two cells act in series. */
     double mu[2] = {pn_body_lame(body, node).mu, pn_body_lame(body, other).mu};
     bool bonded = pn_link_is_bonded(body, node, link);
@@ -311,22 +263,26 @@ pn_status pn_truss_build(pn_truss *truss, const pn_model *model, const pn_damage
     layout.sites = pn_allocate(body->count, sizeof *layout.sites);
     plan.nodes = pn_allocate(body->count, sizeof *plan.nodes);
     plan.springs = pn_allocate(truss->size, sizeof *plan.springs);
-    plan.compliance = truss->compliance = pn_allocate(truss->size, sizeof *plan.compliance);
-    pn_status status = PN_OK;
-    if (!layout.sites || !plan.nodes || !plan.springs || !plan.compliance) {
-        status = pn_fail_memory(&context->error, "the preconditioner");
-    } else {
+    plan.sizes = pn_allocate(body->count, sizeof *plan.sizes);
+    double *diagonal = truss->compliance = pn_allocate(truss->size, sizeof *diagonal);
+    pn_status status = layout.sites && plan.nodes && plan.springs && plan.sizes && diagonal
+                           ? pn_estimate_diagonal(model, diagonal, context)
+                           : pn_fail_memory(&context->error, "the preconditioner");
+    if (status == PN_OK) {
         lay_out(body, plan.nodes, &layout);
         choose_bars(&plan);
         add_springs(&plan);
-        status = pn_context_for(context, body->count, 1024, survey_nodes, &plan);
-    }
-    if (status == PN_OK) {
+        size_nodes(&plan, diagonal);
+        for (int64_t i = 0; i < truss->size; i++) {
+            truss->compliance[i] =
+                OMEGA / (diagonal[i] * body->lattice.cell_volume + plan.springs[i]);
+        }
         status = pn_multigrid_create(body->lattice.dimension, &layout, make_row, &plan, context,
                                      &truss->multigrid);
     }
     free(layout.sites);
     free(plan.nodes);
+    free(plan.sizes);
     free(plan.springs);
     return status;
 }
