@@ -86,6 +86,44 @@ def test_point_loads_break_the_crack_and_not_their_own_nodes(server):
     assert peak_of(server, job) == pytest.approx(1 / k, rel=GRIFFITH)
 
 
+def test_a_bent_beam_parts_straight_up_to_its_load(server):
+    boundary = [
+        {"at": [0.25, 0], "displacement": [0, 0]},
+        {"at": [2.75, 0], "displacement": [None, 0]},
+        {"at": [1.5, 1], "force": [0, -1]},
+    ]
+    job = square(
+        grid={"cells": [72, 24], "max": [3, 1]},
+        boundary=boundary,
+        cracks=[{"points": [[1.5, 0], [1.5, 0.4]]}],
+    )
+    document = server.solve(job)
+    result = document["result"]
+    assert (result["growth"]["ended"], result["fracture"]["pieces"]) == ("parted", 2)
+    assert result["energy"]["fracture"] == pytest.approx(0.6, rel=0.2)
+    x, _ = broken_places(server, document)
+    assert np.abs(x - 1.5).max() < 3 / 24
+
+
+def test_the_first_bonds_that_snap_are_not_the_peak(server):
+    job = strip((30, 60), material={"young": 1, "poisson": 0.25, "critical_stretch": 1})
+    assert peak_of(server, job) == peak_of(server, {**job, "growth": {"frames": 1}})
+
+
+def test_a_gripped_slab_tears_at_griffiths_load(server):
+    """Ahead of a long crack the slab holds E u²/2 per area, which has to be G."""
+    thickness = 4 / 25
+    corners = [[0, 0.5, 0], [0.6, 0.5, 0], [0.6, 0.5, thickness], [0, 0.5, thickness]]
+    job = square(
+        grid={"cells": [30, 25, 4], "max": [1.2, 1, thickness]},
+        material={**BRITTLE, "poisson": 0},
+        cracks=[{"points": corners}],
+        boundary=[{**side, "displacement": [*side["displacement"], 0]} for side in GRIPPED],
+        growth={"until": "peak", "frames": 1},
+    )
+    assert peak_of(server, job) == pytest.approx(math.sqrt(2), rel=GRIFFITH)
+
+
 def test_a_bar_snaps_at_its_critical_stretch(server):
     job = make_job(
         (24, 24),
@@ -167,6 +205,9 @@ def test_pressure_alone_breaks_nothing(server):
         ({"horizon": {"ratio": 2}}, "traps a crack"),
         ({"cracks": [], "domain": "hypot(x-0.5, y-1)>=0.15"}, "the notch near"),
         ({"cracks": [], "domain": "hypot(max(x-0.1, 0), y-1)>=0.06"}, "the notch near"),
+        ({"boundary": [{"on": "cracks", "pressure": 1}]}, "does not follow"),
+        ({"boundary": [{"on": "cracks", "pressure": "1+x"}]}, "does not follow"),
+        ({"boundary": [*PULLED, {"at": [0.45, 1], "displacement": [0, 0]}]}, "beside the point"),
     ],
 )
 def test_a_load_that_cannot_be_trusted_is_warned_of(server, settings, words):
@@ -197,6 +238,11 @@ def test_a_load_that_the_point_itself_decides_is_warned_of(server):
     boundary = [GRIPPED[0], {"at": [0.5, 1], "force": [0, 1]}]
     job = square(24, cracks=[], boundary=boundary, growth={"until": "peak", "frames": 1})
     assert any("beside the point" in w for w in server.solve(job)["result"]["warnings"])
+
+
+def test_a_crack_along_a_clamp_is_warned_of(server):
+    job = square(cracks=[], boundary=[{"on": "xmin", "displacement": [0, 0]}], body_force=[0, -1])
+    assert any("times the fracture energy" in w for w in server.solve(job)["result"]["warnings"])
 
 
 def test_free_expansion_breaks_nothing(server):

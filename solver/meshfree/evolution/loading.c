@@ -17,6 +17,10 @@ constexpr double MOST_OVERSHOOT = 0.2;
  * is below this share of it, and as much has broken since as was softening then. */
 constexpr double PAST_PEAK = 0.95;
 
+/* The first bonds around a tip break at up to a fifth less than the crack bears. It has its full
+ * resistance from this maturity on, in 2D and in 3D. */
+constexpr double FORMED[] = {0.5, 0.3};
+
 /* Without a `max_factor`, loading ends at this many times the first factor. */
 constexpr double MOST_GROWTH = 100;
 
@@ -170,6 +174,14 @@ static double find_critical_factor(pn_loading *loading) {
                                                                              : INFINITY;
 }
 
+static bool is_past_peak(const pn_loading *loading, double factor) {
+    const pn_fracture *fracture = &loading->simulation.fracture;
+    int d = problem_of(loading)->grid.dimension;
+    return factor < PAST_PEAK * loading->course.peak_factor &&
+           fracture->cut > loading->course.peak_clear &&
+           pn_fracture_maturity(fracture) > FORMED[d - 2];
+}
+
 /* Chooses the factor at which the solved body stands, and says whether that is the end. */
 static double choose_factor(pn_loading *loading, double factor) {
     const pn_growth *settings = &problem_of(loading)->growth;
@@ -185,15 +197,13 @@ static double choose_factor(pn_loading *loading, double factor) {
     } else if (course->solves == 1) {
         course->first_factor = factor;
     }
-    const pn_fracture *fracture = &loading->simulation.fracture;
     course->rise = course->peak_factor > 0 ? factor / course->peak_factor - 1 : 0;
     if (factor > course->peak_factor) {
         course->peak_factor = factor;
-        course->peak_clear = fracture->reached;
+        course->peak_clear = loading->simulation.fracture.reached;
     }
-    bool is_past_peak =
-        factor < PAST_PEAK * course->peak_factor && fracture->cut > course->peak_clear;
-    if (course->ended == PN_ENDS_COUNT && settings->until == PN_ENDS_AT_PEAK && is_past_peak) {
+    if (course->ended == PN_ENDS_COUNT && settings->until == PN_ENDS_AT_PEAK &&
+        is_past_peak(loading, factor)) {
         course->ended = PN_ENDS_AT_PEAK;
     }
     return factor;
@@ -217,13 +227,15 @@ static double choose_overshoot(const pn_loading_course *course) {
     return fmin(MOST_OVERSHOOT, fmax(least, fmax(climbing, running)));
 }
 
-/* A bond that breaks can release others that were waiting under a held face. They soften at once,
- * or the factor would fall to what they bear. */
+/* A bond that breaks can release others that were waiting by a support or a point. They soften at
+ * once, or the factor would fall to what they bear. */
 static pn_status soften(pn_loading *loading) {
     const pn_loading_course *course = &loading->course;
     pn_simulation *simulation = &loading->simulation;
     double overshoot = choose_overshoot(course);
-    int rounds = simulation->model->boundary.supports.count > 0 ? RELEASES : 1;
+    const pn_boundary *boundary = &simulation->model->boundary;
+    bool some_wait = boundary->supports.count + boundary->pins.count + boundary->point_loads.count;
+    int rounds = some_wait ? RELEASES : 1;
     int64_t broken = -1;
     pn_status status = PN_OK;
     for (int i = 0; status == PN_OK && i < rounds && simulation->fracture.broken > broken; i++) {

@@ -18,6 +18,11 @@ constexpr double LEAST_RATIO = 2.99;
  * which it breaks. Less is within the elastic noise. */
 constexpr double OVERLAP_HORIZONS = 1;
 
+/* Cracks that take this many times their fracture energy were held back. Until they have this
+ * maturity, most of what they take is from surfaces that fade. */
+constexpr double MOST_EXCESS = 1.5;
+constexpr double GROWN = 0.6;
+
 constexpr double NOTABLE_LOST_LOAD = 0.02;
 
 static bool interpolate(const pn_body *body, const double place[3], pn_gauge *gauge) {
@@ -203,6 +208,20 @@ static void warn_of_imbalance(const pn_energies *energy, bool is_dynamic, pn_not
     }
 }
 
+/* The balance counts whatever softening releases. This holds that against the bonds' own law. */
+static void warn_of_excess(const pn_simulation *simulation, pn_notes *warnings) {
+    const pn_fracture *fracture = &simulation->fracture;
+    if (simulation->energy.fracture > MOST_EXCESS * fracture->due &&
+        pn_fracture_maturity(fracture) > GROWN) {
+        pn_notes_add(warnings, "/material",
+                     "the cracks took %.2g times the fracture energy of their area, so the loads "
+                     "that drove them are too high. That happens along a held face, and where a "
+                     "stress passes the strength over a wide area. Keep cracks off a support with "
+                     "\"unbreakable\", or use more cells",
+                     simulation->energy.fracture / fracture->due);
+    }
+}
+
 static void warn(const pn_simulation *simulation, pn_notes *warnings) {
     const pn_body *body = &simulation->model->body;
     bool is_dynamic = body->level->problem->dynamics.is_given;
@@ -219,6 +238,7 @@ static void warn(const pn_simulation *simulation, pn_notes *warnings) {
     }
     if (simulation->can_break && simulation->fracture.origin != PN_NO_NODE) {
         pn_warn_of_origin(simulation->model, simulation->fracture.origin, warnings);
+        warn_of_excess(simulation, warnings);
     }
     if (simulation->lost_load > NOTABLE_LOST_LOAD) {
         pn_notes_add(warnings, "/boundary",

@@ -10,6 +10,11 @@
  * and the load swings by a tenth from cell to cell. A larger one breaks short cracks early. */
 constexpr double RUPTURE = 1.8;
 
+/* In 3D the bonds are made this much tougher, as measured. A crack there takes the lattice's
+ * weakest planes, finds fewer bonds near surfaces, and is hardly trapped. Without this it would run
+ * at a tenth less load than in 2D, and take only 0.83 to 0.9 G. */
+constexpr double SPATIAL_TOUGHENING = 1.2;
+
 /* An integrity below this is none. */
 constexpr double LEAST_INTEGRITY = 1e-3;
 
@@ -17,7 +22,7 @@ constexpr double LEAST_INTEGRITY = 1e-3;
  * many s² there. */
 constexpr double MOST_DRIVE = 1.5;
 
-/* In horizons: bonds this near to a point condition never soften. */
+/* In horizons: bonds this near to a point condition are guarded. */
 constexpr double POINT_CLEARANCE = 2;
 
 static double mean_cosine(int d) {
@@ -26,7 +31,7 @@ static double mean_cosine(int d) {
 
 /* x² = c y² |ξ| times this, over G. */
 static double energy_scale(int d) {
-    return RUPTURE * mean_cosine(d) / 2;
+    return RUPTURE * mean_cosine(d) / (d == 2 ? 2 : 2 * SPATIAL_TOUGHENING);
 }
 
 static double length_of(const pn_bond *bond) {
@@ -115,7 +120,18 @@ double pn_law_spent(double integrity) {
     return (drive_borne(integrity) - 1) / (RUPTURE - 1);
 }
 
-/* The energy that breaks the bond, over G. */
+double pn_law_fracture_energy(const pn_law *law, pn_node node, int link) {
+    pn_node ends[] = {node, pn_link_end(law->body, node, link)};
+    double least = INFINITY;
+    for (int e = 0; e < 2; e++) {
+        if (law->limits[ends[e]] > 0) {
+            least = fmin(least, law->flags[ends[e]] & PN_SNAPS ? 0 : law->limits[ends[e]]);
+        }
+    }
+    return law->body->lattice.dimension == 2 ? least : SPATIAL_TOUGHENING * least;
+}
+
+/* Those across a plane sum to its area, on average over the plane's directions. */
 double pn_law_crack_area(const pn_operator *op, pn_node node, int link) {
     const pn_body *body = &op->model->body;
     const pn_bond *bond = &body->family.bonds[link / 2];
@@ -153,9 +169,9 @@ static void settle_limits(pn_law *law) {
     }
 }
 
-static void protect_around(pn_law *law, pn_node centre) {
+static void mark_around(pn_law *law, pn_node centre, double horizons, uint8_t flag) {
     const pn_lattice *lattice = &law->body->lattice;
-    double radius = POINT_CLEARANCE * law->body->level->delta;
+    double radius = horizons * law->body->level->delta;
     int64_t middle[3];
     pn_box_index(&lattice->box, centre, middle);
     pn_box window =
@@ -165,7 +181,7 @@ static void protect_around(pn_law *law, pn_node centre) {
         for (int axis = 0; axis < 3; axis++) {
             away[axis] = (double)(at.index[axis] - middle[axis]) * lattice->h[axis];
         }
-        law->flags[at.node] |= pn_dot(away, away) < radius * radius ? PN_UNBREAKABLE : 0;
+        law->flags[at.node] |= pn_dot(away, away) < radius * radius ? flag : 0;
     }
 }
 
@@ -179,7 +195,8 @@ static void mark_conditions(pn_law *law, const pn_boundary *boundary) {
         const pn_pin *pins = points[list]->items;
         for (int64_t i = 0; i < points[list]->count; i++) {
             if (pins[i].condition != PN_NO_CONDITION) {
-                protect_around(law, pins[i].node);
+                mark_around(law, pins[i].node, POINT_CLEARANCE, PN_GUARDED);
+                mark_around(law, pins[i].node, PN_POINT_REACH, PN_BESIDE_POINT);
             }
         }
     }

@@ -6,6 +6,7 @@
  *
  * χ is 1 up to x = 1, then (r/x - 1)/(r - 1), and 0 from x = r on. Breaking every bond across a
  * plane then takes G = ½ r c s₁² δ ⟨|cos|⟩, on average over the plane's directions, which sets s₁.
+ * In 3D, s₁² is a fifth more.
  *
  * With a critical stretch s₀ instead, x = s/s₀, and the bond snaps at x = 1.
  *
@@ -15,11 +16,16 @@
 
 #include "solver/meshfree/mechanics/state.h"
 
+/* In horizons: how far from a point condition its own stress may begin the softening. */
+constexpr double PN_POINT_REACH = 3;
+
 /* What a node means for its bonds. */
 enum {
-    PN_SNAPS = 1,       /* its limit is a critical stretch */
-    PN_UNBREAKABLE = 2, /* none of them softens */
-    PN_HELD = 4,        /* a face of its cell is held, so they wait for a crack to arrive */
+    PN_SNAPS = 1,         /* its limit is a critical stretch */
+    PN_UNBREAKABLE = 2,   /* none of them softens */
+    PN_HELD = 4,          /* a face of its cell is held, so they wait for a crack to arrive */
+    PN_GUARDED = 8,       /* a point condition is near, so they wait for a crack from elsewhere */
+    PN_BESIDE_POINT = 16, /* softening that begins here is that point's own doing */
 };
 
 typedef struct pn_law {
@@ -54,6 +60,9 @@ float pn_law_integrity(pn_drive drive, double scale);
 
 /* The share of its fracture energy that a bond of this integrity has taken. */
 double pn_law_spent(double integrity);
+
+/* The energy per area that the bond takes to break; 0 if it snaps. */
+double pn_law_fracture_energy(const pn_law *law, pn_node node, int link);
 
 /* The part of a crack that a broken bond stands for: an area, or a length in 2D. */
 double pn_law_crack_area(const pn_operator *op, pn_node node, int link);

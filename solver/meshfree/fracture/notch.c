@@ -1,13 +1,13 @@
 #include "solver/meshfree/fracture/notch.h"
 
-/* In horizons. From this length on, the load is within a few percent of Griffith's. */
-constexpr double LONG_ENOUGH = 5;
+#include "solver/meshfree/fracture/law.h"
+
+/* In horizons, in 2D and in 3D. From this length on, the load is within a few percent of
+ * Griffith's. */
+constexpr double LONG_ENOUGH[] = {5, 7};
 
 /* In horizons: how near to the origin a surface must lie to be its cause. */
 constexpr double NEAR = 1.5;
-
-/* In horizons: just beyond the bonds that a point condition protects. */
-constexpr double PAST_PROTECTION = 3;
 
 /* In cells: the steps in which a void is measured. */
 constexpr double STEP = 0.5;
@@ -159,7 +159,7 @@ static void find_axis(const pn_body *body, const double start[3], double most, d
  * surface is no notch. */
 static double notch_length(const pn_body *body, surroundings *found) {
     const pn_lattice *lattice = &body->lattice;
-    double enough = LONG_ENOUGH * body->level->delta;
+    double enough = LONG_ENOUGH[lattice->dimension - 2] * body->level->delta;
     double step = pn_grid_largest_spacing(&lattice->grid);
     double root[3];
     if (pn_normalise(found->normal) == 0) {
@@ -197,7 +197,7 @@ static bool is_within(const pn_body *body, pn_node node, const double place[3], 
     return distance_between(&body->lattice, own, place) <= horizons * body->level->delta;
 }
 
-static void warn_of_conditions(const pn_model *model, const double place[3], pn_notes *warnings) {
+static void warn_of_supports(const pn_model *model, const double place[3], pn_notes *warnings) {
     const pn_boundary *boundary = &model->boundary;
     const pn_support *supports = boundary->supports.items;
     for (int64_t i = 0; i < boundary->supports.count; i++) {
@@ -212,12 +212,16 @@ static void warn_of_conditions(const pn_model *model, const double place[3], pn_
             return;
         }
     }
+}
+
+static void warn_of_points(const pn_model *model, const double place[3], pn_notes *warnings) {
+    const pn_boundary *boundary = &model->boundary;
     const pn_list *lists[] = {&boundary->point_loads, &boundary->pins};
     for (int list = 0; list < 2; list++) {
         const pn_pin *pins = lists[list]->items;
         for (int64_t i = 0; i < lists[list]->count; i++) {
             if (pins[i].condition != PN_NO_CONDITION &&
-                is_within(&model->body, pins[i].node, place, PAST_PROTECTION)) {
+                is_within(&model->body, pins[i].node, place, PN_POINT_REACH)) {
                 pn_notes_add(
                     warnings, boundary->rules.of[pins[i].condition].path,
                     "softening began beside the point of condition %d, so the load that "
@@ -230,6 +234,42 @@ static void warn_of_conditions(const pn_model *model, const double place[3], pn_
     }
 }
 
+/* The condition that acts on the site, if that is a crack's face near the place. */
+static int find_face_load(const pn_model *model, const pn_face_site *site, const double place[3]) {
+    const pn_cell *cell = &model->cells.cut[site->cut];
+    if (cell->faces[site->face].facet != PN_NO_FACET &&
+        is_within(&model->body, cell->node, place, NEAR)) {
+        for (int c = 0; c < model->body.lattice.dimension; c++) {
+            if (site->conditions[c] != PN_NO_CONDITION) {
+                return site->conditions[c];
+            }
+        }
+    }
+    return PN_NO_CONDITION;
+}
+
+/* The faces next to a tip count most for its K, and the new ones there get no load. */
+static void warn_of_face_loads(const pn_model *model, const double place[3], pn_notes *warnings) {
+    const pn_boundary *boundary = &model->boundary;
+    const pn_patch *patches = boundary->patches.items;
+    const pn_face_site *sites = boundary->sites.items;
+    int found = PN_NO_CONDITION;
+    for (int64_t i = 0; found == PN_NO_CONDITION && i < boundary->patches.count; i++) {
+        found = find_face_load(model, &patches[i].site, place);
+    }
+    for (int64_t i = 0; found == PN_NO_CONDITION && i < boundary->sites.count; i++) {
+        found = find_face_load(model, &sites[i], place);
+    }
+    if (found != PN_NO_CONDITION) {
+        pn_notes_add(
+            warnings, boundary->rules.of[found].path,
+            "condition %d acts on a crack's faces up to its tip, but does not follow the "
+            "crack as it grows, so the load that breaks it can be a third too high. For "
+            "a pressure in a crack, pull on the whole outside with the same stress instead",
+            found);
+    }
+}
+
 void pn_warn_of_origin(const pn_model *model, pn_node origin, pn_notes *warnings) {
     const pn_body *body = &model->body;
     double place[3];
@@ -237,20 +277,21 @@ void pn_warn_of_origin(const pn_model *model, pn_node origin, pn_notes *warnings
     surroundings found = look_around(model, place);
     bool is_crack = found.facet != PN_NO_FACET;
     double length = INFINITY;
-    if (!is_crack) {
-        warn_of_conditions(model, place, warnings);
-    }
+    warn_of_points(model, place, warnings);
     if (is_crack) {
+        warn_of_face_loads(model, place, warnings);
         length = crack_length(model, body->cracks.facets[found.facet].crack);
-    } else if (found.size > 0) {
-        length = notch_length(body, &found);
+    } else {
+        warn_of_supports(model, place, warnings);
+        length = found.size > 0 ? notch_length(body, &found) : INFINITY;
     }
-    if (length < LONG_ENOUGH * body->level->delta) {
+    double enough = LONG_ENOUGH[body->lattice.dimension - 2];
+    if (length < enough * body->level->delta) {
         pn_notes_add(warnings, "/horizon",
                      "the %s near %s, where softening began, acts as one of only %.1f horizons, so "
                      "the load that breaks it depends on the horizon, and a crack's can be 15%% "
                      "low or more. Use more cells, until that is %g",
                      is_crack ? "crack" : "notch", pn_lattice_describe(&body->lattice, place).text,
-                     length / body->level->delta, LONG_ENOUGH);
+                     length / body->level->delta, enough);
     }
 }

@@ -31,6 +31,17 @@ static bool has_lost_a_bond(const pn_damage *damage, pn_node node) {
     return record && record->worst == 1;
 }
 
+/* A point's own stress would tear it out at once. So the bonds around it wait for a crack that
+ * began elsewhere, as the one does that runs up to the load on a bent beam. */
+static bool is_guarded(const pn_fracture *fracture, pn_node node, pn_node other) {
+    const uint8_t *flags = fracture->law.flags;
+    if (!((flags[node] | flags[other]) & PN_GUARDED)) {
+        return false;
+    }
+    return fracture->origin == PN_NO_NODE || flags[fracture->origin] & PN_BESIDE_POINT ||
+           !(has_lost_a_bond(&fracture->damage, node) || has_lost_a_bond(&fracture->damage, other));
+}
+
 /* The layer of nodes under a held face would peel off too early. So its bonds wait until their
  * inner node has lost another, and those within the layer until one of their ends has. */
 static bool must_wait(const pn_fracture *fracture, pn_node node, pn_node other) {
@@ -47,8 +58,9 @@ static void judge_bond(scan *work, pn_node node, int link, float integrity) {
     const pn_law *law = &work->fracture->law;
     pn_drive drive = pn_law_drive(law, work->state, node, link);
     double overload = pn_law_overload(drive, integrity);
-    if (overload <= work->overload ||
-        must_wait(work->fracture, node, pn_link_end(law->body, node, link))) {
+    pn_node other = pn_link_end(law->body, node, link);
+    if (overload <= work->overload || must_wait(work->fracture, node, other) ||
+        is_guarded(work->fracture, node, other)) {
         return;
     }
     if (work->scale == 0) {
@@ -132,7 +144,10 @@ static void tally(pn_fracture *fracture, const weakening *change) {
     double before =
         pn_damage_integrity(&fracture->damage, &op->model->body, change->node, change->link);
     double whole = pn_law_crack_area(op, change->node, change->link);
-    fracture->area += whole * (pn_law_spent(change->integrity) - pn_law_spent(before));
+    double area = whole * (pn_law_spent(change->integrity) - pn_law_spent(before));
+    double energy = pn_law_fracture_energy(&fracture->law, change->node, change->link);
+    fracture->area += area;
+    fracture->due += energy > 0 ? area * energy : INFINITY;
     fracture->reached += before == 1 ? whole : 0;
     fracture->cut += change->integrity == 0 ? whole : 0;
     fracture->broken += change->integrity == 0;
@@ -183,6 +198,19 @@ pn_status pn_fracture_init(pn_fracture *fracture, const pn_operator *op, pn_cont
     return status == PN_OK ? pn_damage_init(&fracture->damage, op, context) : status;
 }
 
+/* A crack takes bonds from the nodes within a horizon of it. So one that has run the length a
+ * gives about a/(a + δ). */
+double pn_fracture_maturity(const pn_fracture *fracture) {
+    const pn_body *body = fracture->law.body;
+    const pn_damaged_node *records = fracture->damage.nodes.items;
+    double volume = 0;
+    for (int64_t i = 0; i < fracture->damage.nodes.count; i++) {
+        volume += records[i].worst == 1 ? fracture->damage.op->volume[records[i].node] : 0;
+    }
+    volume *= body->lattice.cell_volume;
+    return volume > 0 ? 2 * body->level->delta * fracture->cut / volume : 0;
+}
+
 void pn_fracture_clear(pn_fracture *fracture) {
     for (int64_t piece = 0; piece < fracture->piece_count; piece++) {
         pn_list_clear(&fracture->found[piece]);
@@ -199,6 +227,7 @@ void pn_fracture_transfer(pn_fracture *fracture, pn_archive *archive) {
     PN_TRANSFER(archive, fracture->area);
     PN_TRANSFER(archive, fracture->reached);
     PN_TRANSFER(archive, fracture->cut);
+    PN_TRANSFER(archive, fracture->due);
     PN_TRANSFER(archive, fracture->broken);
     pn_damage_transfer(&fracture->damage, archive);
 }

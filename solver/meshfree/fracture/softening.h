@@ -13,7 +13,8 @@ typedef struct pn_fracture {
     double area;
     double reached;
     double cut;
-    int64_t broken;      /* bonds with no stiffness left */
+    double due;     /* the energy that the law asks for `area`; INFINITY once a bond has snapped */
+    int64_t broken; /* bonds with no stiffness left */
     int64_t piece_count; /* of a scan's loop */
     pn_list *found;      /* by such piece: the bonds that are to soften */
     double *overloads;   /* and the largest overload */
@@ -23,6 +24,10 @@ typedef struct pn_fracture {
 pn_status pn_fracture_init(pn_fracture *fracture, const pn_operator *op, pn_context *context);
 void pn_fracture_clear(pn_fracture *fracture);
 void pn_fracture_transfer(pn_fracture *fracture, pn_archive *archive);
+
+/* How far the cracks have formed: 0 while a few bonds are broken, and about 1 once they are long.
+ */
+double pn_fracture_maturity(const pn_fracture *fracture);
 
 /* Both need the strains of a state that has this damage. */
 
