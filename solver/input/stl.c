@@ -52,10 +52,29 @@ static pn_vec vector_at(const char *at) {
     return pn_vec_of_floats(values);
 }
 
+static int64_t count_at(const char *header) {
+    return word_at(header + TITLE_BYTES);
+}
+
+/* How many solids the file has, each with its header; 0 unless their counts give its length. Gmsh
+ * may write one for each surface. */
+static int64_t count_solids(pn_span file) {
+    int64_t solids = 0;
+    for (; pn_span_size(file) >= HEADER_BYTES; solids++) {
+        size_t size = HEADER_BYTES + (size_t)count_at(file.at) * FACET_BYTES;
+        if (size == pn_span_size(file)) {
+            return solids + 1;
+        }
+        if (size > pn_span_size(file) || size == HEADER_BYTES) {
+            break;
+        }
+        file.at += size;
+    }
+    return 0;
+}
+
 bool pn_is_certainly_binary_stl(pn_span file) {
-    return pn_span_size(file) >= HEADER_BYTES &&
-           pn_span_size(file) - HEADER_BYTES ==
-               (uint64_t)word_at(file.at + TITLE_BYTES) * FACET_BYTES;
+    return count_solids(file) > 0;
 }
 
 bool pn_is_likely_binary_stl(pn_span file) {
@@ -63,7 +82,7 @@ bool pn_is_likely_binary_stl(pn_span file) {
     if (pn_span_size(file) < HEADER_BYTES + VECTOR_BYTES) {
         return false;
     }
-    uint64_t promised = (uint64_t)word_at(file.at + TITLE_BYTES) * FACET_BYTES;
+    uint64_t promised = (uint64_t)count_at(file.at) * FACET_BYTES;
     uint64_t present = pn_span_size(file) - HEADER_BYTES;
     double normal = pn_vec_length(vector_at(file.at + HEADER_BYTES));
     bool nearly_fits = promised <= present && promised > present / 2;
@@ -71,9 +90,9 @@ bool pn_is_likely_binary_stl(pn_span file) {
     return nearly_fits || (has_normal && (promised > 0 || present % FACET_BYTES == 0));
 }
 
-/* Streaming exporters leave the count at 0. */
+/* For a file whose count does not give its length. Streaming exporters leave the count at 0. */
 static int64_t count_facets(pn_parser *parser) {
-    int64_t promised = word_at(parser->file.at + TITLE_BYTES);
+    int64_t promised = count_at(parser->file.at);
     int64_t bytes = (int64_t)pn_span_size(parser->file) - HEADER_BYTES;
     int64_t present = bytes / FACET_BYTES;
     if (promised > present) {
@@ -81,29 +100,49 @@ static int64_t count_facets(pn_parser *parser) {
                          "the binary STL file is cut off: its header counts %" PRId64
                          " facets, but it holds %" PRId64,
                          promised, present);
-    } else if (promised == 0) {
-        return present;
-    } else if (bytes > promised * FACET_BYTES) {
+    } else if (promised > 0 && bytes % FACET_BYTES == 0) {
+        pn_parser_warn(parser,
+                       "the header counts %" PRId64 " facets, but the file holds %" PRId64
+                       ", which are all read",
+                       promised, present);
+    } else if (promised > 0) {
         pn_parser_warn(parser,
                        "%" PRId64 " bytes follow the %" PRId64 " facets that the header "
                        "counts, and are ignored",
                        bytes - promised * FACET_BYTES, promised);
+        return promised;
     }
-    return promised;
+    return present;
+}
+
+/* Returns where the solid ends. */
+static const char *read_solid(pn_parser *parser, pn_hash *known, const char *header, int64_t count,
+                              int32_t set) {
+    const char *record = header + HEADER_BYTES;
+    for (int64_t facet = 0; facet < count && pn_parser_ok(parser); facet++, record += FACET_BYTES) {
+        int32_t nodes[3];
+        for (int i = 0; i < 3; i++) {
+            parser->place = record + (i + 1) * VECTOR_BYTES;
+            nodes[i] = node_at(parser, known, vector_at(parser->place));
+        }
+        int32_t element = pn_parser_add_element(parser, PN_ELEMENT_TRIANGLE, nodes, 3);
+        pn_parser_add_member(parser, set, PN_MEMBER_ELEMENT, element);
+    }
+    return record;
 }
 
 void pn_read_binary_stl(pn_parser *parser) {
     pn_hash known = {};
     parser->is_binary = true;
-    int64_t count = count_facets(parser);
-    for (int64_t facet = 0; facet < count && pn_parser_ok(parser); facet++) {
-        int32_t nodes[3];
-        for (int i = 0; i < 3; i++) {
-            parser->place =
-                parser->file.at + HEADER_BYTES + facet * FACET_BYTES + (i + 1) * VECTOR_BYTES;
-            nodes[i] = node_at(parser, &known, vector_at(parser->place));
-        }
-        pn_parser_add_element(parser, PN_ELEMENT_TRIANGLE, nodes, 3);
+    const char *header = parser->file.at;
+    int64_t solids = count_solids(parser->file);
+    if (solids == 0) {
+        read_solid(parser, &known, header, count_facets(parser), -1);
+    }
+    for (int64_t i = 0; i < solids && pn_parser_ok(parser); i++) {
+        pn_span title = pn_span_trim((pn_span){header, header + strnlen(header, TITLE_BYTES)});
+        int32_t set = solids > 1 ? pn_parser_set(parser, pn_span_name(title).text) : -1;
+        header = read_solid(parser, &known, header, count_at(header), set);
     }
     finish(parser, &known);
 }

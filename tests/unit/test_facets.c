@@ -219,6 +219,18 @@ static void a_shell_inside_another_is_a_cavity_unless_it_is_a_named_body(void **
     }
 }
 
+static void a_surface_with_two_sides_keeps_its_cavity(void **) {
+    const box boxes[] = {{{{0, 0, 0}}, {{3, 3, 3}}},
+                         {{{1, 1, 1}}, {{2, 2, 2}}, true},
+                         {{{0, 0, 0}}, {{3, 3, 3}}, true},
+                         {{{1, 1, 1}}, {{2, 2, 2}}}};
+    part made = part_of_boxes((writer){.kind = STL, .digits = 9}, boxes, 4);
+    assert_near(pn_facets_volume(made.facets), 27 - 1, 1e-12);
+    assert_false(pn_facets_holds(made.facets, AT(1.5, 1.5, 1.5).at));
+    assert_int_equal(made.warnings.count, 0);
+    part_clear(&made);
+}
+
 static void write_prism(writer *out, const pn_vec *outline, int count, double height) {
     pn_vec top[64];
     for (int i = 0; i < count; i++) {
@@ -362,6 +374,7 @@ int main(void) {
         cmocka_unit_test(boxes_that_touch_and_overlap_are_their_union_in_every_format),
         cmocka_unit_test(shaken_facets_wound_both_ways_make_the_same_solid),
         cmocka_unit_test(a_shell_inside_another_is_a_cavity_unless_it_is_a_named_body),
+        cmocka_unit_test(a_surface_with_two_sides_keeps_its_cavity),
         cmocka_unit_test(normals_are_those_of_the_true_surface),
         cmocka_unit_test(a_finely_drawn_torus_holds_what_its_formula_does),
         cmocka_unit_test(two_meshes_of_one_curve_leave_no_slit),

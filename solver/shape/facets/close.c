@@ -29,6 +29,26 @@ static bool is_balanced(const pn_edges *edges, pn_edge *edge) {
     return true;
 }
 
+static int32_t apex_of(const pn_facets *facets, const pn_edge *edge, int32_t i) {
+    int32_t half = pn_edge_half(edge, i);
+    return pn_facets_entry(facets, half / 3)->vertices[(half + 2) % 3];
+}
+
+/* As in a two-sided export, where each facet has another at its back. Its edges are balanced
+ * whatever its shape, so no remedy would be tried. */
+static bool is_drawn_twice(const pn_facets *facets, const pn_edges *edges) {
+    for (pn_edge edge = {}; pn_edges_next(edges, &edge);) {
+        bool has_repeat = false;
+        for (int32_t i = 1; i < edge.count; i++) {
+            has_repeat |= apex_of(facets, &edge, i) == apex_of(facets, &edge, 0);
+        }
+        if (!has_repeat) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static pn_status refuse_one_sided(const pn_facets_work *work, pn_vec point) {
     return pn_fail(work->error, PN_INVALID, "",
                    "the surface has no inside and outside: it passes "
@@ -156,6 +176,10 @@ static pn_status find_shells(pn_facets_work *work, const pn_edges *edges) {
 pn_status pn_facets_close(pn_facets_work *work) {
     pn_edges edges = {};
     pn_status status = pn_edges_list(&edges, work->facets);
+    if (status == PN_OK && work->facets->input->kind == PN_INPUT_SURFACE &&
+        is_drawn_twice(work->facets, &edges)) {
+        status = pn_facets_drop_repeats(work, &edges);
+    }
     if (status == PN_OK) {
         status = mend(work, &edges);
     }

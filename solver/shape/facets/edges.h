@@ -36,6 +36,7 @@ static inline bool pn_edge_rises(const pn_edge *edge, int32_t i) {
 
 /* The mending of a surface in 3D. Each leaves `edges` up to date. */
 pn_status pn_facets_stitch(pn_facets_work *work, pn_edges *edges);
+pn_status pn_facets_drop_repeats(pn_facets_work *work, pn_edges *edges);
 pn_status pn_facets_keep_hulls(pn_facets_work *work, pn_edges *edges);
 
 #endif

@@ -24,7 +24,8 @@ typedef struct spaces {
     pn_list blades;
 } spaces;
 
-static pn_status drop_repeats(pn_facets *facets) {
+pn_status pn_facets_drop_repeats(pn_facets_work *work, pn_edges *edges) {
+    pn_facets *facets = work->facets;
     pn_hash seen = {};
     int64_t kept = 0;
     bool has_memory = true;
@@ -38,7 +39,7 @@ static pn_status drop_repeats(pn_facets *facets) {
     }
     facets->entries.count = kept;
     pn_hash_clear(&seen);
-    return has_memory ? PN_OK : PN_NO_MEMORY;
+    return has_memory ? pn_edges_list(edges, facets) : PN_NO_MEMORY;
 }
 
 static int compare_blades(const void *a, const void *b) {
@@ -151,7 +152,7 @@ static pn_status find_hulls(spaces *search, const pn_edges *edges) {
 }
 
 pn_status pn_facets_keep_hulls(pn_facets_work *work, pn_edges *edges) {
-    if (drop_repeats(work->facets) != PN_OK || pn_edges_list(edges, work->facets) != PN_OK) {
+    if (pn_facets_drop_repeats(work, edges) != PN_OK) {
         return PN_NO_MEMORY;
     }
     spaces search = {work};
