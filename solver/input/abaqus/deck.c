@@ -2,6 +2,7 @@
 #include "solver/input/abaqus/deck.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 /* The blocks [first, end). */
 typedef struct range {
@@ -111,6 +112,39 @@ static void read_scopes(pn_deck *deck) {
     read_scope(deck, (pn_set_name){""}, none, (range){0, deck->blocks.count});
 }
 
+/* Only pyramids join tetrahedra to a quadrilateral, and Gmsh writes its decks without them. */
+static void warn_of_lost_pyramids(pn_parser *parser) {
+    const pn_mesh *mesh = &parser->input->mesh;
+    bool *in_tetrahedron = pn_parser_allocate(parser, (double)mesh->nodes.count, sizeof(bool));
+    if (!in_tetrahedron) {
+        return;
+    }
+    bool has_pyramids = false;
+    for (int64_t e = 0; e < mesh->elements.count; e++) {
+        pn_element_shape shape = pn_mesh_element(mesh, e)->shape;
+        has_pyramids |= shape == PN_ELEMENT_PYRAMID;
+        for (int i = 0; i < 4 && shape == PN_ELEMENT_TETRAHEDRON; i++) {
+            in_tetrahedron[pn_mesh_nodes_of(mesh, e)[i]] = true;
+        }
+    }
+    int64_t bases = 0;
+    for (int64_t e = 0; e < mesh->elements.count && !has_pyramids; e++) {
+        bool is_base = pn_mesh_element(mesh, e)->shape == PN_ELEMENT_QUADRILATERAL;
+        for (int i = 0; i < 4 && is_base; i++) {
+            is_base = in_tetrahedron[pn_mesh_nodes_of(mesh, e)[i]];
+        }
+        bases += is_base;
+    }
+    free(in_tetrahedron);
+    if (bases > 0) {
+        pn_parser_warn(parser,
+                       "%" PRId64 " quadrilaterals lie on tetrahedra with no pyramids between, so "
+                       "some of the part may be missing. Gmsh leaves pyramids out of a deck: save "
+                       "the mesh as .msh",
+                       bases);
+    }
+}
+
 void pn_read_abaqus(pn_parser *parser) {
     pn_deck deck = {.parser = parser};
     parser->names_are_caseless = true;
@@ -123,6 +157,7 @@ void pn_read_abaqus(pn_parser *parser) {
                        "not define",
                        deck.undefined_members);
     }
+    warn_of_lost_pyramids(parser);
     pn_parser_finish_mesh(parser);
     pn_list_clear(&deck.blocks);
     pn_list_clear(&deck.scopes);

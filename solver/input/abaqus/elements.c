@@ -11,7 +11,7 @@ typedef struct element_type {
 } element_type;
 
 enum {
-    SERENDIPITY_NODES = 20 /* of a C3D27, those that are kept: the rest are optional */
+    SERENDIPITY_NODES = 20 /* of a C3D27, those that it must have */
 };
 
 static const struct {
@@ -89,6 +89,18 @@ static void read_nodes(pn_deck *deck, element_type type, int64_t element, pn_spa
     }
 }
 
+/* Puts a C3D27's own centre after those of its faces, and returns how many nodes to keep. */
+static int order_centres(int32_t nodes[PN_ELEMENT_MOST_NODES]) {
+    int32_t centre = nodes[SERENDIPITY_NODES];
+    bool has_all = centre != PN_HASH_ABSENT;
+    for (int i = SERENDIPITY_NODES; i + 1 < PN_ELEMENT_MOST_NODES; i++) {
+        nodes[i] = nodes[i + 1];
+        has_all &= nodes[i] != PN_HASH_ABSENT;
+    }
+    nodes[PN_ELEMENT_MOST_NODES - 1] = centre;
+    return has_all ? PN_ELEMENT_MOST_NODES : SERENDIPITY_NODES;
+}
+
 static int32_t read_element(pn_deck *deck, element_type type, pn_span line, pn_span *data) {
     pn_parser *parser = deck->parser;
     int64_t label = pn_deck_label(deck, pn_span_field(&line, ','), "an element's number");
@@ -103,7 +115,7 @@ static int32_t read_element(pn_deck *deck, element_type type, pn_span line, pn_s
         nodes[1] = nodes[2];
         nodes[2] = middle;
     }
-    int kept = type.node_count < SERENDIPITY_NODES ? type.node_count : SERENDIPITY_NODES;
+    int kept = type.node_count > SERENDIPITY_NODES ? order_centres(nodes) : type.node_count;
     int32_t element = pn_parser_add_element(parser, type.shape, nodes, kept);
     pn_parser_put(parser, &deck->indices[PN_MEMBER_ELEMENT], key, element);
     pn_parser_push(parser, &deck->labels[PN_MEMBER_ELEMENT], label);
