@@ -14,10 +14,13 @@ void pn_read_npy(pn_parser *parser);
 void pn_read_png(pn_parser *parser);
 void pn_read_tiff(pn_parser *parser);
 
-/* Binary STL has no signature. It is certain if its count gives its length, and likely if its first
+/* Binary STL has no signature. It is certain if its counts give its length, and likely if its first
  * facet looks like one. */
 bool pn_is_certainly_binary_stl(pn_span file);
 bool pn_is_likely_binary_stl(pn_span file);
+
+/* Whether a list of points may begin with this line. */
+bool pn_begins_points(pn_span line);
 
 /* Refuses a file of a known format that is not read here, with the way to convert it. */
 bool pn_refuse_foreign(pn_parser *parser);

@@ -74,10 +74,7 @@ static const format *format_by_line(pn_span line) {
     if (*word.at == '*' && second >= 'a' && second <= 'z') {
         return &ABAQUS;
     }
-    double number = 0;
-    pn_span first = pn_span_field(&word, ',');
-    bool is_header = pn_span_starts(first, "header") || pn_span_is(first, "x");
-    return is_header || pn_span_number(first, &number) ? &POINTS : nullptr;
+    return pn_begins_points(line) ? &POINTS : nullptr;
 }
 
 static const format *format_of_text(pn_span text) {

@@ -123,6 +123,109 @@ static void the_summary_lists_sets_and_a_wrong_name_gets_the_nearest(void **) {
     part_clear(&made);
 }
 
+static void assert_warns(const part *made, const char *words) {
+    assert_int_equal(made->input->warnings.count, words ? 1 : 0);
+    assert_true(!words || strstr(made->input->warnings.items[0].text, words));
+}
+
+/* A binary STL of these facets of the corner of the unit cube, moved along x. */
+static void write_solid(pn_list *file, const char *title, uint32_t count, const char *facets,
+                        float x) {
+    static const int CORNERS[4][3] = {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}};
+    char header[80] = "";
+    snprintf(header, sizeof header, "%s", title);
+    pn_list_append(file, header, sizeof header, 1);
+    pn_list_append(file, &count, sizeof count, 1);
+    for (; *facets; facets++) {
+        float record[13] = {};
+        for (int i = 0; i < 3; i++) {
+            int corner = CORNERS[*facets - '0'][i];
+            record[3 + 3 * i] = x + (float)(corner == 1);
+            record[4 + 3 * i] = (float)(corner == 2);
+            record[5 + 3 * i] = (float)(corner == 3);
+        }
+        pn_list_append(file, record, 50, 1);
+    }
+}
+
+static void a_binary_stl_is_read_to_its_end(void **) {
+    pn_list file = {};
+    write_solid(&file, "base", 1, "0", 0);
+    write_solid(&file, "sides", 3, "123", 0);
+    write_solid(&file, "far", 4, "0123", 2);
+    part made = part_from(&file, nullptr);
+    assert_near(pn_facets_volume(made.facets), 1.0 / 3, 1e-14);
+    assert_true(set_covers(&made, "base", AT(0.2, 0.2, 0)));
+    assert_false(set_covers(&made, "base", AT(0.2, 0, 0.2)));
+    assert_warns(&made, nullptr);
+    part_clear(&made);
+
+    write_solid(&file, "miscounted", 3, "0123", 0);
+    made = part_from(&file, nullptr);
+    assert_near(pn_facets_volume(made.facets), 1.0 / 6, 1e-14);
+    assert_warns(&made, "counts 3 facets, but the file holds 4");
+    part_clear(&made);
+}
+
+/* The unit cube. Its top's centre is raised by 0.09, which adds 4/9 of that to the volume. */
+static void a_hexahedron_of_27_nodes_follows_the_centres_of_its_faces(void **) {
+    const char *places = "000 200 220 020 002 202 222 022 100 210 120 010 102 212 122 012 "
+                         "001 201 221 021 111 110 112 101 211 121 011 ";
+    pn_list file = {};
+    file_print(&file, "*Node\n");
+    for (int node = 1; node <= 27; node++, places += 4) {
+        file_print(&file, "%d, %g, %g, %g\n", node, (places[0] - '0') / 2.0,
+                   (places[1] - '0') / 2.0, (places[2] - '0') / 2.0 + (node == 23 ? 0.09 : 0));
+    }
+    file_print(&file, "*Element, type=C3D27\n1");
+    for (int node = 1; node <= 27; node++) {
+        file_print(&file, ", %d", node);
+    }
+    part made = part_from(&file, nullptr);
+    assert_near(pn_facets_volume(made.facets), 1.04, 0.002);
+    assert_warns(&made, nullptr);
+    part_clear(&made);
+}
+
+static void a_deck_that_has_lost_its_pyramids_gets_a_warning(void **) {
+    for (int has_pyramid = 0; has_pyramid < 2; has_pyramid++) {
+        pn_list file = {};
+        file_print(&file,
+                   "*Node\n1,0,0,0\n2,1,0,0\n3,1,1,0\n4,0,1,0\n5,0.5,0.5,1\n"
+                   "6,0.5,-1,1\n7,0.5,2,1\n*Element,type=CPS4\n1,1,2,3,4\n"
+                   "*Element,type=C3D4\n2,1,2,5,6\n3,3,4,5,7\n%s",
+                   has_pyramid ? "*Element,type=C3D5\n4,1,2,3,4,5\n" : "");
+        part made = part_from(&file, nullptr);
+        assert_warns(&made, has_pyramid ? nullptr : "save the mesh as .msh");
+        part_clear(&made);
+    }
+}
+
+/* Each has two cells of 0.5 by 0.5, in block 7. */
+static void points_may_come_from_a_spreadsheet_or_from_numpy(void **) {
+    const char *const lists[] = {
+        "0,25;0,25;7;0,25\n0,75;0,25;7;0,25\n;;;\n",
+        "0,25\t0,25\t7\t0,25\n0,75\t0,25\t7\t0,25\n",
+        "0.25, 0.25,7, 0.25\n0.75,0.25,7,0.25 # the last\n",
+        "\"x\",\"y\",\"block\",\"volume\"\n\"0,25\",\"0,25\",7,\"0,25\"\n0.75,0.25,7,0.25\n",
+        "volume;block_id;y;x\n0.25;7;0.25;0.25\n0.25;7;0.25;0.75\n",
+        "# x y block_id volume angle\n0.25 0.25 7 0.25 45\n0.75 0.25 7 0.25 45\n",
+        "# header: block_id volume x y\n7 0.25 0.25 0.25\n7 0.25 0.75 0.25\n",
+        "# x y z block_id volume\n0.25 0.25 7 0.25\n0.75 0.25 7 0.25\n",
+    };
+    for (size_t i = 0; i < PN_COUNT(lists); i++) {
+        pn_list file = {};
+        file_print(&file, "%s", lists[i]);
+        part made = part_from(&file, nullptr);
+        assert_int_equal(made.input->dimension, 2);
+        assert_near(pn_facets_volume(made.facets), 0.5, 1e-14);
+        assert_true(pn_facets_holds(made.facets, AT(0.95, 0.05).at));
+        assert_true(set_covers(&made, "7", AT(1, 0.25)));
+        assert_warns(&made, nullptr);
+        part_clear(&made);
+    }
+}
+
 /* Each holds 100 x + 10 y + z, in 2 by 3 by 4 samples. */
 static void arrays_are_indexed_by_x_y_and_z(void **) {
     const char *const names[] = {"npy/bytes.npy",  "npy/half.npy", "npy/fortran.npy",
@@ -181,6 +284,10 @@ int main(void) {
         cmocka_unit_test(sets_cover_their_faces_and_no_others),
         cmocka_unit_test(a_set_is_a_region_and_is_scaled_and_shifted),
         cmocka_unit_test(the_summary_lists_sets_and_a_wrong_name_gets_the_nearest),
+        cmocka_unit_test(a_binary_stl_is_read_to_its_end),
+        cmocka_unit_test(a_hexahedron_of_27_nodes_follows_the_centres_of_its_faces),
+        cmocka_unit_test(a_deck_that_has_lost_its_pyramids_gets_a_warning),
+        cmocka_unit_test(points_may_come_from_a_spreadsheet_or_from_numpy),
         cmocka_unit_test(arrays_are_indexed_by_x_y_and_z),
         cmocka_unit_test(pictures_keep_their_stored_values_with_y_up),
         cmocka_unit_test(numbers_are_read_to_their_last_place),
