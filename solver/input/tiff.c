@@ -162,23 +162,28 @@ static int64_t count_pages(stack *file, page_kind *kind) {
     return pages;
 }
 
-/* ImageJ says in a description how many pages there are, and whether channels take turns. */
-static int64_t imagej_count(TIFF *tiff, const char *key) {
+/* ImageJ and OME say in a description how many pages there are, and whether channels take turns.
+ * Returns the number after the key, or 0 if the description is not of that `kind`. */
+static int64_t described_count(TIFF *tiff, const char *kind, const char *key) {
     const char *description = nullptr;
     int64_t count = 0;
     if (TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description) && description &&
-        strstr(description, "ImageJ=") && strstr(description, key)) {
-        pn_span rest = pn_span_of(strstr(description, key) + strlen(key));
-        pn_span_integer(pn_span_word(&rest), &count);
+        strstr(description, kind) && strstr(description, key)) {
+        const char *digits = strstr(description, key) + strlen(key);
+        pn_span_integer((pn_span){digits, digits + strspn(digits, "0123456789")}, &count);
     }
     return count;
 }
 
-static void check_imagej(stack *file, int64_t pages) {
-    int64_t promised = imagej_count(file->tiff, "\nimages=");
-    int axes = (imagej_count(file->tiff, "\nchannels=") > 1) +
-               (imagej_count(file->tiff, "\nslices=") > 1) +
-               (imagej_count(file->tiff, "\nframes=") > 1);
+static void check_description(stack *file, int64_t pages, int channels) {
+    TIFF *tiff = file->tiff;
+    int64_t promised = described_count(tiff, "ImageJ=", "\nimages=");
+    int axes = (described_count(tiff, "ImageJ=", "\nchannels=") > 1) +
+               (described_count(tiff, "ImageJ=", "\nslices=") > 1) +
+               (described_count(tiff, "ImageJ=", "\nframes=") > 1) +
+               (described_count(tiff, "<OME", " SizeC=\"") > channels) +
+               (described_count(tiff, "<OME", " SizeZ=\"") > 1) +
+               (described_count(tiff, "<OME", " SizeT=\"") > 1);
     if (promised > pages) {
         pn_parser_refuse(file->parser,
                          "the TIFF file is cut off: it describes %" PRId64
@@ -297,7 +302,7 @@ static void read_stack(stack *file) {
     if (pn_parser_ok(parser) && !TIFFSetDirectory(file->tiff, 0)) {
         fail_damaged(file, 0);
     }
-    check_imagej(file, pages);
+    check_description(file, pages, kind.channels);
     check_colours(parser, &kind);
     pn_sample_type type = type_of(parser, &kind);
     pn_begin_pictures(parser, (int64_t[]){kind.width, kind.height, pages}, kind.channels, type);

@@ -1,4 +1,6 @@
 """Jobs whose files are sound, and that may not mean what they say."""
+import struct
+
 import numpy as np
 import pytest
 
@@ -104,6 +106,32 @@ def test_a_deck_that_is_cut_at_a_lines_end_gets_a_warning(server):
     assert server.upload(deck)["warnings"] == []
     (warning,) = server.upload(b"\n".join(deck.splitlines()[:-1]) + b"\n")["warnings"]
     assert "4 of the 20 nodes belong to no element" in warning
+
+
+def tiff_stack(pages, description):
+    """Each page is one pixel, which is the description's first byte."""
+    text = description.encode() + b"\0"
+    tags = [(tag, 4, 1, value) for tag, value in {256: 1, 257: 1, 258: 8, 262: 1}.items()]
+    tags += [(270, 2, len(text), 8), (273, 4, 1, 8), (279, 4, 1, 1)]
+    page = struct.pack("<H", len(tags)) + b"".join(struct.pack("<HHII", *tag) for tag in tags)
+    content = b"II*\0" + struct.pack("<I", 8 + len(text)) + text
+    for left in reversed(range(pages)):
+        content += page + struct.pack("<I", len(content) + len(page) + 4 if left else 0)
+    return content
+
+
+@pytest.mark.parametrize(
+    "description, status",
+    [
+        ("ImageJ=1.54\nimages=4\nslices=4\n", 201),
+        ("ImageJ=1.54\nimages=4\nchannels=2\nslices=2\n", 422),
+        ('<OME><Pixels SizeC="1" SizeZ="4" SizeT="1"/></OME>', 201),
+        ('<OME><Pixels SizeC="2" SizeZ="2" SizeT="1"/></OME>', 422),
+    ],
+)
+def test_a_stack_whose_channels_take_turns_is_refused(server, description, status):
+    answer = server.post("/v1/files", tiff_stack(4, description))
+    assert answer.status == status and (b"hyperstack" in answer.body) == (status == 422)
 
 
 def points(header):

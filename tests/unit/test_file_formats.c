@@ -201,6 +201,16 @@ static void a_deck_that_has_lost_its_pyramids_gets_a_warning(void **) {
     }
 }
 
+static void a_decks_set_may_give_its_labels_as_real_numbers(void **) {
+    pn_list file = {};
+    file_print(&file, "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n*Element,type=CPS3\n1,1,2,3\n10,1,3,4\n"
+                      "*Elset,elset=upper\n10.0\n");
+    part made = part_from(&file, nullptr);
+    assert_true(set_covers(&made, "upper", AT(0.5, 1)));
+    assert_false(set_covers(&made, "upper", AT(0.5, 0)));
+    part_clear(&made);
+}
+
 /* Each has two cells of 0.5 by 0.5, in block 7. */
 static void points_may_come_from_a_spreadsheet_or_from_numpy(void **) {
     const char *const lists[] = {
@@ -287,6 +297,7 @@ int main(void) {
         cmocka_unit_test(a_binary_stl_is_read_to_its_end),
         cmocka_unit_test(a_hexahedron_of_27_nodes_follows_the_centres_of_its_faces),
         cmocka_unit_test(a_deck_that_has_lost_its_pyramids_gets_a_warning),
+        cmocka_unit_test(a_decks_set_may_give_its_labels_as_real_numbers),
         cmocka_unit_test(points_may_come_from_a_spreadsheet_or_from_numpy),
         cmocka_unit_test(arrays_are_indexed_by_x_y_and_z),
         cmocka_unit_test(pictures_keep_their_stored_values_with_y_up),

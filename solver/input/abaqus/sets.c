@@ -102,11 +102,17 @@ static void add_set(pn_deck *deck, const target *to, int64_t source) {
     }
 }
 
+/* meshio writes the label 39 as 39.0. */
+static bool is_label(pn_span entry, int64_t *label) {
+    bool has_point = pn_span_size(entry) > 2 && entry.end[-2] == '.' && entry.end[-1] == '0';
+    return pn_span_integer((pn_span){entry.at, entry.end - (has_point ? 2 : 0)}, label);
+}
+
 /* An entry is a label or a set, perhaps after the name of an instance and a dot. */
 static void add_entry(pn_deck *deck, const target *to, pn_span entry) {
     int64_t label = 0;
     bool has_labels = to->named != PN_MEMBER_SIDE;
-    if (has_labels && pn_span_integer(entry, &label)) {
+    if (has_labels && is_label(entry, &label)) {
         deck->undefined_members += !add_label(deck, to, to->scope, label);
         return;
     }
