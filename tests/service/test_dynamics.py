@@ -203,6 +203,13 @@ def test_a_load_that_the_steps_cannot_follow_is_warned_of(server, load):
     assert any("too fast" in warning for warning in server.solve(job)["result"]["warnings"])
 
 
+def test_a_body_that_turns_to_dust_is_warned_of(server):
+    material = {"young": 1, "poisson": 0.25, "density": 1, "critical_stretch": 0.001}
+    dynamics = {"duration": 0.5, "frames": 1, "initial_velocity": ["x", "y"]}
+    job = make_job((16, 16), material=material, boundary=[], dynamics=dynamics)
+    assert any("smaller than a horizon" in w for w in server.solve(job)["result"]["warnings"])
+
+
 def test_heavy_damping_shortens_the_step(server):
     dynamics = {"duration": 0.1, "frames": 1, "damping": 1000, "initial_velocity": [1, 0]}
     job = make_job(material=SOLID, boundary=[], dynamics=dynamics)

@@ -220,6 +220,12 @@ def test_a_long_slot_is_no_short_notch(server):
     assert not any("horizons" in warning for warning in server.solve(job)["result"]["warnings"])
 
 
+def test_a_round_outside_is_no_notch(server):
+    job = square(16, cracks=[], domain="hypot(x-0.5, y-0.5)<=0.45", unbreakable="y>0.2")
+    job.update(boundary=[{"on": "all", "pressure": -1}], growth={"until": "peak", "frames": 1})
+    assert not any("the notch" in warning for warning in server.solve(job)["result"]["warnings"])
+
+
 def test_the_compact_specimen_breaks_at_the_standards_load(server):
     job = server.get("/v1/examples/compact-tension").json
     result = server.solve({**job, "growth": {"until": "peak", "frames": 1}})["result"]

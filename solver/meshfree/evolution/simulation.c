@@ -24,6 +24,7 @@ constexpr double MOST_EXCESS = 1.5;
 constexpr double GROWN = 0.6;
 
 constexpr double NOTABLE_LOST_LOAD = 0.02;
+constexpr double NOTABLE_DUST = 0.2;
 
 static bool interpolate(const pn_body *body, const double place[3], pn_gauge *gauge) {
     pn_node nearest = gauge->nodes[0];
@@ -249,7 +250,8 @@ static void warn(const pn_simulation *simulation, pn_notes *warnings) {
 }
 
 /* Fragments with fewer nodes than one horizon holds are dust, and do not count. */
-static pn_status describe_fracture(const pn_simulation *simulation, pn_history *history) {
+static pn_status describe_fracture(const pn_simulation *simulation, pn_history *history,
+                                   pn_notes *warnings) {
     const pn_fracture *fracture = &simulation->fracture;
     const pn_body *body = &simulation->model->body;
     history->fracture.is_possible = true;
@@ -265,6 +267,14 @@ static pn_status describe_fracture(const pn_simulation *simulation, pn_history *
         pn_pieces_find(&pieces);
         int32_t count = pn_pieces_count(&pieces, 2 * body->family.count);
         history->fracture.pieces = count > body->piece_count ? count : body->piece_count;
+        double dust = (double)pn_pieces_dust(&pieces, 2 * body->family.count) / body->count;
+        if (dust > NOTABLE_DUST) {
+            pn_notes_add(warnings, "/horizon",
+                         "%.0f%% of the body has broken into fragments smaller than a horizon, "
+                         "which the grid cannot resolve and \"pieces\" leaves out. Use more "
+                         "cells, or check the size of the loads",
+                         100 * dust);
+        }
     }
     pn_pieces_clear(&pieces);
     return status;
@@ -292,9 +302,11 @@ pn_status pn_simulation_observe(pn_simulation *simulation, pn_frame *frame, pn_r
         read_gauge(simulation->state, &simulation->gauges[i], 1, report->probes[i].displacement);
     }
     history->energy = simulation->energy;
+    if (status == PN_OK && simulation->can_break) {
+        status = describe_fracture(simulation, history, &report->warnings);
+    }
     if (status == PN_OK && report->warnings.incomplete) {
         return pn_fail_memory(&context->error, "a warning");
     }
-    return status == PN_OK && simulation->can_break ? describe_fracture(simulation, history)
-                                                    : status;
+    return status;
 }

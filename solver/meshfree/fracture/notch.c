@@ -159,7 +159,7 @@ static void find_axis(const pn_body *body, const double start[3], double most, d
  * surface is no notch. */
 static double notch_length(const pn_body *body, surroundings *found) {
     const pn_lattice *lattice = &body->lattice;
-    double enough = LONG_ENOUGH[lattice->dimension - 2] * body->level->delta;
+    double enough = LONG_ENOUGH[lattice->dimension == 3] * body->level->delta;
     double step = pn_grid_largest_spacing(&lattice->grid);
     double root[3];
     if (pn_normalise(found->normal) == 0) {
@@ -169,7 +169,10 @@ static double notch_length(const pn_body *body, surroundings *found) {
         root[i] = found->place[i] / found->size;
     }
     double start[3];
-    step_from(lattice, root, found->normal, STEP * step, start);
+    int steps = 0;
+    do { /* the centre of a convex surface lies in the solid */
+        step_from(lattice, root, found->normal, ++steps * STEP * step, start);
+    } while (pn_solid_holds(&body->solid, start) && steps * STEP * step < body->level->delta);
     double axis[3] = {};
     find_axis(body, start, 2 * enough, axis);
     double across = distance_to_solid(body, start, axis, 2 * enough);
@@ -285,7 +288,7 @@ void pn_warn_of_origin(const pn_model *model, pn_node origin, pn_notes *warnings
         warn_of_supports(model, place, warnings);
         length = found.size > 0 ? notch_length(body, &found) : INFINITY;
     }
-    double enough = LONG_ENOUGH[body->lattice.dimension - 2];
+    double enough = LONG_ENOUGH[body->lattice.dimension == 3];
     if (length < enough * body->level->delta) {
         pn_notes_add(warnings, "/horizon",
                      "the %s near %s, where softening began, acts as one of only %.1f horizons, so "

@@ -96,3 +96,11 @@ int32_t pn_pieces_count(const pn_pieces *pieces, int32_t fewest_nodes) {
     }
     return count;
 }
+
+int32_t pn_pieces_dust(const pn_pieces *pieces, int32_t fewest_nodes) {
+    int32_t nodes = 0;
+    for (pn_node node = 0; node < pieces->damage->op->model->body.lattice.size; node++) {
+        nodes += pieces->sizes[node] < fewest_nodes ? pieces->sizes[node] : 0;
+    }
+    return nodes;
+}

@@ -21,4 +21,7 @@ void pn_pieces_find(pn_pieces *pieces);
 /* Of those last found, the ones of at least this many nodes. */
 int32_t pn_pieces_count(const pn_pieces *pieces, int32_t fewest_nodes);
 
+/* The nodes of the pieces that such a count leaves out. */
+int32_t pn_pieces_dust(const pn_pieces *pieces, int32_t fewest_nodes);
+
 #endif
