@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -16,6 +17,16 @@
 #include "server/check/system.h"
 #include "server/store/file_paths.h"
 
+/* Every format has line ends or zero bytes, and `curl -d` drops both. */
+static void suspect_curl(const void *bytes, size_t size, pn_failure *failure) {
+    if (failure->kind == PN_FAILURE_INVALID_FILE && size > 0 && !memchr(bytes, '\n', size) &&
+        !memchr(bytes, '\r', size) && !memchr(bytes, '\0', size)) {
+        size_t length = strlen(failure->detail);
+        snprintf(failure->detail + length, sizeof failure->detail - length,
+                 ". It has no line ends: with curl, send it by --data-binary @FILE, not by -d");
+    }
+}
+
 static void describe_file(const pn_check_order *order, const char *name, pn_message *yield,
                           pn_failure *failure) {
     int file = open(order->path, O_RDONLY | O_CLOEXEC);
@@ -29,6 +40,7 @@ static void describe_file(const pn_check_order *order, const char *name, pn_mess
         pn_message_put_text(yield, cJSON_GetStringValue(cJSON_GetObjectItem(facts, "id")));
         pn_message_move_text(yield, facts ? pn_json_print(facts, false) : nullptr);
         cJSON_Delete(facts);
+        suspect_curl(bytes, size, failure);
     }
     if (bytes && bytes != MAP_FAILED) {
         munmap(bytes, size);

@@ -134,6 +134,19 @@ def test_a_stack_whose_channels_take_turns_is_refused(server, description, statu
     assert answer.status == status and (b"hyperstack" in answer.body) == (status == 422)
 
 
+def test_a_file_or_a_set_that_is_named_bare_is_shown_its_form(server):
+    held = {"on": "wall", "displacement": [0, 0]}
+    errors = server.post("/v1/jobs", make_job(domain="Lug 1.STL", boundary=[held])).json["errors"]
+    found = {error["pointer"]: error["detail"] for error in errors}
+    assert '{"file": NAME}' in found["/domain"] and '{"set": NAME}' in found["/boundary/0/on"]
+
+
+def test_a_file_that_has_lost_its_line_ends_is_shown_how_to_send_it(server):
+    deck = inp(block((1, 1, 1)))
+    assert b"--data-binary" in server.post("/v1/files", deck.replace(b"\n", b"")).body
+    assert b"--data-binary" not in server.post("/v1/files", deck[:-10]).body
+
+
 def points(header):
     rows = [f"{x} {y} {z} {1 + x // 2} 1" for x, y, z in np.ndindex(4, 2, 2)]
     return "\n".join([f"header: {header}", *rows, ""]).encode()

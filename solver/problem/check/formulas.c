@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "solver/base/memory.h"
 #include "solver/formula/vocabulary.h"
 #include "solver/problem/check/topics.h"
 #include "solver/problem/kernel.h"
@@ -104,8 +105,24 @@ static bool holds_throughout(pn_formula *formula, const pn_grid *grid) {
     return true;
 }
 
-/* Also refuses a level set that is given in place of a condition. */
+static bool names_shape_file(const char *text) {
+    static const char *const suffixes[] = {".stl", ".obj", ".msh", ".inp", ".txt"};
+    const char *dot = text ? strrchr(text, '.') : nullptr;
+    for (size_t i = 0; dot && i < PN_COUNT(suffixes); i++) {
+        if (strcasecmp(dot, suffixes[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Also refuses a level set or a file's name that is given in place of a condition. */
 static void check_selector(const pn_checker *checker, const pn_expression *expression) {
+    if (expression == &checker->problem->domain && names_shape_file(expression->text)) {
+        pn_fault(checker->faults, expression->where,
+                 "text here is a formula; for a part from a file, write {\"file\": NAME}");
+        return;
+    }
     if (!check_formula(checker, expression) || !checker->has_level || compares(expression->text)) {
         return;
     }

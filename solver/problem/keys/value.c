@@ -164,9 +164,11 @@ static pn_status to_surfaces(pn_value *value, const pn_key *form, int dimension,
                        "condition for each and share a total between them, or join them into one "
                        "set in the file");
     }
-    pn_status status = to_index(value, form, where, error);
-    if (status != PN_OK) {
-        return status;
+    pn_error refusal;
+    if (to_index(value, form, where, &refusal) != PN_OK) {
+        bool has_guess = refusal.message[strlen(refusal.message) - 1] == '?';
+        return pn_fail(error, PN_INVALID, where, "%s%s A file's set is written {\"set\": NAME}",
+                       refusal.message, has_guess ? "" : ".");
     }
     int surface = (int)value->number;
     return become(value, surface == PN_SURFACE_ALL ? pn_all_surfaces(dimension) : 1U << surface);
