@@ -61,6 +61,8 @@ def test_an_array_over_the_nodes_acts_node_by_node(sheared):
     np.testing.assert_allclose(field - 2 * x, np.zeros((9, 9, 1)), atol=1e-9)
     chosen = np.where(x > 0.5, field, -x)
     np.testing.assert_allclose(chosen, np.where(x > 0.5, 2 * x, -x)[..., None], atol=1e-9)
+    assert np.allclose(field, 2 * x) and not np.allclose(2 * x.T, field)
+    assert np.isclose(field, 2 * x).shape == np.clip(field, 0, x).shape == (9, 9, 1)
 
 
 def test_a_plane_or_a_frame_that_cannot_be_is_named(sheared):

@@ -20,6 +20,8 @@ PACKAGE = ROOT / "clients/python/src"
 DAEMON = BUILD / "bin/perinavd"
 PULLED = [{"on": "xmin", "displacement": [0, 0]}, {"on": "xmax", "traction": [1, 0]}]
 
+pytestmark = pytest.mark.filterwarnings("ignore::perinav.ResultWarning")
+
 
 @pytest.fixture(autouse=True)
 def this_build(monkeypatch):
@@ -70,6 +72,19 @@ def test_a_job_file_with_a_part_and_a_dictionary_with_an_array(tmp_path):
 
     stiff = energy("E", arrays={"E": {"file": np.full((4, 4), 4.0)}})
     assert stiff == pytest.approx(energy(1) / 4)
+
+
+def test_it_issues_the_warnings_of_a_grid_that_is_too_coarse():
+    holed = "hypot(x - 0.5, y - 0.5) > 0.15"
+    with pytest.warns(perinav.ResultWarning, match="peak stress") as caught:
+        job = perinav.solve(make_job((20, 20), domain=holed, boundary=PULLED))
+    assert [str(each.message) for each in caught] == job.result["warnings"]
+    assert caught[0].filename == __file__
+
+
+def test_a_number_that_is_not_finite_is_named():
+    with pytest.raises(ValueError, match="^/probes/1/0: must be a finite number, not nan"):
+        perinav.solve(make_job(probes=np.array([[0, 0], [np.nan, 0]])))
 
 
 def test_studies_dynamics_and_growth(capsys):

@@ -56,7 +56,12 @@ class Body:
         return self._encode({"job": job, **members})
 
     def _encode(self, value: object) -> bytes:
-        return json.dumps(self._resolve(value, ""), default=_plain, allow_nan=False).encode()
+        resolved = self._resolve(value, "")
+        try:
+            return json.dumps(resolved, default=_plain, allow_nan=False).encode()
+        except ValueError:
+            _check_finite(resolved, "")
+            raise
 
     def _resolve(self, value: object, key: str) -> object:
         """`key` is that of the nearest object above: a job's own, or a sweep's pointer."""
@@ -104,6 +109,17 @@ def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(members) < len(pairs):
         raise ValueError("the job has a key twice")
     return members
+
+
+def _check_finite(value: object, pointer: str) -> None:
+    """Names the first number that JSON cannot hold."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, float) and not np.isfinite(value):
+        raise ValueError(f"{pointer}: must be a finite number, not {value}") from None
+    if isinstance(value, (dict, list)):
+        for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+            _check_finite(part, f"{pointer}/{str(key).replace('~', '~0').replace('/', '~1')}")
 
 
 def _plain(value: object) -> object:

@@ -13,6 +13,13 @@ class Fault(NamedTuple):
     detail: str
 
 
+class ResultWarning(UserWarning):
+    """One of a result's `warnings`, such as that the grid is too coarse."""
+
+    def __str__(self) -> str:
+        return _printable(super().__str__())
+
+
 class PerinavError(Exception):
     """The base of every exception of this package."""
 

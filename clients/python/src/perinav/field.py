@@ -14,6 +14,7 @@ from .plot import draw
 from .transport import blocks
 
 _NUMERIC = (int, float, complex, np.ndarray, np.generic)
+_ELEMENTWISE = (np.where, np.isclose, np.allclose, np.clip)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +71,8 @@ class Field(NDArrayOperatorsMixin):
         return targets[0] if len(targets) == 1 else result
 
     def __array_function__(self, function: Any, types: Any, inputs: Any, options: Any) -> Any:
-        """`np.where` is no ufunc, but aligns its operands as one does."""
-        if function is np.where and len(inputs) == 3:
+        """Some functions are no ufuncs, but align their operands as one does."""
+        if function in _ELEMENTWISE and len(inputs) > 1:
             inputs = tuple(self._align(each) for each in inputs)
         return self.values.__array_function__(function, (np.ndarray,), inputs, options)
 

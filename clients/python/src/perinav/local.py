@@ -7,12 +7,13 @@ import os
 import re
 import threading
 import uuid
+import warnings
 import weakref
 from collections import Counter
 
 from .body import Body, Description
 from .daemon import Daemon
-from .errors import PerinavError
+from .errors import PerinavError, ResultWarning
 from .file import File
 from .job import Job
 from .resource import Progress
@@ -74,6 +75,7 @@ def solve(job: Description, *, timeout: float | None = None, progress: Progress 
 
     Ctrl-C, the end of `timeout` or any other exception stops the job. Its fields and files can be
     read for as long as the Job is kept and this process runs. Raises NoSolver without perinavd.
+    Each of the result's warnings is also issued as a ResultWarning.
     """
     global _session
     with _lock:
@@ -86,7 +88,8 @@ def solve(job: Description, *, timeout: float | None = None, progress: Progress 
         with contextlib.suppress(PerinavError):
             submitted.cancel()
         raise
-    _ = submitted.result
+    for text in submitted.result["warnings"]:
+        warnings.warn(text, ResultWarning, stacklevel=2)
     return submitted
 
 
