@@ -118,6 +118,12 @@ declare namespace Api {
     j: number;
   }
 
+  /** A result of release 1.0.0 has no moment. */
+  interface Reaction {
+    force: number[];
+    moment?: number | number[];
+  }
+
   interface Peak {
     von_mises: number;
     at: number[];
@@ -141,7 +147,7 @@ declare namespace Api {
     growth?: { first_factor: number | null; peak_factor: number | null; ended: string | null };
     fracture?: { area: number; pieces: number };
     strain_energy?: number;
-    boundary?: { force: number[] }[];
+    boundary?: Reaction[];
     cracks?: { tips: Tip[] }[];
   }
 

@@ -86,7 +86,9 @@ def test_a_job_that_breaks_is_written_in_the_form_alone(page, server):
     assert float(page.value("Bulk modulus")) == pytest.approx(210e3 / (3 - 6 * 0.3))
     page.press("Add a crack")
     page.press("Add a region")
+    page.type("Ratio δ / h", "2")
     page.choose("Analysis", "Growth: slow loading until it breaks")
+    assert draft(page)["horizon"] == {"ratio": 3}
     page.type("Fracture energy", "0.1")
     page.choose("Until", "Peak")
     unfold(page, "More")

@@ -144,13 +144,20 @@ def test_probes_reactions_and_tips_are_tabulated(page, server):
     probe, tip = document["result"]["probes"][0], document["result"]["cracks"][0]["tips"][0]
     page.open(server, f"jobs/{document['id']}")
     assert page.table("Reactions and loads") == [
-        {"Condition": "#0 displacement on ymin", "Fx": "-1", "Fy": "-5"},
-        {"Condition": "#1 force on ymax", "Fx": "1", "Fy": "5"},
+        {"Condition": "#0 displacement on ymin", "Fx": "-1", "Fy": "-5", "Mz": "-1.5"},
+        {"Condition": "#1 force on ymax", "Fx": "1", "Fy": "5", "Mz": "1.5"},
     ]
     shown = {**page.table("Probes")[0], **page.table("Crack tips")[0]}
     assert shown["Probe"] == shown["Crack"] == "0"
     expected = [probe["displacement"][1], probe["stress"][0][1], tip["k1"], tip["k2"]]
     assert [float(shown[k]) for k in ("uy", "σxy", "KI", "KII")] == pytest.approx(expected, 1e-4)
+
+
+def test_a_torque_is_tabulated_without_the_rounding_of_its_forces(page, server):
+    boundary = [{"on": "xmin", "displacement": [0, 0, 0]}, {"on": "xmax", "moment": [7, 0, 0]}]
+    page.open(server, f"jobs/{server.solve(make_job((6, 6, 6), boundary=boundary))['id']}")
+    for shown, torque in zip(page.table("Reactions and loads"), ("-7", "7")):
+        assert list(shown.values())[1:] == ["0", "0", "0", torque, "0", "0"]
 
 
 @pytest.mark.parametrize("route", ["jobs/0000", "nowhere", "new?example=none"])

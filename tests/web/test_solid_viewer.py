@@ -59,6 +59,15 @@ def reading(page, right=0, up=0):
     return float(value), np.array(point.split(","), float)
 
 
+def test_a_solid_stays_in_view_when_the_window_narrows(page, server):
+    show(page, server, make_job(grid={"cells": [24, 4, 4], "max": [6, 1, 1]}))
+    wide = pixels(page).shape[1]
+    page.emulate(width=390)
+    page.until(lambda: canvas(page).get_property("width") < wide, "a narrower picture")
+    covered = pixels(page)[..., 3].any(axis=0)
+    assert covered.mean() > 0.8 and not covered[0] and not covered[-1]
+
+
 def test_a_hollow_ball_opens_cut_and_turns_and_deforms(page, server):
     radius = "sqrt((x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2)"
     job = make_job((20,) * 3, domain=f"abs({radius} - 0.35) < 0.11", exact=[0, 0, "2 + z"])

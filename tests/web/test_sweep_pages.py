@@ -95,4 +95,17 @@ def test_a_singular_peak_is_marked_and_large_values_have_exponents(page, server)
     rows = page.table("Table")
     assert [row["material/young"] for row in rows] == ["70123456789", "2.1e11"]
     assert all(row["Peak von Mises"].startswith("singular ") for row in rows)
+    page.see("Crack 0 KI", ".drawing")
+    page.choose("Result", "Peak von Mises")
     page.see("Peak von Mises (singular)", ".drawing")
+
+
+def test_a_point_load_has_a_singular_displacement_and_a_moment(page, server):
+    boundary = [{"on": "xmin", "displacement": [0, 0]}, {"at": [1, 1], "force": [0, 1]}]
+    body = {"job": make_job((16, 16), boundary=boundary), "vary": {"/boundary/1/force/1": [2, 3]}}
+    page.open(server, f"sweeps/{server.post('/v1/sweeps', body).json['id']}")
+    page.see("2 of 2 succeeded")
+    assert all(row["Largest displacement"].startswith("singular ") for row in page.table("Table"))
+    page.choose("Result", "Condition 1 Mz")
+    shown = markers(page, "Condition 1 Mz against boundary/1/force/1")
+    assert [text.split(": ")[-1] for text in shown] == ["2 at 2", "3 at 3"]

@@ -4,7 +4,7 @@ import { h } from "../ui/dom.js";
 import { formatJson } from "../ui/format.js";
 import { draftOf, sweepDraft } from "./draft.js";
 import { getAt, isObject, withValue, without } from "./pointer.js";
-import { PLAIN_JOB, tidy } from "./seeds.js";
+import { RATIO, tidy } from "./seeds.js";
 import { readSource } from "./source.js";
 
 /** A part starts with about this many nodes, and with no more than these in its box. */
@@ -107,11 +107,12 @@ function withShape(job, file, old) {
     const value = getAt(job, `/${key}`);
     return value === undefined ? [] : [[key, value]];
   });
+  const isStatic = !getAt(job, "/dynamics") && !getAt(job, "/growth");
   const fresh = {
     name: file.name,
     domain: { file: file.id },
     grid: { spacing: spacingFor(file) },
-    horizon: PLAIN_JOB.horizon,
+    horizon: { ratio: file.dimension === 3 && isStatic ? RATIO.cheap : RATIO.usual },
     ...Object.fromEntries(kept),
   };
   return file.dimension === 3 ? without(fresh, "/material/plane") : fresh;

@@ -4,11 +4,14 @@ import { shapesIn } from "./schema.js";
 
 /** @import {Key, Shape} from "./schema.js" */
 
+/** Ratios of the horizon. The lower is much cheaper in 3D, but its lattice traps a crack. */
+export const RATIO = { usual: 3, cheap: 2 };
+
 /** @type {Api.JsonObject} */
 export const PLAIN_JOB = {
   name: "A clamped steel plate, in N and mm",
   grid: { cells: [100, 40], max: [100, 40] },
-  horizon: { ratio: 2 },
+  horizon: { ratio: RATIO.usual },
   material: { young: 210e3, poisson: 0.3, plane: "stress" },
   scheme: "meshfree",
   boundary: [

@@ -12,7 +12,8 @@ const STRESS_FIELDS = ["von_mises", "stress", "strain"];
  */
 export function marksOf({ peak, max_displacement: largest }, field) {
   if (field === "displacement" && largest) {
-    return [{ at: largest.at, text: `Largest ${formatNumber(largest.value)}` }];
+    const caveat = largest.singular ? ", singular" : "";
+    return [{ at: largest.at, text: `Largest ${formatNumber(largest.value)}${caveat}` }];
   }
   if (!peak || !STRESS_FIELDS.includes(field)) return [];
   const value = (field === "von_mises" ? "" : "von Mises ") + formatNumber(peak.von_mises);

@@ -50,10 +50,11 @@ export const TOTALS = [
 ];
 
 /**
- * Whether the measure is a peak that rises with every finer grid.
+ * Whether the measure rises with every finer grid.
  * @param {string | undefined} path @param {Api.Figures} source
  */
 export function isSingular(path, source) {
+  if (path === "max_displacement/value") return Boolean(source.max_displacement?.singular);
   return path === "peak/von_mises" && Boolean(source.peak?.singular);
 }
 

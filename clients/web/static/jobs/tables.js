@@ -8,7 +8,8 @@ import { card } from "../ui/widgets.js";
 /** @import {Column} from "../ui/table.js" */
 
 /**
- * @typedef {{name: string, index: string, read: (probe: Api.Probe) => number | undefined}} Reading
+ * @template [Source=Api.Probe]
+ * @typedef {{name: string, index: string, read: (source: Source) => number | undefined}} Reading
  */
 
 /** @param {string} name @param {string} index */
@@ -69,26 +70,47 @@ function describeCondition(condition) {
   ];
 }
 
+/**
+ * The numbers that a condition's totals hold. A moment in the plane is about z.
+ * @param {Api.Reaction} sample @returns {Reading<Api.Reaction>[]}
+ */
+export function reactionReadings({ force, moment = [] }) {
+  /** @type {Reading<Api.Reaction>[]} */
+  const forces = force.map((_, i) => ({ name: "F", index: AXES[i], read: (r) => r.force[i] }));
+  const axes = Array.isArray(moment) ? AXES.slice(0, moment.length) : ["z"];
+  return forces.concat(
+    axes.map((index, i) => ({ name: "M", index, read: (r) => [r.moment].flat()[i] })),
+  );
+}
+
 /** @param {Api.Result} result @param {Api.JsonObject} description */
-export function reactionsCard({ boundary }, description) {
+export function reactionsCard({ boundary, grid, horizon, peak }, description) {
   if (!boundary?.length) return null;
   const conditions = /** @type {Api.JsonObject[]} */ (description.boundary);
-  /** @type {Column<{force: number[]}>[]} */
+  /** @type {Column<Api.Reaction>[]} */
   const columns = [
     {
       title: "Condition",
-      cell: (_, i) => [`#${i} `, ...describeCondition(conditions[i])],
+      cell: (_, i) => h("div", { class: "phrase" }, `#${i} `, describeCondition(conditions[i])),
       text: true,
     },
   ];
-  const forces = boundary.flatMap(({ force }) => force);
-  for (const i of boundary[0].force.keys()) {
+  // Under a pressure all round, every total is rounding. The stress then gives a force's scale.
+  const typical = (peak?.von_mises ?? 0) * horizon ** (grid.cells.length - 1);
+  const forces = [typical, ...boundary.flatMap(({ force }) => force)];
+  const arm = Math.hypot(...grid.max.map((high, axis) => high - grid.min[axis]));
+  const moments = [...forces.map((f) => f * arm), ...boundary.flatMap((r) => r.moment ?? [])];
+  for (const { name, index, read } of reactionReadings(boundary[0])) {
+    const others = name === "F" ? forces : moments;
     columns.push({
-      title: symbol("F", AXES[i]),
-      cell: ({ force }) => formatNumber(denoised(force[i], forces)),
+      title: symbol(name, index),
+      cell: (reaction) => formatNumber(denoised(read(reaction) ?? NaN, others)),
     });
   }
-  return card("Reactions and loads", table("Total force of each condition", columns, boundary));
+  return card("Reactions and loads", [
+    table("Totals of each condition", columns, boundary),
+    boundary[0].moment !== undefined && h("small", {}, "Moments are about the origin."),
+  ]);
 }
 
 /** @param {Api.Result} result */

@@ -1,7 +1,7 @@
 /** Getting a picture of a draft, even of one that has faults. */
 import { ApiError, postJson } from "../api/client.js";
 import { getAt, isWithin, listAt, without } from "../editor/pointer.js";
-import { PLAIN_JOB } from "../editor/seeds.js";
+import { RATIO } from "../editor/seeds.js";
 
 const UNSEEN = ["/name", "/probes", "/solver", "/study", "/time_limit"];
 const SHAPE_KEYS = ["grid", "domain", "parameters", "arrays"];
@@ -29,7 +29,7 @@ function sketchOf(job, faults) {
   const regions = sound("/regions", ["where"]);
   const sketch = {
     ...Object.fromEntries(SHAPE_KEYS.map((key) => [key, getAt(job, `/${key}`)])),
-    horizon: PLAIN_JOB.horizon,
+    horizon: { ratio: RATIO.cheap },
     material: STAND_IN,
     scheme: "meshfree",
     boundary: conditions.map(({ members }) => ({ ...members, pressure: 0 })),

@@ -64,6 +64,7 @@ export class Stage {
     this.origin = [0, 0, 0];
     this.requested = false;
     this.wantsFit = false;
+    this.fittedZoom = NaN;
 
     // The body is scaled to fit a ball of radius 1, so that the camera suits any units.
     this.body = new three.Group();
@@ -182,7 +183,8 @@ export class Stage {
       if (document.activeElement !== canvas && !event.ctrlKey) event.stopPropagation();
     };
     element.addEventListener("wheel", guard, { capture: true, passive: true });
-    onWidth(element, () => this.redraw());
+    // A body that filled the view goes on filling it, as when a phone is turned.
+    onWidth(element, () => (this.camera.zoom === this.fittedZoom ? this.zoomBy(0) : this.redraw()));
     const theme = new MutationObserver(() => this.redraw());
     theme.observe(document.documentElement, { attributeFilter: ["data-theme"] });
     const free = () => {
@@ -270,6 +272,7 @@ export class Stage {
       (2 / MARGIN) * Math.min(camera.right / x, camera.top / y),
       controls.maxZoom,
     );
+    this.fittedZoom = camera.zoom;
     camera.position.sub(controls.target);
     camera.position.add(seen.getCenter(controls.target).applyMatrix4(camera.matrixWorld));
     controls.update();

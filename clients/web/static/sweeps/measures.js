@@ -1,6 +1,6 @@
 /** The numbers in the rows of a sweep, by name. */
-import { probeMeasures, tipMeasures, TOTALS } from "../jobs/measures.js";
-import { AXES } from "../ui/format.js";
+import { isSingular, probeMeasures, tipMeasures, TOTALS } from "../jobs/measures.js";
+import { reactionReadings } from "../jobs/tables.js";
 
 /** @typedef {import("../jobs/measures.js").Measure<Api.Row>} Measure */
 
@@ -26,11 +26,11 @@ const COSTS = [
 ];
 
 /** @param {Api.Row} sample @param {number} most @returns {Measure[]} */
-function forceMeasures({ boundary = [] }, most) {
-  return boundary.slice(0, most).flatMap(({ force }, i) =>
-    force.map((_, axis) => ({
-      label: `Condition ${i} F${AXES[axis]}`,
-      read: (/** @type {Api.Row} */ row) => row.boundary?.[i]?.force[axis],
+function reactionMeasures({ boundary = [] }, most) {
+  return boundary.slice(0, most).flatMap((reaction, i) =>
+    reactionReadings(reaction).map(({ name, index, read }) => ({
+      label: `Condition ${i} ${name}${index}`,
+      read: (/** @type {Api.Row} */ row) => row.boundary?.[i] && read(row.boundary[i]),
     })),
   );
 }
@@ -41,13 +41,24 @@ function forceMeasures({ boundary = [] }, most) {
  */
 export function measuresOf(rows) {
   // Rows may differ in their probes or tips, so the one with the most sets the list.
-  const listed = [tipMeasures, probeMeasures, forceMeasures].flatMap((list) =>
+  const listed = [tipMeasures, probeMeasures, reactionMeasures].flatMap((list) =>
     rows
       .map((row) => list(row, MOST_PLOTTED))
       .reduce((most, each) => (each.length > most.length ? each : most), []),
   );
   const all = [...OUTCOMES, ...listed, ...COSTS];
   return all.filter(({ read }) => rows.some((row) => read(row) != null));
+}
+
+/**
+ * The one to plot first. A singular figure says more of the grid than of the part, so a crack's K
+ * or the next figure takes its place.
+ * @param {Api.Row[]} rows
+ */
+export function firstMeasure(rows) {
+  const all = measuresOf(rows);
+  const sound = all.filter(({ path }) => !rows.some((row) => isSingular(path, row)));
+  return (sound[0] !== all[0] && sound.find(({ path }) => path?.endsWith("/k1"))) || sound.at(0);
 }
 
 /** @param {string} pointer */

@@ -4,7 +4,7 @@ import { chart } from "../plot/chart.js";
 import { h, slot } from "../ui/dom.js";
 import { formatValue } from "../ui/format.js";
 import { card, checkbox, labelled, setOptions } from "../ui/widgets.js";
-import { measuresOf, variedName } from "./measures.js";
+import { firstMeasure, measuresOf, variedName } from "./measures.js";
 
 /**
  * @param {Api.Row[]} rows @param {string} pointer @param {string[] | undefined} categories
@@ -28,7 +28,8 @@ function seriesOf(rows, pointer, categories, measure) {
 
 /** @param {Api.Sweep["vary"]} vary */
 export function sweepPlot(vary) {
-  const result = h("select", { onchange: draw });
+  let isChosen = false;
+  const result = h("select", { onchange: () => ((isChosen = true), draw()) });
   const against = h("select", { onchange: draw });
   const logX = checkbox("Logarithmic x", draw);
   const logY = checkbox("Logarithmic y", draw);
@@ -63,6 +64,7 @@ export function sweepPlot(vary) {
       rows = latest;
       const options = measuresOf(rows).map(({ label }) => [label, label]);
       if (options.length !== result.length) setOptions(result, options);
+      if (!isChosen) result.value = firstMeasure(rows)?.label ?? "";
       draw();
     },
   };

@@ -1,7 +1,7 @@
 /** The form's layout: the common keys in an engineer's order, and every other under More. */
 import { withDimension } from "../dimension.js";
 import { childPointer, getAt, listAt, withValue, without } from "../pointer.js";
-import { seedOfKey, zeros } from "../seeds.js";
+import { RATIO, seedOfKey, zeros } from "../seeds.js";
 import { addButton, choiceField, keyFields, strayFields } from "./plan.js";
 
 /** @import {Context, Field} from "./field.js" */
@@ -28,8 +28,15 @@ function withAnalysis(job, key, dimension) {
   if (!key) return without(rest, "/unbreakable");
   const unfit = ["/study", "/exact", key.name === "dynamics" ? "/solver" : "/solver/check"];
   const next = withValue(without(rest, ...unfit), `/${key.name}`, seedOfKey(key, dimension));
-  const canBreak = LIMITS.some((name) => getAt(next, `/material/${name}`) !== undefined);
-  return key.name === "growth" && !canBreak ? withValue(next, `/material/${LIMITS[0]}`, "") : next;
+  return key.name === "growth" ? breakable(next) : next;
+}
+
+/** With a place for the fracture energy, and a horizon that lets a crack run. */
+function breakable(/** @type {Api.JsonObject} */ job) {
+  const isShort = Number(getAt(job, "/horizon/ratio")) < RATIO.usual;
+  const next = isShort ? withValue(job, "/horizon/ratio", RATIO.usual) : job;
+  const canBreak = LIMITS.some((name) => getAt(job, `/material/${name}`) !== undefined);
+  return canBreak ? next : withValue(next, `/material/${LIMITS[0]}`, "");
 }
 
 /** A key that fills a card needs no heading of its own. @param {Field[]} fields */
