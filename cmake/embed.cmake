@@ -13,7 +13,9 @@ function(pn_embed target symbol folder)
     string(APPEND rows "{\"${name}\", (const char *)${array}, sizeof ${array} - 1},\n")
   endforeach()
   set(source ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
-  file(CONFIGURE OUTPUT ${source} @ONLY CONTENT
-       "#include \"api/wire/embedded.h\"\n@arrays@const pn_embedded @symbol@[] = {\n@rows@{}};\n")
+  # ccache 4.7 does not follow #embed, and would serve old files. It runs the preprocessor for any
+  # source that names __TIME__, even in a comment.
+  file(CONFIGURE OUTPUT ${source} @ONLY CONTENT "/* __TIME__ */
+#include \"api/wire/embedded.h\"\n@arrays@const pn_embedded @symbol@[] = {\n@rows@{}};\n")
   target_sources(${target} PRIVATE ${source})
 endfunction()
