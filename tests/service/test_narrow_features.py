@@ -1,5 +1,9 @@
 """Loads and soft layers that are narrow against the grid are integrated, or get a warning."""
+import math
+
 import pytest
+
+from support.daemon import make_job
 
 MATERIAL = {"young": 1, "poisson": 0, "plane": "stress"}
 CLAMP = {"on": "xmin", "displacement": [0, 0]}
@@ -89,3 +93,33 @@ def test_a_layer_that_half_the_cells_lose_is_not_called_an_error(server):
     assert stretch(result) == pytest.approx(1 + 99 * 0.072, rel=0.03)
     assert result["accuracy"] is None
     assert says(result, "cannot model a thin layer") and not says(result, "changes by")
+
+
+STRIP = "x>0.52 && x<0.63"
+
+
+@pytest.mark.parametrize("d", [2, 3])
+@pytest.mark.parametrize(
+    "load, total",
+    [
+        ({"where": STRIP, "pressure": 1}, 0.11),
+        ({"pressure": f"{STRIP} ? 1 : 0"}, 0.11),
+        ({"where": STRIP, "pressure": "sqrt((x-0.52)*(0.63-x))"}, math.pi * 0.055**2 / 2),
+    ],
+)
+def test_a_strip_of_pressure_has_its_total(server, d, load, total):
+    """It is under a cell wide, and its edges lie within voxels."""
+    boundary = [{"on": "ymin", "displacement": [0] * d}, {"on": "ymax", **load}]
+    job = make_job([8] * d, boundary=boundary, solver={"check": False})
+    support, strip = server.solve(job)["result"]["boundary"]
+    assert strip["force"][1] == pytest.approx(-total, rel=0.02)
+    assert support["force"][1] == pytest.approx(total, rel=0.02)
+
+
+def test_a_where_with_slack_picks_one_side_of_an_edge(server):
+    boundary = [
+        {"on": "xmin", "displacement": [0, 0]},
+        {"on": "domain", "where": "x>0.897", "traction": [1, 0]},
+    ]
+    job = make_job((16, 16), boundary=boundary, domain="x<=0.9 && abs(y-0.5)<=0.2")
+    assert server.solve(job)["result"]["boundary"][1]["force"][0] == pytest.approx(0.4, rel=1e-3)

@@ -20,6 +20,9 @@ pn_site_geometry pn_site_measure(const pn_body *body, const pn_cells *cells,
     const pn_lattice *lattice = &body->lattice;
     const pn_cell *cell = &cells->cut[site->cut];
     pn_site_geometry face = {pn_face_measure(body, cell, &cell->faces[site->face]), .basis = {1}};
+    if (site->portion != PN_WHOLE_FACE) {
+        pn_take_portion(lattice, &cell->faces[site->face], site->portion, &face.geometry);
+    }
     double place[3];
     pn_lattice_node_place(lattice, cell->node, place);
     for (int axis = 0; axis < 3; axis++) {
@@ -132,22 +135,56 @@ static void impose_on_face(pn_boundary *boundary, const pn_body *body, pn_node n
     }
 }
 
-static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
-                          pn_face_site site, pn_error *error) {
-    pn_site_geometry face = pn_site_measure(body, cells, &site);
-    unsigned surfaces = face.geometry.surfaces;
-    int winners[3];
+static pn_status impose_with_partners(pn_boundary *boundary, const pn_body *body, pn_node node,
+                                      pn_face_site site, const pn_site_geometry *face,
+                                      const int winners[3], pn_error *error) {
     int partners[3];
-    pn_status status = pn_rules_match(&boundary->rules, surfaces, face.point, winners, error);
+    pn_status status = pn_rules_match_partners(&boundary->rules, face->geometry.surfaces,
+                                               face->point, winners, partners, error);
     if (status == PN_OK) {
-        status = pn_rules_match_partners(&boundary->rules, surfaces, face.point, winners, partners,
-                                         error);
-    }
-    if (status == PN_OK) {
-        impose_on_face(boundary, body, cells->cut[site.cut].node, site, &face, winners);
-        impose_on_face(boundary, body, cells->cut[site.cut].node, site, &face, partners);
+        impose_on_face(boundary, body, node, site, face, winners);
+        impose_on_face(boundary, body, node, site, face, partners);
     }
     return status;
+}
+
+/* Loads the components that the face's supports, `held`, leave free. */
+static pn_status add_portions(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
+                              pn_face_site site, const int held[3], pn_error *error) {
+    pn_status status = PN_OK;
+    for (site.portion = 1; status == PN_OK && site.portion <= PN_PORTIONS; site.portion++) {
+        pn_site_geometry portion = pn_site_measure(body, cells, &site);
+        int winners[3];
+        status = pn_rules_match_loads(&boundary->rules, portion.geometry.surfaces, portion.point,
+                                      held, winners, error);
+        if (status == PN_OK) {
+            status = impose_with_partners(boundary, body, cells->cut[site.cut].node, site, &portion,
+                                          winners, error);
+        }
+    }
+    return status;
+}
+
+static pn_status add_face(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
+                          pn_face_site site, pn_error *error) {
+    const pn_cell *cell = &cells->cut[site.cut];
+    pn_site_geometry face = pn_site_measure(body, cells, &site);
+    int winners[3];
+    pn_status status =
+        pn_rules_match(&boundary->rules, face.geometry.surfaces, face.point, winners, error);
+    if (status != PN_OK) {
+        return status;
+    }
+    if (!pn_load_edge_crosses(&boundary->rules, body, cell, &cell->faces[site.face])) {
+        return impose_with_partners(boundary, body, cell->node, site, &face, winners, error);
+    }
+    for (int c = 0; c < 3; c++) {
+        if (winners[c] != PN_NO_CONDITION && !pn_rule_holds(&boundary->rules.of[winners[c]])) {
+            winners[c] = PN_NO_CONDITION;
+        }
+    }
+    impose_on_face(boundary, body, cell->node, site, &face, winners);
+    return add_portions(boundary, body, cells, site, winners, error);
 }
 
 static pn_status add_faces(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,

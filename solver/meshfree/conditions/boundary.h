@@ -4,6 +4,7 @@
 #define PN_MESHFREE_BOUNDARY_H
 
 #include "solver/meshfree/body/cells.h"
+#include "solver/meshfree/conditions/portions.h"
 #include "solver/meshfree/conditions/rules.h"
 
 /* The faces of one cell on which one condition prescribes one component ū. The value on a face is
@@ -34,6 +35,7 @@ typedef struct pn_face_site {
     int32_t cut;
     int32_t face;
     int16_t conditions[3];
+    int16_t portion; /* or PN_WHOLE_FACE */
 } pn_face_site;
 
 /* The sums over some faces of a cut cell, from which a uniform load on them follows. */

@@ -129,16 +129,35 @@ static pn_status selects(const pn_rules *rules, int condition, unsigned surfaces
     return status;
 }
 
-pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[3], int winners[3],
-                         pn_error *error) {
-    winners[0] = winners[1] = winners[2] = PN_NO_CONDITION;
+static pn_status claim_in_turn(pn_rules *rules, bool loads_only, unsigned surfaces,
+                               const double point[3], int winners[3], pn_error *error) {
     pn_status status = PN_OK;
     for (int i = 0; status == PN_OK && i < rules->count; i++) {
         bool holds = false;
-        status = selects(rules, i, surfaces, point, &holds, error);
+        if (!loads_only || !pn_rule_holds(&rules->of[i])) {
+            status = selects(rules, i, surfaces, point, &holds, error);
+        }
         if (holds) {
             claim(rules, i, __builtin_ctz(rules->of[i].condition->surfaces & surfaces), winners);
         }
+    }
+    return status;
+}
+
+pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[3], int winners[3],
+                         pn_error *error) {
+    winners[0] = winners[1] = winners[2] = PN_NO_CONDITION;
+    return claim_in_turn(rules, false, surfaces, point, winners, error);
+}
+
+pn_status pn_rules_match_loads(pn_rules *rules, unsigned surfaces, const double point[3],
+                               const int held[3], int winners[3], pn_error *error) {
+    for (int c = 0; c < 3; c++) {
+        winners[c] = held[c];
+    }
+    pn_status status = claim_in_turn(rules, true, surfaces, point, winners, error);
+    for (int c = 0; c < 3; c++) {
+        winners[c] = held[c] == PN_NO_CONDITION ? winners[c] : PN_NO_CONDITION;
     }
     return status;
 }

@@ -53,6 +53,10 @@ static inline bool pn_rule_holds(const pn_rule *rule) {
 pn_status pn_rules_match(pn_rules *rules, unsigned surfaces, const double point[3], int winners[3],
                          pn_error *error);
 
+/* The same among the loads alone, for the components that have no condition in `held`. */
+pn_status pn_rules_match_loads(pn_rules *rules, unsigned surfaces, const double point[3],
+                               const int held[3], int winners[3], pn_error *error);
+
 /* A force and a moment act together. For each component that one of them has won, this gives the
  * first of the other kind that sets it there too, or PN_NO_CONDITION. */
 pn_status pn_rules_match_partners(pn_rules *rules, unsigned surfaces, const double point[3],

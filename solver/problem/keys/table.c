@@ -249,7 +249,7 @@ static const pn_key condition_keys[] = {
      .help = "Instead of surfaces: the node nearest to this point."},
     {"where", PN_TYPE_FORMULA, CONDITION(where), .is_selector = true, .needs = {"on"},
      .advice = "it selects faces, and a condition with \"at\" acts on one node",
-     .help = "Keeps the faces at whose centre it holds."},
+     .help = "Keeps the part of those faces where it holds."},
     {"displacement", KIND(DISPLACEMENT, PN_RANK_VECTOR), .may_be_open = true,
      .help = "The prescribed displacement. Null leaves a component to later conditions."},
     {"traction", KIND(TRACTION, PN_RANK_VECTOR), .may_be_open = true, PER_AREA,
