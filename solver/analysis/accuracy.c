@@ -17,6 +17,15 @@ enum {
     FEWEST_TELLING_CELLS = 3
 };
 
+/* So does a larger error from the horizon's smoothing: in the whole body, and at the peak. */
+constexpr double MOST_SMOOTHING = 0.06;
+constexpr double MOST_SMOOTHING_AT_PEAK = 0.09;
+constexpr double PEAK_ERROR = 0.04;     /* that the advice aims at */
+constexpr double CHANGE_OVER_ERROR = 3; /* at second order */
+
+/* Heat that stores less than this share of what a restraint would has no stress to speak of. */
+constexpr double LEAST_STORED = 1e-3;
+
 /* The edge of a support gets a warning if it holds more of the energy in one cell. The opening
  * beside it is then off by up to three times that. */
 constexpr double MOST_EDGE_SHARE = 0.02;
@@ -131,6 +140,36 @@ static void warn_of_change(const pn_problem *problem, const pn_change *change, p
                      : "");
 }
 
+/* From the share of the energy that is missed, which overstates the error once that is large. */
+static double smoothing_error(double share) {
+    return share / (1 + share);
+}
+
+static void warn_of_smoothing(const pn_problem *problem, double share, pn_report *report) {
+    pn_notes_add(&report->warnings, "/grid/cells",
+                 "the grid is too coarse: the strain varies within a horizon, most of all near %s, "
+                 "as where a thin wall, neck or layer bends. The part may be %.0f%% too soft. %s",
+                 pn_point_text(report->grid.dimension, report->smoothing.at).text,
+                 100 * smoothing_error(share),
+                 advise(problem, report, sqrt(CHANGE_OVER_ERROR * share / MOST_CHANGE)).text);
+}
+
+static void warn_of_smoothed_peak(const pn_problem *problem, double energy, pn_report *report) {
+    double share = report->smoothing.at_peak;
+    if (smoothing_error(share) <= MOST_SMOOTHING_AT_PEAK ||
+        report->strain_energy < LEAST_STORED * energy) {
+        return;
+    }
+    bool regular = report->has_regular_peak;
+    pn_notes_add(
+        &report->warnings, "/grid/cells",
+        "the %s stress, at %s, may be %.0f%% off: the strain there varies within a "
+        "horizon, as where a thin wall or layer bends. %s",
+        regular ? "regular peak" : "peak",
+        pn_point_text(report->grid.dimension, regular ? report->regular_at : report->peak_at).text,
+        100 * smoothing_error(share), advise(problem, report, sqrt(share / PEAK_ERROR)).text);
+}
+
 static pn_status warn_of_edges(const pn_level *level, const pn_frame *frame, double whole,
                                pn_report *report, pn_error *error) {
     const pn_problem *problem = level->problem;
@@ -195,12 +234,16 @@ pn_status pn_judge_accuracy(const pn_level *level, pn_answer coarse, const pn_fr
     const char *lost = change.size > limit ? find_lost_feature(coarse.report, report) : nullptr;
     report->accuracy =
         (pn_accuracy){!isnan(change.size) && !lost, change.size, coarse.report->grid};
+    double smoothing = change.energy > 0 ? report->smoothing.energy / change.energy : 0;
     pn_status status = PN_OK;
     if (isnan(change.size) || lost) {
         warn_unchecked(report, lost);
+    } else if (smoothing_error(smoothing) > fmax(MOST_SMOOTHING, change.size)) {
+        warn_of_smoothing(level->problem, smoothing, report);
     } else if (change.size > limit) {
         warn_of_change(level->problem, &change, report);
     } else if (change.energy > 0) {
+        warn_of_smoothed_peak(level->problem, change.energy, report);
         status = warn_of_edges(level, frame, change.energy, report, error);
     }
     /* The check settles whether a slender part is too soft, unless the horizon stayed fixed. */

@@ -42,6 +42,13 @@ typedef struct pn_accuracy {
     pn_grid grid; /* the coarser one */
 } pn_accuracy;
 
+/* The strain energy that the horizon's averaging misses, and where it misses most. */
+typedef struct pn_smoothing {
+    double energy;
+    double at[3];
+    double at_peak; /* as a share of the energy around the peak, or around the regular one */
+} pn_smoothing;
+
 typedef struct pn_timing {
     double assemble;
     double solve;
@@ -77,6 +84,7 @@ typedef struct pn_report {
     pn_tip *tips; /* by crack, and then in the order of its points */
     size_t tip_count;
     pn_accuracy accuracy;
+    pn_smoothing smoothing; /* of a static meshfree job */
     pn_timing seconds;
     pn_notes warnings;
 } pn_report;

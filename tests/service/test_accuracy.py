@@ -7,7 +7,7 @@ import pytest
 
 from support.daemon import make_job
 from support.downloads import field
-from support.known_parts import PARTS_2D, PARTS_3D, edge_crack
+from support.known_parts import PARTS_2D, PARTS_3D, beam_of_long_cells, edge_crack
 
 MATERIAL = {"young": 1, "poisson": 0.3, "plane": "stress"}
 CLAMP = {"on": "xmin", "displacement": [0, 0]}
@@ -64,6 +64,50 @@ def test_following_the_advice_ends_the_warning(server, cells, is_length):
     if is_length:
         horizon = {"length": float(re.search(r"a horizon of ([\d.]+)", warning)[1])}
     assert result_of(server, cantilever(advised, horizon=horizon))["warnings"] == []
+
+
+def test_a_beam_that_both_grids_get_equally_wrong_warns(server):
+    job, error_of = beam_of_long_cells(random.Random(106))
+    result = result_of(server, job)
+    assert error_of(result) > 0.3 and result["accuracy"]["change"] < 0.01
+    (warning,) = too_coarse(result)
+    job["grid"]["cells"] = [int(n) for n in re.search(r"Use \D+(\d+) x (\d+)", warning).groups()]
+    assert error_of(result_of(server, job)) < 0.07
+
+
+@pytest.mark.parametrize("cells", [19, 20, 21, 22, 23])
+def test_a_neck_that_bends_is_named(server, cells):
+    """It is about four cells thick, and a quarter too soft or more."""
+    domain = "abs(x-2.3)>=0.3 || abs(y-1.03)<=0.2"
+    job = part([2 * cells, cells], [4, 2], [CLAMP, {"on": "xmax", "force": [0, 1]}], domain=domain)
+    (warning,) = too_coarse(result_of(server, job))
+    place = [float(x) for x in re.search(r"near \((.+), (.+?)\), as", warning).groups()]
+    assert place == pytest.approx([2.3, 1], abs=0.45)
+
+
+@pytest.mark.parametrize("depth, warns", [(5, True), (16, False)])
+def test_a_peak_in_a_thin_wall_warns_though_the_wall_stores_little(server, depth, warns):
+    """A short stub in pure bending, beside a long bar in tension."""
+    boundary = [
+        CLAMP,
+        {"on": "xmax", "traction": [1, 0]},
+        {"on": "domain", "where": "x>15.999 && y<20", "traction": [f"{3 / depth}*(y-10)", 0]},
+    ]
+    settings = {
+        "domain": f"y>=24 || x<=16 && abs(y-10)<={depth / 2}",
+        "material": {"young": 1, "poisson": 0},
+    }
+    result = result_of(server, part([200, 48], [200, 48], boundary, **settings))
+    assert (abs(result["peak"]["von_mises"] / 1.5 - 1) > 0.07) == warns
+    assert ["the peak stress" in text for text in result["warnings"]] == [True] * warns
+
+
+def test_a_peak_that_heat_causes_is_not_taken_for_bending(server):
+    boundary = [{"on": ["xmin", "xmax"], "displacement": [0, None]}, ROLLERS[1]]
+    job = part([32, 32], [1, 1], boundary, temperature="1e5*exp(6*(y-1))", **HEATED)
+    result = result_of(server, job)
+    assert result["peak"]["von_mises"] == pytest.approx(1, rel=0.01)
+    assert result["warnings"] == []
 
 
 def test_a_stress_intensity_that_moves_is_named(server):
@@ -128,6 +172,16 @@ def test_a_check_that_passes_clears_a_slender_part(server):
     unchecked = result_of(server, {**job, "solver": {"check": False}})
     assert unchecked["accuracy"] is None
     assert ["two horizons thick" in warning for warning in unchecked["warnings"]] == [True]
+
+
+def test_a_thin_tube_that_is_right_says_nothing(server):
+    """Its wall is 3.3 cells thick, and slanted to the grid nearly everywhere."""
+    boundary = [{"on": "zmin", "displacement": [0, 0, 0]}, {"on": "zmax", "moment": [0, 0, 1]}]
+    job = make_job(boundary=boundary, domain="hypot(x,y)<=1 && hypot(x,y)>=0.75")
+    job["grid"] = {"cells": [28, 28, 8], "min": [-1.03, -1.06, 0], "max": [1.07, 1.04, 0.6]}
+    result = result_of(server, job)
+    assert result["strain_energy"] == pytest.approx(0.6 * 2.6 / np.pi / (1 - 0.75**4), rel=0.01)
+    assert result["warnings"] == []
 
 
 @pytest.mark.parametrize(

@@ -161,6 +161,45 @@ def test_a_peak_on_a_tight_radius_is_warned_of(server, cells, young):
     assert result["peak"]["singular"] is False
 
 
+def bent_bar(**members):
+    """Its stress is y, and at most 2."""
+    boundary = [symmetry(2)[0], {"on": "xmax", "traction": ["y", 0]}]
+    grid = {"cells": [60, 40], "min": [0, -2], "max": [6, 2]}
+    return make_job(grid=grid, boundary=boundary, **members)
+
+
+@pytest.mark.parametrize("radius", [0.15, 0.3])
+@pytest.mark.parametrize("height, warns", [(0.9, True), (0.03, False)])
+def test_a_small_hole_that_may_hide_the_peak_is_warned_of(server, radius, height, warns):
+    """The stress at the hole is about 3 height + 2 radius, but the grid finds less than 2."""
+    result = server.solve(bent_bar(domain=f"hypot(x-3.02,y-{height})>={radius}"))["result"]
+    assert abs(result["peak"]["at"][1]) == 2
+    assert any("may be above the peak" in text for text in result["warnings"]) == warns
+
+
+def test_a_bore_along_the_load_hides_no_peak(server):
+    boundary = [*symmetry(3), {"on": "zmax", "traction": [0, 0, 1]}]
+    bore = "hypot(x-0.51,y-0.48)>=0.2"
+    job = make_job((16, 16, 16), horizon={"ratio": 2}, boundary=boundary, domain=bore)
+    assert server.solve(job)["result"]["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "boundary",
+    [[{"on": "xmin", "displacement": [1, 2, 0]}], [*symmetry(3), {"on": "all", "pressure": 1}]],
+)
+def test_a_peak_of_mere_rounding_is_not_judged(server, boundary):
+    cavity = "(x-0.5)^2+(y-0.52)^2+(z-0.5)^2>0.04"
+    result = server.solve(make_job((16, 16, 16), boundary=boundary, domain=cavity))["result"]
+    assert result["peak"]["singular"] is False and result["warnings"] == []
+
+
+def test_the_two_sides_of_a_thin_layer_make_no_radius(server):
+    layer = {"where": "abs(y-1.03)<=0.12", "material": {"young": 30, "poisson": 0.3}}
+    result = server.solve(bent_bar(regions=[layer]))["result"]
+    assert not any("radius" in text for text in result["warnings"])
+
+
 def turned(degrees):
     """The coordinates in axes that are turned about a point near the middle of the unit square."""
     c, s = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))

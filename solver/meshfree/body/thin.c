@@ -1,5 +1,6 @@
 /* The core is the nodes that have all their near bonds: there the body is two cells thick. A wall
- * is thin if it lies far from the core, and a neck if it joins two separate cores. */
+ * is thin if it lies far from the core, and a neck if it joins two separate cores. A slanted wall
+ * needs over three cells for such a core, so the bonds along the axes have the last word. */
 #include "solver/meshfree/body/thin.h"
 
 #include <stdlib.h>
@@ -25,16 +26,25 @@ typedef struct flood {
     uint8_t *layers; /* by node: 1 in the core, 2 beside it, and so on; 0 until it is reached */
 } flood;
 
-static bool is_core(const pn_body *body, pn_node node) {
-    const uint16_t *joints = body->joints[body->mask_of[node]];
-    return pn_body_has(body, node, PN_ACTIVE) && (joints[0] & joints[1]) == body->joints[0][0];
+static unsigned axial_bonds(const pn_family *family) {
+    unsigned bonds = 0;
+    for (int b = 0; b < family->near_count; b++) {
+        const int *n = family->bonds[b].offset;
+        bonds |= (unsigned)(abs(n[0]) + abs(n[1]) + abs(n[2]) == 1) << b;
+    }
+    return bonds;
 }
 
-static void label_cores(flood *work) {
+static bool is_core(const pn_body *body, pn_node node, unsigned needed) {
+    const uint16_t *joints = body->joints[body->mask_of[node]];
+    return pn_body_has(body, node, PN_ACTIVE) && (joints[0] & joints[1] & needed) == needed;
+}
+
+static void label_cores(flood *work, unsigned needed) {
     const pn_body *body = work->body;
     pn_sets_init(work->cores, body->lattice.size);
     for (pn_node node = 0; node < body->lattice.size; node++) {
-        work->layers[node] = is_core(body, node);
+        work->layers[node] = is_core(body, node, needed);
         for (int b = 0; work->layers[node] && b < body->family.near_count; b++) {
             pn_node other = node - body->family.bonds[b].step;
             if (work->layers[other] && work->cores[other] != work->cores[node]) {
@@ -70,8 +80,9 @@ static pn_node spread(flood *work, int layer) {
     return neck;
 }
 
-static pn_node find_thin_node(flood *work) {
-    label_cores(work);
+/* `needed` has a bit for each near bond that a node of the core must have. */
+static pn_node find_thin_node(flood *work, unsigned needed) {
+    label_cores(work, needed);
     for (int layer = 1; layer <= LAYERS; layer++) {
         pn_node neck = spread(work, layer);
         if (neck != PN_NO_NODE) {
@@ -183,12 +194,17 @@ static void warn_of_all(const pn_owners *owners, const pn_node lost[PN_LOST_KIND
          "it is less than a cell thick, and what no node can carry is left out with its loads. "
          "Use more cells",
          warnings);
-    pn_node thin = find_thin_node(work);
+    pn_node slender = find_thin_node(work, body->joints[0][0]);
+    pn_node thin =
+        slender == PN_NO_NODE ? PN_NO_NODE : find_thin_node(work, axial_bonds(&body->family));
+    if (slender == PN_NO_NODE) {
+        slender = find_slender_node(body, work->layers);
+    }
     warn(body, thin, "the body",
          "it is less than two cells thick, so its stiffness and stress are unreliable. Use more "
          "cells",
          warnings);
-    warn(body, thin == PN_NO_NODE ? find_slender_node(body, work->layers) : PN_NO_NODE, "the body",
+    warn(body, thin == PN_NO_NODE ? slender : PN_NO_NODE, "the body",
          "it is " PN_SAYS_SLENDER ", so in bending it can be too soft by a fifth or "
          "more. Use more cells across it, or a smaller horizon",
          warnings);

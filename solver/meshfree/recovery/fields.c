@@ -7,6 +7,7 @@
 #include "solver/meshfree/recovery/balance.h"
 #include "solver/meshfree/recovery/results.h"
 #include "solver/meshfree/recovery/singular.h"
+#include "solver/meshfree/recovery/smoothing.h"
 
 /* The fit's radius, in the longest spacing. The skin's own error is a horizon deep, so a wide one
  * needs more. */
@@ -176,6 +177,9 @@ static pn_status derive(pn_recovery *work, pn_context *context) {
     }
     if (status == PN_OK) {
         status = pn_find_peak(work, context);
+    }
+    if (status == PN_OK && !pn_problem_has_history(work->body->level->problem)) {
+        status = pn_find_smoothing(work, &context->error);
     }
     if (status == PN_OK) {
         status = pn_find_probes(work, context);

@@ -9,6 +9,7 @@
 #include "solver/meshfree/body/search.h"
 #include "solver/meshfree/recovery/curvature.h"
 #include "solver/meshfree/recovery/recovery.h"
+#include "solver/meshfree/recovery/smoothing.h"
 
 /* In the longest spacing. */
 constexpr double LEAST_ZONE = 3;    /* a wider horizon widens it */
@@ -20,9 +21,20 @@ constexpr double ADVISED_RADIUS = 10;
 /* A nick triples the stress or more, so under this share of the peak it would pass that. */
 constexpr double NICK_SHARE = 0.5;
 
+/* On a radius of r cells the fit finds at least the share a + b r of a notch's stress. A horizon
+ * of over three cells lowers r in proportion. */
+constexpr double FOUND_AT_ZERO = 0.15;
+constexpr double FOUND_PER_CELL = 0.125;
+constexpr double USUAL_RATIO = 3;
+constexpr double LEAST_FOUND = 0.3;
+
 constexpr double RADIUS_SLACK = 0.95; /* so that the error of a measured radius raises no alarm */
 constexpr double STANDS_OUT = 1.05;   /* times the mean stress around */
 constexpr double TIE = 1 + 1e-6;      /* stresses this close are equal, but for the solver */
+
+/* A solve leaves noise of about its tolerance times μ max |u| / h in the stress. */
+constexpr double NOISE_GAIN = 100;
+constexpr double MOST_NOISE = 1e-6;
 
 enum {
     CANDIDATES = 96, /* that get a fit of their own, in 3D */
@@ -34,7 +46,8 @@ typedef struct searching {
     double *heights; /* by node: the largest stress at it and its points; NaN outside the body */
     uint8_t *zones;  /* by node: the worst pn_singularity within the zone */
     pn_view *view;
-    double zone; /* its radius */
+    double ratio; /* of the horizon to the longest spacing */
+    double zone;  /* its radius */
 } searching;
 
 /* Sets `highest` to the point that has the node's height, or to nullptr if the node itself has. */
@@ -188,12 +201,16 @@ static void place_of_peak(const searching *work, pn_node node, double place[3]) 
     }
 }
 
+static bool is_tight(double curvature) {
+    return curvature * LEAST_RADIUS * RADIUS_SLACK > 1;
+}
+
 /* Returns whether it did. */
 static bool warn_of_tight_radius(const searching *work, pn_node node, const char *name,
                                  pn_notes *warnings) {
     look_around(work, active_node_for(work, node), work->zone);
     double curvature = pn_curvature_in_view(work->body, &work->recovery->points, work->view);
-    if (curvature * LEAST_RADIUS * RADIUS_SLACK <= 1 || !stands_out(work, node)) {
+    if (!is_tight(curvature) || !stands_out(work, node)) {
         return false;
     }
     double place[3];
@@ -207,14 +224,54 @@ static bool warn_of_tight_radius(const searching *work, pn_node node, const char
     return true;
 }
 
+/* A small notch reads low, so the highest stress may be there and not at the peak that was found.
+ * Returns whether it warned. */
+static bool warn_of_hidden_peak(const searching *work, double peak, const char *name,
+                                pn_notes *warnings) {
+    const pn_points *points = &work->recovery->points;
+    const pn_point *worst = nullptr;
+    double most = STANDS_OUT * peak;
+    double curvature = 0;
+    for (const pn_point *point = points->at; point < points->at + points->count; point++) {
+        double height = pn_von_mises(point->stress, work->body->lattice.dimension);
+        if (work->zones[point->node] != PN_REGULAR || !(height > LEAST_FOUND * most)) {
+            continue;
+        }
+        pn_notch notch = pn_notch_at(work->body, points, point, point->stress);
+        if (!is_tight(notch.curvature)) {
+            continue;
+        }
+        double radius = fmin(1, USUAL_RATIO / work->ratio) / notch.curvature;
+        double found = fmax(LEAST_FOUND, FOUND_AT_ZERO + FOUND_PER_CELL * radius);
+        double bound = height + notch.contrast * fmin(notch.load, height) * (1 / found - 1);
+        if (found < 1 && bound > most) {
+            worst = point;
+            most = bound;
+            curvature = notch.curvature;
+        }
+    }
+    if (worst) {
+        double place[3];
+        pn_point_place(&work->body->lattice, worst, place);
+        pn_notes_add(warnings, "/grid/cells",
+                     "the stress at %s lies on a radius of about %.2g cells, so it reads low, and "
+                     "may be above the %s. It takes 10 cells to the radius to be within 5%%: use "
+                     "at least %.2g times the cells along each axis",
+                     pn_lattice_describe(&work->body->lattice, place).text, 1 / curvature, name,
+                     ADVISED_RADIUS * curvature);
+    }
+    return worst != nullptr;
+}
+
 /* Neither the nodes nor the fit see the stress in a notch of about a cell. */
-static void warn_of_nick(const searching *work, double peak, pn_notes *warnings) {
+static void warn_of_nick(const searching *work, double peak, bool regular, pn_notes *warnings) {
     const pn_points *points = &work->recovery->points;
     int64_t components = pn_field_components(PN_FIELD_STRESS, work->body->lattice.dimension);
     for (const pn_point *point = points->at; point < points->at + points->count; point++) {
         const double *stress =
             work->recovery->frame->arrays[PN_FIELD_STRESS] + components * point->node;
         if (work->heights[point->node] > NICK_SHARE * peak &&
+            (!regular || work->zones[point->node] == PN_REGULAR) &&
             pn_is_loaded_nick(work->body, points, point, stress, NICK_SHARE * peak)) {
             pn_notes_add(warnings, "/grid/cells",
                          "the surface has a notch near %s that is too small or too sharp for the "
@@ -223,6 +280,32 @@ static void warn_of_nick(const searching *work, double peak, pn_notes *warnings)
                          pn_lattice_describe_node(&work->body->lattice, point->node).text);
             return;
         }
+    }
+}
+
+/* Beside a singular point the strain varies without bound, so its zone is left out. */
+static double smoothing_around(const searching *work, pn_node node) {
+    pn_view *view = work->view;
+    look_around(work, active_node_for(work, node), work->recovery->data->radius);
+    int kept = 0;
+    for (int i = 0; i < view->count; i++) {
+        if (work->zones[view->nodes[i].node] == PN_REGULAR) {
+            view->nodes[kept++] = view->nodes[i];
+        }
+    }
+    view->count = kept;
+    return pn_smoothing_in_view(work->recovery, view);
+}
+
+/* At most one warning, of the peak at `node` or of a higher one that the grid may have missed. */
+static void judge_peak(const searching *work, pn_node node, bool regular, pn_notes *warnings) {
+    const char *name = regular ? "regular peak" : "peak";
+    if (warn_of_tight_radius(work, node, name, warnings)) {
+        return;
+    }
+    work->recovery->report->smoothing.at_peak = smoothing_around(work, node);
+    if (!warn_of_hidden_peak(work, work->heights[node], name, warnings)) {
+        warn_of_nick(work, work->heights[node], regular, warnings);
     }
 }
 
@@ -252,6 +335,15 @@ static void report_peak(const searching *work, pn_node node, double *von_mises, 
     *von_mises = work->heights[node];
 }
 
+static bool is_noise(const searching *work, pn_node node) {
+    const pn_frame *frame = work->recovery->frame;
+    double at[3];
+    double strain = pn_frame_max_displacement(frame, at) / pn_grid_largest_spacing(&frame->grid);
+    double share = fmin(NOISE_GAIN * work->body->level->problem->tolerance, MOST_NOISE);
+    return work->heights[node] <
+           share * pn_body_lame(work->body, active_node_for(work, node)).mu * strain;
+}
+
 static pn_status find_peaks(const searching *work, pn_context *context) {
     pn_report *report = work->recovery->report;
     pn_node node = PN_NO_NODE;
@@ -261,11 +353,12 @@ static pn_status find_peaks(const searching *work, pn_context *context) {
         return status;
     }
     report_peak(work, node, &report->peak_von_mises, report->peak_at);
+    if (is_noise(work, node)) {
+        return PN_OK;
+    }
     report->peak_is_singular = work->zones[node] != PN_REGULAR && stands_out(work, node);
     if (!report->peak_is_singular) {
-        if (!warn_of_tight_radius(work, node, "peak", &context->warnings)) {
-            warn_of_nick(work, report->peak_von_mises, &context->warnings);
-        }
+        judge_peak(work, node, false, &context->warnings);
         warn_of_rough_medium(work, node, &context->warnings);
         return PN_OK;
     }
@@ -273,7 +366,7 @@ static pn_status find_peaks(const searching *work, pn_context *context) {
     report->has_regular_peak = status == PN_OK && node != PN_NO_NODE;
     if (report->has_regular_peak) {
         report_peak(work, node, &report->regular_von_mises, report->regular_at);
-        warn_of_tight_radius(work, node, "regular peak", &context->warnings);
+        judge_peak(work, node, true, &context->warnings);
     }
     return status;
 }
@@ -301,8 +394,8 @@ pn_status pn_find_peak(const pn_recovery *work, pn_context *context) {
     pn_node size = work->body->lattice.size;
     searching peaks = {work, work->body, pn_allocate(size, sizeof(double)), pn_allocate(size, 1),
                        pn_allocate(1, sizeof(pn_view))};
-    double ratio = work->body->level->delta / pn_grid_largest_spacing(&work->body->lattice.grid);
-    peaks.zone = fmin(fmax(LEAST_ZONE, ratio) + ZONE_MARGIN, work->data->radius - 1);
+    peaks.ratio = work->body->level->delta / pn_grid_largest_spacing(&work->body->lattice.grid);
+    peaks.zone = fmin(fmax(LEAST_ZONE, peaks.ratio) + ZONE_MARGIN, work->data->radius - 1);
     pn_status status = PN_OK;
     if (peaks.heights && peaks.zones && peaks.view) {
         survey(&peaks);
