@@ -54,7 +54,9 @@ def run_page(page, server, folder, **variables):
 
 
 def begins_like(line, quoted):
-    """The same words, and the same numbers to three digits."""
+    """The same words, and the same numbers to three digits. Rounding picks the sign of a ±."""
+    if "±" in quoted:
+        line, quoted = (re.sub(r"(?<=[ (])[-±]", "", text) for text in (line, quoted))
 
     def words(text):
         return " ".join(re.sub(NUMBER, "#", text).split())
