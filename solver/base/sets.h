@@ -19,10 +19,12 @@ static inline int32_t pn_sets_find(int32_t *parents, int32_t member) {
     return member;
 }
 
-static inline void pn_sets_join(int32_t *parents, int32_t a, int32_t b) {
+/* Whether they were apart. */
+static inline bool pn_sets_join(int32_t *parents, int32_t a, int32_t b) {
     a = pn_sets_find(parents, a);
     b = pn_sets_find(parents, b);
     parents[a > b ? a : b] = a > b ? b : a;
+    return a != b;
 }
 
 #endif

@@ -101,14 +101,14 @@ typedef struct splitting {
 static void split(splitting *work, const int32_t point[3], int32_t *nodes, int32_t count,
                   int64_t start) {
     pn_sets_init(work->groups, count);
-    for (int32_t i = 0; i < count; i++) {
+    for (int32_t i = 0, group_count = 1; i < count; i++, group_count++) {
         work->rank[nodes[i]] = i;
         const pn_stencil_run *row = work->matrix->run_of[nodes[i]];
-        for (int32_t e = 0; e < row->count; e++) {
+        for (int32_t e = 0; group_count > 1 && e < row->count; e++) {
             int32_t other = nodes[i] + row->offsets[e];
             if (work->rank[other] < i && nodes[work->rank[other]] == other &&
                 work->fine[other].kind == work->fine[nodes[i]].kind) {
-                pn_sets_join(work->groups, i, work->rank[other]);
+                group_count -= pn_sets_join(work->groups, i, work->rank[other]);
             }
         }
     }
