@@ -114,7 +114,8 @@ static bool fill_band(pn_selection *selection, int64_t node) {
     if (selection->axes[0] < selection->axes[1] || layers < 2) {
         return false;
     }
-    if (!band->values && !(band->values = malloc(BAND_VALUES * sizeof(double)))) {
+    band->values = band->values ? band->values : malloc(BAND_VALUES * sizeof(double));
+    if (!band->values) {
         return false;
     }
     int64_t first_layer = node / layer / layers * layers;

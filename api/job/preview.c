@@ -123,8 +123,11 @@ static char *preview_job(const pn_job *job, pn_failure *failure) {
     char *text = nullptr;
     if (pn_preview_build(&preview, job->problem, &error) != PN_OK) {
         pn_failure_from_error(failure, &error);
-    } else if (!(text = print_preview(&preview, job->problem))) {
-        pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the preview");
+    } else {
+        text = print_preview(&preview, job->problem);
+        if (!text) {
+            pn_failure_set(failure, PN_FAILURE_NO_MEMORY, "out of memory for the preview");
+        }
     }
     pn_preview_clear(&preview);
     return text;

@@ -238,8 +238,11 @@ void pn_check_sweep(const pn_check_order *order, const char *body, pn_files *fil
 bool pn_checked_take(pn_checked *checked, pn_message *yield, bool is_sweep) {
     size_t count = 0;
     pn_message_take(yield, &count, sizeof count);
-    if (count < 1 || count > PN_LIMIT_SWEEP_JOBS ||
-        !(checked->jobs = pn_allocate((int64_t)count, sizeof *checked->jobs))) {
+    if (count < 1 || count > PN_LIMIT_SWEEP_JOBS) {
+        return false;
+    }
+    checked->jobs = pn_allocate((int64_t)count, sizeof *checked->jobs);
+    if (!checked->jobs) {
         return false;
     }
     checked->count = count;

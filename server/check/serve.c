@@ -30,7 +30,7 @@ static void suspect_curl(const void *bytes, size_t size, pn_failure *failure) {
 static void describe_file(const pn_check_order *order, const char *name, pn_message *yield,
                           pn_failure *failure) {
     int file = open(order->path, O_RDONLY | O_CLOEXEC);
-    off_t size = lseek(file, 0, SEEK_END);
+    off_t size = file < 0 ? -1 : lseek(file, 0, SEEK_END);
     void *bytes = size > 0 ? mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file, 0) : nullptr;
     if (size < 0 || bytes == MAP_FAILED) {
         pn_failure_set(failure, PN_FAILURE_STORAGE, "the upload cannot be read back: %s",

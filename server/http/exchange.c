@@ -105,7 +105,18 @@ static enum MHD_Result begin(pn_request *request, pn_connection *connection) {
     return MHD_YES;
 }
 
-/* Only a POST keeps its body. The buffer is allocated whole, since untouched pages are free. */
+/* The buffer is allocated whole, since untouched pages are free. */
+static void keep_part(pn_request *request, size_t offset, const char *bytes, size_t size) {
+    request->body = request->body ? request->body : malloc(request->body_capacity + 1);
+    if (!request->body) {
+        pn_reply_no_memory(request);
+        return;
+    }
+    memcpy(request->body + offset, bytes, size);
+    request->body[request->body_size] = '\0';
+}
+
+/* Only a POST keeps its body. */
 static enum MHD_Result receive_body(pn_request *request, pn_connection *connection,
                                     const char *bytes, size_t size) {
     size_t offset = request->body_size;
@@ -122,11 +133,8 @@ static enum MHD_Result receive_body(pn_request *request, pn_connection *connecti
         receiver->receive(request, bytes, size);
     } else if (request->body_size > request->body_capacity) {
         refuse_body(request);
-    } else if (!request->body && !(request->body = malloc(request->body_capacity + 1))) {
-        pn_reply_no_memory(request);
     } else {
-        memcpy(request->body + offset, bytes, size);
-        request->body[request->body_size] = '\0';
+        keep_part(request, offset, bytes, size);
     }
     return MHD_YES;
 }

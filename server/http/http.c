@@ -85,9 +85,13 @@ static int listen_on(const pn_settings *settings, pn_error *error) {
                      "--host %s is open to other machines: give --tokens FILE, or --no-auth to let "
                      "in anyone who can reach it",
                      settings->host);
-    } else if ((listener = bind_socket(address)) < 0) {
-        pn_error_set(error, PN_INVALID, "", "cannot listen on %s, port %s: %s%s", settings->host,
-                     port, strerror(errno), errno == EADDRINUSE ? "; choose another --port" : "");
+    } else {
+        listener = bind_socket(address);
+        if (listener < 0) {
+            pn_error_set(error, PN_INVALID, "", "cannot listen on %s, port %s: %s%s",
+                         settings->host, port, strerror(errno),
+                         errno == EADDRINUSE ? "; choose another --port" : "");
+        }
     }
     freeaddrinfo(address);
     return listener;
@@ -109,7 +113,8 @@ static void name_url(pn_http *http, int listener) {
 
 static pn_status load_secrets(pn_http *http, pn_error *error) {
     const pn_settings *settings = http->settings;
-    if (settings->tokens && !(http->tokens = pn_tokens_load(settings->tokens, error))) {
+    http->tokens = settings->tokens ? pn_tokens_load(settings->tokens, error) : nullptr;
+    if (settings->tokens && !http->tokens) {
         return PN_INVALID;
     }
     if (!settings->tls_cert) {

@@ -106,7 +106,7 @@ double pn_stencil_seconds(const pn_level *level) {
     all_reaches(level, reach);
     double points = pn_rule_piecewise_size(dimension, reach);
     if (level->problem->kernel.kind == PN_KERNEL_FORMULA) {
-        points *= 2 << (dimension - 1); /* finer in every direction */
+        points = ldexp(points, dimension); /* finer in every direction */
     }
     if (level->problem->scheme != PN_SCHEME_COLLOCATION) {
         double n = fmax(fmax(reach[0], reach[1]), fmax(reach[2], 3));

@@ -232,7 +232,10 @@ static bool start(pn_runner *runner, pn_run *run) {
     cluster *self = (cluster *)runner;
     batch_job *job = calloc(1, sizeof *job);
     run->spec.report_interval = report_seconds;
-    if (!job || !(job->spool.spec = pn_run_spec_print(&run->spec))) {
+    if (job) {
+        job->spool.spec = pn_run_spec_print(&run->spec);
+    }
+    if (!job || !job->spool.spec) {
         free(job);
         return false;
     }

@@ -85,7 +85,7 @@ static void add_values(pn_sparse_piece *piece, const pn_list *row, pn_stencil_ru
 static void start_run(pn_sparse_piece *piece, int32_t first, const pn_list *row, int32_t *recent) {
     int32_t *like = &recent[place_of(row)];
     pn_stencil_run run = {.count = (int32_t)row->count};
-    if (*like && has_values(piece, run_at(piece, *like - 1), row)) {
+    if (*like && piece->runs.items && has_values(piece, run_at(piece, *like - 1), row)) {
         run = *run_at(piece, *like - 1);
     } else {
         add_values(piece, row, &run);
