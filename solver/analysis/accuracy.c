@@ -145,13 +145,29 @@ static double smoothing_error(double share) {
     return share / (1 + share);
 }
 
-static void warn_of_smoothing(const pn_problem *problem, double share, pn_report *report) {
+typedef struct softness {
+    double share;
+    const double *at;
+} softness;
+
+/* That of the body or of the arm that moves most, whichever is worse. */
+static softness find_softness(const pn_report *report, double energy) {
+    if (!(energy > 0)) {
+        return (softness){};
+    }
+    softness body = {report->smoothing.energy / energy, report->smoothing.at};
+    softness arm = {report->smoothing.motion / report->max_displacement,
+                    report->max_displacement_at};
+    return arm.share > body.share ? arm : body;
+}
+
+static void warn_of_smoothing(const pn_problem *problem, softness soft, pn_report *report) {
     pn_notes_add(&report->warnings, "/grid/cells",
                  "the grid is too coarse: the strain varies within a horizon, most of all near %s, "
                  "as where a thin wall, neck or layer bends. The part may be %.0f%% too soft. %s",
-                 pn_point_text(report->grid.dimension, report->smoothing.at).text,
-                 100 * smoothing_error(share),
-                 advise(problem, report, sqrt(CHANGE_OVER_ERROR * share / MOST_CHANGE)).text);
+                 pn_point_text(report->grid.dimension, soft.at).text,
+                 100 * smoothing_error(soft.share),
+                 advise(problem, report, sqrt(CHANGE_OVER_ERROR * soft.share / MOST_CHANGE)).text);
 }
 
 static void warn_of_smoothed_peak(const pn_problem *problem, double energy, pn_report *report) {
@@ -234,12 +250,12 @@ pn_status pn_judge_accuracy(const pn_level *level, pn_answer coarse, const pn_fr
     const char *lost = change.size > limit ? find_lost_feature(coarse.report, report) : nullptr;
     report->accuracy =
         (pn_accuracy){!isnan(change.size) && !lost, change.size, coarse.report->grid};
-    double smoothing = change.energy > 0 ? report->smoothing.energy / change.energy : 0;
+    softness soft = find_softness(report, change.energy);
     pn_status status = PN_OK;
     if (isnan(change.size) || lost) {
         warn_unchecked(report, lost);
-    } else if (smoothing_error(smoothing) > fmax(MOST_SMOOTHING, change.size)) {
-        warn_of_smoothing(level->problem, smoothing, report);
+    } else if (smoothing_error(soft.share) > fmax(MOST_SMOOTHING, change.size)) {
+        warn_of_smoothing(level->problem, soft, report);
     } else if (change.size > limit) {
         warn_of_change(level->problem, &change, report);
     } else if (change.energy > 0) {

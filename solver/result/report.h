@@ -46,6 +46,7 @@ typedef struct pn_accuracy {
 typedef struct pn_smoothing {
     double energy;
     double at[3];
+    double motion;  /* that it adds to the largest displacement, by bending */
     double at_peak; /* as a share of the energy around the peak, or around the regular one */
 } pn_smoothing;
 

@@ -102,6 +102,30 @@ def test_a_peak_in_a_thin_wall_warns_though_the_wall_stores_little(server, depth
     assert ["the peak stress" in text for text in result["warnings"]] == [True] * warns
 
 
+def test_a_thin_arm_that_moves_most_warns_though_it_stores_little(server):
+    """A stub on a block in tension. The truth is a grid with 13 cells across the stub."""
+    boundary = [
+        CLAMP,
+        {"on": "xmax", "traction": [0, 0.01]},
+        {"on": "domain", "where": "abs(x-8)<0.001", "traction": [0.04, 0]},
+    ]
+    job = part([0, 0], [9, 3], boundary, domain="x<=8 || y>=1.3 && y<=1.75")
+
+    def solve(cells):
+        return result_of(server, {**job, "grid": {"cells": [3 * cells, cells], "max": [9, 3]}})
+
+    truth = result_of(
+        server, {**job, "grid": {"cells": [270, 90], "max": [9, 3]}, "horizon": {"ratio": 1.5}}
+    )
+    unseen = 0
+    for cells in range(24, 32):
+        result = solve(cells)
+        if result["max_displacement"]["value"] > 1.07 * truth["max_displacement"]["value"]:
+            assert too_coarse(result), cells
+            unseen += bool(result["accuracy"]) and result["accuracy"]["change"] < 0.05
+    assert unseen
+
+
 def test_a_peak_that_heat_causes_is_not_taken_for_bending(server):
     boundary = [{"on": ["xmin", "xmax"], "displacement": [0, None]}, ROLLERS[1]]
     job = part([32, 32], [1, 1], boundary, temperature="1e5*exp(6*(y-1))", **HEATED)

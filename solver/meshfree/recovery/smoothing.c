@@ -3,6 +3,7 @@
 #include "solver/meshfree/recovery/smoothing.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "solver/base/memory.h"
 
@@ -11,6 +12,10 @@ constexpr double MISSED = 0.06;
 /* In cells, squared. The grid itself smooths as a horizon of this size would, beside the true one.
  */
 constexpr double GRID_SQUARE = 1;
+
+constexpr double ARM_DEPTH = 3.5; /* horizons: a deeper arm is under 6% too soft */
+constexpr double ARM_SHARE = 0.7; /* of its slopes are bending, by a fit to finite elements */
+constexpr double YOUNG_OVER_SHEAR = 2.6;
 
 /* In horizons. Nearer to a point force or a crack's tip, the slopes have no limit. */
 constexpr double POINT_RANGE = 2;
@@ -54,16 +59,20 @@ static double missed_at(const pn_recovery *work, pn_node node) {
     return missed * work->frame->volumes[node];
 }
 
+/* Twice the energy, per volume of a cell. Under heat σ:ε is not that, but the deviator's is still a
+ * lower bound. */
+static double stored_at(const pn_recovery *work, pn_node node) {
+    double von_mises = pn_von_mises_at(work->frame, node);
+    double deviatoric = von_mises * von_mises / (3 * pn_body_lame(work->body, node).mu);
+    return fmax(deviatoric, product(work->frame, node, PN_NO_NODE)) * work->frame->volumes[node];
+}
+
 double pn_smoothing_in_view(const pn_recovery *work, const pn_view *view) {
     double missed = 0;
     double stored = 0;
     for (const pn_seen *seen = view->nodes; seen < view->nodes + view->count; seen++) {
         missed += missed_at(work, seen->node);
-        /* Under heat σ:ε is not the energy, but that of the deviator is still a lower bound. */
-        double von_mises = pn_von_mises_at(work->frame, seen->node);
-        double deviatoric = von_mises * von_mises / (3 * pn_body_lame(work->body, seen->node).mu);
-        stored += fmax(deviatoric, product(work->frame, seen->node, PN_NO_NODE)) *
-                  work->frame->volumes[seen->node];
+        stored += stored_at(work, seen->node);
     }
     return stored > 0 ? missed / stored : 0;
 }
@@ -94,27 +103,84 @@ static void mark_left_out(const pn_recovery *work, uint8_t *left_out) {
     }
 }
 
-pn_status pn_find_smoothing(const pn_recovery *work, pn_error *error) {
-    const pn_lattice *lattice = &work->body->lattice;
-    uint8_t *left_out = pn_allocate(lattice->size, 1);
-    if (!left_out) {
-        return pn_fail_memory(error, "the check");
-    }
-    mark_left_out(work, left_out);
+/* Sums over the nodes at one distance from the place that moves most. */
+typedef struct shell {
+    double missed;
+    double stored;
+    double stiffness; /* Σ E v */
+    double volume;    /* in cells */
+} shell;
+
+/* In 3D the arm may be a plate, which the shell cuts along a quarter of a circle. */
+static bool is_thin(const pn_body *body, const shell *at, double radius) {
+    double depth = ARM_DEPTH * body->level->delta;
+    double width = body->lattice.dimension == 3 ? fmax(depth, M_PI / 2 * radius) : 1;
+    return at->volume * body->lattice.cell_volume <=
+           depth * width * pn_grid_largest_spacing(&body->lattice.grid);
+}
+
+/* A thin arm can move far and store little. Each shell is taken for a slice of a beam, with the
+ * curvature κ² = ∇σ:∇ε / E. It moves the arm's end by κ r dr, of which its own share is error. */
+static double missed_motion(const pn_body *body, const shell *shells, int64_t count) {
+    double h = pn_grid_largest_spacing(&body->lattice.grid);
+    double square = body->level->delta * body->level->delta + GRID_SQUARE * h * h;
     double sum = 0;
-    double most = 0;
-    double place[3] = {};
-    for (pn_node node = 0; node < lattice->size; node++) {
-        bool counts = pn_body_has(work->body, node, PN_ACTIVE) && !left_out[node];
-        double missed = counts ? missed_at(work, node) : 0;
-        sum += missed;
-        if (missed > most) {
-            most = missed;
-            pn_lattice_node_place(lattice, node, place);
+    for (int64_t i = 0; i < count && is_thin(body, &shells[i], (double)i * h); i++) {
+        const shell *at = &shells[i];
+        if (at->missed > 0) {
+            double curvature = sqrt(at->missed / (MISSED * square * at->stiffness));
+            sum += curvature * (double)i * h * h * at->missed / (at->missed + at->stored);
         }
     }
+    return ARM_SHARE * sum;
+}
+
+static void sum_over_nodes(const pn_recovery *work, const uint8_t *left_out, shell *shells) {
+    const pn_lattice *lattice = &work->body->lattice;
+    pn_smoothing *found = &work->report->smoothing;
+    double h = pn_grid_largest_spacing(&lattice->grid);
+    double end[3] = {};
+    pn_frame_max_displacement(work->frame, end);
+    double most = 0;
+    found->energy = 0;
+    for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
+        if (!pn_body_has(work->body, at.node, PN_ACTIVE) || left_out[at.node]) {
+            continue;
+        }
+        double point[3] = {};
+        double away[3];
+        pn_grid_point(&lattice->grid, at.index, point);
+        pn_difference(point, end, away);
+        double missed = missed_at(work, at.node);
+        shell *own = &shells[llround(pn_length(away, lattice->dimension) / h)];
+        own->volume += work->frame->volumes[at.node];
+        own->missed += missed;
+        own->stored += stored_at(work, at.node);
+        own->stiffness +=
+            YOUNG_OVER_SHEAR * pn_body_lame(work->body, at.node).mu * work->frame->volumes[at.node];
+        found->energy += missed * lattice->cell_volume / 2;
+        if (missed > most) {
+            most = missed;
+            memcpy(found->at, point, sizeof point);
+        }
+    }
+}
+
+pn_status pn_find_smoothing(const pn_recovery *work, pn_error *error) {
+    const pn_lattice *lattice = &work->body->lattice;
+    int64_t count = 1;
+    for (int axis = 0; axis < lattice->dimension; axis++) {
+        count += lattice->grid.cells[axis];
+    }
+    uint8_t *left_out = pn_allocate(lattice->size, 1);
+    shell *shells = pn_allocate(count, sizeof *shells);
+    bool allocated = left_out && shells;
+    if (allocated) {
+        mark_left_out(work, left_out);
+        sum_over_nodes(work, left_out, shells);
+        work->report->smoothing.motion = missed_motion(work->body, shells, count);
+    }
     free(left_out);
-    work->report->smoothing.energy = sum * lattice->cell_volume / 2;
-    pn_lattice_point(lattice, place, work->report->smoothing.at);
-    return PN_OK;
+    free(shells);
+    return allocated ? PN_OK : pn_fail_memory(error, "the check");
 }
