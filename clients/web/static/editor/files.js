@@ -8,7 +8,7 @@ import { RATIO, tidy } from "./seeds.js";
 import { readSource } from "./source.js";
 
 /** A part starts with about this many nodes, and with no more than these in its box. */
-const NODES = { part: 12000, box: 150000 };
+const NODES = { part: 30000, box: 150000 };
 const ROUND_SPACINGS = [1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
 
 /** @param {string} text @param {(files: File[]) => void} onFiles */
