@@ -113,8 +113,12 @@ def test_a_click_on_an_edge_loads_a_strip_along_it(page, server):
     click_at(page, 99.5, 20, 40)
     page.press("Add a pressure")
     page.type("Pressure", "1")
+    condition = draft(page)["boundary"][2]
+    width = 100 - float(condition["where"].removeprefix("x > "))
+    assert condition["on"] == "zmax" and 2.5 <= width <= 5
+    # A load's edge is placed to a 64th of a voxel, which is a quarter of a cell.
     force = run(page, server)["result"]["boundary"][2]["force"]
-    assert force == pytest.approx([0, 0, -40 * 2.5], abs=1e-6)
+    assert force[:2] == [0, 0] and force[2] == pytest.approx(-40 * width, abs=40 * 5 / 256)
 
 
 def test_thin_walls_and_idle_conditions_show_before_the_run(page, server):
