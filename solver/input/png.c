@@ -3,6 +3,9 @@
 
 #include "solver/input/formats.h"
 
+/* The length and the name of the chunk that announces further frames. */
+static const char ANIMATION[] = "\0\0\0\10acTL";
+
 /* libpng tells a lack of memory from damage only in words. */
 static void on_error(png_structp png, png_const_charp message) {
     if (strcasestr(message, "memory")) {
@@ -31,7 +34,12 @@ static void decode(pn_parser *parser, png_structp png, png_infop info) {
     png_set_read_fn(png, parser, supply);
     /* Compressed text and profiles would take memory beyond the limit. */
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);
+    const char *start = parser->rest.at;
     png_read_info(png, info);
+    if (memmem(start, (size_t)(parser->rest.at - start), ANIMATION, sizeof ANIMATION - 1)) {
+        pn_parser_refuse(parser, "the PNG file is animated. Save its frames as a TIFF stack");
+        return;
+    }
     bool is_wide = png_get_bit_depth(png, info) == 16;
     png_set_packing(png);
     if (is_wide && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) {

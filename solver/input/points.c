@@ -1,6 +1,7 @@
 /* The point lists of Peridigm and PeriLab: x, y, perhaps z, a block and a volume on each line. */
 #include <stdio.h>
 
+#include "solver/base/memory.h"
 #include "solver/input/formats.h"
 
 enum {
@@ -199,12 +200,28 @@ static void read_row(table *list, row cells) {
     pn_parser_push(parser, &list->volumes, values[VOLUME]);
 }
 
+/* A spreadsheet's errors begin with # too. */
+static bool is_comment(pn_span line) {
+    static const char *const errors[] = {"#N/A",   "#VALUE!", "#REF!", "#DIV/0!",
+                                         "#NAME?", "#NUM!",   "#NULL!"};
+    for (size_t i = 0; i < PN_COUNT(errors); i++) {
+        if (pn_span_starts(line, errors[i])) {
+            return false;
+        }
+    }
+    return pn_span_is_empty(line) || strchr("#/*", *line.at);
+}
+
 static void read_line(table *list, pn_span line) {
     row cells = row_of(line);
     row first = cells;
-    if (pn_span_is_empty(line) || strchr("#/*", *line.at)) {
+    if (is_comment(line)) {
         list->comment = pn_span_starts(line, "#") ? pn_span_trim((pn_span){line.at + 1, line.end})
                                                   : list->comment;
+        return;
+    }
+    if (*line.at == '#') {
+        pn_parser_fail(list->parser, "the row begins with a spreadsheet's error, and not a number");
         return;
     }
     if (pn_span_is_empty(next_cell(&first)) && pn_span_is_empty(first.rest)) {

@@ -175,6 +175,22 @@ static int64_t described_count(TIFF *tiff, const char *kind, const char *key) {
     return count;
 }
 
+/* tifffile describes its array in JSON. With more than three axes, or with the pages' tags left
+ * out, the pages are not the first axis. */
+static bool hides_an_axis(TIFF *tiff, int64_t pages) {
+    const char *description = nullptr;
+    int64_t first = described_count(tiff, "{\"shape\"", "[");
+    if (first <= 1 || first == pages ||
+        !TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description)) {
+        return false;
+    }
+    int axes = 1;
+    for (const char *c = description; *c && *c != ']'; c++) {
+        axes += *c == ',';
+    }
+    return axes > 3 || strstr(description, "\"truncated\": true");
+}
+
 static void check_description(stack *file, int64_t pages, int channels) {
     TIFF *tiff = file->tiff;
     int64_t promised = described_count(tiff, "ImageJ=", "\nimages=");
@@ -192,6 +208,10 @@ static void check_description(stack *file, int64_t pages, int channels) {
     } else if (axes > 1) {
         pn_parser_refuse(file->parser, "the TIFF file is a hyperstack. Save one channel and one "
                                        "frame of it, with Image > Duplicate in ImageJ");
+    } else if (hides_an_axis(tiff, pages)) {
+        pn_parser_refuse(file->parser,
+                         "the TIFF file is a hyperstack, or has tags for its first page alone. "
+                         "Save three axes of its array with `numpy.save`");
     }
 }
 

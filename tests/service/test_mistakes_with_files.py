@@ -1,8 +1,10 @@
 """Jobs whose files are sound, and that may not mean what they say."""
+import io
 import struct
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from support.daemon import make_job
 from support.shapes import block, inp, npy, stl, tube
@@ -127,6 +129,9 @@ def tiff_stack(pages, description):
         ("ImageJ=1.54\nimages=4\nchannels=2\nslices=2\n", 422),
         ('<OME><Pixels SizeC="1" SizeZ="4" SizeT="1"/></OME>', 201),
         ('<OME><Pixels SizeC="2" SizeZ="2" SizeT="1"/></OME>', 422),
+        ('{"shape": [4, 1, 1]}', 201),
+        ('{"shape": [2, 2, 1, 1]}', 422),
+        ('{"shape": [9, 1, 1], "truncated": true}', 422),
     ],
 )
 def test_a_stack_whose_channels_take_turns_is_refused(server, description, status):
@@ -145,6 +150,20 @@ def test_a_file_that_has_lost_its_line_ends_is_shown_how_to_send_it(server):
     deck = inp(block((1, 1, 1)))
     assert b"--data-binary" in server.post("/v1/files", deck.replace(b"\n", b"")).body
     assert b"--data-binary" not in server.post("/v1/files", deck[:-10]).body
+
+
+def test_an_animated_png_is_refused(server):
+    frames = [Image.new("L", (2, 2), value) for value in (1, 2)]
+    for is_animated, status in ((False, 201), (True, 422)):
+        content = io.BytesIO()
+        frames[0].save(content, "PNG", save_all=is_animated, append_images=frames[1:])
+        answer = server.post("/v1/files", content.getvalue())
+        assert answer.status == status and (b"animated" in answer.body) == is_animated
+
+
+def test_a_spreadsheets_error_is_no_comment(server):
+    answer = server.post("/v1/files", b"0,0,1,1\n# fine\n1,0,1,1\n#N/A,1,1,1\n1,1,1,1\n")
+    assert answer.status == 422 and b"line 4" in answer.body and b"spreadsheet" in answer.body
 
 
 def points(header):
