@@ -177,6 +177,11 @@ def test_a_small_hole_that_may_hide_the_peak_is_warned_of(server, radius, height
     assert any("may be above the peak" in text for text in result["warnings"]) == warns
 
 
+def test_a_hole_within_a_wide_horizon_may_hide_the_peak(server):
+    job = bent_bar(domain="hypot(x-3.02,y-0.5)>=0.41", horizon={"ratio": 5})
+    assert any("may be above the peak" in text for text in server.solve(job)["result"]["warnings"])
+
+
 def test_a_bore_along_the_load_hides_no_peak(server):
     boundary = [*symmetry(3), {"on": "zmax", "traction": [0, 0, 1]}]
     bore = "hypot(x-0.51,y-0.48)>=0.2"

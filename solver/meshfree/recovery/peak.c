@@ -22,7 +22,7 @@ constexpr double ADVISED_RADIUS = 10;
 constexpr double NICK_SHARE = 0.5;
 
 /* On a radius of r cells the fit finds at least the share a + b r of a notch's stress. A horizon
- * of over three cells lowers r in proportion. */
+ * of over three cells lowers r by the square of its excess. */
 constexpr double FOUND_AT_ZERO = 0.15;
 constexpr double FOUND_PER_CELL = 0.125;
 constexpr double USUAL_RATIO = 3;
@@ -241,7 +241,7 @@ static bool warn_of_hidden_peak(const searching *work, double peak, const char *
         if (!is_tight(notch.curvature)) {
             continue;
         }
-        double radius = fmin(1, USUAL_RATIO / work->ratio) / notch.curvature;
+        double radius = pow(fmin(1, USUAL_RATIO / work->ratio), 2) / notch.curvature;
         double found = fmax(LEAST_FOUND, FOUND_AT_ZERO + FOUND_PER_CELL * radius);
         double bound = height + notch.contrast * fmin(notch.load, height) * (1 / found - 1);
         if (found < 1 && bound > most) {
