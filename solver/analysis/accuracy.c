@@ -321,6 +321,7 @@ pn_status pn_check_accuracy(const pn_problem *problem, const pn_frame *frame, pn
     loose.tolerance = coarse_tolerance(&level, (pn_answer){frame, report});
     pn_level half = level;
     half.problem = &loose;
+    half.is_check = true;
     pn_frame coarse_frame = {};
     pn_report coarse_report = {};
     status =

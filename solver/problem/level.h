@@ -10,6 +10,7 @@ typedef struct pn_level {
     double delta;
     pn_lame lame;   /* of the job's own material; typical ones if it is graded */
     pn_scope scope; /* PN_OF_POSITION */
+    bool is_check;  /* of a finer grid: only its displacements, energy and K are read */
 } pn_level;
 
 /* The level with cells * 2^refinement. Fails if the horizon is negative or not finite there. */

@@ -10,10 +10,10 @@ pn_list sample_file(const char *name) {
     FILE *stream = fopen(buffer, "rb");
     assert_non_null(stream);
     pn_list file = {};
-    for (size_t count = 0; (count = fread(buffer, 1, sizeof buffer, stream)) > 0;) {
-        pn_list_append(&file, buffer, (int64_t)count, 1);
+    while (stream && !feof(stream) && !ferror(stream)) {
+        pn_list_append(&file, buffer, (int64_t)fread(buffer, 1, sizeof buffer, stream), 1);
     }
-    fclose(stream);
+    assert_true(stream && fclose(stream) == 0);
     return file;
 }
 

@@ -8,8 +8,23 @@
 #include "solver/meshfree/body/properties.h"
 #include "solver/meshfree/conditions/integrals.h"
 
+/* Whether the body force is the constant zero. A formula that cannot be compiled is not. */
+static bool is_weightless(const pn_problem *problem, const pn_scope *scope) {
+    bool is_zero = problem->force_kind == PN_FORCE_FORMULAS;
+    for (int c = 0; is_zero && c < 3; c++) {
+        pn_formula *formula = nullptr;
+        is_zero = pn_formula_compile(&problem->body_force[c], scope, &formula, nullptr) == PN_OK &&
+                  pn_formula_is_constant(formula) && pn_formula_value(formula, (double[3]){}) == 0;
+        pn_formula_free(formula);
+    }
+    return is_zero;
+}
+
 pn_status pn_find_body_force(const pn_body *body, const pn_scope *scope, double *force,
                              pn_context *context) {
+    if (is_weightless(body->level->problem, scope)) {
+        return PN_OK;
+    }
     uint8_t *wanted = pn_allocate(body->lattice.size, 1);
     if (!wanted) {
         return pn_fail_memory(&context->error, "the body force");
@@ -75,17 +90,15 @@ pn_status pn_loads_add_body_force(pn_loads *loads, bool timed, pn_context *conte
     const pn_problem *problem = loads->body->level->problem;
     pn_formula *formulas[3] = {};
     bool is_timed = false;
-    bool is_zero = problem->force_kind == PN_FORCE_FORMULAS;
     pn_status status = PN_OK;
     for (int c = 0; status == PN_OK && c < 3; c++) {
         status = pn_formula_compile(&problem->body_force[c], &loads->boundary->rules.scope,
                                     &formulas[c], &context->error);
         is_timed |= formulas[c] && pn_formula_is_timed(formulas[c]);
-        is_zero &= formulas[c] && pn_formula_is_constant(formulas[c]) &&
-                   pn_formula_value(formulas[c], (double[3]){}) == 0;
     }
     loads->has_timed |= is_timed;
-    if (status == PN_OK && !is_zero && is_timed == timed) {
+    if (status == PN_OK && !is_weightless(problem, &loads->boundary->rules.scope) &&
+        is_timed == timed) {
         status = add_force(loads, formulas, context);
     }
     for (int c = 0; c < 3; c++) {

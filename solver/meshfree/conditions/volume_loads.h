@@ -4,7 +4,8 @@
 
 #include "solver/meshfree/conditions/loads.h"
 
-/* Per volume, by unknown, with the formulas' names as `scope` gives them. */
+/* Over the zeros in `force`: per volume, by unknown, with the formulas' names as `scope` gives
+ * them. */
 pn_status pn_find_body_force(const pn_body *body, const pn_scope *scope, double *force,
                              pn_context *context);
 

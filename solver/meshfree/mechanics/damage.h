@@ -61,7 +61,7 @@ void pn_damage_transfer(pn_damage *damage, pn_archive *archive);
 
 /* nullptr if the node has no record. Weakening and fading move the records. */
 static inline pn_damaged_node *pn_damage_of(const pn_damage *damage, pn_node node) {
-    int32_t index = damage ? damage->index_of[node] : 0;
+    int32_t index = damage && damage->nodes.items ? damage->index_of[node] : 0;
     return index ? (pn_damaged_node *)damage->nodes.items + index - 1 : nullptr;
 }
 

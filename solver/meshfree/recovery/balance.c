@@ -39,7 +39,8 @@ static bool spread_forces(const pn_recovery *work, const double *body_force) {
             if (force[c] == 0) {
                 continue;
             }
-            if (!arrays[c] && !(arrays[c] = pn_allocate(size, sizeof(double)))) {
+            arrays[c] = arrays[c] ? arrays[c] : pn_allocate(size, sizeof(double));
+            if (!arrays[c]) {
                 return false;
             }
             arrays[c][node] = force[c];

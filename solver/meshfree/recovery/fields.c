@@ -114,9 +114,8 @@ static void mark_point_forces(const pn_recovery *work) {
 
 static bool allocate_fits(pn_recovery *work, int workers) {
     const pn_lattice *lattice = &work->body->lattice;
-    work->dilatation = pn_allocate(lattice->size, sizeof *work->dilatation);
     pn_fit_data *data = work->data = pn_allocate(1, sizeof *work->data);
-    if (!work->dilatation || !data) {
+    if (!data) {
         return false;
     }
     data->model = work->state->op->model;
@@ -148,43 +147,50 @@ static bool allocate_frame(const pn_model *model, pn_frame *frame) {
     return frame->volumes && pn_values_allocate(frame, lattice->size);
 }
 
-static pn_status prepare(pn_recovery *work, pn_context *context) {
-    const pn_model *model = work->state->op->model;
-    if (!allocate_frame(model, work->frame) || !allocate_fits(work, pn_team_size(context->team))) {
+/* The state's fields are released as early as can be, since the frame's are as large. */
+static pn_status find_nodal_fields(pn_recovery *work, pn_context *context) {
+    pn_state_release(work->state, false);
+    if (!allocate_frame(work->state->op->model, work->frame)) {
         return pn_fail_memory(&context->error, "the fields");
     }
-    pn_status status = pn_points_init(&work->points, model, work->state->factor, context);
+    pn_status status = pn_context_for(context, work->body->lattice.size, GRAIN, derive_nodal, work);
+    pn_state_release(work->state, true);
+    return status;
+}
+
+static pn_status prepare_fits(pn_recovery *work, pn_context *context) {
+    if (!allocate_fits(work, pn_team_size(context->team))) {
+        return pn_fail_memory(&context->error, "the fields");
+    }
+    const pn_state *state = work->state;
+    pn_status status = pn_points_init(&work->points, state->op->model, state->factor, context);
     if (status == PN_OK) {
         status = pn_mark_singular_points(&work->points, work->body, context);
+    }
+    if (status == PN_OK) {
+        mark_point_forces(work);
+        status = pn_find_balance(work, context);
     }
     return status;
 }
 
-static pn_status derive(pn_recovery *work, pn_context *context) {
-    pn_node size = work->body->lattice.size;
-    pn_status status = pn_context_for(context, size, GRAIN, derive_nodal, work);
-    /* The frame now holds the strain, and nothing reads the state's until it is evaluated anew. */
-    pn_state_release(work->state, true);
-    if (status == PN_OK) {
-        status = pn_find_balance(work, context);
-    }
-    if (status == PN_OK) {
-        mark_point_forces(work);
+/* The coarse grid of a check needs the stress only for K, in 2D. */
+static pn_status fit_fields(pn_recovery *work, pn_context *context) {
+    const pn_level *level = work->body->level;
+    pn_status status = PN_OK;
+    if (!level->is_check || level->grid.dimension == 2) {
         status = pn_fit_surfaces(work, context);
     }
     if (status == PN_OK) {
-        status = pn_context_for(context, size, GRAIN, fill_followers, work);
+        status = pn_context_for(context, work->body->lattice.size, GRAIN, fill_followers, work);
     }
-    if (status == PN_OK) {
+    if (status == PN_OK && !level->is_check) {
         status = pn_find_peak(work, context);
     }
-    if (status == PN_OK && !pn_problem_has_history(work->body->level->problem)) {
+    if (status == PN_OK && !level->is_check && !pn_problem_has_history(level->problem)) {
         status = pn_find_smoothing(work, &context->error);
     }
-    if (status == PN_OK) {
-        status = pn_find_probes(work, context);
-    }
-    return status;
+    return status == PN_OK ? pn_find_probes(work, context) : status;
 }
 
 static void clear(pn_recovery *work) {
@@ -199,18 +205,22 @@ static void clear(pn_recovery *work) {
         pn_sight_clear(&work->data->sight);
     }
     free(work->data);
-    free(work->dilatation);
     pn_points_clear(&work->points);
 }
 
 pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
                          pn_context *context) {
-    pn_recovery work = {
-        .state = state, .body = &state->op->model->body, .frame = frame, .report = report};
-    pn_state_release(state, false);
-    pn_status status = prepare(&work, context);
+    pn_recovery work = {.state = state,
+                        .body = &state->op->model->body,
+                        .frame = frame,
+                        .report = report,
+                        .dilatation = state->dilatation};
+    pn_status status = find_nodal_fields(&work, context);
     if (status == PN_OK) {
-        status = derive(&work, context);
+        status = prepare_fits(&work, context);
+    }
+    if (status == PN_OK) {
+        status = fit_fields(&work, context);
     }
     clear(&work);
     return status;

@@ -12,7 +12,7 @@ typedef struct pn_recovery {
     const pn_body *body;
     pn_frame *frame;
     pn_report *report;
-    double *dilatation; /* by node: θ, before any fit */
+    double *dilatation; /* by node: θ, before any fit. It is the state's array */
     pn_points points;
     pn_fit_data *data;
     pn_fitter *fitters[PN_MAX_THREADS]; /* by worker */

@@ -7,7 +7,7 @@
 #include "solver/result/report.h"
 
 /* The arrays, the volumes, the peak and the probes, once the conditions' forces are there.
- * It releases the state's strain, so the energy must have been read before. */
+ * It uses up the state's strain and dilatation, so the energy must have been read before. */
 pn_status pn_find_fields(const pn_state *state, pn_frame *frame, pn_report *report,
                          pn_context *context);
 
