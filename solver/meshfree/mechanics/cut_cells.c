@@ -1,6 +1,9 @@
 #include "solver/meshfree/mechanics/cut_cells.h"
 
-#include <string.h>
+/* Three components, and a zero. */
+typedef double triple __attribute__((vector_size(4 * sizeof(double))));
+
+#define WEIGHT_OF(term) ((triple){(term)->weight[0], (term)->weight[1], (term)->weight[2]})
 
 static const pn_support *support_at(const pn_state *state, int64_t index) {
     return (const pn_support *)state->op->model->boundary.supports.items + index;
@@ -12,14 +15,14 @@ static double dot4(const double a[4], const double b[4]) {
 
 /* ψ = (u_k, T u), for one component. */
 PN_SPECIALISED void find_face_values(const pn_cell *cell, const double *u, double psi[4]) {
-    double slope[3] = {};
+    triple slope = {};
     for (const pn_term *term = cell->slope; term < cell->slope + cell->slope_count; term++) {
-        PN_UNROLLED for (int axis = 0; axis < 3; axis++) {
-            slope[axis] += term->weight[axis] * u[cell->node + term->step];
-        }
+        slope += WEIGHT_OF(term) * u[cell->node + term->step];
     }
     psi[0] = u[cell->node];
-    memcpy(psi + 1, slope, sizeof slope);
+    PN_UNROLLED for (int axis = 0; axis < 3; axis++) {
+        psi[1 + axis] = slope[axis];
+    }
 }
 
 /* ∂E/∂ψ */
@@ -45,13 +48,15 @@ PN_SPECIALISED void find_gradient(const pn_state *state, int32_t cut, double *gr
     const pn_model *model = state->op->model;
     const pn_cell *cell = &model->cells.cut[cut];
     const pn_term *last = cell->gradient + cell->gradient_count;
-    double sum[9] = {};
+    triple rows[3] = {};
     for (const pn_term *term = cell->gradient; term < last; term++) {
-        PN_UNROLLED for (int ci = 0; ci < d * d; ci++) {
-            sum[ci] += state->u[ci / d][cell->node + term->step] * term->weight[ci % d];
+        PN_UNROLLED for (int c = 0; c < d; c++) {
+            rows[c] += state->u[c][cell->node + term->step] * WEIGHT_OF(term);
         }
     }
-    memcpy(gradient, sum, (size_t)(d * d) * sizeof *sum);
+    PN_UNROLLED for (int ci = 0; ci < d * d; ci++) {
+        gradient[ci] = rows[ci / d][ci % d];
+    }
     const int32_t *first = model->boundary.first_support + cut;
     for (int32_t index = first[0]; index < first[1]; index++) {
         const pn_support *support = support_at(state, index);
