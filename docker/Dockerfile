@@ -1,10 +1,15 @@
 # From the top of the checkout: docker build -f docker/Dockerfile -t perinav .
 ARG BASE=debian:bookworm-slim
+ARG MICROMAMBA=mambaorg/micromamba:latest
+
+FROM ${MICROMAMBA} AS micromamba
 
 FROM ${BASE} AS build
 WORKDIR /source
-COPY packaging/install-packages packaging/packages.txt packaging/
-RUN packaging/install-packages build deb
+COPY --from=micromamba /bin/micromamba /usr/local/bin/
+COPY packaging/install-packages packaging/install-toolchain packaging/packages.txt packaging/
+RUN packaging/install-packages build deb toolchain && packaging/install-toolchain /opt/toolchain
+ENV PATH=/opt/toolchain/bin:$PATH
 COPY . .
 RUN cmake -B build -G Ninja -DBUILD_TESTING=OFF && cmake --build build --target package
 
