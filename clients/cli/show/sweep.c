@@ -28,6 +28,7 @@ static const pn_column outcomes[] = {
     {"status", "status", pn_format_plain},
     {"l2 error", "errors/l2", pn_format_plain},
     {"peak von Mises", "peak/von_mises", pn_format_plain},
+    {"singular", "peak/singular", pn_format_plain},
     {"peak factor", "growth/peak_factor", pn_format_plain},
     {"fracture energy", "energy/fracture", pn_format_plain},
     {"kinetic energy", "energy/kinetic", pn_format_plain},
