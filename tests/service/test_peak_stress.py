@@ -48,6 +48,25 @@ def test_the_peak_at_any_poissons_ratio(server, poisson, plane):
     assert peak["von_mises"] == pytest.approx(case.peak(), rel=TOLERANCE[10])
 
 
+@pytest.mark.parametrize("ratio", [1.5, 3])
+@pytest.mark.parametrize("shift", [(0.013, 0.037), (0.05, 0.021)])
+def test_the_peak_at_a_clamped_hole_under_a_torque(server, ratio, shift):
+    """The body turns by r - 1/r, so the shear stress at the hole is 2μ."""
+    turn = "(1 - 1/(x^2 + y^2))"
+    job = {
+        "grid": {"cells": [60, 60], "min": [s - 3 for s in shift], "max": [s + 3 for s in shift]},
+        "horizon": {"ratio": ratio},
+        "material": {"young": 2.6, "poisson": 0.3},
+        "domain": "hypot(x, y) >= 1",
+        "boundary": [
+            {"on": "domain", "displacement": [0, 0]},
+            {"on": ["xmin", "xmax", "ymin", "ymax"], "displacement": [f"-y*{turn}", f"x*{turn}"]},
+        ],
+    }
+    peak = regular_peak(server, job)
+    assert peak["von_mises"] == pytest.approx(2 * math.sqrt(3), rel=TOLERANCE[10])
+
+
 def test_the_peak_on_long_cells(server):
     case = shifted(2, 2, 10)
     peak = regular_peak(server, case.job([10, 22]))

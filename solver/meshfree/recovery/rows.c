@@ -8,6 +8,12 @@ constexpr double WIDENING_POWER = 8;
 constexpr double HELD_WEIGHT = 30;       /* enough for a roller to act as a mirror */
 constexpr double PRESSURE_WEIGHT = 4e-4; /* it yields to a traction, where there is one */
 
+/* Under shear the skin slips along a clamped hole, by a length that grows as δ². A fit that was
+ * forced through the held value would take that for strain, and read a tenth too high. So the
+ * weight there falls as δ⁻⁴, until it is this at this ratio. */
+constexpr double CLAMP_WEIGHT = 0.1;
+constexpr double CLAMP_RATIO = 3;
+
 /* No polynomial follows a singularity. The conditions' rows stop short of it, the nodes' rows soon
  * after it, and the degree falls with the distance. */
 constexpr double QUARTIC_CLEARANCE = 3;
@@ -57,11 +63,19 @@ static void list_points(pn_rows *rows) {
     rows->clearance = sqrt(nearest);
 }
 
+static bool is_clamped_shape(const pn_rows *rows, const pn_point *point) {
+    return point->held == (1U << rows->data->monomials.dimension) - 1 &&
+           point->surfaces == 1U << PN_SURFACE_DOMAIN;
+}
+
 static void weigh_points(pn_rows *rows, double radius) {
     /* A wider fit stands on a thicker skin, whose nodes are further off, so tractions count more.
      */
     double widening = rows->data->radius / PN_USUAL_RADIUS;
     double traction_weight = TRACTION_WEIGHT * pow(widening, WIDENING_POWER);
+    const pn_level *level = rows->data->model->body.level;
+    double ratio = level->delta / pn_grid_largest_spacing(&level->grid);
+    double clamp_weight = CLAMP_WEIGHT * pow(fmax(1, CLAMP_RATIO / ratio), 4);
     int kept = 0;
     for (int i = 0; radius > 0 && i < rows->point_count; i++) {
         pn_point_row row = rows->points[i];
@@ -73,7 +87,7 @@ static void weigh_points(pn_rows *rows, double radius) {
             depth += extent * extent;
             row.x[axis] *= rows->scale[axis];
         }
-        row.held_weight = HELD_WEIGHT * weight;
+        row.held_weight = (is_clamped_shape(rows, row.point) ? clamp_weight : HELD_WEIGHT) * weight;
         row.traction_weight = traction_weight * weight * depth;
         rows->points[kept] = row;
         kept += weight > 0;
