@@ -52,7 +52,9 @@ static double missed_at(const pn_recovery *work, pn_node node) {
     double missed = 0;
     for (int axis = 0; axis < 3; axis++) {
         if (sums[axis] > 0) {
-            double ratio = body->level->delta / body->lattice.h[axis];
+            /* A horizon averages over no more than the box. */
+            double ratio = fmin(body->level->delta / body->lattice.h[axis],
+                                (double)body->lattice.grid.cells[axis]);
             missed += MISSED * (ratio * ratio + GRID_SQUARE) * sums[axis] / counts[axis];
         }
     }
@@ -109,6 +111,7 @@ typedef struct shell {
     double stored;
     double stiffness; /* Σ E v */
     double volume;    /* in cells */
+    double away[3];   /* Σ v (x - that place) */
 } shell;
 
 /* In 3D the arm may be a plate, which the shell cuts along a quarter of a circle. */
@@ -119,9 +122,18 @@ static bool is_thin(const pn_body *body, const shell *at, double radius) {
            depth * width * pn_grid_largest_spacing(&body->lattice.grid);
 }
 
+/* The sine between the motion of the arm's end and the way to the shell. Bending there moves the
+ * end across that way, so it adds nothing to an arm that is only pulled. */
+static double share_across(const shell *at, const double motion[3]) {
+    double lengths = pn_length(at->away, 3) * pn_length(motion, 3);
+    double cosine = lengths > 0 ? pn_dot(at->away, motion) / lengths : 1;
+    return sqrt(fmax(0, 1 - cosine * cosine));
+}
+
 /* A thin arm can move far and store little. Each shell is taken for a slice of a beam, with the
  * curvature κ² = ∇σ:∇ε / E. It moves the arm's end by κ r dr, of which its own share is error. */
-static double missed_motion(const pn_body *body, const shell *shells, int64_t count) {
+static double missed_motion(const pn_body *body, const shell *shells, int64_t count,
+                            const double motion[3]) {
     double h = pn_grid_largest_spacing(&body->lattice.grid);
     double square = body->level->delta * body->level->delta + GRID_SQUARE * h * h;
     double sum = 0;
@@ -129,18 +141,18 @@ static double missed_motion(const pn_body *body, const shell *shells, int64_t co
         const shell *at = &shells[i];
         if (at->missed > 0) {
             double curvature = sqrt(at->missed / (MISSED * square * at->stiffness));
-            sum += curvature * (double)i * h * h * at->missed / (at->missed + at->stored);
+            sum += share_across(at, motion) * curvature * (double)i * h * h * at->missed /
+                   (at->missed + at->stored);
         }
     }
     return ARM_SHARE * sum;
 }
 
-static void sum_over_nodes(const pn_recovery *work, const uint8_t *left_out, shell *shells) {
+static void sum_over_nodes(const pn_recovery *work, const uint8_t *left_out, const double end[3],
+                           shell *shells) {
     const pn_lattice *lattice = &work->body->lattice;
     pn_smoothing *found = &work->report->smoothing;
     double h = pn_grid_largest_spacing(&lattice->grid);
-    double end[3] = {};
-    pn_frame_max_displacement(work->frame, end);
     double most = 0;
     found->energy = 0;
     for (pn_walk at = pn_walk_over(lattice, lattice->box); at.more; pn_walk_on(&at)) {
@@ -154,6 +166,9 @@ static void sum_over_nodes(const pn_recovery *work, const uint8_t *left_out, she
         double missed = missed_at(work, at.node);
         shell *own = &shells[llround(pn_length(away, lattice->dimension) / h)];
         own->volume += work->frame->volumes[at.node];
+        for (int axis = 0; axis < lattice->dimension; axis++) {
+            own->away[axis] += work->frame->volumes[at.node] * away[axis];
+        }
         own->missed += missed;
         own->stored += stored_at(work, at.node);
         own->stiffness +=
@@ -164,6 +179,17 @@ static void sum_over_nodes(const pn_recovery *work, const uint8_t *left_out, she
             memcpy(found->at, point, sizeof point);
         }
     }
+}
+
+static void find_largest_motion(const pn_frame *frame, double end[3], double motion[3]) {
+    const pn_grid *grid = &frame->grid;
+    pn_frame_max_displacement(frame, end);
+    int64_t index[3] = {};
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        index[axis] = llround((end[axis] - grid->min[axis]) / pn_grid_spacing(grid, axis));
+    }
+    pn_box box = pn_grid_box(grid, 0);
+    pn_frame_read(frame, PN_FIELD_DISPLACEMENT, pn_box_offset(&box, index), 1, 1, motion);
 }
 
 pn_status pn_find_smoothing(const pn_recovery *work, pn_error *error) {
@@ -177,8 +203,11 @@ pn_status pn_find_smoothing(const pn_recovery *work, pn_error *error) {
     bool allocated = left_out && shells;
     if (allocated) {
         mark_left_out(work, left_out);
-        sum_over_nodes(work, left_out, shells);
-        work->report->smoothing.motion = missed_motion(work->body, shells, count);
+        double end[3] = {};
+        double motion[3] = {};
+        find_largest_motion(work->frame, end, motion);
+        sum_over_nodes(work, left_out, end, shells);
+        work->report->smoothing.motion = missed_motion(work->body, shells, count, motion);
     }
     free(left_out);
     free(shells);
