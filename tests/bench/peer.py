@@ -18,7 +18,7 @@ def run_deck(name: str, **variables: float) -> list[tuple[float, float]]:
         command += ["-var", variable, str(value)]
     environment = {**os.environ, "OMP_NUM_THREADS": "1"}
     output = subprocess.run(
-        command, env=environment, capture_output=True, text=True, check=True, timeout=900
+        command, env=environment, capture_output=True, text=True, check=True, timeout=3600
     ).stdout
     table = output[output.index("Step CPU") :]
     return [

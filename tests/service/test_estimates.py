@@ -74,6 +74,12 @@ JOBS = {
         solver={"tolerance": 0.01},
     ),
     "meshfree, 3D": make_job((40, 40, 40), horizon={"ratio": 1.5}, boundary=HELD_3D),
+    "meshfree, a load with an edge in every face": make_job(
+        (20, 20, 20),
+        horizon={"ratio": 1.5},
+        boundary=[HELD_3D[0], {"on": "all", "pressure": "1 + sin(400*(x + y + z))"}],
+        solver={"check": False, "tolerance": 0.01},
+    ),
     "meshfree, hot and graded": make_job(
         (400, 400),
         material={"young": "1 + 5*x", "poisson": 0.3, "expansion": 1e-3},
@@ -243,7 +249,8 @@ def test_endless_dynamics_is_refused(isolating):
 
 
 def test_a_slender_part_with_long_cells_is_factorized(isolating):
-    assert isolating.solve(slender([100, 10]))["result"]["solver"]["method"] == "cholmod"
+    result = isolating.solve(slender([100, 10]))["result"]
+    assert result["solver"]["method"] == "cholmod" and result["warnings"] == []
 
 
 def test_a_thin_sheet_on_which_the_iterations_would_run_out_is_factorized(isolating):

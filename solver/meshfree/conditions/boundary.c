@@ -20,8 +20,9 @@ pn_site_geometry pn_site_measure(const pn_body *body, const pn_cells *cells,
     const pn_lattice *lattice = &body->lattice;
     const pn_cell *cell = &cells->cut[site->cut];
     pn_site_geometry face = {pn_face_measure(body, cell, &cell->faces[site->face]), .basis = {1}};
-    if (site->portion != PN_WHOLE_FACE) {
-        pn_take_portion(lattice, &cell->faces[site->face], site->portion, &face.geometry);
+    if (site->portions) {
+        pn_take_portion(lattice, &cell->faces[site->face], __builtin_ctzll(site->portions),
+                        &face.geometry);
     }
     double place[3];
     pn_lattice_node_place(lattice, cell->node, place);
@@ -98,6 +99,21 @@ static void add_to_patch(pn_boundary *boundary, const pn_face_site *site,
     pn_list_push(&boundary->patches, fresh);
 }
 
+/* The portions of a face that have the same conditions share one site. */
+static void add_site(pn_boundary *boundary, pn_face_site site) {
+    pn_face_site *sites = boundary->sites.items;
+    for (int64_t i = boundary->sites.count - 1; site.portions && i >= 0; i--) {
+        if (sites[i].cut != site.cut || sites[i].face != site.face || !sites[i].portions) {
+            break;
+        }
+        if (memcmp(sites[i].conditions, site.conditions, sizeof site.conditions) == 0) {
+            sites[i].portions |= site.portions;
+            return;
+        }
+    }
+    pn_list_push(&boundary->sites, site);
+}
+
 static bool has_condition(const pn_face_site *site) {
     return site->conditions[0] != PN_NO_CONDITION || site->conditions[1] != PN_NO_CONDITION ||
            site->conditions[2] != PN_NO_CONDITION;
@@ -131,7 +147,7 @@ static void impose_on_face(pn_boundary *boundary, const pn_body *body, pn_node n
         add_to_patch(boundary, &uniform, face);
     }
     if (has_condition(&varying)) {
-        pn_list_push(&boundary->sites, varying);
+        add_site(boundary, varying);
     }
 }
 
@@ -152,7 +168,8 @@ static pn_status impose_with_partners(pn_boundary *boundary, const pn_body *body
 static pn_status add_portions(pn_boundary *boundary, const pn_body *body, const pn_cells *cells,
                               pn_face_site site, const int held[3], pn_error *error) {
     pn_status status = PN_OK;
-    for (site.portion = 1; status == PN_OK && site.portion <= PN_PORTIONS; site.portion++) {
+    for (int k = 0; status == PN_OK && k < PN_PORTIONS; k++) {
+        site.portions = UINT64_C(1) << k;
         pn_site_geometry portion = pn_site_measure(body, cells, &site);
         int winners[3];
         status = pn_rules_match_loads(&boundary->rules, portion.geometry.surfaces, portion.point,

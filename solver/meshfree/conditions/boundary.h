@@ -35,7 +35,7 @@ typedef struct pn_face_site {
     int32_t cut;
     int32_t face;
     int16_t conditions[3];
-    int16_t portion; /* or PN_WHOLE_FACE */
+    uint64_t portions; /* a bit for each; 0 for the whole face */
 } pn_face_site;
 
 /* The sums over some faces of a cut cell, from which a uniform load on them follows. */
@@ -69,6 +69,7 @@ typedef struct pn_site_geometry {
     double volume;    /* of its cell */
 } pn_site_geometry;
 
+/* Of the whole face, or of the first of the site's portions. */
 pn_site_geometry pn_site_measure(const pn_body *body, const pn_cells *cells,
                                  const pn_face_site *site);
 void pn_patch_add(pn_patch *patch, const pn_site_geometry *face);

@@ -201,14 +201,8 @@ static pn_status prescribe_face(const adding *work, const pn_face_site *site, in
     return status;
 }
 
-static pn_status load_site(const adding *work, const pn_face_site *site) {
-    const pn_rule *rules[3];
-    for (int c = 0; c < 3; c++) {
-        rules[c] = rule_for(work, site->conditions[c]);
-    }
-    if (!rules[0] && !rules[1] && !rules[2]) {
-        return PN_OK;
-    }
+static pn_status load_portion(const adding *work, const pn_face_site *site,
+                              const pn_rule *const rules[3]) {
     pn_site_geometry face = pn_site_measure(work->loads->body, work->loads->cells, site);
     pn_patch patch = {*site};
     pn_patch_add(&patch, &face);
@@ -220,6 +214,23 @@ static pn_status load_site(const adding *work, const pn_face_site *site) {
             status = load_patch(work, &patch, c, face.point);
         }
     }
+    return status;
+}
+
+static pn_status load_site(const adding *work, const pn_face_site *site) {
+    const pn_rule *rules[3];
+    for (int c = 0; c < 3; c++) {
+        rules[c] = rule_for(work, site->conditions[c]);
+    }
+    if (!rules[0] && !rules[1] && !rules[2]) {
+        return PN_OK;
+    }
+    pn_face_site rest = *site;
+    pn_status status = PN_OK;
+    do {
+        status = load_portion(work, &rest, rules);
+        rest.portions &= rest.portions - 1;
+    } while (status == PN_OK && rest.portions);
     return status;
 }
 

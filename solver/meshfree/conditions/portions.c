@@ -34,7 +34,7 @@ static void find_shift(const pn_lattice *lattice, const pn_face *face, double s,
 void pn_take_portion(const pn_lattice *lattice, const pn_face *face, int portion,
                      pn_face_geometry *geometry) {
     double shift[3];
-    find_shift(lattice, face, (double)(portion % PN_PORTIONS) / PN_PORTIONS - OUTERMOST,
+    find_shift(lattice, face, (double)portion / PN_PORTIONS - OUTERMOST,
                (double)(STRIDE * portion % PN_PORTIONS) / PN_PORTIONS - OUTERMOST, shift);
     geometry->size /= PN_PORTIONS;
     for (int i = 0; i < 3; i++) {

@@ -6,10 +6,7 @@
 #include "solver/meshfree/body/cells.h"
 #include "solver/meshfree/conditions/rules.h"
 
-enum {
-    PN_WHOLE_FACE = 0,
-    PN_PORTIONS = 64 /* numbered from 1 */
-};
+constexpr int PN_PORTIONS = 64; /* a bit of a word for each */
 
 /* Turns the geometry of a face into that of a portion. The portions' integrals sum to the face's.
  */
