@@ -27,7 +27,7 @@ add_compile_options(-Wall -Wextra -Wshadow -Wmissing-prototypes -Wvla
                     -Wno-missing-field-initializers)
 if(PERINAV_SANITIZE)
   add_compile_options(-fsanitize=${PERINAV_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -g)
+                      -fno-omit-frame-pointer -g1) # lines suffice, and compile far sooner
   add_link_options(-fsanitize=${PERINAV_SANITIZE})
 endif()
 if(PERINAV_FUZZ)

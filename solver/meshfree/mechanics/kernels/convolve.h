@@ -174,6 +174,13 @@ PN_SPECIALISED int narrow_to(span *nodes, const uint8_t *marks) {
     return blocks;
 }
 
+/* Each width gets code of its own, unless a sanitizer would take minutes to compile that. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define FOR_EACH_WIDTH _Pragma("GCC unroll 1")
+#else
+#define FOR_EACH_WIDTH PN_UNROLLED
+#endif
+
 KERNEL static void convolve(const pn_block_run *run, pn_sum sum, double *const *fields,
                             const double *weights, double out[][PN_RUN_NODES]) {
     const pn_lattice *lattice = &run->op->model->body.lattice;
@@ -199,7 +206,7 @@ KERNEL static void convolve(const pn_block_run *run, pn_sum sum, double *const *
             AT(values[r], at) = (lanes){};
         }
     }
-    PN_UNROLLED for (int width = 1; width <= PN_SPAN; width++) {
+    FOR_EACH_WIDTH for (int width = 1; width <= PN_SPAN; width++) {
         int vectors = width * PN_BLOCK / LANES;
         if (blocks == width && run->at_faces) {
             convolve_span(&nodes, &convolution, fields, weights, slots, values, out, true, vectors);
