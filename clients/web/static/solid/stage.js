@@ -244,6 +244,8 @@ export class Stage {
       const material = /** @type {MeshPhongMaterial} */ (object.material);
       material.color.setStyle(getComputedStyle(this.canvas).color);
     }
+    // A frame that was requested before the page was left comes after the context is gone.
+    if (this.renderer.getContext().isContextLost()) return;
     this.renderer.render(this.scene, this.camera);
     this.pins.place();
     this.triad.turn(this.camera.matrixWorldInverse.elements);
